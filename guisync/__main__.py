@@ -1,0 +1,5 @@
+import sys
+
+from guisync.cli.main import main
+
+sys.exit(main())

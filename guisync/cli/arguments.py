@@ -1,0 +1,126 @@
+"""The commands and their options."""
+
+import argparse
+from dataclasses import replace
+from typing import Any, NoReturn
+
+from guisync import __version__
+from guisync.planning.options import CompareBy, Mode, Options, Policy
+from guisync.wording import printable
+
+_EXIT_STATUS = """exit status:
+  0  all done
+  1  conflicts, or items that failed or were held back, remain
+  2  wrong usage
+  3  stopped before changing anything"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today could become ambiguous with the next option added.
+        super().__init__(
+            allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings
+        )
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="guisync",
+        description="Keeps two folders in step. With no command, it opens the window.",
+        epilog=_EXIT_STATUS,
+    )
+    parser.add_argument("--version", action="version", version=f"guisync {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(
+        name: str, text: str, *, pair: bool = True, json: bool = True
+    ) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=text, description=f"{text[0].upper()}{text[1:]}.", epilog=_EXIT_STATUS
+        )
+        if pair:
+            sub.add_argument("a", metavar="A", help="a folder, or the name of a pair")
+            sub.add_argument("b", metavar="B", nargs="?", help="the other folder")
+        if json:
+            sub.add_argument("--json", action="store_true", help="print the result as JSON")
+        return sub
+
+    _add_options(command("open", "open the window on a pair and compare", json=False))
+    command("demo", "open the window on two sample folders", pair=False, json=False)
+    sync = command("sync", "compare and apply, without asking")
+    plan = command("plan", "print what sync would do, and change nothing")
+    plan.add_argument("--rename-map", action="store_true", help="print B's renames as a rename map")
+    apply = command("apply", "apply a plan file or a rename map", pair=False)
+    apply.add_argument("target", metavar="PLAN", help="a plan file; with --renames, the folder")
+    apply.add_argument("--renames", metavar="MAP", help='a file like {"old/path": "new/path"}')
+    for sub in (sync, plan):
+        _add_options(sub)
+    for sub in (sync, plan, apply):
+        sub.add_argument(
+            "--allow-mass-delete",
+            action="store_true",
+            help="go on although most files would be deleted",
+        )
+        sub.add_argument(
+            "--pair-afresh",
+            action="store_true",
+            help="accept a replaced folder, as in a first sync",
+        )
+    command("pairs", "list the pairs", pair=False)
+    command("history", "list a pair's runs").add_argument(
+        "--run", type=int, metavar="N", help="list what run N did"
+    )
+    command("undo", "take back a pair's last run").add_argument(
+        "--run", type=int, metavar="N", help="take back run N instead"
+    )
+    return parser
+
+
+def _add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--mode",
+        choices=[m.value for m in Mode],
+        help="both ways (default); make B like A; A to B with no deletions",
+    )
+    add("--renames-only", action="store_const", const=True, help="only move and rename")
+    add(
+        "--on-conflict",
+        choices=[p.value for p in Policy],
+        help="ask (default) touches neither side; a tie keeps both",
+    )
+    add(
+        "--keep-loser",
+        action="store_const",
+        const=True,
+        help="keep the version that lost, under a tagged name",
+    )
+    add(
+        "--compare",
+        choices=[c.value for c in CompareBy],
+        help="stat, and content in doubt (default); size alone; hash everything anew",
+    )
+    add("--ignore", action="append", metavar="PATTERN", help="in gitignore syntax; may be repeated")
+    add(
+        "--gitignore",
+        dest="use_gitignore",
+        action="store_const",
+        const=True,
+        help="obey .gitignore files too",
+    )
+    add(
+        "--sync-litter",
+        dest="ignore_litter",
+        action="store_const",
+        const=False,
+        help="sync .DS_Store, Thumbs.db and the like too",
+    )
+
+
+def with_given_options(options: Options, arguments: argparse.Namespace) -> Options:
+    given = {k: v for k, v in vars(arguments).items() if k in options.plain() and v is not None}
+    merged = Options.from_plain(options.plain() | given)
+    return replace(merged, ignore=(*options.ignore, *given.get("ignore", ())))

@@ -1,0 +1,160 @@
+"""What each command does."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import replace
+
+from guisync.cli import output
+from guisync.cli.arguments import with_given_options
+from guisync.cli.output import ExitStatus, print_json, say
+from guisync.cli.progress import watched
+from guisync.engine import undoing
+from guisync.engine.comparing import compare
+from guisync.engine.connection import connect
+from guisync.engine.home import Home
+from guisync.engine.locations import check_present, labels_for, normalised, same_location
+from guisync.engine.plan_file import plain_plan, read_plan_file
+from guisync.engine.renaming import apply_rename_map, read_rename_map
+from guisync.engine.replaying import narrow
+from guisync.engine.syncing import check_deletions, sync
+from guisync.errors import BadInputError, MassDeleteError
+from guisync.planning.model import Side
+from guisync.planning.options import Mode, Options, Policy
+from guisync.planning.rename_map import rename_map_of
+from guisync.store.pairs import Pair
+from guisync.wording import counted, quoted
+
+
+def _pair(home: Home, arguments: Namespace) -> Pair:
+    """The pair for this run: its folders in the order given, and its options as overridden."""
+    if arguments.b is None:
+        pair = home.pair_named(arguments.a)
+    else:
+        pair = home.pair_for(arguments.a, arguments.b)
+        if not same_location(pair.locations[Side.A], normalised(arguments.a)):
+            pair = _turned_around(pair, arguments)
+    return replace(pair, options=with_given_options(pair.options, arguments))
+
+
+def _turned_around(pair: Pair, arguments: Namespace) -> Pair:
+    options = pair.options
+    if options.mode is not Mode.TWO_WAY and getattr(arguments, "mode", "") is None:
+        raise BadInputError(
+            f"These folders are the pair {quoted(pair.name)}, "
+            f"which is set to {options.mode} the other way.",
+            "Give them in that order, or choose a --mode.",
+        )
+    policy = {Policy.A: Policy.B, Policy.B: Policy.A}.get(options.on_conflict, options.on_conflict)
+    return replace(
+        pair, locations=pair.locations[::-1], options=replace(options, on_conflict=policy)
+    )
+
+
+def _sync(arguments: Namespace) -> int:
+    home, afresh = Home(), arguments.pair_afresh
+    with watched() as monitor, connect(home, _pair(home, arguments), afresh=afresh) as connection:
+        preview = compare(connection, monitor, afresh=afresh)
+        say(*preview.notices)
+        result = sync(connection, preview, monitor, allow_mass_delete=arguments.allow_mass_delete)
+    return output.report_run(result, connection.labels, preview.plan, arguments.json)
+
+
+def _plan(arguments: Namespace) -> int:
+    home, afresh = Home(), arguments.pair_afresh
+    with watched() as monitor, connect(home, _pair(home, arguments), afresh=afresh) as connection:
+        preview = compare(connection, monitor, afresh=afresh)
+    plan = preview.plan
+    say(*preview.notices)
+    if arguments.rename_map:
+        print_json(rename_map_of(plan, Side.B))
+        if others := plan.totals[Side.A].renames:
+            say(f"A map is for one folder, B. It leaves out {counted(others, 'rename')} in A.")
+    elif arguments.json:
+        print_json(plain_plan(preview))
+    else:
+        output.print_plan(plan)
+    try:
+        check_deletions(plan)
+    except MassDeleteError as alarm:
+        say(f"{alarm.title} A sync needs --allow-mass-delete for that.")
+    return ExitStatus.REMAINS if output.leaves_something(plan) else ExitStatus.DONE
+
+
+def _apply(arguments: Namespace) -> int:
+    home = Home()
+    if arguments.renames:
+        renames = read_rename_map(arguments.renames)
+        with watched() as monitor:
+            result = apply_rename_map(renames, arguments.target, home.folder, monitor)
+        return output.report_run(
+            result, ("", labels_for(("", normalised(arguments.target)))[1]), None, arguments.json
+        )
+    file = read_plan_file(arguments.target)
+    a, b = map(normalised, file.locations)
+    pair = replace(home.pair_for(a, b), locations=(a, b), options=file.options)
+    afresh = arguments.pair_afresh
+    with watched() as monitor, connect(home, pair, afresh=afresh) as connection:
+        preview, refused = narrow(compare(connection, monitor, afresh=afresh), file.actions)
+        say(*preview.notices)
+        result = sync(connection, preview, monitor, allow_mass_delete=arguments.allow_mass_delete)
+    result.failed += refused
+    return output.report_run(result, connection.labels, preview.plan, arguments.json)
+
+
+def _pairs(arguments: Namespace) -> int:
+    home = Home()
+    pairs = home.pairs()
+    say(*home.take_notices())
+    output.print_pairs(pairs, arguments.json)
+    return ExitStatus.DONE
+
+
+def _history(arguments: Namespace) -> int:
+    home = Home()
+    pair = _pair(home, arguments)
+    runs = home.runs(pair)
+    say(*home.take_notices())
+    if arguments.run is None:
+        output.print_runs(runs, arguments.json)
+    else:
+        actions = undoing.actions_of(home, pair, undoing.find_run(runs, arguments.run))
+        output.print_actions(actions, labels_for(pair.locations), arguments.json)
+    return ExitStatus.DONE
+
+
+def _undo(arguments: Namespace) -> int:
+    home = Home()
+    pair = _pair(home, arguments)
+    run = undoing.find_run(home.runs(pair), arguments.run)
+    with watched() as monitor, connect(home, pair) as connection:
+        result = undoing.undo(connection, run, monitor)
+    return output.report_run(result, connection.labels, None, arguments.json)
+
+
+def _window(arguments: Namespace) -> int:
+    from guisync.ui.app import run_window
+
+    home, pair = Home(), None
+    if arguments.command == "demo":
+        from guisync.engine.demo import make_demo
+
+        pair = make_demo(home)
+    elif arguments.command == "open":
+        pair = _pair(home, arguments)
+        if pair.id is None:
+            check_present(pair.locations, home.folder)
+            pair = replace(pair, id=home.save(replace(pair, options=Options())).id)
+    return run_window(home, pair)
+
+
+COMMANDS: dict[str | None, Callable[[Namespace], int]] = {
+    None: _window,
+    "open": _window,
+    "demo": _window,
+    "sync": _sync,
+    "plan": _plan,
+    "apply": _apply,
+    "pairs": _pairs,
+    "history": _history,
+    "undo": _undo,
+}

@@ -1,0 +1,48 @@
+"""The entry point: run a command, and turn whatever stops it into a message and an exit status."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from guisync.cli.arguments import build_parser
+from guisync.cli.output import ExitStatus, print_json, say
+from guisync.errors import (
+    BadInputError,
+    CancelledError,
+    DifferentFolderError,
+    GuisyncError,
+    MassDeleteError,
+)
+
+_FLAGS: dict[type, str] = {
+    MassDeleteError: "--allow-mass-delete",
+    DifferentFolderError: "--pair-afresh",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    arguments = build_parser().parse_args(argv)
+    from guisync.cli.commands import COMMANDS
+
+    try:
+        status = COMMANDS[arguments.command](arguments)
+        sys.stdout.flush()
+    except GuisyncError as error:
+        flag = _FLAGS.get(type(error)) if "pair_afresh" in arguments else None
+        advice = f"{error.advice} To go on, add {flag}." if flag else error.advice
+        say(f"guisync: {error.title} {advice}".rstrip())
+        if getattr(arguments, "json", False):
+            print_json({"error": {"title": error.title, "advice": advice}})
+        return ExitStatus.USAGE if isinstance(error, BadInputError) else ExitStatus.STOPPED
+    except (CancelledError, KeyboardInterrupt):
+        say("guisync: Cancelled.")
+        return ExitStatus.STOPPED
+    except BrokenPipeError:
+        # Whoever read our output, such as `head`, has had enough. Python would complain at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return ExitStatus.REMAINS
+    return status

@@ -1,0 +1,181 @@
+"""Results go to standard output, as text or JSON. Messages go to standard error."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections import Counter
+from enum import IntEnum
+
+from guisync.engine.plan_file import FORMAT, plain_action, plain_leftovers
+from guisync.engine.runs import RunResult
+from guisync.planning.decision import Status
+from guisync.planning.explain import explain, summary_of_steps
+from guisync.planning.plan import Action, Plan
+from guisync.store.pairs import Pair
+from guisync.store.runs import Run
+from guisync.wording import counted, printable, size_text
+
+Labels = tuple[str, str]
+_LEFTOVERS = {
+    Status.CONFLICT: "conflict",
+    Status.HELD: "held",
+    Status.WAITING: "waiting",
+    Status.UNTOUCHED: "skipped",
+}
+
+
+class ExitStatus(IntEnum):
+    DONE = 0
+    REMAINS = 1
+    USAGE = 2
+    STOPPED = 3
+
+
+def say(*messages: str) -> None:
+    for message in messages:
+        print(("\x1b[K" if sys.stderr.isatty() else "") + printable(message), file=sys.stderr)
+
+
+def print_json(content: object) -> None:
+    print(json.dumps(content, indent=2))
+
+
+def leaves_something(plan: Plan) -> bool:
+    return bool(plan.with_status(Status.CONFLICT, Status.HELD, Status.WAITING))
+
+
+def _action_line(action: Action, labels: Labels) -> str:
+    paths = action.path if action.origin is None else f"{action.origin} -> {action.path}"
+    return printable(f"{action.op:<8} {labels[action.side]}: {paths}")
+
+
+def _leftover_lines(plan: Plan) -> list[str]:
+    return [
+        printable(f"{word:<8} {change.path}: {explain(plan, change).full}")
+        for status, word in _LEFTOVERS.items()
+        for change in sorted(plan.with_status(status), key=lambda change: change.path)
+    ]
+
+
+def _leftover_counts(plan: Plan) -> list[str]:
+    conflicts, held = (len(plan.with_status(status)) for status in (Status.CONFLICT, Status.HELD))
+    return [f"{counted(conflicts, 'conflict')} to settle."] * bool(conflicts) + [
+        f"{held:,} held back."
+    ] * bool(held)
+
+
+def print_plan(plan: Plan) -> None:
+    actions = sorted(plan.actions(), key=lambda both: (both[1].side, both[1].path))
+    for change, action in actions:
+        print(f"{_action_line(action, plan.labels)}  ({explain(plan, change).brief})")
+    for line in _leftover_lines(plan):
+        print(line)
+    summary = [
+        f"To do: {summary_of_steps(Counter(a.op for _, a in actions))}."
+        if actions
+        else "Nothing to do."
+    ]
+    if to_copy := sum(totals.bytes_to_copy for totals in plan.totals):
+        summary.append(f"{size_text(to_copy)} to copy.")
+    if spared := sum(totals.bytes_spared for totals in plan.totals):
+        summary.append(f"{size_text(spared)} spared by renames.")
+    print(" ".join(summary + _leftover_counts(plan)))
+
+
+def print_actions(actions: list[Action], labels: Labels, as_json: bool) -> None:
+    if as_json:
+        print_json({"format": FORMAT, "actions": [plain_action(action) for action in actions]})
+    else:
+        print("".join(f"{_action_line(action, labels)}\n" for action in actions), end="")
+
+
+def report_run(result: RunResult, labels: Labels, plan: Plan | None, as_json: bool) -> ExitStatus:
+    if as_json:
+        print_json(_plain_result(result, plan))
+    else:
+        print_actions(result.done, labels, as_json=False)
+        sys.stdout.flush()
+    say(*result.notices)
+    say(
+        *(
+            f"failed   {_action_line(action, labels)}: {problem}"
+            for action, problem in result.failed
+        )
+    )
+    say(*(_leftover_lines(plan) if plan else ()))
+    summary = [
+        f"Done: {summary_of_steps(Counter(a.op for a in result.done))}."
+        if result.done
+        else "Nothing was changed."
+    ]
+    if copied := sum(action.size for action in result.done):
+        summary.append(f"{size_text(copied)} copied.")
+    if result.failed:
+        summary.append(f"{len(result.failed):,} failed.")
+    if result.cancelled or result.stopped:
+        summary.append(f"Stopped: {result.stopped}" if result.stopped else "Cancelled.")
+    say(" ".join(summary + (_leftover_counts(plan) if plan else [])))
+    if result.stopped and result.run_id is None and not result.done:
+        return ExitStatus.STOPPED
+    return (
+        ExitStatus.DONE
+        if result.complete and not (plan and leaves_something(plan))
+        else ExitStatus.REMAINS
+    )
+
+
+def _plain_result(result: RunResult, plan: Plan | None) -> dict[str, object]:
+    stopped = result.stopped
+    return {
+        "format": FORMAT,
+        "run": result.run_id if result.done else None,
+        "actions": [plain_action(action) for action in result.done],
+        "failed": [plain_action(action) | {"reason": problem} for action, problem in result.failed],
+        "not_tried": [plain_action(action) for action in result.not_tried],
+        **(plain_leftovers(plan) if plan else {"conflicts": [], "held": [], "skipped": []}),
+        "bytes_copied": sum(action.size for action in result.done),
+        "cancelled": result.cancelled,
+        "error": stopped and {"title": stopped.title, "advice": stopped.advice},
+    }
+
+
+def _when(seconds: float) -> str:
+    return time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(seconds))
+
+
+def print_pairs(pairs: list[Pair], as_json: bool) -> None:
+    if as_json:
+        plain = [
+            {
+                "name": p.name,
+                "a": p.locations[0],
+                "b": p.locations[1],
+                "mode": p.options.mode,
+                "synced_at": p.state.synced_at,
+                "conflicts": p.state.conflicts,
+            }
+            for p in pairs
+        ]
+        print_json({"format": FORMAT, "pairs": plain})
+        return
+    for pair in pairs:
+        synced = f"synced {_when(pair.state.synced_at)}" if pair.state.synced_at else "never synced"
+        print("\t".join(map(printable, (pair.name, pair.options.mode, *pair.locations, synced))))
+    if not pairs:
+        say("There are no pairs yet. `guisync sync A B` makes one.")
+
+
+def print_runs(runs: list[Run], as_json: bool) -> None:
+    if as_json:
+        plain = [
+            {"run": r.id, "started": r.started, "steps": r.counts, "undone": r.undone} for r in runs
+        ]
+        print_json({"format": FORMAT, "runs": plain})
+        return
+    for run in runs:
+        what = "cut short" if run.counts is None else summary_of_steps(run.counts)
+        print(f"{run.id}\t{_when(run.started)}\t{what}{' (undone)' if run.undone else ''}")
+    if not runs:
+        say("This pair has no runs that changed anything.")

@@ -1,0 +1,1 @@
+"""Pure work on bytes and streams: hashes, likeness, text decoding."""

@@ -1,0 +1,209 @@
+"""Carrying out a plan batch by batch, around whatever fails."""
+
+from collections import deque
+
+from guisync.engine.monitor import Monitor
+from guisync.engine.runs import BATCH_BYTES, BATCH_STEPS, Runner
+from guisync.planning.layout import PARKING_ID, Layout
+from guisync.planning.model import NO_STAT, SIDES, TRANSFERS, Kind, Node, Op, Place, Side
+from guisync.planning.ordering import Task, order_side, play
+from guisync.planning.plan import Action, Plan
+from guisync.planning.records import Ledger
+from guisync.planning.steps import Outcome, Step
+from guisync.replicas.protocol import Parcel, Replica, Staged
+from guisync.store.runs import LoggedStep
+from guisync.wording import printable
+
+_DEPENDS = "It depends on another step, which failed."
+
+
+class Applier:
+    def __init__(
+        self,
+        plan: Plan,
+        ledger: Ledger,
+        replicas: tuple[Replica, Replica],
+        runner: Runner,
+        monitor: Monitor,
+    ) -> None:
+        self._plan, self._ledger, self._replicas = plan, ledger, replicas
+        self._runner, self._monitor = runner, monitor
+        # Where things really are. Paths are taken from here at the last moment, since a failed
+        # folder rename changes those of everything inside.
+        self._layouts = [Layout(view) for view in plan.comparison.views]
+        self._open = {
+            (change.id, action.op, action.side): action for change, action in plan.actions()
+        }
+        self._failed_ids: set[int] = set()
+        self._staged: dict[int, Staged] = {}
+
+    def untried(self) -> list[Action]:
+        return list(self._open.values())
+
+    def run(self) -> None:
+        actions = self._open.values()
+        self._monitor.begin("Syncing", len(actions), sum(action.size for action in actions))
+        for side in SIDES:
+            self._monitor.rename_phase(f"Updating {printable(self._plan.labels[side])}")
+            queue = deque(order_side(self._plan, side))
+            made = [unit[0].id for unit in queue if unit[0].op is Op.MKDIR]
+            while queue:
+                self._monitor.tick()
+                batch = self._take_batch(side, queue)
+                self._stage(side, [unit[0] for unit in batch if unit[0].op in TRANSFERS])
+                queue.extendleft(reversed(self._apply(side, batch)))
+            self._date_new_folders(side, made)
+
+    def _node(self, side: Side, item_id: int) -> Node | None:
+        return self._plan.decisions[item_id].item.nodes[side]
+
+    def _take_batch(self, side: Side, queue: deque[list[Task]]) -> list[list[Task]]:
+        """An item's second step waits for the next batch, where it can build on the first."""
+        batch, ids, size = [], set[int](), 0
+        while queue and len(ids) < BATCH_STEPS and size < BATCH_BYTES:
+            if any(task.id in ids for task in queue[0]):
+                break
+            batch.append(unit := queue.popleft())
+            ids.update(task.id for task in unit)
+            size += self._open[unit[0].id, unit[0].op, side].size
+        return batch
+
+    def _fail(self, side: Side, task: Task, problem: str) -> None:
+        self._failed_ids.add(task.id)
+        if action := self._open.pop((task.id, task.op, side), None):
+            self._runner.result.failed.append((action, problem))
+
+    def _stage(self, side: Side, tasks: list[Task]) -> None:
+        sources = [
+            (task, node, path)
+            for task in tasks
+            if task.id not in self._staged and task.id not in self._failed_ids
+            if (node := self._node(side.other, task.id))
+            if (path := self._layouts[side.other].path(task.id))
+        ]
+        if not sources:
+            return
+        contents = self._replicas[side.other].read(
+            [(path, n.kind, n.stat) for _, n, path in sources]
+        )
+        parcels = (
+            Parcel(
+                task.id,
+                node.kind,
+                chunks,
+                node.stat.mtime,
+                self._plan.decisions[task.id].modes[side],
+                node.digest,
+            )
+            for (task, node, _), chunks in zip(sources, contents, strict=True)
+        )
+        results = self._replicas[side].stage(parcels, self._monitor.tick)
+        for task, node, _ in sources:
+            staged = results[task.id]
+            if isinstance(staged, str):
+                self._fail(side, task, staged)
+            else:
+                self._staged[task.id], node.digest = staged, staged.digest
+
+    def _apply(self, side: Side, batch: list[list[Task]]) -> list[list[Task]]:
+        """Returns the units that the replica did not come to."""
+        layout = self._layouts[side]
+        trail: list[tuple[int, Place | None]] = []
+        playable, units = [], []
+        for tasks in batch:
+            if steps := self._play(side, tasks, trail):
+                playable.append(tasks)
+                units.append(
+                    [self._complete(side, *both) for both in zip(tasks, steps, strict=True)]
+                )
+            else:
+                for task in tasks:
+                    self._fail(side, task, _DEPENDS)
+        if not units:
+            return []
+        # The source first: should we die in between, it is simply ahead, and nothing conflicts.
+        source_rows = [row for unit in units for logged in unit if (row := logged.partner_rows[1])]
+        self._replicas[side.other].record(source_rows)
+        for row in source_rows:
+            self._ledger.note(side.other, row)
+        results = self._runner.apply(side, units)
+
+        as_played = len(results) == len(units) and not any(r[0].problem for r in results)
+        if not as_played:
+            _rewind(layout, trail, 0)
+        for tasks, outcomes in zip(playable, results, strict=False):
+            for task, outcome in zip(tasks, outcomes, strict=True):
+                if not as_played and not outcome.problem and task.op not in (Op.UPDATE, Op.CHMOD):
+                    layout.put(task.id, task.place)
+                self._take_in(side, task, outcome)
+        return playable[len(results) :]
+
+    def _play(
+        self, side: Side, tasks: list[Task], trail: list[tuple[int, Place | None]]
+    ) -> list[Step]:
+        """The unit's steps, played through in the layout; none if one of them cannot be done."""
+        layout, start, steps = self._layouts[side], len(trail), []
+        for task in tasks:
+            before = layout.place(task.id)
+            kind = self._plan.decisions[task.id].item.kind
+            step = None if task.id in self._failed_ids else play(task, kind, layout)
+            if step is None:
+                _rewind(layout, trail, start)
+                return []
+            trail.append((task.id, before))
+            steps.append(step)
+        return steps
+
+    def _complete(self, side: Side, task: Task, step: Step) -> LoggedStep:
+        """Add what the step expects to find, what it brings, and what it records."""
+        node, ledger = self._node(side, task.id), self._ledger
+        expect, digest, mode = (
+            (node.stat, node.digest, node.mode) if node else (NO_STAT, None, None)
+        )
+        if _parks(task):
+            return LoggedStep(step._replace(expect=expect), None, mode, expect)
+        row, partner_row = ledger.rows_for_step(task.id, task.op, side)
+        supply = keep_at = ""
+        left = expect
+        if task.op in TRANSFERS:
+            supply, left, new_digest = self._staged[task.id]
+            row = row._replace(stat=left, digest=new_digest)
+        if node and task.op in (Op.UPDATE, Op.DELETE):
+            keep_at = f"{self._runner.version_folders[side]}/{node.path}"
+        new_mode = mode if task.op is Op.RMDIR else self._plan.decisions[task.id].modes[side]
+        step = Step(
+            *step[:5], expect, digest, new_mode, supply, keep_at, row, vouches=row.stat == left
+        )
+        partner_rows = (ledger.recorded(side.other, task.id) if partner_row else None, partner_row)
+        return LoggedStep(step, ledger.recorded(side, task.id), mode, left, partner_rows)
+
+    def _take_in(self, side: Side, task: Task, outcome: Outcome) -> None:
+        self._staged.pop(task.id, None)
+        if outcome.problem:
+            self._fail(side, task, outcome.problem)
+        elif not _parks(task):
+            self._runner.result.done.append(self._open.pop((task.id, task.op, side)))
+            node = self._node(side, task.id)
+            if node and outcome.stat and node.kind is not Kind.FOLDER:
+                node.stat = outcome.stat
+            if outcome.row:
+                self._ledger.note(side, outcome.row)
+
+    def _date_new_folders(self, side: Side, made: list[int]) -> None:
+        times = [
+            (path, original.stat.mtime)
+            for item_id in made
+            if (path := self._layouts[side].path(item_id))
+            if (original := self._node(side.other, item_id))
+        ]
+        if times:
+            self._replicas[side].set_folder_times(times)
+
+
+def _parks(task: Task) -> bool:
+    return task.place is not None and task.place.parent == PARKING_ID
+
+
+def _rewind(layout: Layout, trail: list[tuple[int, Place | None]], length: int) -> None:
+    while len(trail) > length:
+        layout.put(*trail.pop())

@@ -1,0 +1,129 @@
+"""This computer's pairs and run history. Safe to use from any thread."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from guisync.engine import locations as places
+from guisync.errors import BadInputError, StoppedError
+from guisync.store.pairs import Pair, PairState, PairStore
+from guisync.store.runs import Run, RunStore
+from guisync.system.folders import home_folder
+from guisync.wording import quoted
+
+_LONGEST_NAME = 100
+
+
+class Home:
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder or home_folder()
+        self._notices: list[str] = []
+
+    def take_notices(self) -> list[str]:
+        notices, self._notices = self._notices, []
+        return notices
+
+    def _file(self, name: str) -> str:
+        try:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError as error:
+            raise StoppedError(
+                f"guisync cannot keep its settings in {quoted(str(self.folder))}.",
+                f"{error.strerror}. Set GUISYNC_HOME to a folder that it can write to.",
+            ) from error
+        return str(self.folder / name)
+
+    @contextmanager
+    def _pair_store(self) -> Iterator[PairStore]:
+        with closing(PairStore(self._file("pairs.db"))) as store:
+            if store.notice:
+                advice = "Add your pairs again. Their files and old versions are untouched."
+                self._notices.append(f"{store.notice} {advice}")
+                # New pairs will be given the old ones' numbers, and must not inherit their runs.
+                (self.folder / "history.db").unlink(missing_ok=True)
+            yield store
+
+    @contextmanager
+    def run_store(self) -> Iterator[RunStore]:
+        with closing(RunStore(self._file("history.db"))) as store:
+            if store.notice:
+                advice = "Earlier runs can no longer be undone, but their old versions are kept."
+                self._notices.append(f"{store.notice} {advice}")
+            yield store
+
+    def pairs(self) -> list[Pair]:
+        with self._pair_store() as store:
+            return store.all()
+
+    def pair_named(self, name: str) -> Pair:
+        for pair in self.pairs():
+            if pair.name.casefold() == name.casefold():
+                return pair
+        raise BadInputError(
+            f"There is no pair named {quoted(name)}.",
+            "Give two folders, or see `guisync pairs` for the names.",
+        )
+
+    def pair_for(self, a: str, b: str) -> Pair:
+        """The stored pair of these two folders, in whichever order, or else a new one."""
+        locations = (places.normalised(a), places.normalised(b))
+        return self._stored_with(locations) or Pair(self.free_name(locations), locations)
+
+    def _stored_with(self, locations: tuple[str, str]) -> Pair | None:
+        for pair in self.pairs():
+            for order in (locations, locations[::-1]):
+                if all(map(places.same_location, pair.locations, order)):
+                    return pair
+        return None
+
+    def free_name(self, locations: tuple[str, str]) -> str:
+        taken = {pair.name.casefold() for pair in self.pairs()}
+        base = places.suggested_name(locations)[: _LONGEST_NAME - 8].strip() or "Pair"
+        names = (f"{base} {n}" if n > 1 else base for n in count(1))
+        return next(name for name in names if name.casefold() not in taken)
+
+    def save(self, pair: Pair) -> Pair:
+        """Add a pair, or change one. A pair that is given another folder starts afresh."""
+        name = pair.name.strip()
+        if not 0 < len(name) <= _LONGEST_NAME:
+            raise BadInputError(f"A pair needs a name of 1 to {_LONGEST_NAME} characters.")
+        places.check_pairable(pair.locations)
+        twin = self._stored_with(pair.locations)
+        if twin and twin.id != pair.id:
+            raise BadInputError(f"These two folders are already paired, as {quoted(twin.name)}.")
+        state = PairState()
+        for other in self.pairs():
+            if other.id != pair.id and other.name.casefold() == name.casefold():
+                raise BadInputError(
+                    f"Another pair is named {quoted(name)}.", "Choose another name."
+                )
+            if other.id == pair.id and twin:
+                state = other.state
+        with self._pair_store() as store:
+            return store.save(replace(pair, name=name, state=state))
+
+    def save_state(self, pair: Pair, state: PairState) -> Pair:
+        if pair.id is not None and state != pair.state:
+            with self._pair_store() as store:
+                store.save_state(pair.id, state)
+        return replace(pair, state=state)
+
+    def current(self, pair: Pair) -> Pair:
+        """The pair with its latest state, which another run may have changed."""
+        stored = self._stored_with(pair.locations)
+        return replace(pair, id=stored.id, state=stored.state) if stored else pair
+
+    def remove(self, pair: Pair) -> None:
+        """Forget the pair. Its folders are not touched."""
+        if pair.id is not None:
+            with self._pair_store() as pairs, self.run_store() as runs:
+                pairs.remove(pair.id)
+                runs.forget(pair.id)
+
+    def runs(self, pair: Pair) -> list[Run]:
+        if pair.id is None:
+            return []
+        with self.run_store() as store:
+            return store.of_pair(pair.id)

@@ -1,0 +1,97 @@
+"""Progress, pause and cancel, shared between a run and whoever watches it from another thread."""
+
+import threading
+import time
+from collections import deque
+from typing import NamedTuple
+
+from guisync.errors import CancelledError
+from guisync.wording import counted, duration_text, size_text
+
+# In the estimate of time left, handling one file weighs as much as moving this many bytes.
+_BYTES_PER_ITEM = 50_000
+_SPEED_WINDOW = 10.0
+
+
+class Progress(NamedTuple):
+    phase: str
+    items: int
+    total_items: int  # 0 if not known
+    bytes: int
+    total_bytes: int
+    fraction: float | None
+    bytes_per_second: float | None
+    seconds_left: float | None
+
+    def details(self) -> str:
+        parts = [
+            f"{self.items:,} of {counted(self.total_items, 'item')}"
+            if self.total_items
+            else counted(self.items, "item")
+        ]
+        if self.total_bytes:
+            parts.append(f"{size_text(self.bytes)} of {size_text(self.total_bytes)}")
+        if self.bytes_per_second:
+            parts.append(f"{size_text(self.bytes_per_second)}/s")
+        if self.seconds_left is not None:
+            parts.append(f"{duration_text(self.seconds_left)} left")
+        return " · ".join(parts)
+
+
+class Monitor:
+    def __init__(self) -> None:
+        self.cancelled = False
+        self.paused = False
+        self._go_on = threading.Event()
+        self.begin("Starting")
+
+    # Called by the run.
+
+    def begin(self, phase: str, items: int = 0, size: int = 0) -> None:
+        self._phase, self._total_items, self._total_bytes = phase, items, size
+        self._items = self._bytes = 0
+        self._samples: deque[tuple[float, int, int]] = deque()
+
+    def rename_phase(self, phase: str) -> None:
+        self._phase = phase
+
+    def tick(self, items: int = 0, size: int = 0) -> None:
+        self._items += items
+        self._bytes += size
+        if self.paused:
+            self._go_on.wait()
+        if self.cancelled:
+            raise CancelledError
+
+    # Called by the watcher.
+
+    def pause(self) -> None:
+        if not self.cancelled:
+            self._go_on.clear()
+            self.paused = True
+
+    def resume(self) -> None:
+        self.paused = False
+        self._samples = deque()
+        self._go_on.set()
+
+    def cancel(self) -> None:
+        self.cancelled = True
+        self.resume()
+
+    def progress(self) -> Progress:
+        now, items, size, samples = time.monotonic(), self._items, self._bytes, self._samples
+        work = size + items * _BYTES_PER_ITEM
+        total = self._total_bytes + self._total_items * _BYTES_PER_ITEM
+        samples.append((now, size, work))
+        while now - samples[0][0] > _SPEED_WINDOW:
+            samples.popleft()
+        then, size_then, work_then = samples[0]
+        speed = left = None
+        if now - then >= 0.5 and work > work_then and not self.paused:
+            speed = (size - size_then) / (now - then)
+            left = max(0, total - work) * (now - then) / (work - work_then) if total else None
+        fraction = min(1.0, work / total) if total else None
+        return Progress(
+            self._phase, items, self._total_items, size, self._total_bytes, fraction, speed, left
+        )

@@ -1,0 +1,78 @@
+"""Browsing, restoring and clearing the versions that runs have replaced or deleted."""
+
+from guisync.engine.connection import Connection
+from guisync.engine.monitor import Monitor
+from guisync.engine.runs import RunResult, running
+from guisync.planning.model import NO_STAT, SIDES, Kind, Op, Side
+from guisync.planning.plan import Action
+from guisync.planning.steps import Step
+from guisync.replicas.protocol import OldVersion, Parcel
+from guisync.store.runs import LoggedStep
+
+
+def list_old_versions(connection: Connection) -> list[tuple[Side, OldVersion]]:
+    """By path, and the latest first."""
+    found = [
+        (side, version) for side in SIDES for version in connection.replicas[side].old_versions()
+    ]
+    return sorted(found, key=lambda both: (both[1].path, -both[1].replaced))
+
+
+def clear_old_versions(connection: Connection, side: Side) -> None:
+    connection.replicas[side].prune_old_versions(keep_days=0, keep_bytes=-1, spare_latest=0)
+
+
+def restore(
+    connection: Connection, versions: list[tuple[Side, OldVersion]], monitor: Monitor
+) -> RunResult:
+    """Put a copy of each version back where it was. What is there now becomes an old version."""
+    # Of several versions of one file only the latest can be meant.
+    latest = {
+        (side, v.path): (side, v) for side, v in sorted(versions, key=lambda both: both[1].replaced)
+    }
+    monitor.begin("Restoring", len(latest), sum(v.stat.size for _, v in latest.values()))
+    with running(connection, monitor) as runner:
+        for number, (side, version) in enumerate(latest.values(), 1):
+            replica = connection.replicas[side]
+            names = version.path.split("/")
+            paths = ["/".join(names[:depth]) for depth in range(1, len(names) + 1)]
+            *folders, now = replica.look(paths)
+            action = Action(
+                Op.UPDATE if now else Op.COPY, side, version.path, None, version.stat.size
+            )
+            if (now and now.kind is not version.kind) or any(
+                f and f.kind is not Kind.FOLDER for f in folders
+            ):
+                runner.result.failed.append(
+                    (action, "Something of another kind is in its place. Move that first.")
+                )
+                continue
+            chunks = next(replica.read([(version.kept_at, version.kind, version.stat)]))
+            parcel = Parcel(number, version.kind, chunks, version.stat.mtime, version.mode, None)
+            staged = replica.stage([parcel], monitor.tick)[number]
+            if isinstance(staged, str):
+                runner.result.failed.append((action, staged))
+                continue
+            units = [
+                [LoggedStep(Step(Op.MKDIR, -depth, Kind.FOLDER, path), None, None, NO_STAT)]
+                for depth, (path, found) in enumerate(zip(paths, folders, strict=False), 1)
+                if not found
+            ]
+            keep_at = f"{runner.version_folders[side]}/{version.path}" if now else ""
+            step = Step(
+                action.op, number, version.kind, version.path, supply=staged.supply, keep_at=keep_at
+            )
+            units.append(
+                [
+                    LoggedStep(
+                        step._replace(expect=now.stat if now else NO_STAT), None, None, staged.stat
+                    )
+                ]
+            )
+            outcomes = [outcomes[0] for outcomes in runner.apply(side, units)]
+            if problem := next((outcome.problem for outcome in outcomes if outcome.problem), ""):
+                runner.result.failed.append((action, problem))
+            elif len(outcomes) == len(units):
+                runner.result.done.append(action)
+            monitor.tick()
+    return runner.result

@@ -1,0 +1,113 @@
+"""Applying a rename map to one folder."""
+
+import os
+import shutil
+from contextlib import closing
+from pathlib import Path
+
+from guisync.engine.connection import explained_errors
+from guisync.engine.json_files import read_json_object
+from guisync.engine.locations import normalised, replica_at
+from guisync.engine.monitor import Monitor
+from guisync.engine.runs import BATCH_STEPS, RunResult
+from guisync.errors import BadInputError
+from guisync.planning.layout import Layout
+from guisync.planning.model import NO_STAT, STATE_FOLDER, Kind, Op, Side
+from guisync.planning.names import objection_to_path
+from guisync.planning.ordering import play
+from guisync.planning.plan import Action
+from guisync.planning.rename_map import tasks_for
+from guisync.planning.steps import Step
+from guisync.planning.view import View
+from guisync.replicas.ignore import IgnoreRules
+from guisync.replicas.protocol import Replica
+from guisync.wording import quoted
+
+
+def read_rename_map(path: str) -> dict[str, str]:
+    renames: dict[str, str] = {}
+    targets: set[str] = set()
+    title = f"{quoted(path)} cannot be used as a rename map:"
+    for entry in read_json_object(path, "rename map").items():
+        if not isinstance(entry[1], str):
+            raise BadInputError(f"{title} the new path for {quoted(entry[0])} is not text.")
+        old, new = (text.removeprefix("./").rstrip("/") or text for text in entry)
+        for text in (old, new):
+            if objection := objection_to_path(text):
+                raise BadInputError(
+                    f"{title} the path {quoted(text[:200])} {objection}.", "Nothing was renamed."
+                )
+        if old in renames or new in targets:
+            twice = old if old in renames else new
+            raise BadInputError(f"{title} it lists {quoted(twice)} twice.", "Nothing was renamed.")
+        renames[old] = new
+        targets.add(new)
+    return renames
+
+
+def apply_rename_map(
+    renames: dict[str, str], folder: str, home: Path, monitor: Monitor
+) -> RunResult:
+    folder = normalised(folder)
+    state = os.path.join(folder, STATE_FOLDER)
+    borrowed = not os.path.lexists(state)
+    result = RunResult()
+    try:
+        with explained_errors(), closing(replica_at(folder, home)) as replica:
+            replica.open()
+            _rename(replica, renames, result, monitor)
+    finally:
+        # The journal was all that we needed. It stays if it has something to recover.
+        if borrowed and not result.stopped:
+            shutil.rmtree(state, ignore_errors=True)
+    return result
+
+
+def _rename(replica: Replica, renames: dict[str, str], result: RunResult, monitor: Monitor) -> None:
+    monitor.begin("Scanning")
+    view = View(
+        Side.B, "", replica.abilities, ("", 0), replica.scan(IgnoreRules(), monitor.tick), {}
+    )
+    for number, node in enumerate(view.root.walk()):
+        view.assign(node, number)
+    moves = {}
+    for old, new in renames.items():
+        if (found := view.root.find(old)) and not found.kind.opaque:
+            moves[found] = new
+        else:
+            result.failed.append((Action(Op.MOVE, Side.B, new, old), "There is no such file."))
+
+    layout = Layout(view)
+    units: list[list[Step]] = []
+    for tasks in tasks_for(view, moves):
+        units.append([])
+        for task in tasks:
+            known = view.nodes.get(task.id)
+            step = play(task, known.kind if known else Kind.FOLDER, layout)
+            assert step
+            units[-1].append(step._replace(expect=known.stat if known else NO_STAT))
+
+    pending = {
+        view.ids[n]: Action(Op.MOVE, Side.B, new, n.path)
+        for n, new in moves.items()
+        if n.path != new
+    }
+    monitor.begin("Renaming", sum(map(len, units)))
+    with result.noting_interruptions():
+        start = 0
+        while start < len(units):
+            monitor.tick()
+            batch = units[start : start + BATCH_STEPS]
+            results = replica.apply(batch, monitor.tick)
+            start += len(results)
+            for unit, outcomes in zip(batch, results, strict=False):
+                for step, outcome in zip(unit, outcomes, strict=True):
+                    action = pending.pop(step.id, None)
+                    if action and outcome.problem:
+                        result.failed.append((action, outcome.problem))
+                    elif action:
+                        result.done.append(action)
+    result.not_tried = list(pending.values())
+    with result.noting_interruptions():
+        replica.end_run()
+    result.notices = replica.notices

@@ -1,0 +1,83 @@
+"""Sync: the safety stops, and the frame around carrying out a plan."""
+
+import time
+from dataclasses import replace
+
+from guisync.engine.applying import Applier
+from guisync.engine.comparing import Preview, note_what_is_left
+from guisync.engine.connection import Connection
+from guisync.engine.monitor import Monitor
+from guisync.engine.runs import RunResult, running
+from guisync.errors import MassDeleteError, OutdatedPlanError
+from guisync.planning.model import SIDES
+from guisync.planning.plan import Plan
+from guisync.planning.records import Ledger
+from guisync.wording import counted, printable
+
+
+def check_deletions(plan: Plan) -> None:
+    if alarm := plan.mass_deletion():
+        side, deleted, had = alarm
+        how_many = (
+            f"{deleted:,} of the {had:,} files"
+            if deleted < had
+            else f"all that is ({counted(had, 'file')})"
+        )
+        raise MassDeleteError(
+            f"This would delete {how_many} in {printable(plan.labels[side])}.",
+            "Check that this is what you want.",
+        )
+
+
+def sync(
+    connection: Connection, preview: Preview, monitor: Monitor, *, allow_mass_delete: bool = False
+) -> RunResult:
+    """Raises only if nothing was changed. A preview can be synced once."""
+    plan, replicas = preview.plan, connection.replicas
+    identities = [replica.identity() for replica in replicas]
+    if any(
+        (i.uuid, i.counter + 1) != v.stamp
+        for i, v in zip(identities, plan.comparison.views, strict=True)
+    ):
+        raise OutdatedPlanError(
+            "These folders have been synced since the comparison.", "Compare again."
+        )
+    if not allow_mass_delete:
+        check_deletions(plan)
+    _remember_pair(connection, tuple(identity.uuid for identity in identities), preview.afresh)
+
+    monitor.begin("Preparing")
+    ledger = Ledger(plan)
+    agreements = [list(ledger.agreements(side)) for side in SIDES]
+    result = RunResult(notices=connection.take_notices())
+    if any(agreements) or any(plan.actions()):
+        with running(connection, monitor) as runner:
+            result = runner.result
+            applier = Applier(plan, ledger, replicas, runner, monitor)
+            try:
+                for replica, rows in zip(replicas, agreements, strict=True):
+                    if plan.comparison.aliases:
+                        replica.unify(plan.comparison.aliases)
+                    replica.record(rows)
+                applier.run()
+            finally:
+                result.not_tried = applier.untried()
+    with result.noting_interruptions():
+        if not (result.cancelled or result.stopped):
+            state = replace(connection.pair.state, synced_at=time.time())
+            connection.pair = connection.home.save_state(connection.pair, state)
+        note_what_is_left(
+            connection, plan, pending=len(result.not_tried), failed=len(result.failed)
+        )
+    return result
+
+
+def _remember_pair(connection: Connection, uuids: tuple[str, ...], afresh: bool) -> None:
+    home, pair = connection.home, connection.pair
+    if pair.id is None:
+        # A pair is remembered from its first run, but that run's options are not.
+        stored = home.save(home.pair_for(*pair.locations))
+        pair = replace(pair, id=stored.id, name=stored.name, state=stored.state)
+    if afresh or not pair.state.uuids:
+        pair = home.save_state(pair, replace(pair.state, uuids=uuids, synced_at=None))
+    connection.pair = pair

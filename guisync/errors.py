@@ -1,0 +1,82 @@
+"""Errors meant for people: each says what happened and what to do about it."""
+
+import errno
+
+from guisync.wording import quoted
+
+
+class GuisyncError(Exception):
+    def __init__(self, title: str, advice: str = "") -> None:
+        super().__init__(f"{title} {advice}".strip())
+        self.title = title
+        self.advice = advice
+
+
+class BadInputError(GuisyncError):
+    """The request itself is wrong: a pair of folders, a name, a plan file."""
+
+
+class EditRefusedError(GuisyncError):
+    """An edit of the plan cannot be carried out."""
+
+
+class StoppedError(GuisyncError):
+    """A run cannot safely start or go on."""
+
+
+class FolderAwayError(StoppedError):
+    """A root is missing, as when its drive is unplugged."""
+
+
+class DifferentFolderError(StoppedError):
+    """A root is not the folder that was paired. Pairing afresh answers this."""
+
+
+class MassDeleteError(StoppedError):
+    """The plan deletes so much that a person must confirm it."""
+
+
+class OutdatedPlanError(StoppedError):
+    """Another run came between Compare and Sync."""
+
+
+class DamagedStateError(StoppedError):
+    """A database of ours cannot be read."""
+
+
+class NewerFormatError(StoppedError):
+    def __init__(self, path: str) -> None:
+        super().__init__(
+            f"{quoted(path)} was written by a newer version of guisync.",
+            "It has been left as it is. Update guisync to use it.",
+        )
+
+
+class CancelledError(Exception):
+    """The user asked the run to stop."""
+
+
+_ADVICE = {
+    errno.ENOSPC: "The disk is full. Free some space and try again.",
+    errno.EDQUOT: "The disk quota is used up. Free some space and try again.",
+    errno.EACCES: "Permission was denied. Check who may read and write it.",
+    errno.EPERM: "The system does not permit it. Check its owner and the drive's settings.",
+    errno.EROFS: "The drive is read-only. Make it writable and try again.",
+    errno.EIO: "The drive reported an input/output error. Check the drive and its cable.",
+    errno.ENOENT: "It is no longer there. Compare again.",
+    errno.EEXIST: "Something else now has that name. Compare again.",
+    errno.ENOTEMPTY: "The folder is no longer empty. Compare again.",
+    errno.ENAMETOOLONG: "The name or path is too long for this drive. Shorten it.",
+    errno.EFBIG: "The file is too large for this drive.",
+    errno.EXDEV: "It lies on another mounted drive. Pair that folder by itself.",
+}
+
+
+class StaleError(OSError):
+    """A file is no longer what the plan saw. The message is meant for people."""
+
+
+def explain_os_error(error: OSError) -> str:
+    if isinstance(error, StaleError):
+        return str(error)
+    return _ADVICE.get(error.errno or 0) or f"{error.strerror or error}."

@@ -1,0 +1,148 @@
+"""Settling a conflict: what each choice means for each kind, and what each policy chooses."""
+
+from guisync.planning.decision import Choice, Conflict, ConflictKind
+from guisync.planning.draft import Draft
+from guisync.planning.layout import Layout
+from guisync.planning.model import SIDES, Aspect, Kind, Node, Place, Side
+from guisync.planning.names import tagged_names
+from guisync.planning.options import Mode, Policy
+
+_MEASURES = {
+    Policy.NEWER: lambda node: node.stat.mtime,
+    Policy.OLDER: lambda node: -node.stat.mtime,
+    Policy.LARGER: lambda node: node.stat.size,
+    Policy.SMALLER: lambda node: -node.stat.size,
+}
+_OF_PLACE = (ConflictKind.RENAME_RENAME, ConflictKind.LOCATION, ConflictKind.FOLDER_CYCLE)
+_OF_NAME = (ConflictKind.FILE_FOLDER, ConflictKind.SAME_NAME)
+
+
+class Settler:
+    """Turns choices into rulings on a draft."""
+
+    def __init__(self, draft: Draft) -> None:
+        self._draft = draft
+        self._options = draft.comparison.options
+        self._scanned = [Layout(view) for view in draft.comparison.views]
+        self._tags: set[Place] = set()
+
+    def choice_by_policy(self, conflict: Conflict) -> Choice | None:
+        policy = self._options.on_conflict
+        if policy is Policy.ASK:
+            return None
+        winner = {Policy.A: Side.A, Policy.B: Side.B}.get(policy)
+        a, b = conflict.nodes
+        if policy in _MEASURES and a and b and Kind.FOLDER not in (a.kind, b.kind):
+            lead = _MEASURES[policy](a) - _MEASURES[policy](b)
+            by_time = policy in (Policy.NEWER, Policy.OLDER)
+            tick = max(view.abilities.tick for view in self._draft.comparison.views)
+            if abs(lead) >= (tick if by_time else 1):
+                winner = Side.A if lead > 0 else Side.B
+        if conflict.kind is ConflictKind.SUSPECT and winner is not None:
+            # Only a person may put a file that looks damaged over one that does not.
+            entries = self._draft.decisions[conflict.ids[0]].item.entries
+            return None if entries[winner].suspicion else Choice(winner)
+        return Choice(winner)
+
+    def settle(self, conflict: Conflict, choice: Choice) -> list[int]:
+        """Returns the items that the choice bears on."""
+        conflict.choice = choice
+        winner: Side | None = choice.value
+        if conflict.kind is ConflictKind.RENAME_DELETE:
+            return self._settle_existence(conflict, winner)
+        if conflict.kind in _OF_PLACE:
+            return self._settle_place(conflict, winner)
+        # An update never changes A, so a version that loses there stays anyway.
+        stays_anyway = winner is Side.B and self._options.mode is Mode.UPDATE
+        keep_loser = winner is None or (self._options.keep_loser and not stays_anyway)
+        winner = self._keeper_of_the_name(conflict) if winner is None else winner
+        if conflict.kind in _OF_NAME:
+            return self._settle_name(conflict, winner, keep_loser)
+        return self._settle_content(conflict, winner, keep_loser)
+
+    def _keeper_of_the_name(self, conflict: Conflict) -> Side:
+        if self._options.mode is Mode.UPDATE:
+            return Side.A
+
+        def claim(side: Side) -> tuple[object, ...]:
+            node = conflict.nodes[side]
+            assert node
+            entry = self._draft.decisions[self._draft.id_of(side, node)].item.entries[side]
+            label = self._draft.comparison.views[side].label
+            return not entry.suspicion, node.kind is Kind.FOLDER, node.stat.mtime, label
+
+        return max(SIDES, key=claim)
+
+    def _settle_existence(self, conflict: Conflict, winner: Side | None) -> list[int]:
+        mover = Side.A if conflict.nodes[Side.A] else Side.B
+        if winner is mover.other and not self._options.keep_loser:
+            # What is inside decides for itself, so that an edit there still survives.
+            self._draft.ruling(conflict.ids[0]).exists_as_on = winner
+        else:
+            for item_id in conflict.ids:
+                self._draft.ruling(item_id).exists_as_on = mover
+        return conflict.ids
+
+    def _settle_place(self, conflict: Conflict, winner: Side | None) -> list[int]:
+        disputed = conflict.ids if conflict.kind is ConflictKind.FOLDER_CYCLE else conflict.ids[:1]
+        if winner is not None:
+            for item_id in disputed:
+                self._draft.ruling(item_id).winners[Aspect.PLACE] = winner
+            return disputed
+        affected = []
+        for item_id in disputed:
+            if node := self._draft.comparison.views[Side.B].nodes.get(item_id):
+                affected += self._split_off(Side.B, node)
+        return affected
+
+    def _settle_content(self, conflict: Conflict, winner: Side, keep_loser: bool) -> list[int]:
+        item_id, loser = conflict.ids[0], conflict.nodes[winner.other]
+        if not keep_loser:
+            self._draft.ruling(item_id).winners[Aspect.CONTENT] = winner
+            return [item_id]
+        place = self._draft.decisions[item_id].places[winner]
+        assert loser and place
+        affected = self._split_off(winner.other, loser)
+        self._draft.ruling(item_id).destination = place
+        self._tag(winner.other, loser, place)
+        return affected
+
+    def _settle_name(self, conflict: Conflict, winner: Side, keep_loser: bool) -> list[int]:
+        views = self._draft.comparison.views
+        side, loser = winner.other, conflict.nodes[winner.other]
+        assert loser
+        if keep_loser:
+            self._tag(side, loser, views[side].place_of(loser))
+            return conflict.ids
+        # The loser becomes what it is on the winning side: elsewhere, or not there at all.
+        affected, pending = list(conflict.ids), [loser]
+        while pending:
+            node = pending.pop()
+            item_id = views[side].ids[node]
+            if node.kind.opaque:
+                continue
+            affected.append(item_id)
+            if item_id in views[winner].nodes:
+                self._draft.ruling(item_id).winners[Aspect.PLACE] = winner
+            else:
+                self._draft.ruling(item_id).exists_as_on = winner
+                pending += (node.children or {}).values()
+        return affected
+
+    def _split_off(self, side: Side, node: Node) -> list[int]:
+        """Let this side's version live on as an item of its own, beside the other side's."""
+        former = self._draft.detach(side, node)
+        for item_id in former:
+            self._draft.ruling(item_id).exists_as_on = side.other
+        return former + [self._draft.id_of(side, inner) for inner in node.walk()]
+
+    def _tag(self, side: Side, node: Node, beside: Place) -> None:
+        comparison = self._draft.comparison
+        for name in tagged_names(beside.name, node, comparison.views[side].label):
+            place = Place(beside.parent, name)
+            slot = Place(beside.parent, comparison.name_key(name))
+            if slot not in self._tags and all(at.occupant(place) is None for at in self._scanned):
+                self._tags.add(slot)
+                ruling = self._draft.ruling(self._draft.id_of(side, node))
+                ruling.destination, ruling.exists_as_on = place, side
+                return

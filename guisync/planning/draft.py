@@ -1,0 +1,64 @@
+"""A comparison as bent by edits and conflict choices, before the plan is read off it."""
+
+from dataclasses import replace
+
+from guisync.planning.decision import Decisions, Ruling
+from guisync.planning.items import Comparison
+from guisync.planning.layout import Layout
+from guisync.planning.model import Node, Side
+from guisync.planning.reconcile import decide
+from guisync.planning.structure import make_consistent
+from guisync.planning.view import Evidence
+
+
+class Draft:
+    def __init__(self, comparison: Comparison) -> None:
+        self.comparison = replace(comparison)
+        self.decisions: Decisions = {}
+        self._forked = False
+        self._active = dict.fromkeys(comparison.active)
+        self._rulings: dict[int, Ruling] = {}
+
+    def ruling(self, item_id: int) -> Ruling:
+        self._active[item_id] = None
+        return self._rulings.setdefault(item_id, Ruling())
+
+    def id_of(self, side: Side, node: Node) -> int:
+        return self.comparison.views[side].ids[node]
+
+    def reassign(
+        self, side: Side, node: Node, item_id: int, evidence: Evidence | None = None
+    ) -> None:
+        if not self._forked:
+            a, b = self.comparison.views
+            self.comparison.views, self._forked = (a.fork(), b.fork()), True
+        view = self.comparison.views[side]
+        # Its children's place is told by its id, so they are affected too.
+        affected = (node, *(node.children or {}).values())
+        self._active.update((view.ids[n], None) for n in affected if not n.kind.opaque)
+        self._active[item_id] = None
+        view.assign(node, item_id, evidence)
+
+    def detach(self, side: Side, top: Node) -> list[int]:
+        """Make a node and all in it new items. Returns the identities that they gave up."""
+        nodes = [node for node in top.walk() if not node.kind.opaque]
+        former = [self.id_of(side, node) for node in nodes]
+        for node in nodes:
+            self.reassign(side, node, self.comparison.mint_id())
+        return former
+
+    def decide(self) -> None:
+        comparison, rulings = self.comparison, self._rulings
+        self.decisions = {
+            item_id: decide(comparison, comparison.item(item_id), rulings.get(item_id))
+            for item_id in self._active
+        }
+        make_consistent(comparison, self.decisions)
+
+    def final_layout(self, side: Side) -> Layout:
+        layout = Layout(self.comparison.views[side])
+        for item_id, decision in self.decisions.items():
+            place = decision.final_place(side)
+            if place != decision.item.entries[side].place:
+                layout.put(item_id, place)
+        return layout

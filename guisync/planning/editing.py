@@ -1,0 +1,165 @@
+"""Turning what the user asks of some rows into an edit, or refusing it with the reason."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from guisync.errors import EditRefusedError
+from guisync.planning.decision import ASPECT_OF, Choice, Status
+from guisync.planning.edits import (
+    Choose,
+    Edit,
+    Match,
+    Redirect,
+    Reverse,
+    Skip,
+    Subject,
+    Unmatch,
+    subject_of,
+)
+from guisync.planning.explain import explain
+from guisync.planning.model import CREATIONS, REMOVALS, SIDES, Kind, Node, Side
+from guisync.planning.names import objection_to_path
+from guisync.planning.plan import Change, Plan
+from guisync.wording import quoted
+
+_STOPPED = (Status.HELD, Status.WAITING, Status.CONFLICT)
+
+
+def _subject(change: Change) -> Subject:
+    return subject_of(change.decision.item.nodes)
+
+
+def _with_contents(changes: Iterable[Change]) -> Iterator[Change]:
+    return iter(dict.fromkeys(inner for change in changes for inner in change.walk()))
+
+
+def can_skip(change: Change) -> bool:
+    return change.status in (Status.READY, Status.CONFLICT) and any(change.decision.item.nodes)
+
+
+def skip(changes: Sequence[Change]) -> Skip:
+    if not any(map(can_skip, changes)):
+        raise EditRefusedError("There is nothing here to skip.")
+    skippable = (c for c in _with_contents(changes) if can_skip(c) or c.status is Status.WAITING)
+    return Skip(tuple(map(_subject, skippable)))
+
+
+def include(changes: Sequence[Change]) -> Skip:
+    wanted = dict.fromkeys(_with_contents(changes))
+    for change in changes:
+        # It could not be copied into a folder that stays skipped.
+        while change.parent and change.actions and change.actions[0].op in CREATIONS:
+            change = change.parent
+            wanted[change] = None
+    return Skip(tuple(_subject(c) for c in wanted if c.status is Status.SKIPPED), skipped=False)
+
+
+def can_reverse(change: Change) -> bool:
+    ruling = change.decision.ruling
+    fixed = change.conflict or (ruling and ruling.destination)
+    return change.status is Status.READY and not fixed
+
+
+def reverse(changes: Sequence[Change]) -> Reverse:
+    if not any(map(can_reverse, changes)):
+        if any(change.conflict for change in changes):
+            raise EditRefusedError(
+                "A conflict has no direction to reverse.", "Choose a side instead."
+            )
+        raise EditRefusedError("Only a step that is going to be done can be reversed.")
+    return Reverse(
+        tuple(
+            (_subject(change), ASPECT_OF.get(action.op), action.side)
+            for change in filter(can_reverse, _with_contents(changes))
+            for action in change.actions
+        )
+    )
+
+
+def is_match(change: Change) -> bool:
+    """Whether the row is a rename that rests on two files being taken for one."""
+    return bool(change.move and all(change.decision.item.nodes) and not change.conflict)
+
+
+def unmatch(changes: Sequence[Change]) -> Unmatch:
+    moves = [(change, change.move) for change in changes if is_match(change)]
+    if not moves:
+        raise EditRefusedError("Only a rename has a match to break.")
+    return Unmatch(tuple((_subject(change), move.side.other) for change, move in moves if move))
+
+
+def new_end(change: Change) -> tuple[Side, Node] | None:
+    """The file that a row offers as the new name in a match: what it copies, or renames to."""
+    return _end(change, CREATIONS, opposite=True)
+
+
+def old_end(change: Change) -> tuple[Side, Node] | None:
+    """The file that a row offers as the old name in a match: what it deletes, or renames."""
+    return _end(change, REMOVALS, opposite=False)
+
+
+def _end(change: Change, ops: frozenset[str], *, opposite: bool) -> tuple[Side, Node] | None:
+    action = change.move if is_match(change) else next(iter(change.actions), None)
+    if not action or change.conflict or not (action.op in ops or is_match(change)):
+        return None
+    side = action.side.other if opposite else action.side
+    node = change.decision.item.nodes[side]
+    return (side, node) if node else None
+
+
+def match(one: Change, other: Change) -> Match:
+    """Match the new file of one row with the vanished file of the other, whichever is which."""
+    for new_row, old_row in ((one, other), (other, one)):
+        new, old = new_end(new_row), old_end(old_row)
+        if not new or not old or one is other:
+            continue
+        if new[0] is old[0]:
+            raise EditRefusedError(
+                "These two changes were made in different folders.",
+                "A match joins a file that appeared with one that vanished from the same folder.",
+            )
+        if new[1].kind is not old[1].kind:
+            kinds = (node.kind.name.lower() for _, node in (new, old))
+            raise EditRefusedError("A {} cannot be matched with a {}.".format(*kinds))
+        a, b = (dict((new, old))[side] for side in SIDES)
+        return Match(subject_of((a, b)), new[0])
+    raise EditRefusedError("A match needs one new file and one that vanished.")
+
+
+def can_redirect(change: Change) -> bool:
+    return is_match(change) and change.status in (Status.READY, Status.HELD)
+
+
+def redirect(change: Change, path: str) -> Redirect:
+    if not can_redirect(change) or not change.move:
+        raise EditRefusedError("Only a rename has a destination to change.")
+    if objection := objection_to_path(path):
+        raise EditRefusedError(f"The path {quoted(path)} {objection}.")
+    return Redirect(_subject(change), change.move.side, path)
+
+
+def choose(changes: Sequence[Change], choice: Choice | None) -> Choose:
+    conflicts = dict.fromkeys(change.conflict for change in changes)
+    subjects = tuple(subject_of(conflict.nodes) for conflict in conflicts if conflict)
+    if not subjects:
+        raise EditRefusedError("There is no conflict here to settle.")
+    return Choose(subjects, choice)
+
+
+def check_outcome(edit: Edit, before: Plan, after: Plan) -> None:
+    """Refuse an edit that, worked out in full, asks for something that cannot be done."""
+    if not isinstance(edit, Reverse | Redirect | Match | Unmatch):
+        return
+    stopped = {node for change in before.with_status(*_STOPPED) for node in change.nodes}
+    newly = [
+        c for c in after.with_status(*_STOPPED) if not stopped.intersection(filter(None, c.nodes))
+    ]
+    if isinstance(edit, Redirect):
+        newly += [c for c in after.with_status(*_STOPPED) if _subject(c) == edit.subject]
+    # The cause tells more than the rows that only wait for it.
+    for change in sorted(newly, key=lambda change: change.status is Status.WAITING):
+        name = (
+            "A folder on that path"
+            if change.decision.item.kind is Kind.FOLDER and not any(change.nodes)
+            else quoted(change.path)
+        )
+        raise EditRefusedError(f"{name} could then not be synced.", explain(after, change).full)

@@ -1,0 +1,95 @@
+"""The user's edits of a plan, as values that outlive a new Compare.
+
+An edit names its files by path and stat. It lapses for those that have since changed.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from guisync.planning.decision import Choice
+from guisync.planning.model import SIDES, Aspect, Kind, Node, Op, Side
+from guisync.planning.view import Views
+
+Nodes = tuple[Node | None, Node | None]
+
+
+class Anchor(NamedTuple):
+    path: str
+    kind: Kind
+    # Size, mtime and ctime. Empty for a folder, which changes with everything done inside it.
+    state: tuple[int, ...]
+
+
+# What each side has of an item.
+Subject = tuple[Anchor | None, Anchor | None]
+
+
+def subject_of(nodes: Nodes) -> Subject:
+    a, b = (
+        None if n is None else Anchor(n.path, n.kind, () if n.kind is Kind.FOLDER else n.stat[:3])
+        for n in nodes
+    )
+    return a, b
+
+
+def locate(subject: Subject, views: Views) -> Nodes | None:
+    """The subject's nodes in these scans, if they are still as they were."""
+    a, b = (
+        views[side].root.find(anchor.path) if (anchor := subject[side]) else None for side in SIDES
+    )
+    return (a, b) if subject_of((a, b)) == subject else None
+
+
+@dataclass(frozen=True)
+class Skip:
+    subjects: tuple[Subject, ...]
+    skipped: bool = True
+
+
+@dataclass(frozen=True)
+class Drop:
+    """Leave out single operations of an item, as when they are taken out of a plan file."""
+
+    subject: Subject
+    ops: tuple[tuple[Op, Side], ...]
+
+
+@dataclass(frozen=True)
+class Reverse:
+    # For each subject, the side that is to prevail in an aspect or (None) in existing at all.
+    rulings: tuple[tuple[Subject, Aspect | None, Side], ...]
+
+
+@dataclass(frozen=True)
+class Unmatch:
+    """For each subject, the side whose file is to count as new."""
+
+    subjects: tuple[tuple[Subject, Side], ...]
+
+
+@dataclass(frozen=True)
+class Match:
+    """The subject's two files are one. The one on side `new` has the name that both are to have."""
+
+    subject: Subject
+    new: Side
+
+
+@dataclass(frozen=True)
+class Redirect:
+    """The subject is to end up at this path, as it reads on `side` after the sync."""
+
+    subject: Subject
+    side: Side
+    path: str
+
+
+@dataclass(frozen=True)
+class Choose:
+    """A choice for each of these conflicts; None opens them again."""
+
+    subjects: tuple[Subject, ...]
+    choice: Choice | None
+
+
+Edit = Skip | Drop | Reverse | Unmatch | Match | Redirect | Choose

@@ -1,0 +1,30 @@
+"""Stamped histories, which order changes without a clock.
+
+A history holds, for each replica that ever changed a thing, the stamp of its latest change.
+A replica's changes to one thing follow one another, so that stamp stands for the earlier ones.
+"""
+
+from functools import lru_cache
+
+# A replica's UUID, and the value of its counter in the run that recorded the change.
+Stamp = tuple[str, int]
+History = tuple[Stamp, ...]
+
+
+# Nearly all files share a handful of histories, so the caches also keep one copy of each.
+@lru_cache(maxsize=4096)
+def join(one: History, other: History) -> History:
+    """The history of something that has seen both."""
+    latest = dict(one)
+    for replica, counter in other:
+        latest[replica] = max(counter, latest.get(replica, 0))
+    return tuple(sorted(latest.items()))
+
+
+def stamped(history: History, stamp: Stamp) -> History:
+    return join(history, (stamp,))
+
+
+def covers(history: History, other: History) -> bool:
+    """Whether `history` has seen every change in `other`."""
+    return join(history, other) == history

@@ -1,0 +1,168 @@
+"""An item: one identity, with what each side has and what it has changed since its index."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from guisync.content.sketch import Sketch
+from guisync.planning.abilities import composed
+from guisync.planning.history import History, stamped
+from guisync.planning.model import SIDES, Kind, Node, Place, Row
+from guisync.planning.options import CompareBy, Options
+from guisync.planning.view import Clue, Evidence, View, Views
+
+_NO_HISTORIES: tuple[History, ...] = ((), (), ())
+_NOTHING = (False, False, False)
+_EVERYTHING = (True, True, True)
+
+
+class Suspicion(Enum):
+    EMPTIED = auto()  # empty, with its old time: what a power cut leaves
+    CORRUPT = auto()  # other content under the very same stat
+
+    @staticmethod
+    def of(edited: Node, row: Row) -> Suspicion | None:
+        if edited.stat == row.stat:
+            return Suspicion.CORRUPT
+        if edited.stat.size == 0 < row.stat.size and edited.stat.mtime == row.stat.mtime:
+            return Suspicion.EMPTIED
+        return None
+
+
+@dataclass(slots=True)
+class Entry:
+    """An item on one side. `changed` and `histories` go by Aspect, and count unrecorded changes."""
+
+    node: Node | None = None
+    row: Row | None = None
+    place: Place | None = None
+    mode: int | None = None
+    changed: tuple[bool, ...] = _NOTHING
+    histories: tuple[History, ...] = _NO_HISTORIES
+    evidence: Evidence | None = None
+    suspicion: Suspicion | None = None
+    hidden_by: Node | None = None
+
+    @property
+    def known(self) -> bool:
+        """Whether the index has it as present."""
+        return self.row is not None and not self.row.gone
+
+
+_ABSENT = Entry()
+
+
+@dataclass(slots=True)
+class Item:
+    id: int
+    kind: Kind
+    entries: tuple[Entry, Entry] = (_ABSENT, _ABSENT)
+
+    @property
+    def nodes(self) -> tuple[Node | None, Node | None]:
+        return self.entries[0].node, self.entries[1].node
+
+
+@dataclass(eq=False)
+class Comparison:
+    """All that a plan is derived from, besides the user's edits."""
+
+    views: Views
+    options: Options
+    first_sync: bool
+    next_id: int
+    # Items that two replicas had given different ids: the id that goes, and the one that stays.
+    aliases: dict[int, int] = field(default_factory=dict)
+    # Files taken for equal, unread, by their size and time at a first pairing.
+    presumed_equal: set[tuple[Node | None, Node | None]] = field(default_factory=set)
+    sketches: dict[Node, Sketch] = field(default_factory=dict)
+    # The items that may need a step or a record. All others are only looked up.
+    active: list[int] = field(default_factory=list)
+
+    def mint_id(self) -> int:
+        self.next_id += 1
+        return self.next_id
+
+    def item(self, item_id: int) -> Item:
+        a, b = (self._entry(self.views[side], item_id) for side in SIDES)
+        described = a.node or b.node or a.row or b.row
+        return Item(item_id, described.kind if described else Kind.FOLDER, (a, b))
+
+    def name_key(self, name: str) -> str:
+        """Names with the same key, one on each side, are one name."""
+        a, b = self.views
+        blind = a.abilities.case_blind or b.abilities.case_blind
+        return composed(name).lower() if blind else composed(name)
+
+    def same_place(self, one: Place, other: Place) -> bool:
+        return one == other or (
+            one.parent == other.parent and self.name_key(one.name) == self.name_key(other.name)
+        )
+
+    def same_content(self, item: Item) -> bool:
+        """Whether an item that is on both sides is known, or may be taken, to be equal."""
+        a, b = item.nodes
+        if a is None or b is None:
+            return False
+        if item.kind is Kind.FOLDER:
+            return True
+        if a.stat.size != b.stat.size:
+            return False
+        if a.digest and b.digest:
+            return a.digest == b.digest
+        if self.options.compare is CompareBy.SIZE:
+            return not any(map(_matched_by_hand, item.entries))
+        _, content_a, _ = item.entries[0].histories
+        _, content_b, _ = item.entries[1].histories
+        return content_a == content_b or (a, b) in self.presumed_equal
+
+    def _entry(self, view: View, item_id: int) -> Entry:
+        node, row = view.nodes.get(item_id), view.rows.get(item_id)
+        if node is None:
+            if row is None:
+                return _ABSENT
+            return Entry(row=row, histories=row.histories, hidden_by=view.hidden.get(item_id))
+        entry = Entry(node, row, view.place_of(node), node.mode, _EVERYTHING)
+        entry.evidence = view.evidence.get(item_id)
+        if node.problem:
+            entry.hidden_by = node
+        if row and not row.gone:
+            # A drive without permissions still carries them, in its index.
+            entry.mode = row.mode if node.mode is None else node.mode
+            moved = entry.place != row.place
+            chmodded = entry.mode != row.mode and row.mode is not None
+            edited = self._edited(node, row, _matched_by_hand(entry), moved or chmodded)
+            entry.changed = (moved, edited, chmodded)
+            entry.suspicion = Suspicion.of(node, row) if edited else None
+        before = row.histories if row else _NO_HISTORIES
+        entry.histories = (
+            before
+            if entry.changed == _NOTHING
+            else tuple(
+                stamped(history, view.stamp) if changed else history
+                for history, changed in zip(before, entry.changed, strict=True)
+            )
+        )
+        return entry
+
+    def _edited(self, node: Node, row: Row, by_hand: bool, ctime_explained: bool) -> bool:
+        if node.kind is Kind.FOLDER:
+            return False
+        if node.stat.size != row.stat.size:
+            return True
+        if node.digest and row.digest:
+            return node.digest != row.digest
+        if by_hand:
+            return True
+        if node.stat == row.stat or self.options.compare is CompareBy.SIZE:
+            return False
+        # Neither side still has the old content to hash. In doubt it counts as edited: the worst
+        # outcome of that is a needless conflict.
+        if node.stat.mtime != row.stat.mtime or row.stat.ctime < 0:
+            return True
+        return not (row.stat.inode == 0 or (node.stat.inode == row.stat.inode and ctime_explained))
+
+
+def _matched_by_hand(entry: Entry) -> bool:
+    return entry.evidence is not None and entry.evidence.clue is Clue.BY_HAND

@@ -1,0 +1,1 @@
+"""Finding out which file or folder is which, cheapest evidence first."""

@@ -1,0 +1,67 @@
+"""Recognising a folder by what is in it."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from typing import NamedTuple, Protocol
+
+from guisync.planning.model import Node
+from guisync.planning.view import Clue, Evidence
+
+
+class Candidate(NamedTuple):
+    """A known folder that no scanned folder has been matched with."""
+
+    path: str | None
+    name: str
+    inode: int
+    child_names: Collection[str]
+
+
+class Electorate(Protocol):
+    def vote_of(self, child: Node) -> int | None:
+        """The id of the folder that this child is known to come from."""
+
+    def candidate(self, folder_id: int) -> Candidate | None:
+        """The folder with this id, if it is still to be had."""
+
+    def is_open(self, folder: Node) -> bool: ...
+
+    def elect(self, folder: Node, folder_id: int, evidence: Evidence) -> None: ...
+
+
+def elect_folders(folders: Iterable[Node], electorate: Electorate, *, mutual: bool) -> None:
+    """Match each folder with the one most of whose children it now holds, innermost first.
+
+    With `mutual`, those children must be most of its own too.
+    """
+    standing = list(folders)
+    while standing:
+        claims = [c for folder in standing for c in _claims(folder, electorate, mutual)]
+        claims.sort(key=lambda claim: (claim[0], claim[1].path), reverse=True)
+        parents: dict[Node | None, None] = {}
+        for _, folder, folder_id, evidence in claims:
+            if electorate.is_open(folder) and electorate.candidate(folder_id):
+                electorate.elect(folder, folder_id, evidence)
+                parents[folder.parent] = None
+        standing = [parent for parent in parents if parent and electorate.is_open(parent)]
+
+
+def _claims(
+    folder: Node, electorate: Electorate, mutual: bool
+) -> Iterable[tuple[tuple[int, ...], Node, int, Evidence]]:
+    children = folder.children or {}
+    ballots = {name: electorate.vote_of(child) for name, child in children.items()}
+    unmatched = {name for name, vote in ballots.items() if vote is None}
+    for folder_id, votes in Counter(ballots.values()).items():
+        if folder_id is None or not (former := electorate.candidate(folder_id)):
+            continue
+        # A child that was edited has no match yet, but still has its name.
+        support = votes + len(unmatched.intersection(former.child_names))
+        share = support / max(len(former.child_names), len(children) if mutual else 1)
+        same_inode = former.inode == folder.stat.inode != 0
+        same_path, same_name = former.path == folder.path, former.name == folder.name
+        if same_inode or same_path or share >= (0.25 if same_name and not mutual else 0.5):
+            evidence = (
+                Evidence(Clue.INODE) if same_inode else Evidence(Clue.CHILDREN, min(share, 1))
+            )
+            yield (same_inode, same_path, same_name, support), folder, folder_id, evidence

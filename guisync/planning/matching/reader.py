@@ -1,0 +1,26 @@
+"""The matcher's only access to content. Every call is a batch."""
+
+from collections.abc import Iterable, Sequence
+from typing import Protocol
+
+from guisync.content.sketch import Sketch
+from guisync.planning.model import Kind, Node, Side
+
+
+class Reader(Protocol):
+    """A file that cannot be read gets a `problem`, and is missing from the results."""
+
+    def hash_files(self, side: Side, nodes: Sequence[Node]) -> None:
+        """Fill in each node's `digest`."""
+
+    def hash_prefixes(
+        self, side: Side, nodes: Sequence[Node], length: int
+    ) -> dict[Node, bytes]: ...
+
+    def sketch_files(self, side: Side, nodes: Sequence[Node]) -> dict[Node, Sketch]: ...
+
+
+def ensure_digests(reader: Reader, side: Side, nodes: Iterable[Node]) -> None:
+    unread = [n for n in nodes if n.digest is None and n.kind is Kind.FILE and not n.problem]
+    if unread:
+        reader.hash_files(side, list(dict.fromkeys(unread)))

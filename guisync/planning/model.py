@@ -1,0 +1,161 @@
+"""What a scan sees (nodes) and what an index remembers (rows)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+from typing import NamedTuple
+
+from guisync.planning.history import History
+
+STATE_FOLDER = ".guisync"
+ROOT_ID = 0
+
+
+class Side(IntEnum):
+    A = 0
+    B = 1
+
+    @property
+    def other(self) -> Side:
+        return SIDES[1 - self]
+
+    @property
+    def letter(self) -> str:
+        return "ab"[self]
+
+
+SIDES = (Side.A, Side.B)
+
+
+class Kind(IntEnum):
+    """The numbers are stored in the index."""
+
+    FILE = 0
+    FOLDER = 1
+    LINK = 2
+    # The rest are opaque: something is there, and we neither look inside nor touch it.
+    IGNORED = 3
+    UNREADABLE = 4
+    SPECIAL = 5
+
+    @property
+    def opaque(self) -> bool:
+        return self > 2
+
+
+class Aspect(IntEnum):
+    """The parts of an item that change independently, each with a history of its own."""
+
+    PLACE = 0
+    CONTENT = 1
+    MODE = 2
+
+
+ASPECTS = tuple(Aspect)
+
+
+class Op(StrEnum):
+    COPY = "copy"
+    UPDATE = "update"
+    MOVE = "move"
+    DELETE = "delete"
+    MKDIR = "mkdir"
+    RMDIR = "rmdir"
+    CHMOD = "chmod"
+
+
+CREATIONS = frozenset({Op.COPY, Op.MKDIR})
+REMOVALS = frozenset({Op.DELETE, Op.RMDIR})
+TRANSFERS = frozenset({Op.COPY, Op.UPDATE})
+
+
+class Stat(NamedTuple):
+    """Times are in nanoseconds. `ctime` and `inode` are 0 on a drive that does not keep them."""
+
+    size: int
+    mtime: int
+    ctime: int
+    inode: int
+
+    def in_doubt(self) -> Stat:
+        """A stat that no scan will repeat, so that the next one looks at the content."""
+        return self._replace(ctime=-1)
+
+
+NO_STAT = Stat(0, 0, 0, 0)
+
+
+class Place(NamedTuple):
+    parent: int
+    name: str
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Node:
+    """One thing that a scan found. Its path is relative to the root and uses "/"."""
+
+    path: str
+    name: str
+    parent: Node | None
+    kind: Kind
+    stat: Stat
+    mode: int | None = None
+    digest: bytes | None = None
+    # Written so close to the scan that another write could leave the same stat.
+    fresh: bool = False
+    problem: str = ""
+    children: dict[str, Node] | None = None
+
+    def __repr__(self) -> str:
+        return f"Node({self.path!r})"
+
+    def signature(self) -> Stat:
+        """The stat by which an index recognises this node as unchanged."""
+        if self.kind is Kind.FOLDER:
+            return Stat(0, 0, 0, self.stat.inode)
+        return self.stat.in_doubt() if self.fresh else self.stat
+
+    def walk(self) -> Iterator[Node]:
+        """This node and all below it, parents first."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            if node.children:
+                pending.extend(reversed(node.children.values()))
+
+    def find(self, path: str) -> Node | None:
+        node: Node | None = self
+        for name in path.split("/") if path else ():
+            node = node.children.get(name) if node and node.children else None
+        return node
+
+
+class Row(NamedTuple):
+    """An item as this replica last shared it with another: the base of the three-way merge."""
+
+    id: int
+    kind: Kind
+    parent: int
+    name: str
+    stat: Stat
+    digest: bytes | None
+    mode: int | None
+    histories: tuple[History, ...]  # by Aspect
+    gone: bool = False
+    # It was ignored when last seen, so its absence afterwards is not taken for a deletion.
+    ignored: bool = False
+
+    @property
+    def place(self) -> Place:
+        return Place(self.parent, self.name)
+
+
+def join_path(folder: str, name: str) -> str:
+    return f"{folder}/{name}" if folder else name
+
+
+def parent_path(path: str) -> str:
+    return path.rpartition("/")[0]

@@ -1,0 +1,68 @@
+"""How a pair is to be synced."""
+
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any
+
+
+class Mode(StrEnum):
+    TWO_WAY = "two-way"
+    MIRROR = "mirror"
+    UPDATE = "update"
+
+
+class Policy(StrEnum):
+    ASK = "ask"
+    A = "a"
+    B = "b"
+    NEWER = "newer"
+    OLDER = "older"
+    LARGER = "larger"
+    SMALLER = "smaller"
+    KEEP_BOTH = "keep-both"
+
+
+class CompareBy(StrEnum):
+    QUICK = "quick"
+    SIZE = "size"
+    CONTENT = "content"
+
+
+@dataclass(frozen=True)
+class Options:
+    mode: Mode = Mode.TWO_WAY
+    renames_only: bool = False
+    on_conflict: Policy = Policy.ASK
+    keep_loser: bool = False
+    compare: CompareBy = CompareBy.QUICK
+    ignore: tuple[str, ...] = ()
+    ignore_litter: bool = True
+    use_gitignore: bool = False
+    # Old versions go when they are older than this, or oldest first beyond this size per side.
+    keep_days: int = 90
+    keep_bytes: int = 20 * 10**9
+
+    @property
+    def a_leads(self) -> bool:
+        """Whether B's files take A's names, without asking, where no history says otherwise."""
+        return self.mode is Mode.MIRROR or (self.mode is Mode.UPDATE and self.renames_only)
+
+    def plain(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Options":
+        """Options that are not given keep their default. Raises ValueError naming a bad one."""
+        values: dict[str, Any] = {}
+        for name, default in cls().plain().items():
+            value, kind = plain.get(name, default), type(default)
+            if issubclass(kind, StrEnum):
+                valid = value in list(kind)
+            elif kind is tuple:
+                valid = isinstance(value, list | tuple) and all(isinstance(v, str) for v in value)
+            else:
+                valid = type(value) is kind and value >= 0
+            if not valid:
+                raise ValueError(f"{name} cannot be {value!r:.40}")
+            values[name] = kind(value)
+        return cls(**values)

@@ -1,0 +1,192 @@
+"""The three-way merge of a single item. Other items are the business of `structure`."""
+
+from guisync.planning.abilities import composed
+from guisync.planning.decision import Conflict, ConflictKind, Decision, Ruling, Status, Why
+from guisync.planning.history import covers
+from guisync.planning.items import Comparison, Entry, Item
+from guisync.planning.model import SIDES, Aspect, Kind, Op, Side
+from guisync.planning.options import CompareBy, Mode
+
+
+def decide(comparison: Comparison, item: Item, ruling: Ruling | None) -> Decision:
+    decision = Decision.unchanged(item, ruling)
+    a, b = item.entries
+    if cover := a.hidden_by or b.hidden_by:
+        # Only the opaque node itself is reported, not each row behind it.
+        reported = cover in item.nodes and cover.kind is not Kind.SPECIAL
+        decision.status = Status.HELD if reported else Status.UNTOUCHED
+        decision.problem = cover.problem if cover in item.nodes else ""
+        return decision
+    if a.node and b.node:
+        _merge_place(comparison, decision)
+        _merge_content(comparison, decision)
+        _merge_mode(comparison, decision)
+    elif a.node or b.node:
+        _copy_or_delete(comparison, decision, Side.A if a.node else Side.B)
+    if ruling and ruling.destination:
+        decision.places = [ruling.destination, ruling.destination]
+    _apply_limits(comparison, decision)
+    return decision
+
+
+def _apply_limits(comparison: Comparison, decision: Decision) -> None:
+    options, ruling = comparison.options, decision.ruling
+    if options.mode is Mode.UPDATE and not (ruling and ruling.by_hand):
+        for op in decision.ops(Side.A):
+            decision.drop(op, Side.A)
+    if options.renames_only:
+        if all(decision.item.nodes):
+            for side in SIDES:
+                for op in set(decision.ops(side)) - {Op.MOVE}:
+                    decision.drop(op, side)
+        elif decision.status is Status.READY and decision.has_ops():
+            decision.status = Status.LEFT_OUT
+    if ruling:
+        for op, side in ruling.dropped_ops:
+            if op in decision.ops(side):
+                decision.drop(op, side)
+        if ruling.skipped:
+            decision.status, decision.conflict = Status.SKIPPED, None
+
+
+def _dispute(decision: Decision, kind: ConflictKind) -> None:
+    if decision.conflict is None:
+        decision.status = Status.CONFLICT
+        decision.conflict = Conflict(kind, [decision.item.id], decision.item.nodes)
+
+
+def _ruled_winner(decision: Decision, aspect: Aspect) -> Side | None:
+    return decision.ruling.winners.get(aspect) if decision.ruling else None
+
+
+def _winner(comparison: Comparison, decision: Decision, aspect: Aspect) -> Side | None:
+    """The side whose state of this aspect both should have, or None if neither is ahead."""
+    ruled = _ruled_winner(decision, aspect)
+    if ruled is not None:
+        return ruled
+    if comparison.options.mode is Mode.MIRROR:
+        return Side.A
+    entries = decision.item.entries
+    for side in SIDES:
+        mine, theirs = entries[side], entries[side.other]
+        if not covers(theirs.histories[aspect], mine.histories[aspect]) and (
+            covers(mine.histories[aspect], theirs.histories[aspect])
+            or _changed_from_their_state(mine, theirs, aspect)
+        ):
+            return side
+    return None
+
+
+def _changed_from_their_state(mine: Entry, theirs: Entry, aspect: Aspect) -> bool:
+    """The plain three-way rule, for histories that ran apart and yet arrived at one state."""
+    if not (mine.row and theirs.row and mine.changed[aspect]) or theirs.changed[aspect]:
+        return False
+    if aspect is Aspect.CONTENT:
+        return mine.row.digest is not None and mine.row.digest == theirs.row.digest
+    if aspect is Aspect.PLACE:
+        return mine.row.place == theirs.row.place
+    return mine.row.mode == theirs.row.mode
+
+
+def _merge_place(comparison: Comparison, decision: Decision) -> None:
+    a, b = decision.item.entries
+    assert a.place and b.place
+    if a.place == b.place or (decision.ruling and decision.ruling.destination):
+        return
+    if a.place.parent == b.place.parent and composed(a.place.name) == composed(b.place.name):
+        return
+    winner = _winner(comparison, decision, Aspect.PLACE)
+    if winner is None and comparison.options.a_leads and not (a.known and b.known):
+        winner = Side.A
+    one_name = comparison.same_place(a.place, b.place)
+    if winner is not None and (a.known == b.known or not one_name or winner is Side.A):
+        decision.places[winner.other] = decision.places[winner]
+    elif not one_name:
+        known = a.known and b.known
+        _dispute(decision, ConflictKind.RENAME_RENAME if known else ConflictKind.LOCATION)
+
+
+def _merge_content(comparison: Comparison, decision: Decision) -> None:
+    item = decision.item
+    if comparison.same_content(item):
+        return
+    winner = _winner(comparison, decision, Aspect.CONTENT)
+    unruled = _ruled_winner(decision, Aspect.CONTENT) is None
+    suspects = item.entries if winner is None else (item.entries[winner],)
+    if comparison.options.renames_only:
+        decision.unsettled += (Aspect.CONTENT,)
+    elif unruled and any(entry.suspicion for entry in suspects):
+        _dispute(decision, ConflictKind.SUSPECT)
+    elif winner is not None:
+        decision.content_from = winner
+    elif all(entry.known for entry in item.entries):
+        _dispute(decision, ConflictKind.BOTH_EDITED)
+    else:
+        _dispute(decision, ConflictKind.BOTH_CREATED)
+
+
+def _merge_mode(comparison: Comparison, decision: Decision) -> None:
+    a, b = decision.item.entries
+    if a.mode == b.mode:
+        return
+    if a.mode is None or b.mode is None:
+        decision.modes = [b.mode if a.mode is None else a.mode] * 2
+    elif (winner := _winner(comparison, decision, Aspect.MODE)) is not None and (
+        (a.known and b.known) or comparison.options.mode is Mode.MIRROR
+    ):
+        decision.modes = [decision.modes[winner]] * 2
+    elif a.row and b.row and (base := a.row.mode) is not None and base == b.row.mode:
+        # A bit can change only one way, so two sets of changes always combine.
+        decision.modes = [base ^ ((base ^ a.mode) | (base ^ b.mode))] * 2
+    elif decision.content_from is not None:
+        decision.modes = [decision.modes[decision.content_from]] * 2
+
+
+def _copy_or_delete(comparison: Comparison, decision: Decision, holder: Side) -> None:
+    ruling, mode = decision.ruling, comparison.options.mode
+    why: Why | None
+    if ruling and ruling.exists_as_on is not None:
+        keep, why = ruling.exists_as_on is holder, Why.RULED
+    else:
+        why = _why_only_one_has_it(comparison, decision.item, holder)
+        keep = why is not Why.DELETED
+        if mode is not Mode.TWO_WAY:
+            wanted = holder is Side.A or mode is Mode.UPDATE
+            keep, why = wanted, why if why and keep == wanted else Why.ONE_WAY
+    decision.why = why
+    if why is None:
+        _dispute(decision, ConflictKind.RENAME_DELETE)
+    elif keep:
+        copy_to_other(decision, holder)
+    else:
+        decision.places[holder] = None
+
+
+def copy_to_other(decision: Decision, holder: Side) -> None:
+    entry = decision.item.entries[holder]
+    decision.places = [entry.place, entry.place]
+    decision.modes = [entry.mode, entry.mode]
+
+
+def _why_only_one_has_it(comparison: Comparison, item: Item, holder: Side) -> Why | None:
+    """None if it was moved on one side and deleted on the other."""
+    kept, deleted = item.entries[holder], item.entries[holder.other].row
+    if deleted is None:
+        return Why.NEW
+    if comparison.first_sync:
+        return Why.FIRST_SYNC
+    if deleted.ignored:
+        return Why.WAS_IGNORED
+    if not covers(deleted.histories[Aspect.CONTENT], kept.histories[Aspect.CONTENT]):
+        return Why.EDITED_BUT_DELETED
+    # Comparing by size alone may overlook an edit, but must not delete one.
+    if comparison.options.compare is CompareBy.SIZE and _touched(kept):
+        return Why.EDITED_BUT_DELETED
+    if not covers(deleted.histories[Aspect.PLACE], kept.histories[Aspect.PLACE]):
+        return Why.DELETED if kept.place == deleted.place else None
+    return Why.DELETED
+
+
+def _touched(entry: Entry) -> bool:
+    node, row = entry.node, entry.row
+    return bool(node and row and node.kind is Kind.FILE and node.stat.mtime != row.stat.mtime)

@@ -1,0 +1,110 @@
+"""Steps as a replica carries them out: concrete paths, and the state that each expects."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from guisync.planning.history import History
+from guisync.planning.model import NO_STAT, Kind, Op, Row, Stat
+
+
+class Step(NamedTuple):
+    op: Op
+    id: int
+    kind: Kind
+    path: str
+    origin: str = ""  # of a move
+    # What must be found at `origin` (for a move) or `path`, or the step is not done.
+    expect: Stat = NO_STAT
+    expect_digest: bytes | None = None
+    mode: int | None = None
+    # For a copy or an update: the file that takes the place, staged or among the old versions.
+    supply: str = ""
+    # For an update or a delete: where the old version goes.
+    keep_at: str = ""
+    # Recorded once the step is done. With `forget`, the item leaves the index instead.
+    row: Row | None = None
+    forget: bool = False
+    # The row's content is that of the file which the step leaves, so it takes that file's stat.
+    vouches: bool = False
+
+
+# Steps that are done all or not at all. Only a cycle of renames makes more than one.
+Unit = Sequence[Step]
+
+
+class Outcome(NamedTuple):
+    problem: str = ""  # empty if the step was done
+    # What the step left, if it is still just what the plan saw or supplied.
+    stat: Stat | None = None
+    row: Row | None = None
+
+
+# The plain forms below are JSON-ready. Reading one raises TypeError or ValueError if malformed.
+
+
+def histories_from(plain: Any) -> tuple[History, ...]:
+    place, content, mode = (tuple(sorted((str(r), int(c)) for r, c in h)) for h in plain)
+    return place, content, mode
+
+
+def plain_row(row: Row | None) -> list[Any] | None:
+    return None if row is None else [*row[:5], _hex(row.digest), *row[6:]]
+
+
+def row_from(plain: Any) -> Row | None:
+    if plain is None:
+        return None
+    item_id, kind, parent, name, stat, digest, mode, histories, gone, ignored = plain
+    return Row(
+        int(item_id),
+        Kind(kind),
+        int(parent),
+        str(name),
+        stat_from(stat),
+        _unhex(digest),
+        _mode(mode),
+        histories_from(histories),
+        bool(gone),
+        bool(ignored),
+    )
+
+
+def plain_step(step: Step) -> list[Any]:
+    return [*step[:6], _hex(step.expect_digest), *step[7:10], plain_row(step.row), *step[11:]]
+
+
+def step_from(plain: Any) -> Step:
+    op, item_id, kind, path, origin, expect, digest, mode, supply, keep_at, row, forget, vouches = (
+        plain
+    )
+    return Step(
+        Op(op),
+        int(item_id),
+        Kind(kind),
+        str(path),
+        str(origin),
+        stat_from(expect),
+        _unhex(digest),
+        _mode(mode),
+        str(supply),
+        str(keep_at),
+        row_from(row),
+        bool(forget),
+        bool(vouches),
+    )
+
+
+def stat_from(plain: Any) -> Stat:
+    return Stat(*map(int, plain))
+
+
+def _hex(digest: bytes | None) -> str | None:
+    return None if digest is None else digest.hex()
+
+
+def _unhex(text: str | None) -> bytes | None:
+    return None if text is None else bytes.fromhex(text)
+
+
+def _mode(plain: Any) -> int | None:
+    return None if plain is None else int(plain) & 0o777

@@ -1,0 +1,263 @@
+"""Making the decisions about single items add up to a tree on each side.
+
+Afterwards every item has a folder to be in, a name to itself that its drive can hold, and no
+folder is inside itself. What cannot be had is stopped, and stays where it is on both sides.
+"""
+
+from collections import defaultdict, deque
+
+from guisync.planning.decision import Conflict, ConflictKind, Decision, Decisions, Status, Why
+from guisync.planning.items import Comparison
+from guisync.planning.layout import Layout
+from guisync.planning.model import ROOT_ID, SIDES, TRANSFERS, Kind, Op, Place, Side
+from guisync.planning.options import Mode
+from guisync.planning.reconcile import copy_to_other
+from guisync.wording import printable, quoted, size_text
+
+_BLOCK = 4096
+
+
+def make_consistent(comparison: Comparison, decisions: Decisions) -> None:
+    _Structure(comparison, decisions).settle()
+
+
+class _Structure:
+    def __init__(self, comparison: Comparison, decisions: Decisions) -> None:
+        self._comparison = comparison
+        self._decisions = decisions
+        self._now = [Layout(view) for view in comparison.views]
+        # By side: the arrivals checked so far, which must be checked again if their ground shifts.
+        self._claims: list[dict[Place, Decision]] = [{}, {}]
+        self._arrivals_in: list[dict[int, list[Decision]]] = [defaultdict(list) for _ in SIDES]
+        self._unchecked = deque(decisions.values())
+
+    def settle(self) -> None:
+        for decision in self._decisions.values():
+            self._hold_disputed_contents(decision)
+        for decision in self._decisions.values():
+            self._check_abilities(decision)
+        for side in SIDES:
+            self._check_space(side)
+        # Folders come back first, so that a name is never fought over by one that is half gone.
+        for decision in self._decisions.values():
+            self._revive_folders_above(decision)
+        while self._unchecked:
+            while self._unchecked:
+                self._check(self._unchecked.popleft())
+            for side in SIDES:
+                self._stop_cycles(side)
+
+    def _final_place(self, side: Side, item_id: int) -> Place | None:
+        decision = self._decisions.get(item_id)
+        return decision.final_place(side) if decision else self._now[side].place(item_id)
+
+    def _stop(self, decision: Decision, status: Status, problem: str = "") -> None:
+        decision.status, decision.problem = status, problem
+        self._recheck_around(decision)
+
+    def _wait(self, decision: Decision, blocker: int) -> None:
+        decision.waits_for = blocker
+        self._stop(decision, Status.WAITING)
+
+    def _dispute(self, conflict: Conflict) -> None:
+        first, *others = (self._decisions[item_id] for item_id in conflict.ids)
+        first.conflict = conflict
+        self._stop(first, Status.CONFLICT)
+        for other in others:
+            self._wait(other, first.item.id)
+
+    def _recheck_around(self, decision: Decision) -> None:
+        """It now stays where it is: in somebody's way perhaps, or missing as their folder."""
+        self._unchecked.append(decision)
+        for side in SIDES:
+            place = decision.item.entries[side].place
+            if place and (rival := self._claims[side].get(self._now[side].slot(place))):
+                self._unchecked.append(rival)
+            self._unchecked.extend(self._arrivals_in[side].pop(decision.item.id, ()))
+
+    def _hold_disputed_contents(self, decision: Decision) -> None:
+        """While it is open whether a folder exists, or is one folder, its contents wait too."""
+        conflict = decision.conflict
+        if decision.item.kind is not Kind.FOLDER or not conflict:
+            return
+        if conflict.kind not in (ConflictKind.RENAME_DELETE, ConflictKind.LOCATION):
+            return
+        for view, folder in zip(self._comparison.views, conflict.nodes, strict=True):
+            for node in folder.walk() if folder else ():
+                inner = self._decisions.get(view.ids[node])
+                if not inner or inner.status is not Status.READY:
+                    continue
+                if conflict.kind is ConflictKind.LOCATION or inner.why is Why.DELETED:
+                    inner.status, inner.waits_for = Status.WAITING, decision.item.id
+                    conflict.ids.append(inner.item.id)
+
+    def _check_abilities(self, decision: Decision) -> None:
+        for view in self._comparison.views if decision.status is Status.READY else ():
+            side, can = view.side, view.abilities
+            ops, place = decision.ops(side), decision.places[side]
+            if ops and not can.writable:
+                self._stop(decision, Status.HELD, f"{printable(view.label)} is read-only.")
+                return
+            objection = ""
+            if place and decision.arrives(side):
+                objection = can.objection_to_name(place.name)
+            advice = " Rename it to sync it." if objection else ""
+            if not objection and TRANSFERS.intersection(ops):
+                source = decision.item.nodes[side.other]
+                assert source
+                objection = can.objection_to_content(source.kind, source.stat.size)
+            if objection:
+                problem = f"{printable(view.label)} cannot hold {objection}.{advice}"
+                self._stop(decision, Status.HELD, problem)
+                return
+
+    def _check_space(self, side: Side) -> None:
+        """Hold back the largest files until the rest fits. Replacing a file frees nothing."""
+        view = self._comparison.views[side]
+        transfers = [
+            (-(-source.stat.size // _BLOCK) * _BLOCK, decision)
+            for decision in self._decisions.values()
+            if decision.status is Status.READY and (source := decision.item.nodes[side.other])
+            if source.kind is Kind.FILE and TRANSFERS.intersection(decision.ops(side))
+        ]
+        needed = sum(size for size, _ in transfers)
+        if view.free_space is None or needed <= view.free_space:
+            return
+        problem = (
+            f"There is not enough free space in {printable(view.label)}: the sync needs "
+            f"{size_text(needed)}, and {size_text(view.free_space)} are free. "
+            "Free some space, for instance by clearing old versions."
+        )
+        transfers.sort(key=lambda transfer: transfer[0])
+        while needed > view.free_space:
+            size, decision = transfers.pop()
+            needed -= size
+            self._stop(decision, Status.HELD, problem)
+
+    def _revive_folders_above(self, decision: Decision) -> None:
+        """A folder that one side deleted comes back if something is to arrive in it there."""
+        for side in SIDES:
+            child = decision
+            while child.arrives(side) and (place := child.places[side]):
+                folder = self._decisions.get(place.parent)
+                if not folder or folder.final_place(side) or not folder.item.nodes[side.other]:
+                    break
+                if folder.item.nodes[side] or folder.status not in (Status.READY, Status.LEFT_OUT):
+                    break
+                if folder.ruling and (Op.MKDIR, side) in folder.ruling.dropped_ops:
+                    break
+                if folder.places[side] is None:
+                    folder.why = Why.NEEDED_FOLDER
+                folder.status = Status.READY
+                copy_to_other(folder, side.other)
+                self._check_abilities(folder)
+                child = folder
+
+    def _check(self, decision: Decision) -> None:
+        for side in SIDES:
+            place = decision.final_place(side)
+            if place is None:
+                if decision.item.kind is Kind.FOLDER and self._holds_bystanders(side, decision):
+                    self._keep_folder(side, decision)
+                continue
+            folder = self._decisions.get(place.parent)
+            if folder and folder.final_place(side) is None and folder.item.nodes[side]:
+                self._keep_folder(side, folder)
+            if not decision.arrives(side):
+                continue
+            if place.parent != ROOT_ID and self._final_place(side, place.parent) is None:
+                self._wait(decision, place.parent)
+                return
+            self._arrivals_in[side][place.parent].append(decision)
+            self._claim(side, decision, place)
+
+    def _holds_bystanders(self, side: Side, folder: Decision) -> bool:
+        """Whether it has children that the plan says nothing of, such as ignored files."""
+        children = self._now[side].listing(folder.item.id).values()
+        return any(child not in self._decisions for child in children)
+
+    def _keep_folder(self, side: Side, folder: Decision) -> None:
+        folder.places[side] = folder.item.entries[side].place
+        self._recheck_around(folder)
+
+    def _claim(self, side: Side, decision: Decision, place: Place) -> None:
+        now = self._now[side]
+        slot = now.slot(place)
+        occupant = now.occupant(place)
+        if occupant is not None and occupant != decision.item.id:
+            stays_at = self._final_place(side, occupant)
+            if stays_at and now.slot(stays_at) == slot:
+                self._collide(side, decision, occupant)
+                return
+        rival = self._claims[side].get(slot)
+        if rival and rival is not decision and rival.arrives(side):
+            self._hold_for_name(side, decision, rival.item.id)
+        else:
+            self._claims[side][slot] = decision
+
+    def _collide(self, side: Side, arriving: Decision, occupant_id: int) -> None:
+        occupant = self._decisions.get(occupant_id)
+        if (
+            self._comparison.views[side].nodes[occupant_id].kind is Kind.IGNORED
+            and not arriving.item.nodes[side]
+        ):
+            self._stop(arriving, Status.UNTOUCHED)
+        elif occupant and occupant.status not in (Status.READY, Status.UNTOUCHED):
+            self._wait(arriving, occupant_id)
+        elif occupant and self._each_side_wants_the_name(side, arriving, occupant):
+            rivals = {side: occupant, side.other: arriving}
+            a, b = (rivals[at].item.nodes[at] for at in SIDES)
+            mixed = (arriving.item.kind is Kind.FOLDER) != (occupant.item.kind is Kind.FOLDER)
+            kind = ConflictKind.FILE_FOLDER if mixed else ConflictKind.SAME_NAME
+            self._dispute(Conflict(kind, [rivals[at].item.id for at in SIDES], (a, b)))
+        else:
+            self._hold_for_name(side, arriving, occupant_id)
+
+    def _each_side_wants_the_name(self, side: Side, arriving: Decision, occupant: Decision) -> bool:
+        comes_from = arriving.item.entries[side.other].place
+        stands_at = occupant.item.entries[side].place
+        if occupant.status is not Status.READY or comes_from != arriving.places[side]:
+            return False
+        if self._comparison.options.mode is Mode.UPDATE:
+            # Nothing travels to A, so the occupant shows no intent there.
+            return occupant.item.entries[side.other].place != stands_at
+        return occupant.arrives(side.other) and occupant.places[side.other] == stands_at
+
+    def _hold_for_name(self, side: Side, decision: Decision, rival_id: int) -> None:
+        label = printable(self._comparison.views[side].label)
+        mine, theirs = decision.places[side], self._final_place(side, rival_id)
+        assert mine and theirs
+        if mine.name == theirs.name:
+            problem = f"Something else keeps the name {quoted(mine.name)} in {label}."
+        else:
+            problem = f"{label} cannot tell {quoted(mine.name)} from {quoted(theirs.name)}."
+        self._stop(decision, Status.HELD, f"{problem} Rename one of them.")
+
+    def _stop_cycles(self, side: Side) -> None:
+        rooted = {ROOT_ID}
+        for decision in self._decisions.values():
+            if decision.item.kind is not Kind.FOLDER or not decision.arrives(side):
+                continue
+            trail: dict[int, None] = {}
+            item_id = decision.item.id
+            while item_id not in rooted and item_id not in trail:
+                trail[item_id] = None
+                place = self._final_place(side, item_id)
+                item_id = place.parent if place else ROOT_ID
+            if item_id in trail:
+                ids = list(trail)
+                self._stop_cycle(side, ids[ids.index(item_id) :])
+            else:
+                rooted.update(trail)
+
+    def _stop_cycle(self, side: Side, cycle: list[int]) -> None:
+        involved = [self._decisions[i] for i in cycle if i in self._decisions]
+        movers = [d for d in involved if all(d.item.nodes) and any(map(d.arrives, SIDES))]
+        if any(d.arrives(side.other) and not d.arrives(side) for d in movers):
+            ids = sorted(d.item.id for d in movers)
+            nodes = self._decisions[ids[0]].item.nodes
+            self._dispute(Conflict(ConflictKind.FOLDER_CYCLE, ids, nodes))
+            return
+        for decision in involved:
+            if decision.arrives(side):
+                self._stop(decision, Status.HELD, "It would end up inside itself.")

@@ -1,0 +1,138 @@
+"""Ignore rules in gitignore syntax."""
+
+from __future__ import annotations
+
+import fnmatch
+import re
+from collections.abc import Iterable
+from functools import cached_property
+
+from guisync.content.text import decode_text
+
+IGNORE_FILE = ".guisyncignore"
+LARGEST_IGNORE_FILE = 1 << 20
+LITTER = (
+    # macOS
+    ".DS_Store",
+    "._*",
+    ".Spotlight-V100/",
+    ".Trashes/",
+    ".fseventsd/",
+    ".TemporaryItems/",
+    ".DocumentRevisions-V100/",
+    # Windows
+    "Thumbs.db",
+    "ehthumbs.db",
+    "[Dd]esktop.ini",
+    "$RECYCLE.BIN/",
+    "$Recycle.Bin/",
+    "System Volume Information/",
+    "FOUND.[0-9][0-9][0-9]/",
+    # Linux
+    ".Trash/",
+    ".Trash-*/",
+    "lost+found/",
+    ".fuse_hidden*",
+    ".nfs[0-9a-f]*",
+    # The lock and swap files of office programs and editors
+    "~$*",
+    ".~lock.*#",
+    ".*.sw[nop]",
+    ".#*",
+    "*.kate-swp",
+    ".goutputstream-*",
+)
+
+
+def patterns_in(data: bytes) -> list[str]:
+    """The lines of an ignore file. Raises ValueError, with words for people, if it is unusable."""
+    if len(data) > LARGEST_IGNORE_FILE:
+        raise ValueError(f"it is larger than {LARGEST_IGNORE_FILE >> 20} MiB")
+    try:
+        return decode_text(data).split("\n")
+    except UnicodeDecodeError:
+        raise ValueError("its text is cut short or in mixed encodings") from None
+
+
+def literal_pattern(path: str, *, folder: bool) -> str:
+    """The pattern that matches this one path and nothing else."""
+    return "/" + escaped(path) + ("/" if folder else "")
+
+
+def escaped(text: str) -> str:
+    # A pattern is one line, so a line break in a name can only be matched as "any character".
+    return re.sub(r"[\r\n]", "?", re.sub(r"([\\*?\[\]]|^[#!]| $)", r"\\\1", text))
+
+
+class _Rule:
+    def __init__(self, pattern: str, folder: str) -> None:
+        self.ignores = not pattern.startswith("!")
+        self._pattern = pattern
+        self._prefix_length = len(folder) + 1 if folder else 0
+        body = pattern.removeprefix("!").rstrip(" ")
+        self._folders_only = body.endswith("/")
+        # Ignored folders are never entered, so a rule can only match by the last name of a path.
+        last = body.rstrip("/").rpartition("/")[2]
+        last = (
+            last.partition("\\")[0].partition("[")[0] + "*"
+            if "\\" in last or "[^" in last or "[:" in last
+            else last
+        )
+        self.name_regex = fnmatch.translate(last)
+
+    @cached_property
+    def _regexes(self) -> tuple[re.Pattern[str], re.Pattern[str]] | None:
+        from pathspec.patterns.gitignore.spec import GitIgnoreSpecPattern
+
+        try:
+            whole, _ = GitIgnoreSpecPattern.pattern_to_regex(self._pattern.rstrip("/") or "/")
+            return (re.compile(self.name_regex), re.compile(whole, re.DOTALL)) if whole else None
+        except (ValueError, re.error):
+            return None  # as in git, a malformed pattern matches nothing
+
+    def matches(self, path: str, name: str, is_folder: bool) -> bool:
+        if (self._folders_only and not is_folder) or not self._regexes:
+            return False
+        by_name, by_path = self._regexes
+        return bool(by_name.match(name) and by_path.search(path[self._prefix_length :]))
+
+
+class IgnoreRules:
+    def __init__(self, patterns: Iterable[str] = (), *, use_gitignore: bool = False) -> None:
+        self.patterns = tuple(patterns)
+        self.use_gitignore = use_gitignore
+        self._own = _rules(self.patterns, "")
+        self._use(self._own)
+
+    def _use(self, rules: list[_Rule]) -> None:
+        self._rules = rules
+        names = "|".join(dict.fromkeys(rule.name_regex for rule in rules))
+        # One test rules out nearly every name, which keeps the scan fast with many rules.
+        self.may_match = re.compile(names or "(?!)").match
+
+    def with_gitignore(self, folder: str, patterns: Iterable[str]) -> IgnoreRules:
+        """The rules inside a folder that has a .gitignore. The pair's own rules outrank it."""
+        inner = IgnoreRules(use_gitignore=True)
+        inherited = self._rules[: len(self._rules) - len(self._own)]
+        inner._own = self._own
+        inner._use(inherited + _rules(patterns, folder) + self._own)
+        return inner
+
+    def ignores(self, path: str, name: str, is_folder: bool) -> bool:
+        if self.may_match(name):
+            for rule in reversed(self._rules):
+                if rule.matches(path, name, is_folder):
+                    return rule.ignores
+        return False
+
+    def ignores_path(self, path: str, is_folder: bool) -> bool:
+        """Whether it, or a folder above it, is ignored."""
+        names = path.split("/")
+        return any(
+            self.ignores("/".join(names[:depth]), names[depth - 1], is_folder or depth < len(names))
+            for depth in range(1, len(names) + 1)
+        )
+
+
+def _rules(patterns: Iterable[str], folder: str) -> list[_Rule]:
+    return [_Rule(p, folder) for p in patterns if p.strip() and not p.startswith("#")]

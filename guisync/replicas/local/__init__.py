@@ -1,0 +1,1 @@
+"""A replica in a folder on this computer."""

@@ -1,0 +1,164 @@
+"""Running a batch of steps under the journal, and recovering one that was cut short."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import count
+
+from guisync.errors import CancelledError, StoppedError, explain_os_error
+from guisync.planning.layout import PARKING_PATH
+from guisync.planning.model import Kind, Op, Row, parent_path
+from guisync.planning.names import objection_to_form
+from guisync.planning.steps import Outcome, Step, Unit
+from guisync.replicas.local.disk import Disk
+from guisync.replicas.local.operations import Operations
+from guisync.replicas.local.staging import STAGING
+from guisync.replicas.local.versions import VERSIONS
+from guisync.replicas.protocol import Tick
+from guisync.store.index import Index
+from guisync.system import files
+from guisync.wording import quoted
+
+_EARLIER_STEP_FAILED = "An earlier step for it failed."
+
+
+class Batches:
+    def __init__(self, disk: Disk, index: Index) -> None:
+        self._disk, self._index = disk, index
+        self._operations = Operations(disk)
+
+    def apply(self, units: Sequence[Unit], tick: Tick) -> list[list[Outcome]]:
+        disk = self._disk
+        if not all(_stays_inside(step) for unit in units for step in unit):
+            raise StoppedError("A step names a path outside its folder.", "Nothing of it was done.")
+        disk.check_root()
+        disk.forget_folders()
+        self._index.begin_batch(units)
+        results: list[list[Outcome]] = []
+        failed: set[int] = set()
+        with suppress(CancelledError):
+            for unit in units:
+                tick(0, 0)
+                disk.check_root()
+                outcomes = self._do_unit(unit, failed)
+                results.append(outcomes)
+                if outcomes[0].problem:
+                    failed.update(step.id for step in unit)
+                    if any(s.kind is Kind.FOLDER and s.op in (Op.MOVE, Op.MKDIR) for s in unit):
+                        break
+                tick(sum(not step.supply.startswith(STAGING) for step in unit), 0)
+        done = [
+            (step, outcome.row)
+            for unit, outcomes in zip(units, results, strict=False)
+            for step, outcome in zip(unit, outcomes, strict=True)
+            if not outcome.problem
+        ]
+        self._commit(done)
+        return results
+
+    def _do_unit(self, unit: Unit, failed: set[int]) -> list[Outcome]:
+        if any(step.id in failed for step in unit):
+            return [Outcome(_EARLIER_STEP_FAILED)] * len(unit)
+        outcomes: list[Outcome] = []
+        try:
+            for step in unit:
+                outcomes.append(self._operations.do(step))
+        except OSError as error:
+            self._disk.check_root()
+            culprit = unit[len(outcomes)]
+            # Should this fail too, the error ends the run and the journal stays for the next.
+            for step in reversed(unit[: len(outcomes)]):
+                self._operations.take_back(step)
+            if culprit.op is Op.UPDATE and self._disk.look(culprit.supply):
+                self._operations.mend_half_done_update(culprit)
+            problem = explain_os_error(error)
+            shared = f"It swaps places with {quoted(culprit.origin or culprit.path)}, which failed."
+            return [Outcome(problem if step.id == culprit.id else shared) for step in unit]
+        return outcomes
+
+    def _commit(self, done: list[tuple[Step, Row | None]]) -> None:
+        disk = self._disk
+        disk.check_root()
+        folders = {
+            parent_path(p) for step, _ in done for p in (step.path, step.origin, step.keep_at) if p
+        }
+        paths = [disk.full(f) for f in folders if (now := disk.look(f)) and now.kind is Kind.FOLDER]
+        files.flush(disk.root, paths, whole_drive_will_do=disk.abilities.inodes)
+        rows = {step.id: row for step, row in done if row or step.forget}
+        forgotten = [item_id for item_id, row in rows.items() if row is None]
+        self._index.record(list(filter(None, rows.values())), forgotten, end_batch=True)
+
+    def recover(self) -> list[str]:
+        """Finish the books of a batch that was cut short, and clear up. Returns notices."""
+        units = [unit for unit in self._index.unfinished_batch() if all(map(_stays_inside, unit))]
+        if units:
+            for unit in reversed(units):
+                self._mend(unit)
+            moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
+            # Files of one size and time may have changed places, so their content must tell.
+            self._index.record(
+                [_in_doubt(row) for row in self._index.rows_with_ids(moved).values()]
+            )
+            self._commit(list(self._done_steps(units)))
+        notices = list(self._rescue_parked())
+        self._disk.remove_tree(STAGING)
+        return notices
+
+    def _mend(self, unit: Unit) -> None:
+        operations, look = self._operations, self._disk.look
+        if unit[0].op is Op.UPDATE and look(unit[0].supply):
+            operations.mend_half_done_update(unit[0])
+        if any(parent_path(step.path) == PARKING_PATH and look(step.path) for step in unit):
+            for step in reversed(unit):
+                # Somebody may have taken a name since. What stays parked is rescued below.
+                with suppress(FileExistsError, FileNotFoundError):
+                    if operations.was_done(step):
+                        operations.take_back(step)
+
+    def _done_steps(self, units: list[Unit]) -> Iterator[tuple[Step, Row | None]]:
+        was_done = self._operations.was_done
+        for unit in units:
+            # A cycle is now either all done or not at all. Its last step tells which.
+            if len(unit) == 1 or self._disk.abilities.inodes:
+                for step in unit if was_done(unit[-1]) else ():
+                    yield step, step.row and _in_doubt(step.row)
+
+    def _rescue_parked(self) -> Iterator[str]:
+        disk = self._disk
+        for path, _, _ in [
+            entry for entry in disk.walk(PARKING_PATH) if parent_path(entry[0]) == PARKING_PATH
+        ]:
+            name = next(
+                n for n in (f"Recovered by guisync {i}" for i in count(1)) if not disk.look(n)
+            )
+            files.rename_without_replacing(disk.full(path), disk.full(name))
+            yield (
+                f"A rename in {quoted(disk.root)} was cut short, and its old name is unknown or "
+                f"taken. It is now called {quoted(name)}."
+            )
+        disk.remove_tree(PARKING_PATH)
+
+
+def _in_doubt(row: Row) -> Row:
+    return row if not row.digest else row._replace(stat=row.stat.in_doubt())
+
+
+def _stays_inside(step: Step) -> bool:
+    """Steps may come from a journal on a drive or from another machine, so none is trusted."""
+
+    def plain(path: str, *own_folders: str) -> bool:
+        rest = next((path[len(f) + 1 :] for f in own_folders if path.startswith(f + "/")), None)
+        return rest is not None and not objection_to_form(rest)
+
+    def users(path: str) -> bool:
+        return not objection_to_form(path) or plain(path, PARKING_PATH)
+
+    return (
+        users(step.path)
+        and (users(step.origin) if step.op is Op.MOVE else not step.origin)
+        and (step.op not in (Op.COPY, Op.UPDATE) or plain(step.supply, STAGING, VERSIONS))
+        and (step.op not in (Op.UPDATE, Op.DELETE) or plain(step.keep_at, VERSIONS))
+        and not (
+            files.WINDOWS
+            and set("\\:") & set("".join((step.path, step.origin, step.supply, step.keep_at)))
+        )
+    )

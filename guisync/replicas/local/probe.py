@@ -1,0 +1,94 @@
+"""Finding out what a drive can do by trying it."""
+
+import errno
+import os
+from collections.abc import Callable
+from contextlib import suppress
+
+from guisync.planning.abilities import WINDOWS_FORBIDDEN, Abilities
+from guisync.system import files
+
+_TICKS = (1, 100, 10**3, 10**6, 10**7, 10**9, 2 * 10**9)
+# An odd second with every lower digit set, so that any rounding shows.
+_TRIAL_TIME = 1_600_000_001_111_111_111
+_FAT = ("vfat", "msdos", "fat", "fat32")
+_WINDOWS_FILE_SYSTEMS = (*_FAT, "exfat", "ntfs", "ntfs3", "fuseblk", "cifs", "smb3", "smbfs")
+# These say nothing about the drive's abilities, only that the trial could not be made.
+_NO_ANSWER = (errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EROFS)
+
+
+def probe(folder: str, file_system: str) -> Abilities:
+    """Try things out in `folder`, which the caller empties afterwards. May raise OSError."""
+    trial = os.path.join(folder, "trial-\u00e9")
+    _create(trial)
+    os.utime(trial, ns=(_TRIAL_TIME, _TRIAL_TIME))
+    error = abs(os.stat(trial).st_mtime_ns - _TRIAL_TIME)
+
+    def can_name(name: str) -> bool:
+        # Some drives take a name but store another.
+        return _works(lambda: _create(os.path.join(folder, name))) and name in os.listdir(folder)
+
+    def keeps_mode(mode: int) -> bool:
+        return _works(lambda: os.chmod(trial, mode)) and os.stat(trial).st_mode & 0o777 == mode
+
+    if files.WINDOWS:
+        # Trying these would reach devices and hidden streams.
+        forbidden, windows_names, unicode_only = WINDOWS_FORBIDDEN, True, True
+    else:
+        allows_all = can_name(f"a{WINDOWS_FORBIDDEN}z")
+        forbidden = (
+            "" if allows_all else "".join(c for c in WINDOWS_FORBIDDEN if not can_name(f"a{c}z"))
+        )
+        windows_names, unicode_only = not can_name("dot."), not can_name("byte\udcff")
+    return Abilities(
+        case_blind=os.path.exists(os.path.join(folder, "TRIAL-\u00e9")),
+        form_blind=os.path.exists(os.path.join(folder, "trial-e\u0301")),
+        tick=next((tick for tick in _TICKS if error < tick), _TICKS[-1]),
+        modes=not files.WINDOWS and keeps_mode(0o640) and keeps_mode(0o705),
+        links=_works(lambda: os.symlink("trial", os.path.join(folder, "link"))),
+        inodes=files.keeps_inodes(file_system),
+        forbidden=forbidden,
+        windows_names=windows_names,
+        unicode_only=unicode_only,
+        longest_name=_longest_name(folder),
+        largest_file=2**32 - 1 if file_system in _FAT else None,
+    )
+
+
+def guess(file_system: str, *, writable: bool) -> Abilities:
+    """For a drive on which nothing can be tried, because it is read-only or full."""
+    if files.WINDOWS or file_system in _WINDOWS_FILE_SYSTEMS:
+        return Abilities(
+            writable,
+            case_blind=True,
+            tick=_TICKS[-1],
+            modes=False,
+            links=False,
+            inodes=False,
+            forbidden=WINDOWS_FORBIDDEN,
+        )
+    inodes = files.keeps_inodes(file_system)
+    return Abilities(writable, modes=inodes, inodes=inodes)
+
+
+def _create(path: str) -> None:
+    os.close(os.open(path, files.CREATE_FLAGS, 0o600))
+
+
+def _works(attempt: Callable[[], None]) -> bool:
+    try:
+        attempt()
+    except UnicodeError:
+        return False
+    except OSError as error:
+        if error.errno in _NO_ANSWER:
+            raise
+        return False
+    return True
+
+
+def _longest_name(folder: str) -> int:
+    with suppress(AttributeError, OSError, ValueError):
+        if (longest := os.pathconf(folder, "PC_NAME_MAX")) > 0:
+            return min(longest, 255)
+    return 255

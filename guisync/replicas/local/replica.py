@@ -1,0 +1,208 @@
+"""The `Replica` protocol for a folder on this computer."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import TypeVar
+
+from guisync.content.hashing import digest_of, new_hasher
+from guisync.content.sketch import WINDOW, Sketch, sketch_of
+from guisync.errors import StoppedError, explain_os_error
+from guisync.planning.abilities import Abilities
+from guisync.planning.model import Kind, Node, Row, Stat
+from guisync.planning.steps import Outcome, Unit
+from guisync.replicas.ignore import IgnoreRules
+from guisync.replicas.local import probe, staging, versions
+from guisync.replicas.local.batches import Batches
+from guisync.replicas.local.disk import Disk
+from guisync.replicas.local.scan import scan
+from guisync.replicas.local.state import State
+from guisync.replicas.protocol import Found, Identity, OldVersion, Parcel, Staged, Tick
+from guisync.system import files
+from guisync.wording import quoted
+
+Result = TypeVar("Result")
+
+
+class LocalReplica:
+    def __init__(self, root: str, home: Path) -> None:
+        self._disk = Disk(os.path.realpath(root))
+        self._home = home
+        self._state = State(self._disk, home)
+        self.abilities = Abilities()
+        self.notices: list[str] = []
+
+    def lineage(self) -> tuple[str, ...]:
+        return self._state.lineage()
+
+    def open(self) -> None:
+        known = bool(self.lineage())
+        self._index = self._state.open()
+        if known and not self._index.fact("anchor", ""):
+            lost = (
+                self._index.notice or f"guisync's records of {quoted(self._disk.root)} are missing."
+            )
+            self.notices.append(f"{lost} This counts as a first sync.")
+        file_system = files.file_system_of(self._disk.root)
+        self.abilities = self._disk.abilities = self._find_abilities(file_system)
+        self._batches = Batches(self._disk, self._index)
+        if self._state.writable:
+            self.notices += self._batches.recover()
+        self._state.establish_identity()
+
+    def _find_abilities(self, file_system: str) -> Abilities:
+        if not self._state.writable:
+            return probe.guess(file_system, writable=False)
+        trials = f"{staging.STAGING}/trials"
+        remembered = self._index.fact("abilities", {})
+        try:
+            self._disk.remove_tree(trials)
+            self._disk.make_folders(trials)
+            found = probe.probe(self._disk.full(trials), file_system)
+        except OSError:
+            # The drive is full, say. A deletion or a copy from it should still go through.
+            self._disk.check_root()
+            guessed = asdict(probe.guess(file_system, writable=True))
+            usable = {
+                k: v for k, v in remembered.items() if k in guessed and type(v) is type(guessed[k])
+            }
+            return Abilities(**(guessed | usable))
+        if asdict(found) != remembered:
+            self._index.set_facts(abilities=asdict(found))
+        return found
+
+    def close(self) -> None:
+        self._state.close()
+
+    def identity(self) -> Identity:
+        return Identity(self.lineage(), self._counter(), self._index.counters_seen())
+
+    def _counter(self) -> int:
+        # After the index is lost, the folders of old versions must still be told apart.
+        return int(self._index.fact("counter", 0)) or versions.last_counter(self._disk)
+
+    def renew_identity(self) -> None:
+        self._state.renew_identity()
+
+    def free_space(self) -> int | None:
+        usage = shutil.disk_usage(self._disk.root)
+        return usage.free if usage.total else None
+
+    def read_small_file(self, path: str, limit: int) -> bytes | None:
+        found = self._disk.look(path)
+        return self._disk.read_at(path, [(0, limit)]) if found and found.kind is Kind.FILE else None
+
+    def look(self, paths: Sequence[str]) -> list[Found | None]:
+        self._disk.forget_folders()
+        return [self._disk.look(path) for path in paths]
+
+    def scan(self, rules: IgnoreRules, tick: Tick) -> Node:
+        root = scan(self._disk, rules, os.path.realpath(self._home), tick)
+        outdated = []
+        for path, (stat, digest) in self._index.cached_digests().items():
+            node = root.find(path)
+            if node and node.kind is Kind.FILE and node.stat == stat:
+                node.digest = digest
+            else:
+                outdated.append(path)
+        if outdated:
+            self._cache_digests([], outdated)
+        return root
+
+    def _cache_digests(self, nodes: list[Node], drop: Sequence[str] = ()) -> None:
+        with suppress(StoppedError):  # a full disk need not stop a comparison
+            self._index.cache_digests(nodes, drop)
+
+    def rows(self, ids: Iterable[int] | None = None) -> dict[int, Row]:
+        return self._index.rows() if ids is None else self._index.rows_with_ids(ids)
+
+    def aliases(self) -> dict[int, int]:
+        return self._index.aliases()
+
+    def unify(self, aliases: dict[int, int]) -> None:
+        self._index.unify(aliases)
+
+    def hash_files(self, nodes: Sequence[Node], tick: Tick) -> None:
+        hashed = []
+
+        def hash_file(node: Node) -> None:
+            hasher = new_hasher()
+            for chunk in self._disk.read(node.path, node.kind, node.stat):
+                hasher.update(chunk)
+                tick(0, len(chunk))
+            node.digest = hasher.digest()
+            hashed.append(node)
+
+        try:
+            self._read_each(nodes, hash_file, tick)
+        finally:
+            self._cache_digests([node for node in hashed if not node.fresh])
+
+    def hash_prefixes(self, nodes: Sequence[Node], length: int, tick: Tick) -> dict[Node, bytes]:
+        def hash_prefix(node: Node) -> bytes:
+            return digest_of([self._disk.read_at(node.path, [(0, length)], node.stat)])
+
+        return self._read_each(nodes, hash_prefix, tick)
+
+    def sketch_files(self, nodes: Sequence[Node], tick: Tick) -> dict[Node, Sketch]:
+        def sketch(node: Node) -> Sketch:
+            spans = [(0, WINDOW), (max(WINDOW, node.stat.size - WINDOW), WINDOW)]
+            return sketch_of(self._disk.read_at(node.path, spans, node.stat))
+
+        return self._read_each(nodes, sketch, tick)
+
+    def _read_each(
+        self, nodes: Sequence[Node], read: Callable[[Node], Result], tick: Tick
+    ) -> dict[Node, Result]:
+        results = {}
+        for node in nodes:
+            try:
+                results[node] = read(node)
+            except OSError as error:
+                self._disk.check_root()
+                node.problem = f"It cannot be read. {explain_os_error(error)}"
+            tick(1, 0)
+        return results
+
+    def begin_run(self) -> str:
+        counter = self._counter() + 1
+        self._index.set_facts(counter=counter)
+        return versions.folder_for_run(counter)
+
+    def record(self, rows: Sequence[Row], forget: Sequence[int] = ()) -> None:
+        self._disk.check_root()
+        self._index.record(rows, forget)
+
+    def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
+        self._disk.forget_folders()
+        return (self._disk.read(*file) for file in files)
+
+    def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
+        self._disk.check_root()
+        return staging.stage(self._disk, parcels, tick)
+
+    def apply(self, units: Sequence[Unit], tick: Tick) -> list[list[Outcome]]:
+        return self._batches.apply(units, tick)
+
+    def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:
+        for path, mtime in times:
+            with suppress(OSError):  # a nicety: nothing is decided by a folder's time
+                found = self._disk.look(path)
+                if found and found.kind is Kind.FOLDER:
+                    os.utime(self._disk.full(path), ns=(mtime, mtime))
+
+    def end_run(self) -> None:
+        self._disk.check_root()
+        if self._state.writable:
+            self.notices += self._batches.recover()
+        self._index.tidy()
+
+    def old_versions(self) -> list[OldVersion]:
+        return list(versions.old_versions(self._disk))
+
+    def prune_old_versions(self, keep_days: int, keep_bytes: int, spare_latest: int) -> None:
+        if self._state.writable:
+            versions.prune(self._disk, self._index, keep_days, keep_bytes, spare_latest)

@@ -1,0 +1,120 @@
+"""A root's own records: the lock, the UUID and the index, in its state folder."""
+
+import json
+import os
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from guisync.content.hashing import digest_of
+from guisync.errors import NewerFormatError, StoppedError
+from guisync.planning.model import STATE_FOLDER, Kind
+from guisync.replicas.local.disk import Disk, kind_of
+from guisync.store.index import Index
+from guisync.system import files
+from guisync.wording import quoted
+
+_FORMAT = 1
+_IDENTITY_FILE = "replica.json"
+_LARGEST_IDENTITY_FILE = 1 << 20
+# Long enough to outlast another run's no-change check, short enough not to seem stuck.
+_LOCK_WAIT = 1.0
+
+
+class State:
+    def __init__(self, disk: Disk, home: Path) -> None:
+        self._disk = disk
+        self._in_root = files.native_path(disk.root, STATE_FOLDER)
+        self._at_home = str(home / "replicas" / digest_of([os.fsencode(disk.root)]).hex())
+        usable = self._in_root if os.path.isdir(self._in_root) else disk.root
+        self.writable = os.access(usable, os.W_OK)
+        self._folder = self._in_root if self.writable else self._at_home
+        self._resources = ExitStack()
+
+    def lineage(self) -> tuple[str, ...]:
+        """A folder that was read-only once has records in two places, and is known by both."""
+        elsewhere = self._at_home if self.writable else self._in_root
+        own = _read_lineage(self._folder)
+        # Records at home know the folder only by its path: an empty mount point has that too.
+        if self.writable and not own:
+            return ()
+        return tuple(dict.fromkeys((*(u for u in _read_lineage(elsewhere) if u not in own), *own)))
+
+    def open(self) -> Index:
+        if self.writable:
+            with suppress(FileExistsError):
+                os.mkdir(self._folder)
+                files.hide(self._folder)
+        else:
+            os.makedirs(self._folder, exist_ok=True)
+        self._refuse_links()
+        self._lock()
+        self.index = Index(os.path.join(self._folder, "index.db"))
+        self._resources.callback(self.index.close)
+        return self.index
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def establish_identity(self) -> None:
+        """Keep the UUID only if both the index and the identity file are the original ones."""
+        if not _read_lineage(self._folder) or self.index.fact("anchor", "") != self._anchor():
+            self.renew_identity()
+
+    def renew_identity(self) -> None:
+        self.index.distrust_inodes()
+        lineage = [*_read_lineage(self._folder), os.urandom(16).hex()]
+        path = os.path.join(self._folder, _IDENTITY_FILE)
+        with open(f"{path}.new", "w", encoding="ascii") as file:
+            json.dump({"format": _FORMAT, "lineage": lineage}, file)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(f"{path}.new", path)
+        self.index.set_facts(anchor=self._anchor())
+
+    def _anchor(self) -> str:
+        # A copy or a restored backup has the same bytes, but cannot have the same ctime.
+        found = self._disk.stat_of(os.stat(os.path.join(self._folder, _IDENTITY_FILE)))
+        return f"{_read_lineage(self._folder)[-1]} {found.inode} {found.ctime}"
+
+    def _refuse_links(self) -> None:
+        paths = [self._folder]
+        if kind_of(os.lstat(self._folder)) is Kind.FOLDER:
+            paths = [os.path.join(self._folder, name) for name in os.listdir(self._folder)]
+        for path in paths:
+            with suppress(FileNotFoundError):
+                if path == self._folder or kind_of(os.lstat(path)) not in (Kind.FILE, Kind.FOLDER):
+                    raise StoppedError(
+                        f"{quoted(path)} was not made by guisync, which needs that name.",
+                        "Move it away and try again.",
+                    )
+
+    def _lock(self) -> None:
+        deadline = time.monotonic() + _LOCK_WAIT
+        while (descriptor := files.try_lock(os.path.join(self._folder, "lock"))) is None:
+            if time.monotonic() > deadline:
+                raise StoppedError(
+                    f"{quoted(self._disk.root)} is busy: another run of guisync is using it.",
+                    "Try again when that has finished.",
+                )
+            time.sleep(0.05)
+        self._resources.callback(os.close, descriptor)
+
+
+def _read_lineage(folder: str) -> tuple[str, ...]:
+    path = os.path.join(folder, _IDENTITY_FILE)
+    try:
+        with open(os.open(path, files.READ_FLAGS), "rb") as file:
+            stored = json.loads(file.read(_LARGEST_IDENTITY_FILE) or b"")
+        if stored["format"] > _FORMAT:
+            raise NewerFormatError(path)
+        return tuple(bytes.fromhex(uuid).hex() for uuid in stored["lineage"])
+    except (
+        FileNotFoundError,
+        NotADirectoryError,
+        ValueError,
+        TypeError,
+        LookupError,
+        RecursionError,
+    ):
+        return ()

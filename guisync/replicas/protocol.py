@@ -1,0 +1,128 @@
+"""What the engine asks of a replica. Calls take batches, so a remote one needs few round trips."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from guisync.content.sketch import Sketch
+from guisync.planning.abilities import Abilities
+from guisync.planning.model import Kind, Node, Row, Stat
+from guisync.planning.steps import Outcome, Unit
+from guisync.replicas.ignore import IgnoreRules
+
+# Reports items and bytes just done. It blocks while paused, and raises CancelledError to cancel.
+Tick = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Identity:
+    # Every UUID that this folder has had. The last is its present one.
+    lineage: tuple[str, ...]
+    counter: int
+    # For each replica, the highest counter that this one has seen it stamp.
+    counters_seen: dict[str, int]
+
+    @property
+    def uuid(self) -> str:
+        return self.lineage[-1]
+
+
+class Parcel(NamedTuple):
+    """A file or link on its way to the other side. Reading `chunks` may raise OSError."""
+
+    id: int
+    kind: Kind
+    chunks: Iterator[bytes]
+    mtime: int
+    mode: int | None
+    digest: bytes | None  # what the content must hash to, if that is known
+
+
+class Staged(NamedTuple):
+    supply: str
+    stat: Stat
+    digest: bytes
+
+
+class Found(NamedTuple):
+    kind: Kind
+    stat: Stat
+    mode: int | None
+
+
+class OldVersion(NamedTuple):
+    path: str  # where it was
+    kept_at: str  # where it is, below the root
+    replaced: float  # when
+    kind: Kind
+    stat: Stat
+    mode: int | None
+
+
+class Replica(Protocol):
+    abilities: Abilities
+    # Things the user should hear of, such as damaged records that were set aside.
+    notices: list[str]
+
+    def lineage(self) -> tuple[str, ...]:
+        """Which folder this is, or () if it was never synced. Writes nothing; needs no `open`."""
+
+    def open(self) -> None:
+        """Lock it, find out what it can do, and clear up after a run that was cut short."""
+
+    def close(self) -> None: ...
+
+    def identity(self) -> Identity: ...
+
+    def renew_identity(self) -> None:
+        """Take a new UUID, because the present one's stamps may be in use elsewhere."""
+
+    def free_space(self) -> int | None: ...
+
+    def read_small_file(self, path: str, limit: int) -> bytes | None:
+        """Up to `limit` bytes of a file, or None if there is no such file."""
+
+    def look(self, paths: Sequence[str]) -> list[Found | None]:
+        """What is at each of these paths now."""
+
+    def scan(self, rules: IgnoreRules, tick: Tick) -> Node: ...
+
+    def rows(self, ids: Iterable[int] | None = None) -> dict[int, Row]: ...
+
+    def aliases(self) -> dict[int, int]: ...
+
+    def unify(self, aliases: dict[int, int]) -> None: ...
+
+    def hash_files(self, nodes: Sequence[Node], tick: Tick) -> None: ...
+
+    def hash_prefixes(
+        self, nodes: Sequence[Node], length: int, tick: Tick
+    ) -> dict[Node, bytes]: ...
+
+    def sketch_files(self, nodes: Sequence[Node], tick: Tick) -> dict[Node, Sketch]: ...
+
+    def begin_run(self) -> str:
+        """Raise the counter. Returns the folder in which this run is to keep old versions."""
+
+    def record(self, rows: Sequence[Row], forget: Sequence[int] = ()) -> None: ...
+
+    def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
+        """The content of each, provided that it has this stat until it is read to its end."""
+
+    def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
+        """Write each out of sight and flush it. A string says why that failed."""
+
+    def apply(self, units: Sequence[Unit], tick: Tick) -> list[list[Outcome]]:
+        """Do the units in order, and record the rows of those that succeed.
+
+        It stops early, with fewer results than units, when cancelled and after a failure that
+        leaves the later paths in doubt.
+        """
+
+    def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None: ...
+
+    def end_run(self) -> None: ...
+
+    def old_versions(self) -> list[OldVersion]: ...
+
+    def prune_old_versions(self, keep_days: int, keep_bytes: int, spare_latest: int) -> None: ...

@@ -1,0 +1,1 @@
+"""SQLite state: a replica's index, and this computer's pairs and run history."""

@@ -1,0 +1,176 @@
+"""A replica's index: its rows, its counter, its hash cache and the journal of a running batch."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from guisync.planning.history import History
+from guisync.planning.model import Kind, Node, Row, Stat
+from guisync.planning.steps import Unit, histories_from, plain_step, step_from
+from guisync.store.database import Database, name_from_blob, name_to_blob
+
+_MIGRATIONS = (
+    """
+    CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+    CREATE TABLE histories (id INTEGER PRIMARY KEY, stamps TEXT NOT NULL UNIQUE);
+    CREATE TABLE items (
+        id INTEGER PRIMARY KEY, kind INTEGER NOT NULL, parent INTEGER NOT NULL, name BLOB NOT NULL,
+        size INTEGER NOT NULL, mtime INTEGER NOT NULL, ctime INTEGER NOT NULL,
+        inode INTEGER NOT NULL, digest BLOB, mode INTEGER, histories INTEGER NOT NULL,
+        gone INTEGER NOT NULL, ignored INTEGER NOT NULL
+    );
+    CREATE INDEX items_by_place ON items (parent, name);
+    CREATE TABLE aliases (id INTEGER PRIMARY KEY, replaced_by INTEGER NOT NULL);
+    CREATE TABLE digests (
+        path BLOB PRIMARY KEY, size INTEGER NOT NULL, mtime INTEGER NOT NULL,
+        ctime INTEGER NOT NULL, inode INTEGER NOT NULL, digest BLOB NOT NULL
+    )
+    """,
+)
+_KINDS = (Kind.FILE, Kind.FOLDER, Kind.LINK)
+
+
+class Index:
+    def __init__(self, path: str) -> None:
+        self._database = Database(path, _MIGRATIONS)
+        self.notice = self._database.notice
+
+    def close(self) -> None:
+        self._database.close()
+
+    def fact(self, name: str, default: Any) -> Any:
+        """A stored value, of the same type as the default."""
+        with self._database.reading() as db:
+            found = db.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
+            return type(default)(json.loads(found[0])) if found else default
+
+    def set_facts(self, **facts: object) -> None:
+        values = [(name, json.dumps(value, separators=(",", ":"))) for name, value in facts.items()]
+        with self._database.writing() as db:
+            db.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", values)
+
+    def rows(self) -> dict[int, Row]:
+        with self._database.reading() as db:
+            return self._rows(db, db.execute("SELECT * FROM items"))
+
+    def rows_with_ids(self, ids: Iterable[int]) -> dict[int, Row]:
+        with self._database.reading() as db:
+            query = "SELECT * FROM items WHERE id IN (SELECT value FROM json_each(?))"
+            return self._rows(db, db.execute(query, (json.dumps(list(ids)),)))
+
+    def _rows(self, db: sqlite3.Connection, found: Iterable[Any]) -> dict[int, Row]:
+        histories = _histories(db)
+        return {
+            r[0]: Row(
+                r[0],
+                _KINDS[r[1]],
+                r[2],
+                name_from_blob(r[3]),
+                Stat(r[4], r[5], r[6], r[7]),
+                r[8],
+                r[9] and r[9] & 0o777,
+                histories[r[10]],
+                bool(r[11]),
+                bool(r[12]),
+            )
+            for r in found
+        }
+
+    def counters_seen(self) -> dict[str, int]:
+        """For each replica, its highest counter in any stamp here."""
+        with self._database.reading() as db:
+            stamps = {
+                s for triple in _histories(db).values() for history in triple for s in history
+            }
+            return dict(sorted(stamps))
+
+    def record(
+        self, rows: Sequence[Row], forget: Sequence[int] = (), *, end_batch: bool = False
+    ) -> None:
+        with self._database.writing() as db:
+            ids = {h: _history_id(db, h) for h in {row.histories for row in rows}}
+            db.executemany(
+                "INSERT OR REPLACE INTO items VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)",
+                (
+                    (
+                        r.id,
+                        int(r.kind),
+                        r.parent,
+                        name_to_blob(r.name),
+                        *r.stat,
+                        r.digest,
+                        r.mode,
+                        ids[r.histories],
+                        r.gone,
+                        r.ignored,
+                    )
+                    for r in rows
+                ),
+            )
+            db.executemany("DELETE FROM items WHERE id = ?", ((i,) for i in forget))
+            if end_batch:
+                db.execute("DELETE FROM facts WHERE name = 'journal'")
+
+    def begin_batch(self, units: Sequence[Unit]) -> None:
+        self.set_facts(journal=[[plain_step(step) for step in unit] for unit in units])
+
+    def unfinished_batch(self) -> list[Unit]:
+        journal = self.fact("journal", [])
+        with self._database.reading():
+            return [[step_from(step) for step in unit] for unit in journal]
+
+    def distrust_inodes(self) -> None:
+        with self._database.writing() as db:
+            db.execute("UPDATE items SET inode = 0, ctime = min(ctime, 0)")
+            db.execute("DELETE FROM digests")
+
+    def aliases(self) -> dict[int, int]:
+        with self._database.reading() as db:
+            return {int(old): int(new) for old, new in db.execute("SELECT * FROM aliases")}
+
+    def unify(self, aliases: dict[int, int]) -> None:
+        """Store the aliases, and give rows the id that replaces theirs unless it is taken."""
+        with self._database.writing() as db:
+            db.executemany("INSERT OR REPLACE INTO aliases VALUES (?, ?)", aliases.items())
+            for old, new in aliases.items():
+                if db.execute(
+                    "UPDATE OR IGNORE items SET id = ? WHERE id = ?", (new, old)
+                ).rowcount:
+                    db.execute("UPDATE items SET parent = ? WHERE parent = ?", (new, old))
+
+    def cached_digests(self) -> dict[str, tuple[Stat, bytes]]:
+        """Hashes of files that the rows do not describe (yet), by path."""
+        with self._database.reading() as db:
+            found = db.execute("SELECT * FROM digests")
+            return {name_from_blob(r[0]): (Stat(*r[1:5]), bytes(r[5])) for r in found}
+
+    def cache_digests(self, nodes: Iterable[Node], drop: Iterable[str] = ()) -> None:
+        with self._database.writing() as db:
+            db.executemany("DELETE FROM digests WHERE path = ?", ((name_to_blob(p),) for p in drop))
+            db.executemany(
+                "INSERT OR REPLACE INTO digests VALUES (?,?,?,?,?,?)",
+                ((name_to_blob(node.path), *node.stat, node.digest) for node in nodes),
+            )
+
+    def tidy(self) -> None:
+        """Drop cached hashes that rows now hold, and histories that no row has."""
+        with self._database.writing() as db:
+            if db.execute("SELECT 1 FROM digests LIMIT 1").fetchone():
+                columns = "size, mtime, ctime, inode, digest"
+                db.execute(
+                    f"DELETE FROM digests WHERE ({columns}) IN (SELECT {columns} FROM items)"
+                )
+            db.execute("DELETE FROM histories WHERE id NOT IN (SELECT histories FROM items)")
+
+
+def _histories(db: sqlite3.Connection) -> dict[int, tuple[History, ...]]:
+    return {
+        i: histories_from(json.loads(text)) for i, text in db.execute("SELECT * FROM histories")
+    }
+
+
+def _history_id(db: sqlite3.Connection, histories: tuple[History, ...]) -> int:
+    text = json.dumps(histories)
+    db.execute("INSERT OR IGNORE INTO histories (stamps) VALUES (?)", (text,))
+    return int(db.execute("SELECT id FROM histories WHERE stamps = ?", (text,)).fetchone()[0])

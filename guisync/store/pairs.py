@@ -1,0 +1,81 @@
+"""The pairs that this computer knows."""
+
+import json
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from guisync.planning.options import Options
+from guisync.store.database import Database, name_from_blob, name_to_blob
+
+_MIGRATIONS = (
+    """
+    CREATE TABLE pairs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, name BLOB NOT NULL, a BLOB NOT NULL, b BLOB NOT NULL,
+        options TEXT NOT NULL, state TEXT NOT NULL
+    )
+    """,
+)
+
+
+@dataclass(frozen=True)
+class PairState:
+    """What runs have found out about a pair, as against what the user has set."""
+
+    # The UUIDs that the two folders had when they were first synced.
+    uuids: tuple[str, ...] = ()
+    # When a sync last ran to its end. None until the first one has.
+    synced_at: float | None = None
+    # What the latest Compare or Sync left to do.
+    pending: int = 0
+    conflicts: int = 0
+    problems: int = 0
+
+
+@dataclass(frozen=True)
+class Pair:
+    name: str
+    locations: tuple[str, str]
+    options: Options = field(default_factory=Options)
+    state: PairState = field(default_factory=PairState)
+    id: int | None = None  # None until it is stored
+
+
+class PairStore:
+    def __init__(self, path: str) -> None:
+        self._database = Database(path, _MIGRATIONS)
+        self.notice = self._database.notice
+
+    def close(self) -> None:
+        self._database.close()
+
+    def all(self) -> list[Pair]:
+        with self._database.reading() as db:
+            return [_pair(*row) for row in db.execute("SELECT * FROM pairs ORDER BY id")]
+
+    def save(self, pair: Pair) -> Pair:
+        names = map(name_to_blob, (pair.name, *pair.locations))
+        values = (pair.id, *names, json.dumps(pair.options.plain()), json.dumps(asdict(pair.state)))
+        with self._database.writing() as db:
+            stored = db.execute("INSERT OR REPLACE INTO pairs VALUES (?,?,?,?,?,?)", values)
+            return replace(pair, id=stored.lastrowid)
+
+    def save_state(self, pair_id: int, state: PairState) -> None:
+        with self._database.writing() as db:
+            db.execute(
+                "UPDATE pairs SET state = ? WHERE id = ?", (json.dumps(asdict(state)), pair_id)
+            )
+
+    def remove(self, pair_id: int) -> None:
+        with self._database.writing() as db:
+            db.execute("DELETE FROM pairs WHERE id = ?", (pair_id,))
+
+
+def _pair(pair_id: int, name: bytes, a: bytes, b: bytes, options: str, state: str) -> Pair:
+    plain: dict[str, Any] = dict(json.loads(state))
+    return Pair(
+        name_from_blob(name),
+        (name_from_blob(a), name_from_blob(b)),
+        Options.from_plain(dict(json.loads(options))),
+        PairState(tuple(plain.pop("uuids")), **plain),
+        pair_id,
+    )

@@ -1,0 +1,158 @@
+"""The history of runs: what each did, in enough detail to take it back."""
+
+import json
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from guisync.planning.model import Row, Stat
+from guisync.planning.steps import Step, plain_row, plain_step, row_from, stat_from, step_from
+from guisync.store.database import Database, name_from_blob, name_to_blob
+
+_MIGRATIONS = (
+    """
+    CREATE TABLE runs (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, pair INTEGER NOT NULL, started REAL NOT NULL,
+        counts TEXT, undone REAL
+    );
+    CREATE TABLE batches (
+        id INTEGER PRIMARY KEY, run INTEGER NOT NULL, replica TEXT NOT NULL,
+        location BLOB NOT NULL, units BLOB NOT NULL, results BLOB
+    );
+    CREATE INDEX batches_by_run ON batches (run)
+    """,
+)
+_RUNS_KEPT_PER_PAIR = 1000
+
+
+@dataclass(frozen=True)
+class Run:
+    id: int
+    started: float
+    # Steps done, by operation. None if the run never reached its end.
+    counts: dict[str, int] | None
+    undone: float | None
+
+
+class LoggedStep(NamedTuple):
+    step: Step
+    row_before: Row | None
+    mode_before: int | None
+    # What the step left. Until its batch has ended this is what it was meant to leave.
+    stat_after: Stat
+    # The other side's row before and after, if the step changed that too.
+    partner_rows: tuple[Row | None, Row | None] = (None, None)
+
+
+class LoggedUnit(NamedTuple):
+    replica: str  # the UUID of the side that changed
+    location: str  # where that side was
+    steps: list[LoggedStep]
+    certain: bool  # False if the run ended before it could note whether this was done
+
+
+class RunStore:
+    def __init__(self, path: str) -> None:
+        self._database = Database(path, _MIGRATIONS)
+        self.notice = self._database.notice
+
+    def close(self) -> None:
+        self._database.close()
+
+    def of_pair(self, pair_id: int) -> list[Run]:
+        """Newest first."""
+        query = "SELECT id, started, counts, undone FROM runs WHERE pair = ? ORDER BY id DESC"
+        with self._database.reading() as db:
+            return [
+                Run(run_id, float(started), counts and dict(json.loads(counts)), undone)
+                for run_id, started, counts, undone in db.execute(query, (pair_id,))
+            ]
+
+    def begin(self, pair_id: int, now: float) -> int:
+        self.forget(pair_id, keep=_RUNS_KEPT_PER_PAIR - 1)
+        with self._database.writing() as db:
+            added = db.execute("INSERT INTO runs (pair, started) VALUES (?, ?)", (pair_id, now))
+            return added.lastrowid or 0
+
+    def end(self, run_id: int, counts: dict[str, int]) -> None:
+        with self._database.writing() as db:
+            db.execute("UPDATE runs SET counts = ? WHERE id = ?", (json.dumps(counts), run_id))
+            if not counts:
+                db.execute("DELETE FROM batches WHERE run = ?", (run_id,))
+                db.execute("DELETE FROM runs WHERE id = ?", (run_id,))
+
+    def mark_undone(self, run_id: int, now: float) -> None:
+        with self._database.writing() as db:
+            db.execute("UPDATE runs SET undone = ? WHERE id = ?", (now, run_id))
+
+    def forget(self, pair_id: int, keep: int = 0) -> None:
+        old = "SELECT id FROM runs WHERE pair = ? ORDER BY id DESC LIMIT -1 OFFSET ?"
+        with self._database.writing() as db:
+            db.execute(f"DELETE FROM batches WHERE run IN ({old})", (pair_id, keep))
+            db.execute(f"DELETE FROM runs WHERE id IN ({old})", (pair_id, keep))
+
+    def begin_batch(
+        self, run_id: int, replica: str, location: str, units: Sequence[Sequence[LoggedStep]]
+    ) -> int:
+        """Written before the steps are done, so that a run that is killed can be undone too."""
+        plain = [
+            [
+                (
+                    plain_step(s.step),
+                    plain_row(s.row_before),
+                    *s[2:4],
+                    *map(plain_row, s.partner_rows),
+                )
+                for s in unit
+            ]
+            for unit in units
+        ]
+        with self._database.writing() as db:
+            query = "INSERT INTO batches (run, replica, location, units) VALUES (?, ?, ?, ?)"
+            return (
+                db.execute(query, (run_id, replica, name_to_blob(location), _pack(plain))).lastrowid
+                or 0
+            )
+
+    def end_batch(self, batch_id: int, results: Sequence[Sequence[Stat | None] | None]) -> None:
+        """For each unit that was tried: None if it failed, else what each of its steps left."""
+        with self._database.writing() as db:
+            db.execute("UPDATE batches SET results = ? WHERE id = ?", (_pack(results), batch_id))
+
+    def units(self, run_id: int) -> list[LoggedUnit]:
+        """What the run did, in order."""
+        query = "SELECT replica, location, units, results FROM batches WHERE run = ? ORDER BY id"
+        with self._database.reading() as db:
+            return [unit for batch in db.execute(query, (run_id,)) for unit in _units(*batch)]
+
+
+def _units(
+    replica: str, location: bytes, packed: bytes, results: bytes | None
+) -> Iterator[LoggedUnit]:
+    units = _unpack(packed)
+    left = _unpack(results) if results else [[None] * len(unit) for unit in units]
+    for unit, stats in zip(units, left, strict=False):
+        if stats is not None:
+            steps = [
+                LoggedStep(
+                    step_from(step),
+                    row_from(row),
+                    mode,
+                    stat_from(stat or meant),
+                    (row_from(before), row_from(after)),
+                )
+                for (step, row, mode, meant, before, after), stat in zip(unit, stats, strict=True)
+            ]
+            yield LoggedUnit(replica, name_from_blob(location), steps, results is not None)
+
+
+def _pack(plain: object) -> bytes:
+    return zlib.compress(json.dumps(plain, separators=(",", ":")).encode(), 1)
+
+
+def _unpack(packed: bytes) -> Any:
+    try:
+        return json.loads(zlib.decompress(packed))
+    except zlib.error as error:
+        raise ValueError(error) from error

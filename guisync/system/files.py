@@ -1,0 +1,149 @@
+"""File operations that the standard library does not offer in one form on all systems."""
+
+import errno
+import os
+import stat
+import sys
+from collections.abc import Callable, Collection
+from functools import cache
+from typing import Any
+
+WINDOWS = sys.platform == "win32"
+_BINARY = getattr(os, "O_BINARY", 0)
+_NO_FOLLOW = getattr(os, "O_NOFOLLOW", 0)
+# Non-blocking, so that a pipe put in a file's place cannot hang us.
+READ_FLAGS = os.O_RDONLY | _BINARY | _NO_FOLLOW | getattr(os, "O_NONBLOCK", 0)
+CREATE_FLAGS = os.O_WRONLY | os.O_CREAT | os.O_EXCL | _BINARY
+_FEW_TO_FLUSH = 24
+_LASTING_INODES = frozenset(
+    {"apfs", "bcachefs", "btrfs", "ext2", "ext3", "ext4", "f2fs"}
+    | {"hfs", "jfs", "overlay", "tmpfs", "ufs", "xfs", "zfs"}
+)
+
+
+@cache
+def _libc_function(name: str) -> Callable[..., Any] | None:
+    if WINDOWS:
+        return None
+    import ctypes
+
+    return getattr(ctypes.CDLL(None, use_errno=True), name, None)
+
+
+def _last_error(path: str) -> OSError:
+    import ctypes
+
+    code = ctypes.get_errno()
+    return OSError(code, os.strerror(code), path)
+
+
+def rename_without_replacing(origin: str, target: str) -> None:
+    """Raises FileExistsError where `os.rename` would silently overwrite."""
+    paths = os.fsencode(origin), os.fsencode(target)
+    status = None
+    if linux := _libc_function("renameat2"):
+        status = linux(-100, paths[0], -100, paths[1], 1)  # AT_FDCWD, RENAME_NOREPLACE
+    elif macos := _libc_function("renamex_np"):
+        status = macos(*paths, 4)  # RENAME_EXCL
+    if status == 0:
+        return
+    if status is not None:
+        error = _last_error(target)
+        if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP):
+            raise error
+    # Race: on a drive without the exclusive rename, a file made between these lines is replaced.
+    if os.path.lexists(target):
+        raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), target)
+    os.rename(origin, target)
+
+
+def flush(root: str, paths: Collection[str], *, whole_drive_will_do: bool) -> None:
+    """Get these files or folders onto the disk."""
+    sync_drive = _libc_function("syncfs") if whole_drive_will_do else None
+    if sync_drive and len(paths) > _FEW_TO_FLUSH:
+        descriptor = os.open(root, os.O_RDONLY)
+        try:
+            if sync_drive(descriptor):
+                raise _last_error(root)
+        finally:
+            os.close(descriptor)
+        return
+    for path in paths:
+        _flush_one(path)
+
+
+def _flush_one(path: str) -> None:
+    try:
+        descriptor = os.open(path, os.O_RDWR | _BINARY if WINDOWS else READ_FLAGS)
+    except (FileNotFoundError, NotADirectoryError, PermissionError):
+        return  # a folder that has since moved, or that the system will not open
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def try_lock(path: str) -> int | None:
+    """Returns a descriptor that holds the lock until it is closed, or None if another has it."""
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT | _NO_FOLLOW, 0o666)
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EAGAIN, errno.EACCES):
+            os.close(descriptor)
+            return None
+        # A share without locks is still usable: each step checks what it finds.
+    return descriptor
+
+
+def hide(folder: str) -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.kernel32.SetFileAttributesW(folder, stat.FILE_ATTRIBUTE_HIDDEN)
+
+
+def is_junction(status: os.stat_result) -> bool:
+    """A Windows link that passes for a folder."""
+    return getattr(status, "st_reparse_tag", 0) == 0xA0000003
+
+
+def is_ours(status: os.stat_result) -> bool:
+    return sys.platform != "win32" and status.st_uid == os.geteuid()
+
+
+def native_path(root: str, path: str) -> str:
+    if not WINDOWS:
+        return f"{root}/{path}" if path else root
+    full = os.path.join(root, path.replace("/", "\\"))
+    if full.startswith("\\\\?\\"):
+        return full
+    # This prefix lifts the limit of 260 characters.
+    return "\\\\?\\UNC" + full[1:] if full.startswith("\\\\") else "\\\\?\\" + full
+
+
+def file_system_of(path: str) -> str:
+    """The type of the file system, such as "ext4", or "" if it cannot be told."""
+    import psutil
+
+    found, longest = "", -1
+    for mount in psutil.disk_partitions(all=True):
+        point = mount.mountpoint.rstrip(os.sep) + os.sep
+        if (path + os.sep).startswith(point) and len(point) >= longest:
+            found, longest = mount.fstype.lower(), len(point)
+    return found
+
+
+def keeps_inodes(file_system: str) -> bool:
+    """Whether inode numbers and ctimes mean the same after the drive is mounted again."""
+    return file_system in _LASTING_INODES

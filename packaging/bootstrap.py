@@ -1,0 +1,152 @@
+"""Sets up all that guisync needs, then runs it or its checks.
+
+python3 packaging/bootstrap.py run [ARGS]     start guisync
+python3 packaging/bootstrap.py test [ARGS]    lint, type-check and test; with ARGS, only pytest
+"""
+
+from __future__ import annotations
+
+import ctypes
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parent.parent
+ENVIRONMENT = PROJECT / ".venv"
+PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+WINDOW_COMMANDS = ("open", "demo", "tray")
+
+# What Qt loads from the system, with the Debian package of each.
+QT_LIBRARIES = {
+    "libdbus-1.so.3": "libdbus-1-3",
+    "libEGL.so.1": "libegl1",
+    "libfontconfig.so.1": "libfontconfig1",
+    "libGL.so.1": "libgl1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libX11-xcb.so.1": "libx11-xcb1",
+    "libxcb-cursor.so.0": "libxcb-cursor0",
+    "libxcb-icccm.so.4": "libxcb-icccm4",
+    "libxcb-image.so.0": "libxcb-image0",
+    "libxcb-keysyms.so.1": "libxcb-keysyms1",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-shape.so.0": "libxcb-shape0",
+    "libxcb-sync.so.1": "libxcb-sync1",
+    "libxcb-xfixes.so.0": "libxcb-xfixes0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+    "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
+}
+# Programs for the tests that mount a drive. Only root can mount, so only root needs them.
+MOUNT_PROGRAMS = {"mkfs.exfat": "exfatprogs", "mount.exfat-fuse": "exfat-fuse", "losetup": "mount"}
+
+
+def is_root() -> bool:
+    return hasattr(os, "geteuid") and os.geteuid() == 0
+
+
+def can_load(library: str) -> bool:
+    try:
+        ctypes.CDLL(library)
+    except OSError:
+        return False
+    return True
+
+
+def missing_packages(window: bool, tests: bool) -> list[str]:
+    if not sys.platform.startswith("linux"):
+        return []
+    missing = []
+    if not PYTHON.exists() and subprocess.call(
+        [sys.executable, "-c", "import ensurepip"], stderr=subprocess.DEVNULL
+    ):
+        missing.append("python3-venv")
+    if window:
+        missing += [package for library, package in QT_LIBRARIES.items() if not can_load(library)]
+        if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
+            missing.append("fonts-dejavu-core")
+    if tests and is_root():
+        missing += [
+            package for program, package in MOUNT_PROGRAMS.items() if not shutil.which(program)
+        ]
+    return missing
+
+
+def install_system_packages(packages: list[str]) -> None:
+    install = ["apt-get", "install", "-y", "--no-install-recommends", *packages]
+    if not shutil.which("apt-get"):
+        sys.exit(f"Install what Debian calls {', '.join(packages)}, then run this again.")
+    if not is_root():
+        sys.exit(
+            "Some system packages are missing. Run this, then try again:\n\n"
+            f"  sudo apt-get update && sudo {' '.join(install)}\n"
+        )
+    os.environ["DEBIAN_FRONTEND"] = "noninteractive"
+    set_up(["apt-get", "update", "-qq"])
+    set_up([*install, "-qq"])
+
+
+def install_environment(tests: bool) -> None:
+    stamp = ENVIRONMENT / ("installed-for-tests" if tests else "installed")
+    wanted = hashlib.sha256(bytes(PROJECT) + (PROJECT / "pyproject.toml").read_bytes()).hexdigest()
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print(f"Setting up {ENVIRONMENT}. This takes a minute, once.", file=sys.stderr)
+    if not PYTHON.exists() or subprocess.call(
+        [PYTHON, "-c", "import pip"], stderr=subprocess.DEVNULL
+    ):
+        set_up([sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)])
+    project = f"{PROJECT}[test]" if tests else str(PROJECT)
+    set_up(
+        [str(PYTHON), "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", project]
+    )
+    for done in (stamp, ENVIRONMENT / "installed"):
+        done.write_text(wanted)
+
+
+def set_up(command: list[str]) -> None:
+    # Standard output belongs to guisync, whose JSON a script may be reading.
+    if subprocess.call(command, stdin=subprocess.DEVNULL, stdout=sys.stderr):
+        sys.exit(f"Setting up failed at: {' '.join(command)}")
+
+
+def run_checks(pytest_arguments: list[str]) -> int:
+    tools = PYTHON.parent
+    checks = (
+        [["pytest", *pytest_arguments]]
+        if pytest_arguments
+        else [
+            ["ruff", "check"],
+            ["ruff", "format", "--check"],
+            ["mypy"],
+            ["lint-imports"],
+            ["pytest", "-q", "-n", "auto", "-rs"],
+        ]
+    )
+    return max(abs(subprocess.call([tools / tool, *rest], cwd=PROJECT)) for tool, *rest in checks)
+
+
+def main() -> int:
+    action, *arguments = sys.argv[1:] or [""]
+    if action not in ("run", "test"):
+        print(__doc__, file=sys.stderr)
+        return 2
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script is what an old Python meets first
+        sys.exit("guisync needs Python 3.11 or newer. Run this script with one.")
+    tests = action == "test"
+    window = tests or not arguments or arguments[0] in WINDOW_COMMANDS
+    if packages := missing_packages(window, tests):
+        install_system_packages(packages)
+    install_environment(tests)
+    if tests:
+        return run_checks(arguments)
+    command = [str(PYTHON.with_name("guisync")), *arguments]
+    if os.name == "posix":
+        os.execv(command[0], command)
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

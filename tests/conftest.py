@@ -1,0 +1,58 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from guisync.engine.home import Home
+from guisync.replicas.local.disk import Disk
+from guisync.system import files
+from tests.support.folders import Folder
+from tests.support.pairs import TestPair
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.umask(0o022)
+
+# `--hypothesis-profile thorough` tries many more trees, and new ones each time.
+_COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=120, derandomize=True, **_COMMON)
+settings.register_profile("thorough", max_examples=3000, **_COMMON)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("GUISYNC_HOME", str(tmp_path / "home"))
+    return Home()
+
+
+@pytest.fixture
+def pair(home, tmp_path):
+    return TestPair(home, Folder(tmp_path / "Laptop"), Folder(tmp_path / "USB"))
+
+
+@pytest.fixture
+def no_inodes(monkeypatch):
+    """Treat every drive like one whose inodes and ctimes do not last."""
+    monkeypatch.setattr(files, "keeps_inodes", lambda file_system: False)
+
+
+@pytest.fixture(params=["plain", "swapped", "no inodes"])
+def any_pair(request, pair):
+    """For what must hold whichever side is A, and without inodes."""
+    pair.swapped = request.param == "swapped"
+    if request.param == "no inodes":
+        request.getfixturevalue("no_inodes")
+    return pair
+
+
+@pytest.fixture
+def reads(monkeypatch):
+    """The paths of the files that the engine opens for reading, as it goes."""
+    paths, opened = [], Disk.opened
+
+    def noting(disk, path, expect=None):
+        paths.append(path)
+        return opened(disk, path, expect)
+
+    monkeypatch.setattr(Disk, "opened", noting)
+    return paths

@@ -1,0 +1,28 @@
+"""What must hold after any sync."""
+
+from guisync.planning.decision import Status
+
+
+def contents(*trees):
+    return {content for tree in trees for content in tree.values()} - {""}
+
+
+def everything_kept(pair):
+    versions = {content for side in (pair.a, pair.b) for _, content in side.old_versions()}
+    return contents(pair.a.tree(), pair.b.tree()) | versions
+
+
+def check_sides_agree_but_for_what_is_reported(pair, **options):
+    plan = pair.preview(**options).plan
+    assert pair.describe(action for _, action in plan.actions()) == []
+    reported = [
+        f"{node.path}/"
+        for decision in plan.decisions.values()
+        if decision.status is not Status.READY
+        for node in decision.item.nodes
+        if node
+    ]
+    assert bool(reported) <= bool(plan.with_status(Status.CONFLICT, Status.HELD))
+    for path, _ in pair.a.tree().items() ^ pair.b.tree().items():
+        path = path.rstrip("/") + "/"
+        assert any(path.startswith(r) or r.startswith(path) for r in reported), path

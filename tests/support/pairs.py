@@ -1,0 +1,94 @@
+"""A pair of real folders, driven through the engine."""
+
+from dataclasses import replace
+
+from guisync.engine import undoing
+from guisync.engine.comparing import compare
+from guisync.engine.connection import connect
+from guisync.engine.monitor import Monitor
+from guisync.engine.syncing import sync
+from guisync.planning.decision import Status
+from guisync.planning.explain import explain
+from guisync.planning.options import Options
+from tests.support.folders import Folder
+
+
+class TestPair:
+    """With `swapped`, the folder that the test calls `a` is the engine's side B."""
+
+    __test__ = False
+
+    def __init__(self, home, a: Folder, b: Folder, swapped=False):
+        self.home, self.a, self.b, self.swapped = home, a, b, swapped
+
+    def stored(self, **options):
+        locations = (str(self.b), str(self.a)) if self.swapped else (str(self.a), str(self.b))
+        pair = self.home.pair_for(*locations)
+        return replace(pair, locations=locations, options=Options.from_plain(options))
+
+    def connected(self, afresh=False, **options):
+        return connect(self.home, self.stored(**options), afresh=afresh)
+
+    def start(self, tree):
+        self.a.fill(tree)
+        assert self.sync().complete
+        assert self.b.tree() == self.a.tree()
+
+    def preview(self, edits=(), afresh=False, **options):
+        with self.connected(afresh, **options) as connection:
+            return compare(connection, Monitor(), edits, afresh=afresh)
+
+    def sync(self, preview=None, *, allow_mass_delete=True, monitor=None, **options):
+        self.last = preview = preview or self.preview(**options)
+        with connect(self.home, preview.pair, afresh=preview.afresh) as connection:
+            monitor = monitor or Monitor()
+            return sync(connection, preview, monitor, allow_mass_delete=allow_mass_delete)
+
+    def undo(self, run_id=None):
+        with self.connected() as connection:
+            run = undoing.find_run(self.home.runs(connection.pair), run_id)
+            return undoing.undo(connection, run, Monitor())
+
+    def describe(self, actions):
+        """Lines like "b: move old -> new", sorted."""
+        return sorted(
+            f"{'ab'[action.side ^ self.swapped]}: {action.op} "
+            + (f"{action.origin} -> {action.path}" if action.origin else action.path)
+            for action in actions
+        )
+
+    def steps(self, preview=None, **options):
+        plan = (preview or self.preview(**options)).plan
+        return self.describe(action for _, action in plan.actions())
+
+    def synced_steps(self, preview=None, **options):
+        """Sync, check that it went well and that a second run is empty, and return the steps."""
+        result = self.sync(preview, **options)
+        assert result.complete, result
+        assert self.steps(**options) == []
+        assert self.a.debris() == self.b.debris() == set()
+        return self.describe(result.done)
+
+    def conflicts(self, preview=None, **options):
+        plan = (preview or self.preview(**options)).plan
+        return sorted(change.conflict.kind.value for change in plan.with_status(Status.CONFLICT))
+
+    def held(self, preview=None, status=Status.HELD, **options):
+        plan = (preview or self.preview(**options)).plan
+        return {change.path: explain(plan, change).full for change in plan.with_status(status)}
+
+    def agreed_tree(self):
+        tree = self.a.tree()
+        assert self.b.tree() == tree
+        return tree
+
+
+def row(preview, path):
+    """The plan's row for the file that has this path on either side."""
+    changes = preview.plan.changes.values()
+    (found,) = (c for c in changes if any(node and node.path == path for node in c.nodes))
+    return found
+
+
+def reason(preview, path):
+    return explain(preview.plan, row(preview, path))
