@@ -69,6 +69,9 @@ def build_parser() -> argparse.ArgumentParser:
             action="store_true",
             help="accept a replaced folder, as in a first sync",
         )
+    command("verify", "read every file, and list those that are damaged").add_argument(
+        "--repair", action="store_true", help="replace them from the sound side"
+    )
     command("pairs", "list the pairs", pair=False)
     command("history", "list a pair's runs").add_argument(
         "--run", type=int, metavar="N", help="list what run N did"

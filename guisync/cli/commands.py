@@ -17,9 +17,10 @@ from guisync.engine.plan_file import plain_plan, read_plan_file
 from guisync.engine.renaming import apply_rename_map, read_rename_map
 from guisync.engine.replaying import narrow
 from guisync.engine.syncing import check_deletions, sync
+from guisync.engine.verifying import damaged, repairs_only
 from guisync.errors import BadInputError, MassDeleteError
 from guisync.planning.model import Side
-from guisync.planning.options import Mode, Options, Policy
+from guisync.planning.options import CompareBy, Mode, Options, Policy
 from guisync.planning.rename_map import rename_map_of
 from guisync.store.pairs import Pair
 from guisync.wording import counted, quoted
@@ -101,6 +102,28 @@ def _apply(arguments: Namespace) -> int:
     return output.report_run(result, connection.labels, preview.plan, arguments.json)
 
 
+def _verify(arguments: Namespace) -> int:
+    home = Home()
+    pair = _pair(home, arguments)
+    # Two-way and asking, so that damage on either side comes to light and stays unsettled.
+    options = replace(
+        pair.options,
+        compare=CompareBy.CONTENT,
+        mode=Mode.TWO_WAY,
+        on_conflict=Policy.ASK,
+        renames_only=False,
+    )
+    with watched() as monitor, connect(home, replace(pair, options=options)) as connection:
+        preview = compare(connection, monitor)
+        say(*preview.notices)
+        if arguments.repair:
+            preview = repairs_only(preview)
+            result = sync(connection, preview, monitor)
+    if arguments.repair:
+        return output.report_run(result, connection.labels, preview.plan, arguments.json)
+    return output.report_damage(preview.plan, damaged(preview.plan), arguments.json)
+
+
 def _pairs(arguments: Namespace) -> int:
     home = Home()
     pairs = home.pairs()
@@ -154,6 +177,7 @@ COMMANDS: dict[str | None, Callable[[Namespace], int]] = {
     "sync": _sync,
     "plan": _plan,
     "apply": _apply,
+    "verify": _verify,
     "pairs": _pairs,
     "history": _history,
     "undo": _undo,

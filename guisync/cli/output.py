@@ -8,11 +8,11 @@ import time
 from collections import Counter
 from enum import IntEnum
 
-from guisync.engine.plan_file import FORMAT, plain_action, plain_leftovers
+from guisync.engine.plan_file import FORMAT, plain_action, plain_change, plain_leftovers
 from guisync.engine.runs import RunResult
 from guisync.planning.decision import Status
 from guisync.planning.explain import explain, summary_of_steps
-from guisync.planning.plan import Action, Plan
+from guisync.planning.plan import Action, Change, Plan
 from guisync.store.pairs import Pair
 from guisync.store.runs import Run
 from guisync.wording import counted, printable, size_text
@@ -134,11 +134,37 @@ def _plain_result(result: RunResult, plan: Plan | None) -> dict[str, object]:
         "actions": [plain_action(action) for action in result.done],
         "failed": [plain_action(action) | {"reason": problem} for action, problem in result.failed],
         "not_tried": [plain_action(action) for action in result.not_tried],
-        **(plain_leftovers(plan) if plan else {"conflicts": [], "held": [], "skipped": []}),
+        **(
+            plain_leftovers(plan)
+            if plan
+            else {"conflicts": [], "held": [], "waiting": [], "skipped": []}
+        ),
         "bytes_copied": sum(action.size for action in result.done),
         "cancelled": result.cancelled,
         "error": stopped and {"title": stopped.title, "advice": stopped.advice},
     }
+
+
+def report_damage(plan: Plan, damaged: list[Change], as_json: bool) -> ExitStatus:
+    unreadable = [
+        change
+        for change in plan.with_status(Status.HELD)
+        if change not in damaged and not change.actions
+    ]
+    found = {"damaged": damaged, "unreadable": unreadable}
+    if as_json:
+        print_json(
+            {"format": FORMAT} | {k: [plain_change(plan, c) for c in v] for k, v in found.items()}
+        )
+    else:
+        for word, changes in found.items():
+            for change in changes:
+                print(printable(f"{word} {change.path}: {explain(plan, change).full}"))
+    advice = "Add --repair to replace them from the sound side."
+    say(
+        f"Damaged: {counted(len(damaged), 'file')}. {advice}" if damaged else "No damage was found."
+    )
+    return ExitStatus.REMAINS if damaged or unreadable else ExitStatus.DONE
 
 
 def _when(seconds: float) -> str:

@@ -25,7 +25,7 @@ from guisync.replicas.ignore import (
     patterns_in,
 )
 from guisync.replicas.protocol import Replica
-from guisync.store.pairs import Pair
+from guisync.store.pairs import Pair, PairState
 from guisync.wording import printable, quoted
 
 
@@ -72,21 +72,17 @@ def compare(
     monitor.begin("Making the plan")
     plan = derive_plan(comparison, edits)
     monitor.tick()
-    pair = note_what_is_left(connection, plan, pending=sum(1 for _ in plan.actions()))
+    connection.save_state(state_with(pair.state, plan))
+    pair = connection.pair
     return Preview(
         pair, afresh, comparison, rules, tuple(edits), plan, tuple(connection.take_notices())
     )
 
 
-def note_what_is_left(connection: Connection, plan: Plan, *, pending: int, failed: int = 0) -> Pair:
-    state = replace(
-        connection.pair.state,
-        pending=pending,
-        conflicts=len(plan.with_status(Status.CONFLICT)),
-        problems=len(plan.with_status(Status.HELD)) + failed,
-    )
-    connection.pair = connection.home.save_state(connection.pair, state)
-    return connection.pair
+def state_with(state: PairState, plan: Plan) -> PairState:
+    """The pair's state with what this plan has to do, and what it cannot."""
+    conflicts, held = (len(plan.with_status(status)) for status in (Status.CONFLICT, Status.HELD))
+    return replace(state, pending=plan.step_count, conflicts=conflicts, problems=held)
 
 
 def _ignore_rules(connection: Connection) -> IgnoreRules:

@@ -8,7 +8,7 @@ from guisync.engine.home import Home
 from guisync.engine.locations import check_pairable, labels_for, replica_at
 from guisync.errors import DifferentFolderError, StoppedError, explain_os_error
 from guisync.replicas.protocol import Replica
-from guisync.store.pairs import Pair
+from guisync.store.pairs import Pair, PairState
 from guisync.wording import quoted
 
 
@@ -21,6 +21,9 @@ class Connection:
     @property
     def labels(self) -> tuple[str, str]:
         return labels_for(self.pair.locations)
+
+    def save_state(self, state: PairState) -> None:
+        self.pair = self.home.save_state(self.pair, state)
 
     def take_notices(self) -> list[str]:
         notices = self.home.take_notices()

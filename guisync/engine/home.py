@@ -53,6 +53,15 @@ class Home:
                 self._notices.append(f"{store.notice} {advice}")
             yield store
 
+    def setting(self, name: str) -> str:
+        """One of this computer's settings, or "" if it was never set."""
+        with self._pair_store() as store:
+            return store.setting(name)
+
+    def save_setting(self, name: str, value: str) -> None:
+        with self._pair_store() as store:
+            store.save_setting(name, value)
+
     def pairs(self) -> list[Pair]:
         with self._pair_store() as store:
             return store.all()
@@ -83,6 +92,11 @@ class Home:
         base = places.suggested_name(locations)[: _LONGEST_NAME - 8].strip() or "Pair"
         names = (f"{base} {n}" if n > 1 else base for n in count(1))
         return next(name for name in names if name.casefold() not in taken)
+
+    def completed(self, wish: Pair) -> Pair:
+        """The pair with its folders spelled in full, and with a name if it had none."""
+        a, b = map(places.normalised, wish.locations)
+        return replace(wish, locations=(a, b), name=wish.name or self.free_name((a, b)))
 
     def save(self, pair: Pair) -> Pair:
         """Add a pair, or change one. A pair that is given another folder starts afresh."""

@@ -1,9 +1,11 @@
 """The two folders of a pair: their spelling, their short names, and whether they may be paired."""
 
 import os
+from contextlib import suppress
 from pathlib import Path, PurePath
 
-from guisync.errors import BadInputError
+from guisync.errors import BadInputError, StoppedError
+from guisync.planning.names import is_state_folder
 from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Replica
 from guisync.wording import quoted
@@ -31,6 +33,15 @@ def replica_at(location: str, home: Path) -> Replica:
 def check_present(locations: tuple[str, str], home: Path) -> None:
     for location in locations:
         replica_at(location, home)
+
+
+def subfolders(locations: tuple[str, str], path: str, home: Path) -> list[str]:
+    """The folders in this one on either side, as far as the sides can be reached."""
+    names: set[str] = set()
+    for location in locations:
+        with suppress(OSError, StoppedError):
+            names.update(replica_at(location, home).subfolders(path))
+    return sorted((name for name in names if not is_state_folder(name)), key=str.casefold)
 
 
 def labels_for(locations: tuple[str, str]) -> tuple[str, str]:

@@ -18,8 +18,9 @@ def list_old_versions(connection: Connection) -> list[tuple[Side, OldVersion]]:
     return sorted(found, key=lambda both: (both[1].path, -both[1].replaced))
 
 
-def clear_old_versions(connection: Connection, side: Side) -> None:
-    connection.replicas[side].prune_old_versions(keep_days=0, keep_bytes=-1, spare_latest=0)
+def clear_old_versions(connection: Connection) -> None:
+    for replica in connection.replicas:
+        replica.prune_old_versions(keep_days=0, keep_bytes=-1, spare_latest=0)
 
 
 def restore(

@@ -40,21 +40,21 @@ def plain_action(action: Action) -> dict[str, Any]:
     return plain
 
 
+def plain_change(plan: Plan, change: Change) -> dict[str, Any]:
+    kind = {"kind": change.conflict.kind.value} if change.conflict else {}
+    paths = {side.letter: (node := change.nodes[side]) and node.path for side in SIDES}
+    return {**kind, "path": change.path, **paths, "reason": explain(plan, change).full}
+
+
 def plain_leftovers(plan: Plan) -> dict[str, Any]:
     """What the plan does not do, and why."""
-
-    def described(change: Change) -> dict[str, Any]:
-        paths = {side.letter: (node := change.nodes[side]) and node.path for side in SIDES}
-        return {"path": change.path, **paths, "reason": explain(plan, change).full}
-
-    conflicts = [c for c in plan.with_status(Status.CONFLICT) if c.conflict]
-    return {
-        "conflicts": [
-            {"kind": c.conflict and c.conflict.kind.value, **described(c)} for c in conflicts
-        ],
-        "held": [described(change) for change in plan.with_status(Status.HELD, Status.WAITING)],
-        "skipped": [described(change) for change in plan.with_status(Status.UNTOUCHED)],
+    lists = {
+        "conflicts": plan.with_status(Status.CONFLICT),
+        "held": plan.with_status(Status.HELD),
+        "waiting": plan.with_status(Status.WAITING),
+        "skipped": plan.with_status(Status.UNTOUCHED),
     }
+    return {name: [plain_change(plan, c) for c in changes] for name, changes in lists.items()}
 
 
 def plain_plan(preview: Preview) -> dict[str, Any]:

@@ -81,7 +81,7 @@ def _drops(plan: Plan, picked: dict[tuple[Subject, Op, Side], Action]) -> Iterat
             (a.op, a.side) for a in change.actions if (subject, a.op, a.side) not in picked
         )
         # What follows from an edit of the file, such as the other side's rename, is meant too.
-        if unlisted and not (ruling and ruling.by_hand):
+        if unlisted and not (ruling and ruling.by_hand and ruling.destination):
             yield Drop(subject, unlisted)
 
 

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from guisync.engine.applying import Applier
-from guisync.engine.comparing import Preview, note_what_is_left
+from guisync.engine.comparing import Preview, state_with
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import RunResult, running
@@ -50,7 +50,7 @@ def sync(
     ledger = Ledger(plan)
     agreements = [list(ledger.agreements(side)) for side in SIDES]
     result = RunResult(notices=connection.take_notices())
-    if any(agreements) or any(plan.actions()):
+    if any(agreements) or plan.step_count:
         with running(connection, monitor) as runner:
             result = runner.result
             applier = Applier(plan, ledger, replicas, runner, monitor)
@@ -62,13 +62,13 @@ def sync(
                 applier.run()
             finally:
                 result.not_tried = applier.untried()
+    state = state_with(connection.pair.state, plan)
+    state = replace(
+        state, pending=len(result.not_tried), problems=state.problems + len(result.failed)
+    )
     with result.noting_interruptions():
-        if not (result.cancelled or result.stopped):
-            state = replace(connection.pair.state, synced_at=time.time())
-            connection.pair = connection.home.save_state(connection.pair, state)
-        note_what_is_left(
-            connection, plan, pending=len(result.not_tried), failed=len(result.failed)
-        )
+        ended = not (result.cancelled or result.stopped)
+        connection.save_state(replace(state, synced_at=time.time()) if ended else state)
     return result
 
 

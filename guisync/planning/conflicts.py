@@ -1,6 +1,6 @@
 """Settling a conflict: what each choice means for each kind, and what each policy chooses."""
 
-from guisync.planning.decision import Choice, Conflict, ConflictKind
+from guisync.planning.decision import Choice, Conflict, ConflictKind, Why
 from guisync.planning.draft import Draft
 from guisync.planning.layout import Layout
 from guisync.planning.model import SIDES, Aspect, Kind, Node, Place, Side
@@ -15,6 +15,7 @@ _MEASURES = {
 }
 _OF_PLACE = (ConflictKind.RENAME_RENAME, ConflictKind.LOCATION, ConflictKind.FOLDER_CYCLE)
 _OF_NAME = (ConflictKind.FILE_FOLDER, ConflictKind.SAME_NAME)
+_OF_DAMAGE = (ConflictKind.SUSPECT, ConflictKind.DAMAGED)
 
 
 class Settler:
@@ -38,7 +39,7 @@ class Settler:
             tick = max(view.abilities.tick for view in self._draft.comparison.views)
             if abs(lead) >= (tick if by_time else 1):
                 winner = Side.A if lead > 0 else Side.B
-        if conflict.kind is ConflictKind.SUSPECT and winner is not None:
+        if conflict.kind in _OF_DAMAGE and winner is not None:
             # Only a person may put a file that looks damaged over one that does not.
             entries = self._draft.decisions[conflict.ids[0]].item.entries
             return None if entries[winner].suspicion else Choice(winner)
@@ -88,6 +89,8 @@ class Settler:
         if winner is not None:
             for item_id in disputed:
                 self._draft.ruling(item_id).winners[Aspect.PLACE] = winner
+            if conflict.kind is ConflictKind.LOCATION:
+                self._give_up_folders_above(winner.other, conflict.nodes[winner.other])
             return disputed
         affected = []
         for item_id in disputed:
@@ -95,10 +98,21 @@ class Settler:
                 affected += self._split_off(Side.B, node)
         return affected
 
+    def _give_up_folders_above(self, side: Side, node: Node | None) -> None:
+        """They belong to the layout that lost. One that holds anything else is still kept."""
+        while node and (node := node.parent):
+            folder = self._draft.decisions.get(self._draft.id_of(side, node))
+            if not folder or folder.why is not Why.NEW:
+                return
+            self._draft.ruling(folder.item.id).exists_as_on = side.other
+
     def _settle_content(self, conflict: Conflict, winner: Side, keep_loser: bool) -> list[int]:
         item_id, loser = conflict.ids[0], conflict.nodes[winner.other]
         if not keep_loser:
-            self._draft.ruling(item_id).winners[Aspect.CONTENT] = winner
+            ruling = self._draft.ruling(item_id)
+            ruling.winners[Aspect.CONTENT] = winner
+            # A repair is made even in a mode that otherwise leaves that side alone.
+            ruling.by_hand |= conflict.kind in _OF_DAMAGE
             return [item_id]
         place = self._draft.decisions[item_id].places[winner]
         assert loser and place

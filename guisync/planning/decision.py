@@ -36,6 +36,7 @@ class ConflictKind(StrEnum):
     BOTH_EDITED = "both-edited"
     BOTH_CREATED = "both-created"
     SUSPECT = "suspect"
+    DAMAGED = "damaged"
     RENAME_RENAME = "rename-rename"
     RENAME_DELETE = "rename-delete"
     LOCATION = "location"

@@ -99,7 +99,9 @@ def old_end(change: Change) -> tuple[Side, Node] | None:
 
 def _end(change: Change, ops: frozenset[str], *, opposite: bool) -> tuple[Side, Node] | None:
     action = change.move if is_match(change) else next(iter(change.actions), None)
-    if not action or change.conflict or not (action.op in ops or is_match(change)):
+    if not action or change.conflict or change.status is Status.WAITING:
+        return None
+    if action.op not in ops and not is_match(change):
         return None
     side = action.side.other if opposite else action.side
     node = change.decision.item.nodes[side]

@@ -30,7 +30,7 @@ _COPIES = {
         "It left {there} while it was ignored, so it is put back.",
     ),
     Why.ONE_WAY: ("missing", "It is missing from {there}, which gets all that {here} has."),
-    Why.NEEDED_FOLDER: ("still needed", "It was deleted in {there}, but something in it is kept."),
+    Why.NEEDED_FOLDER: ("still needed", "It is needed in {there} for something that is in it."),
     Why.RULED: ("as chosen", "It is kept, and so copied to {there}."),
 }
 _DELETES = {
@@ -44,6 +44,10 @@ _CONFLICTS = {
         "different files",
         "{a} and {b} have different files by this name.",
     ),
+    ConflictKind.DAMAGED: (
+        "differ unexpectedly",
+        "The two differ, though neither shows an edit. One of them may be damaged.",
+    ),
     ConflictKind.RENAME_RENAME: (
         "renamed differently",
         "It became {in_a} in {a} but {in_b} in {b}.",
@@ -53,7 +57,7 @@ _CONFLICTS = {
         "It was renamed in {here} but deleted in {there}.",
     ),
     ConflictKind.LOCATION: (
-        "same content, two places",
+        "in two places",
         "The same content is {in_a} in {a} and {in_b} in {b}.",
     ),
     ConflictKind.FILE_FOLDER: (
@@ -103,18 +107,20 @@ def explain(plan: Plan, change: Change) -> Explanation:
     if decision.status is Status.WAITING:
         blocker = plan.changes.get(decision.waits_for or 0)
         what = quoted(blocker.path) if blocker else "the folder it belongs in"
+        if blocker and blocker.status is Status.CONFLICT:
+            return Explanation("part of the conflict", f"It waits for the conflict over {what}.")
         return Explanation("has to wait", f"It has to wait for {what}.")
     if decision.problem:
         held = decision.status is Status.HELD
         return Explanation("held back" if held else "cannot be synced", decision.problem)
     if change.conflict and change.leads_conflict:
-        reason = _conflict(plan, change, change.conflict)
+        reason = _conflict(plan, change.conflict)
     elif change.conflict:
         reason = Explanation("settles the conflict", "It follows from how a conflict is settled.")
     else:
         parts = [_action(plan, change, action) for action in change.actions]
         briefs, sentences = (dict.fromkeys(part[at] for part in parts) for at in (0, 1))
-        reason = Explanation(", ".join(briefs), " ".join(sentences))
+        reason = Explanation(", ".join(filter(None, briefs)), " ".join(sentences))
     if decision.status is Status.SKIPPED:
         return Explanation("skipped by you", f"You skipped it. {reason.full}".strip())
     if decision.status is Status.LEFT_OUT:
@@ -133,6 +139,8 @@ def choice_text(plan: Plan, conflict: Conflict, choice: Choice) -> str:
             if conflict.nodes[choice.value]
             else f"Delete it, as in {label}"
         )
+    if (suspect := suspect_of(plan, conflict)) and suspect[0] is not choice.value:
+        return f"Repair from {label}"
     if conflict.kind is ConflictKind.RENAME_RENAME:
         return f"Use the name in {label}"
     if conflict.kind in (ConflictKind.LOCATION, ConflictKind.FOLDER_CYCLE):
@@ -146,12 +154,11 @@ def _fill(plan: Plan, texts: tuple[str, str], here: Side, **more: object) -> Exp
     return Explanation(*(text.format(**words) for text in texts))
 
 
-def _conflict(plan: Plan, change: Change, conflict: Conflict) -> Explanation:
+def _conflict(plan: Plan, conflict: Conflict) -> Explanation:
     a, b = conflict.nodes
     here = Side.A if a and (not b or a.kind is Kind.FOLDER) else Side.B
-    if conflict.kind is ConflictKind.SUSPECT:
-        here, suspicion = _suspect(plan, change, conflict)
-        texts = _SUSPICIONS[suspicion]
+    if suspect := suspect_of(plan, conflict):
+        here, texts = suspect[0], _SUSPICIONS[suspect[1]]
     else:
         texts = _CONFLICTS[conflict.kind]
     in_a, in_b = (quoted(node.path) if node else "" for node in (a, b))
@@ -161,20 +168,21 @@ def _conflict(plan: Plan, change: Change, conflict: Conflict) -> Explanation:
     return Explanation(brief, f"{full} Chosen: {choice_text(plan, conflict, conflict.choice)}.")
 
 
-def _suspect(plan: Plan, change: Change, conflict: Conflict) -> tuple[Side, Suspicion]:
+def suspect_of(plan: Plan, conflict: Conflict) -> tuple[Side, Suspicion] | None:
+    """The side whose file looks damaged, and how."""
     # Keeping both has taken the suspect file out of its item, so its row is asked.
-    for side in SIDES:
-        node, row = conflict.nodes[side], plan.comparison.views[side].rows.get(change.id)
+    for side in SIDES if conflict.kind in (ConflictKind.SUSPECT, ConflictKind.DAMAGED) else ():
+        node, row = conflict.nodes[side], plan.comparison.views[side].rows.get(conflict.ids[0])
         if node and row and node.digest != row.digest and (found := Suspicion.of(node, row)):
             return side, found
-    return Side.A, Suspicion.CORRUPT
+    return None
 
 
 def _action(plan: Plan, change: Change, action: Action) -> Explanation:
     decision, source = change.decision, action.side.other
     ruling = decision.ruling
     if ruling and ruling.destination and action.op in (Op.MOVE, Op.MKDIR):
-        return Explanation("your destination", "You chose where it goes.")
+        return Explanation(f"to {printable(action.path)}", "You chose where it goes.")
     if action.op in (Op.COPY, Op.MKDIR):
         return _fill(plan, _COPIES[decision.why or Why.NEW], source)
     if action.op in (Op.DELETE, Op.RMDIR):
@@ -193,7 +201,7 @@ def _action(plan: Plan, change: Change, action: Action) -> Explanation:
     if ruling and aspect in ruling.winners:
         texts = ("as chosen", "You chose to make it as it is in {here}.")
     elif action.op is Op.UPDATE and by_hand:
-        texts = ("different content", "The content of the one in {here} replaces the other.")
+        texts = ("", "The content of the one in {here} replaces the other.")
     elif plan.comparison.options.mode is not Mode.TWO_WAY and (
         not entries[source].known or entries[action.side].changed[aspect]
     ):

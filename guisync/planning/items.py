@@ -23,7 +23,8 @@ class Suspicion(Enum):
 
     @staticmethod
     def of(edited: Node, row: Row) -> Suspicion | None:
-        if edited.stat == row.stat:
+        # In a copy of the root, the inodes and ctimes are new and say nothing.
+        if edited.stat == row.stat or row.stat == (*edited.stat[:2], 0, 0):
             return Suspicion.CORRUPT
         if edited.stat.size == 0 < row.stat.size and edited.stat.mtime == row.stat.mtime:
             return Suspicion.EMPTIED

@@ -19,11 +19,13 @@ _MASS_DELETE_MINIMUM = 10
 
 
 class Category(Enum):
-    RENAME = auto()
-    COPY = auto()
-    DELETE = auto()
+    """In the order in which they deserve attention."""
+
     CONFLICT = auto()
     PROBLEM = auto()
+    DELETE = auto()
+    RENAME = auto()
+    COPY = auto()
     SKIPPED = auto()
     LEFT_OUT = auto()
 
@@ -46,6 +48,14 @@ class Change:
     conflict: Conflict | None = None
     parent: Change | None = None
     children: list[Change] = field(default_factory=list)
+    path: str = field(init=False)
+    category: Category = field(init=False)
+
+    def __post_init__(self) -> None:
+        node = self.nodes[0] or self.nodes[1]
+        by_node = node and (self.leads_conflict or not self.actions)
+        self.path = node.path if node and by_node else self.actions[0].path
+        self.category = self._categorise()
 
     @property
     def id(self) -> int:
@@ -68,17 +78,6 @@ class Change:
         )
 
     @property
-    def path(self) -> str:
-        node = self.nodes[0] or self.nodes[1]
-        return (
-            self.actions[0].path
-            if self.actions and not (node and self.leads_conflict)
-            else node.path
-            if node
-            else ""
-        )
-
-    @property
     def move(self) -> Action | None:
         return next((action for action in self.actions if action.op is Op.MOVE), None)
 
@@ -87,8 +86,7 @@ class Change:
         a, b = self.decision.item.entries
         return a.evidence or b.evidence
 
-    @property
-    def category(self) -> Category:
+    def _categorise(self) -> Category:
         status = self.decision.status
         if status is Status.SKIPPED:
             return Category.SKIPPED
@@ -136,6 +134,10 @@ class Plan:
         a, b = self.comparison.views
         return a.label, b.label
 
+    @property
+    def step_count(self) -> int:
+        return sum(totals.renames + totals.copies + totals.deletes for totals in self.totals)
+
     def with_status(self, *statuses: Status) -> list[Change]:
         return [change for change in self.changes.values() if change.status in statuses]
 
@@ -164,21 +166,22 @@ def read_plan(draft: Draft, settled: dict[int, Conflict]) -> Plan:
     layouts = [draft.final_layout(side) for side in SIDES]
     changes = {}
     for item_id, decision in draft.decisions.items():
-        change = Change(decision, [], decision.conflict or settled.get(item_id))
+        conflict, actions = decision.conflict or settled.get(item_id), []
         if decision.status is not Status.CONFLICT:
-            change.actions = [a for side in SIDES for a in _actions(decision, side, layouts)]
-        if change.actions or decision.problem or change.leads_conflict or _skipped(decision):
-            changes[item_id] = change
+            actions = [action for side in SIDES for action in _actions(decision, side, layouts)]
+        noteworthy = (
+            decision.problem
+            or decision.status is Status.SKIPPED
+            or (conflict and conflict.ids[0] == item_id)
+        )
+        if actions or (noteworthy and any(decision.item.nodes)):
+            changes[item_id] = Change(decision, actions, conflict)
     for change in changes.values():
         change.parent = _parent(change, changes)
     _link_children(changes)
     plan = Plan(draft.comparison, draft.decisions, layouts, changes, (Totals(), Totals()))
     _add_up(plan)
     return plan
-
-
-def _skipped(decision: Decision) -> bool:
-    return decision.status is Status.SKIPPED and any(decision.item.nodes)
 
 
 def _actions(decision: Decision, side: Side, layouts: list[Layout]) -> Iterator[Action]:

@@ -3,7 +3,7 @@
 from guisync.planning.abilities import composed
 from guisync.planning.decision import Conflict, ConflictKind, Decision, Ruling, Status, Why
 from guisync.planning.history import covers
-from guisync.planning.items import Comparison, Entry, Item
+from guisync.planning.items import Comparison, Entry, Item, Suspicion
 from guisync.planning.model import SIDES, Aspect, Kind, Op, Side
 from guisync.planning.options import CompareBy, Mode
 
@@ -115,10 +115,13 @@ def _merge_content(comparison: Comparison, decision: Decision) -> None:
     suspects = item.entries if winner is None else (item.entries[winner],)
     if comparison.options.renames_only:
         decision.unsettled += (Aspect.CONTENT,)
-    elif unruled and any(entry.suspicion for entry in suspects):
-        _dispute(decision, ConflictKind.SUSPECT)
+    elif unruled and (suspicions := {entry.suspicion for entry in suspects} - {None}):
+        corrupt = Suspicion.CORRUPT in suspicions
+        _dispute(decision, ConflictKind.DAMAGED if corrupt else ConflictKind.SUSPECT)
     elif winner is not None:
         decision.content_from = winner
+    elif len({entry.histories[Aspect.CONTENT] for entry in item.entries}) == 1:
+        _dispute(decision, ConflictKind.DAMAGED)
     elif all(entry.known for entry in item.entries):
         _dispute(decision, ConflictKind.BOTH_EDITED)
     else:
@@ -156,10 +159,22 @@ def _copy_or_delete(comparison: Comparison, decision: Decision, holder: Side) ->
     decision.why = why
     if why is None:
         _dispute(decision, ConflictKind.RENAME_DELETE)
+    elif keep and why is not Why.RULED and _is_corrupt(comparison, decision.item, holder):
+        decision.status = Status.HELD
+        decision.problem = (
+            "Its content changed though nothing wrote to it, so it may be damaged. "
+            "Check it, and save it again if it is sound."
+        )
     elif keep:
         copy_to_other(decision, holder)
     else:
         decision.places[holder] = None
+
+
+def _is_corrupt(comparison: Comparison, item: Item, side: Side) -> bool:
+    # Without a ctime it may as well be an edit, and with no other copy that must not be lost.
+    keeps_ctimes = comparison.views[side].abilities.inodes
+    return keeps_ctimes and item.entries[side].suspicion is Suspicion.CORRUPT
 
 
 def copy_to_other(decision: Decision, holder: Side) -> None:

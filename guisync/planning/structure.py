@@ -4,12 +4,12 @@ Afterwards every item has a folder to be in, a name to itself that its drive can
 folder is inside itself. What cannot be had is stopped, and stays where it is on both sides.
 """
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 
 from guisync.planning.decision import Conflict, ConflictKind, Decision, Decisions, Status, Why
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Layout
-from guisync.planning.model import ROOT_ID, SIDES, TRANSFERS, Kind, Op, Place, Side
+from guisync.planning.model import ROOT_ID, SIDES, TRANSFERS, Kind, Node, Op, Place, Side
 from guisync.planning.options import Mode
 from guisync.planning.reconcile import copy_to_other
 from guisync.wording import printable, quoted, size_text
@@ -34,6 +34,7 @@ class _Structure:
     def settle(self) -> None:
         for decision in self._decisions.values():
             self._hold_disputed_contents(decision)
+        self._hold_folders_of_disputed_layouts()
         for decision in self._decisions.values():
             self._check_abilities(decision)
         for side in SIDES:
@@ -90,6 +91,25 @@ class _Structure:
                 if conflict.kind is ConflictKind.LOCATION or inner.why is Why.DELETED:
                     inner.status, inner.waits_for = Status.WAITING, decision.item.id
                     conflict.ids.append(inner.item.id)
+
+    def _hold_folders_of_disputed_layouts(self) -> None:
+        """A new folder that holds nothing but files whose place is open may never be needed."""
+        open_children: Counter[Node] = Counter()
+        for decision in self._decisions.values():
+            if not (decision.conflict and decision.conflict.kind is ConflictKind.LOCATION):
+                continue
+            for view, node in zip(self._comparison.views, decision.conflict.nodes, strict=True):
+                while node and (node := node.parent):
+                    folder = self._decisions.get(view.ids[node])
+                    open_children[node] += 1
+                    if (
+                        not folder
+                        or folder.why is not Why.NEW
+                        or open_children[node] < len(node.children or ())
+                    ):
+                        break
+                    if folder.status is Status.READY:
+                        folder.status, folder.waits_for = Status.WAITING, decision.item.id
 
     def _check_abilities(self, decision: Decision) -> None:
         for view in self._comparison.views if decision.status is Status.READY else ():

@@ -82,6 +82,9 @@ class Replica(Protocol):
     def read_small_file(self, path: str, limit: int) -> bytes | None:
         """Up to `limit` bytes of a file, or None if there is no such file."""
 
+    def subfolders(self, path: str) -> list[str]:
+        """The names of the folders in one. Needs no `open`."""
+
     def look(self, paths: Sequence[str]) -> list[Found | None]:
         """What is at each of these paths now."""
 

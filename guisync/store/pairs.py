@@ -1,4 +1,4 @@
-"""The pairs that this computer knows."""
+"""The pairs that this computer knows, and its own settings."""
 
 import json
 from dataclasses import asdict, dataclass, field, replace
@@ -12,7 +12,8 @@ _MIGRATIONS = (
     CREATE TABLE pairs (
         id INTEGER PRIMARY KEY AUTOINCREMENT, name BLOB NOT NULL, a BLOB NOT NULL, b BLOB NOT NULL,
         options TEXT NOT NULL, state TEXT NOT NULL
-    )
+    );
+    CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)
     """,
 )
 
@@ -64,6 +65,15 @@ class PairStore:
             db.execute(
                 "UPDATE pairs SET state = ? WHERE id = ?", (json.dumps(asdict(state)), pair_id)
             )
+
+    def setting(self, name: str) -> str:
+        with self._database.reading() as db:
+            found = db.execute("SELECT value FROM settings WHERE name = ?", (name,)).fetchone()
+            return str(json.loads(found[0])) if found else ""
+
+    def save_setting(self, name: str, value: str) -> None:
+        with self._database.writing() as db:
+            db.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (name, json.dumps(value)))
 
     def remove(self, pair_id: int) -> None:
         with self._database.writing() as db:

@@ -1,0 +1,1 @@
+"""The window. It shows and asks; the engine decides and does."""

@@ -256,6 +256,15 @@ class TestWithoutHistory:
         assert set(pair.agreed_tree()) == paths
         assert pair.conflicts() == []
 
+    def test_the_folders_of_a_layout_share_its_fate(self, pair):
+        pair.a.fill(
+            {"2024/June/x": "one", "2024/June/y": "two", "mixed/z": "six", "mixed/new": "n"}
+        )
+        pair.b.fill({"x": "one", "y": "two", "z": "six"})
+        assert pair.synced_steps() == ["b: copy mixed/new", "b: mkdir mixed"]
+        pair.synced_steps(on_conflict="b")
+        assert set(pair.agreed_tree()) == {"x", "y", "z", "mixed/new"}
+
     def test_two_way_copies_content_that_is_empty_or_not_unique(self, pair):
         pair.a.fill({"empty a": "", "copy a": "same", "both": "same"})
         pair.b.fill({"empty b": "", "copy b": "same", "both": "same"})

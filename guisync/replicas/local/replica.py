@@ -95,6 +95,13 @@ class LocalReplica:
         found = self._disk.look(path)
         return self._disk.read_at(path, [(0, limit)]) if found and found.kind is Kind.FILE else None
 
+    def subfolders(self, path: str) -> list[str]:
+        found = self._disk.look(path)
+        if not found or found.kind is not Kind.FOLDER:
+            return []
+        with os.scandir(self._disk.full(path)) as entries:
+            return [entry.name for entry in entries if entry.is_dir(follow_symlinks=False)]
+
     def look(self, paths: Sequence[str]) -> list[Found | None]:
         self._disk.forget_folders()
         return [self._disk.look(path) for path in paths]

@@ -1,0 +1,104 @@
+"""The History page: past runs with what each did, and the old versions."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QAbstractItemView, QSplitter, QTabWidget, QWidget
+
+from guisync.engine.undoing import actions_of
+from guisync.planning.explain import summary_of_steps
+from guisync.planning.plan import Action
+from guisync.store.runs import Run
+from guisync.ui import theme
+from guisync.ui.history.versions_tab import VersionsTab
+from guisync.ui.pair.controller import PairController
+from guisync.ui.table import Column, Table
+from guisync.ui.vocabulary import OPS, paths_of
+from guisync.ui.widgets import STRETCH, Label, button, column, date_text, row
+
+
+class RunsTab(QWidget):
+    def __init__(self, controller: PairController) -> None:
+        super().__init__()
+        self._controller = controller
+        self.runs: Table[Run] = Table(
+            "Runs",
+            Column("When", lambda run: date_text(run.started), 26),
+            Column("What it did", _what_it_did),
+        )
+        self.runs.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.steps: Table[Action] = Table(
+            "Steps of the chosen run",
+            Column("Step", lambda a: OPS[a.op].word, 16, lambda a: theme.icon(*OPS[a.op][1:])),
+            Column("In", lambda action: controller.labels[action.side], 18),
+            Column("File", paths_of),
+        )
+        self._hint = Label(role="quiet", wrap=True)
+        self._undo = button(
+            "Undo this run", lambda: controller.undo_run(self.runs.chosen()[0].id), "undo"
+        )
+        tables = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        tables.addWidget(self.runs)
+        tables.addWidget(self.steps)
+        self.setLayout(
+            column(tables, row(self._hint, self._undo, grow=self._hint), margin=10, grow=tables)
+        )
+        self.runs.selectionModel().selectionChanged.connect(self._show_steps)
+
+    def load(self) -> None:
+        def show(runs: list[Run]) -> None:
+            self.runs.show_entries(runs)
+            self._hint.setText(
+                "Undo takes the whole run back, and leaves alone whatever has changed since."
+                if runs
+                else "No run has changed anything yet."
+            )
+            self._show_steps()
+            self.runs.selectRow(0)
+
+        controller = self._controller
+        controller.worker.submit(lambda _: controller.home.runs(controller.pair), show)
+
+    def _show_steps(self) -> None:
+        controller, chosen = self._controller, self.runs.chosen()
+        self._undo.setEnabled(bool(chosen) and chosen[0].undone is None)
+        self.steps.show_entries([])
+        if chosen:
+            controller.worker.submit(
+                lambda _: actions_of(controller.home, controller.pair, chosen[0]),
+                self.steps.show_entries,
+            )
+
+
+def _what_it_did(run: Run) -> str:
+    text = "Cut short" if run.counts is None else summary_of_steps(run.counts)
+    return f"Undone: {text}" if run.undone else text
+
+
+class HistoryPage(QWidget):
+    closed = Signal()
+    # What to ask before something that cannot be undone, and the answer that goes ahead.
+    question = Signal(str, tuple)
+
+    def __init__(self, controller: PairController) -> None:
+        super().__init__()
+        self.runs_tab, self.versions_tab = (
+            RunsTab(controller),
+            VersionsTab(controller, self.question.emit),
+        )
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.runs_tab, "Runs")
+        self.tabs.addTab(self.versions_tab, "Old versions")
+        self.tabs.currentChanged.connect(self._load_tab)
+        self.setLayout(
+            column(self.tabs, row(button("Back", self.closed.emit, "arrow-left"), STRETCH))
+        )
+
+    def load(self, versions_of: str = "") -> None:
+        self.versions_tab.search.setText(versions_of)
+        wanted = self.versions_tab if versions_of else self.runs_tab
+        if self.tabs.currentWidget() is wanted:
+            self._load_tab()
+        self.tabs.setCurrentWidget(wanted)
+        self.tabs.setFocus()
+
+    def _load_tab(self) -> None:
+        (self.runs_tab if self.tabs.currentWidget() is self.runs_tab else self.versions_tab).load()

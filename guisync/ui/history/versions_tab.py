@@ -1,0 +1,105 @@
+"""Browsing and restoring the files that runs have replaced or deleted."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QWidget
+
+from guisync.engine.connection import Connection
+from guisync.engine.monitor import Monitor
+from guisync.engine.old_versions import clear_old_versions, list_old_versions, restore
+from guisync.planning.model import SIDES, Side, parent_path
+from guisync.replicas.protocol import OldVersion
+from guisync.ui.notice import Answer
+from guisync.ui.pair.controller import PairController, Report
+from guisync.ui.table import Column, Table
+from guisync.ui.widgets import STRETCH, Label, button, column, date_text, row, search_field
+from guisync.wording import counted, printable, size_text
+
+Version = tuple[Side, OldVersion]
+
+
+class VersionsTab(QWidget):
+    def __init__(self, controller: PairController, ask: Callable[[str, Answer], object]) -> None:
+        super().__init__()
+        self._controller, self._ask = controller, ask
+        self._versions: list[Version] = []
+        self.search = search_field("Search old versions")
+        self.table: Table[Version] = Table(
+            "Old versions",
+            Column("File", lambda v: v[1].path),
+            Column("From", lambda v: controller.labels[v[0]], 14),
+            Column("Last edited", lambda v: date_text(v[1].stat.mtime / 1e9), 23),
+            Column("Replaced or deleted", lambda v: date_text(v[1].replaced), 23),
+            Column("Size", lambda v: size_text(v[1].stat.size), 11),
+        )
+        self.usage = Label(role="quiet", wrap=True)
+        self._clear = button("Clear all…", self._confirm_clearing, "trash-can-outline")
+        self._reveal = button("Show in folder", self._show_in_folder, "folder-open-outline")
+        self._restore = button("Restore", self._restore_chosen, "restore")
+        buttons = row(self._clear, STRETCH, self._reveal, self._restore)
+        self.setLayout(
+            column(self.search, self.table, self.usage, buttons, margin=10, grow=self.table)
+        )
+        self.search.textChanged.connect(self._filter)
+        self.table.selectionModel().selectionChanged.connect(self._refresh)
+        self._refresh()
+
+    def load(self) -> None:
+        self._controller.connected(
+            lambda connection, _: list_old_versions(connection), self._show, ""
+        )
+
+    def _show(self, versions: list[Version]) -> None:
+        self._versions, options = versions, self._controller.pair.options
+        used = (
+            f"{size_text(sum(v.stat.size for at, v in versions if at is side))} "
+            f"in {printable(label)}"
+            for side, label in zip(SIDES, self._controller.labels, strict=True)
+        )
+        self.usage.setText(
+            f"Old versions take up {' and '.join(used)}. They are kept for "
+            f"{counted(options.keep_days, 'day')}, up to {size_text(options.keep_bytes)} in each."
+        )
+        self._filter()
+
+    def _filter(self) -> None:
+        wanted = self.search.text().casefold()
+        self.table.show_entries([v for v in self._versions if wanted in v[1].path.casefold()])
+        self._refresh()
+
+    def _refresh(self) -> None:
+        chosen = len(self.table.chosen())
+        self._restore.setEnabled(chosen > 0)
+        self._reveal.setEnabled(chosen == 1)
+        self._clear.setEnabled(bool(self._versions))
+
+    def _show_in_folder(self) -> None:
+        side, version = self.table.chosen()[0]
+        folder = f"{self._controller.pair.locations[side]}/{parent_path(version.kept_at)}"
+        QDesktopServices.openUrl(QUrl.fromLocalFile(folder))
+
+    def _restore_chosen(self) -> None:
+        chosen, controller = self.table.chosen(), self._controller
+        controller.connected(
+            lambda connection, monitor: Report(
+                restore(connection, chosen, monitor), None, "Restore"
+            ),
+            controller.show_report,
+            "Restoring",
+        )
+
+    def _confirm_clearing(self) -> None:
+        def clear(connection: Connection, _: Monitor) -> list[Version]:
+            clear_old_versions(connection)
+            return list_old_versions(connection)
+
+        text = (
+            f"Delete {counted(len(self._versions), 'old version')} for good? Runs that need them "
+            "can then not be undone."
+        )
+        self._ask(
+            text,
+            ("Delete for good", lambda: self._controller.connected(clear, self._show, "Clearing")),
+        )

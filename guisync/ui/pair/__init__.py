@@ -1,0 +1,1 @@
+"""One pair's page, and the runs behind it."""

@@ -1,0 +1,234 @@
+"""One pair's state in the window, and the jobs that change it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Signal
+
+from guisync.engine import undoing
+from guisync.engine.comparing import Preview, compare, state_with
+from guisync.engine.connection import Connection, connect
+from guisync.engine.home import Home
+from guisync.engine.locations import check_present, labels_for
+from guisync.engine.monitor import Monitor
+from guisync.engine.runs import RunResult
+from guisync.engine.syncing import sync
+from guisync.errors import DifferentFolderError, FolderAwayError, GuisyncError, OutdatedPlanError
+from guisync.planning.edits import Edit, Skip
+from guisync.planning.options import CompareBy
+from guisync.planning.plan import Plan
+from guisync.store.pairs import Pair
+from guisync.ui.theme import Tone
+from guisync.ui.vocabulary import Look
+from guisync.ui.widgets import ago_text
+from guisync.ui.worker import Worker
+from guisync.wording import counted
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Report:
+    """A finished run. `plan` is None if it was an undo or a restore."""
+
+    result: RunResult
+    plan: Plan | None
+    title: str
+
+
+class PairController(QObject):
+    """Jobs read this object's state when they start, and only their `done` changes it."""
+
+    changed = Signal()
+    compared = Signal()
+    reported = Signal()
+    failed = Signal(GuisyncError)
+    removed = Signal()
+
+    def __init__(self, home: Home, pair: Pair, parent: QObject) -> None:
+        super().__init__(parent)
+        self.home, self.pair = home, pair
+        self.preview: Preview | None = None
+        self.report: Report | None = None
+        self.edits: tuple[Edit, ...] = ()
+        self.undone_edits: tuple[Edit, ...] = ()
+        self._away = False
+        self.worker = Worker(self)
+        self.worker.changed.connect(self.changed)
+        self.worker.failed.connect(self._fail)
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        return labels_for(self.pair.locations)
+
+    def status(self) -> Look:
+        state = self.pair.state
+        if self.worker.title:
+            return Look(f"{self.worker.title}…", "sync", Tone.RENAME)
+        if self._away:
+            return Look("Folder away", "folder-off-outline", Tone.DANGER)
+        if state.conflicts:
+            return Look(counted(state.conflicts, "conflict"), "alert-outline", Tone.WARNING)
+        if state.problems:
+            return Look(counted(state.problems, "problem"), "alert-circle-outline", Tone.DANGER)
+        if state.pending:
+            return Look(f"{counted(state.pending, 'step')} to sync", "sync", Tone.RENAME)
+        if state.synced_at is None:
+            return Look("Not synced yet", "circle-outline", Tone.QUIET)
+        return Look(f"Synced {ago_text(state.synced_at)}", "check-circle-outline", Tone.GOOD)
+
+    def _fail(self, error: GuisyncError) -> None:
+        if isinstance(error, FolderAwayError | DifferentFolderError | OutdatedPlanError):
+            self._away = not isinstance(error, OutdatedPlanError)
+            self.preview = None
+        self.failed.emit(error)
+
+    def _take_state(self, pair: Pair) -> None:
+        self.pair, self._away = replace(self.pair, state=pair.state), False
+
+    def connected(
+        self,
+        work: Callable[[Connection, Monitor], Result],
+        done: Callable[[Result], object],
+        title: str,
+    ) -> None:
+        """Submit a job that needs both folders."""
+
+        def job(monitor: Monitor) -> Result:
+            with connect(self.home, self.pair) as connection:
+                return work(connection, monitor)
+
+        self.worker.submit(job, done, title)
+
+    # Comparing and syncing
+
+    def compare(
+        self,
+        *,
+        afresh: bool = False,
+        verify: bool = False,
+        then: Callable[[], object] | None = None,
+    ) -> None:
+        def work(monitor: Monitor) -> Preview:
+            pair = self.pair
+            if verify:
+                pair = replace(pair, options=replace(pair.options, compare=CompareBy.CONTENT))
+            with connect(self.home, pair, afresh=afresh) as connection:
+                return compare(connection, monitor, self.edits, afresh=afresh)
+
+        def done(preview: Preview) -> None:
+            self.preview, self.report = preview, None
+            self._take_state(preview.pair)
+            self.compared.emit()
+            if then:
+                then()
+
+        self.worker.submit(work, done, "Verifying" if verify else "Comparing")
+
+    def sync(self, *, allow_mass_delete: bool = False) -> None:
+        def work(monitor: Monitor) -> tuple[Report, Pair]:
+            preview = self._current_preview()
+            with connect(self.home, preview.pair, afresh=preview.afresh) as connection:
+                result = sync(connection, preview, monitor, allow_mass_delete=allow_mass_delete)
+                return Report(result, preview.plan, "Sync"), connection.pair
+
+        def done(outcome: tuple[Report, Pair]) -> None:
+            report, pair = outcome
+            if report.result.complete:
+                # All but the skips have served their purpose.
+                self.edits = tuple(edit for edit in self.edits if isinstance(edit, Skip))
+            self._take_state(pair)
+            self.show_report(report)
+
+        self.worker.submit(work, done, "Syncing")
+
+    def retry(self) -> None:
+        """Compare again, and sync at once if that asks for nothing but what was left undone."""
+        if self.report is None:
+            return
+        result = self.report.result
+        left = {action[:3] for action in (*result.not_tried, *(a for a, _ in result.failed))}
+
+        def sync_if_nothing_new() -> None:
+            wanted = {action[:3] for _, action in self._current_preview().plan.actions()}
+            if wanted and wanted <= left:
+                self.sync(allow_mass_delete=True)
+
+        self.compare(then=sync_if_nothing_new)
+
+    def undo_run(self, run_id: int) -> None:
+        def work(connection: Connection, monitor: Monitor) -> tuple[RunResult, Pair]:
+            run = undoing.find_run(self.home.runs(self.pair), run_id)
+            return undoing.undo(connection, run, monitor), connection.pair
+
+        def done(outcome: tuple[RunResult, Pair]) -> None:
+            self._take_state(outcome[1])
+            self.show_report(Report(outcome[0], None, "Undo"))
+
+        self.connected(work, done, "Undoing")
+
+    def show_report(self, report: Report) -> None:
+        self.preview, self.report, self.undone_edits = None, report, ()
+        self.reported.emit()
+
+    # Editing the plan
+
+    def _current_preview(self) -> Preview:
+        if self.preview is None:
+            raise OutdatedPlanError("There is no plan at the moment.", "Compare first.")
+        return self.preview
+
+    def edit(self, edit: Edit) -> None:
+        self.worker.submit(lambda _: (self._current_preview().edited(edit), ()), self._take_edits)
+
+    def undo_edit(self) -> None:
+        def work(_: Monitor) -> tuple[Preview, tuple[Edit, ...]]:
+            return self._current_preview().with_edits(self.edits[:-1]), self.edits[
+                -1:
+            ] + self.undone_edits
+
+        self.worker.submit(work, self._take_edits)
+
+    def redo_edit(self) -> None:
+        def work(_: Monitor) -> tuple[Preview, tuple[Edit, ...]]:
+            return self._current_preview().with_edits(
+                self.edits + self.undone_edits[:1]
+            ), self.undone_edits[1:]
+
+        self.worker.submit(work, self._take_edits)
+
+    def _take_edits(self, outcome: tuple[Preview, tuple[Edit, ...]]) -> None:
+        self.preview, self.undone_edits = outcome
+        self.edits = self.preview.edits
+        self._take_state(replace(self.pair, state=state_with(self.pair.state, self.preview.plan)))
+
+    # Settings
+
+    def save(self, wish: Pair, then: Callable[[], object] | None = None) -> None:
+        def work(_: Monitor) -> Pair:
+            pair = self.home.completed(wish)
+            if pair.locations != self.pair.locations:
+                check_present(pair.locations, self.home.folder)
+            return self.home.save(pair)
+
+        def done(pair: Pair) -> None:
+            before, self.pair = self.pair, pair
+            if (pair.locations, pair.options.mode) != (before.locations, before.options.mode):
+                self.edits = self.undone_edits = ()
+            if (pair.locations, pair.options) != (before.locations, before.options):
+                was_showing = self.preview or self.report
+                self.preview = self.report = None
+                if was_showing:
+                    self.compare()
+            if then:
+                then()
+
+        self.worker.submit(work, done)
+
+    def ignore(self, patterns: list[str]) -> None:
+        rules = tuple(dict.fromkeys((*self.pair.options.ignore, *patterns)))
+        self.save(replace(self.pair, options=replace(self.pair.options, ignore=rules)))
+
+    def remove(self) -> None:
+        self.worker.submit(lambda _: self.home.remove(self.pair), lambda _: self.removed.emit())

@@ -1,0 +1,221 @@
+"""A pair's page: which of its views is shown, and what it tells the user along the way."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from guisync.engine.syncing import check_deletions
+from guisync.engine.verifying import damaged
+from guisync.errors import (
+    DifferentFolderError,
+    EditRefusedError,
+    GuisyncError,
+    MassDeleteError,
+    StoppedError,
+)
+from guisync.ui import theme
+from guisync.ui.history.page import HistoryPage
+from guisync.ui.notice import Answer, Notice
+from guisync.ui.pair.controller import PairController
+from guisync.ui.pair.footer import Footer
+from guisync.ui.pair.header import Header
+from guisync.ui.pair.report_view import ReportView
+from guisync.ui.pairing.settings import SettingsPage
+from guisync.ui.plan.view import PlanView
+from guisync.ui.theme import Tone
+from guisync.ui.widgets import Placeholder, ago_text, column
+from guisync.wording import counted, quoted
+
+
+class PairPage(QWidget):
+    def __init__(self, controller: PairController) -> None:
+        super().__init__()
+        self.controller = controller
+        self._aside: QWidget | None = None  # settings or history, while one of them is open
+        self._wants_focus = False
+        self._compare = self._action("&Compare", "F5", controller.compare)
+        self._sync = self._action("&Sync", "Ctrl+Return", controller.sync)
+        verify = self._action("&Verify all content", "Ctrl+F5", self._verify)
+        history = self._action("&History", "Ctrl+H", self._open_history, "history")
+        settings = self._action("Se&ttings", "Ctrl+,", self._open_settings, "cog-outline")
+        remove = self._action("&Remove pair…", "", self._confirm_removal)
+        self.menu_actions = [[self._compare, self._sync, verify], [history, settings, remove]]
+
+        self.header, self.notice = Header(controller, [history, settings]), Notice()
+        self.placeholder, self.plan_view = Placeholder(), PlanView(controller)
+        self.report_view, self.history = ReportView(controller), HistoryPage(controller)
+        self.settings = SettingsPage(controller)
+        self.footer = Footer(controller, self._compare, self._sync)
+        self._views = QStackedWidget()
+        for view in (
+            self.placeholder,
+            self.plan_view,
+            self.report_view,
+            self.history,
+            self.settings,
+        ):
+            self._views.addWidget(view)
+        self.setLayout(column(self.header, self.notice, self._views, self.footer, grow=self._views))
+
+        controller.changed.connect(self._refresh)
+        controller.compared.connect(self._after_compare)
+        controller.reported.connect(self._after_run)
+        controller.failed.connect(self._complain)
+        self.plan_view.versions_wanted.connect(self._open_versions)
+        self.settings.closed.connect(self._close_aside)
+        self.settings.removal_wanted.connect(self._confirm_removal)
+        self.history.closed.connect(self._close_aside)
+        self.history.question.connect(
+            lambda text, answer: self.notice.tell(Tone.WARNING, text, answer)
+        )
+        self._edits_seen = controller.edits
+        self._refresh()
+
+    def _action(
+        self, text: str, keys: str, respond: Callable[[], object], icon: str = ""
+    ) -> QAction:
+        def triggered() -> None:
+            self.notice.hide()
+            respond()
+
+        action = QAction(text, self)
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(triggered)
+        if icon:
+            action.setIcon(theme.icon(icon))
+        return action
+
+    def _refresh(self) -> None:
+        controller = self.controller
+        preview, running = controller.preview, bool(controller.worker.title)
+        for group in self.menu_actions:
+            for action in group:
+                action.setEnabled(not running)
+        self._sync.setEnabled(
+            not running and not self._aside and preview is not None and preview.plan.step_count > 0
+        )
+        if controller.edits != self._edits_seen and preview:
+            self.notice.hide()  # it spoke of the plan as it was
+        self._edits_seen = controller.edits
+        self.plan_view.show_plan(preview.plan if preview else None)
+        if controller.report:
+            self.report_view.show_report(controller.report)
+        if preview and preview.plan.changes:
+            view: QWidget = self.plan_view
+        else:
+            view = self.report_view if controller.report else self.placeholder
+            self._fill_placeholder()
+        self._views.setCurrentWidget(self._aside or view)
+        self._views.setEnabled(not running)
+        self.plan_view.edit_actions.set_available(
+            not running and self._views.currentWidget() is self.plan_view
+        )
+        self.header.refresh()
+        self.footer.refresh()
+        self.footer.setVisible(running or not self._aside)
+        if self._wants_focus and not running:
+            self._wants_focus = False
+            (self._aside or view).setFocus()
+
+    def _fill_placeholder(self) -> None:
+        controller, show = self.controller, self.placeholder.show_message
+        synced_at = controller.pair.state.synced_at
+        if controller.worker.title:
+            show("magnify", Tone.QUIET, f"{controller.worker.title}…")
+        elif controller.preview:
+            show("check-circle-outline", Tone.GOOD, "In sync", "There is nothing to do.")
+        else:
+            last = f"Last synced {ago_text(synced_at)}. " if synced_at else ""
+            show(
+                "folder-sync-outline",
+                Tone.QUIET,
+                "Ready to compare",
+                f"{last}Compare shows what a sync would do, and changes nothing.",
+            )
+
+    def _after_compare(self) -> None:
+        preview = self.controller.preview
+        assert preview
+        self._aside, self._wants_focus = None, True
+        self.notice.hide()
+        warnings = list(preview.notices)
+        try:
+            check_deletions(preview.plan)
+        except MassDeleteError as alarm:
+            warnings.append(str(alarm))
+        if warnings:
+            self.notice.tell(Tone.WARNING, " ".join(warnings))
+
+    def _verify(self) -> None:
+        def conclude() -> None:
+            preview = self.controller.preview
+            if preview and (found := damaged(preview.plan)):
+                text = (
+                    f"{counted(len(found), 'file')} may be damaged. Nothing is repaired until you "
+                    "sync."
+                )
+                self.notice.tell(
+                    Tone.DANGER, text, ("Repair from the sound side", self.plan_view.choose_repairs)
+                )
+            else:
+                self.notice.tell(
+                    Tone.GOOD, "Every file that could be read was checked. No damage was found."
+                )
+
+        self.controller.compare(verify=True, then=conclude)
+
+    def _after_run(self) -> None:
+        report = self.controller.report
+        assert report
+        self._aside, self._wants_focus = None, True
+        self.notice.hide()
+        if report.result.stopped:
+            self.notice.complain(report.result.stopped)
+        elif report.result.notices:
+            self.notice.tell(Tone.WARNING, " ".join(report.result.notices))
+
+    def _complain(self, error: GuisyncError) -> None:
+        controller = self.controller
+        answers: list[Answer] = []
+        if isinstance(error, MassDeleteError):
+            answers = [("Delete them and sync", lambda: controller.sync(allow_mass_delete=True))]
+        elif isinstance(error, StoppedError) and not self._aside:
+            answers = [("Compare again", controller.compare)]
+        if isinstance(error, DifferentFolderError):
+            answers.append(("Pair afresh", lambda: controller.compare(afresh=True)))
+        self.notice.tell(
+            Tone.WARNING if isinstance(error, EditRefusedError) else Tone.DANGER,
+            str(error),
+            *answers,
+        )
+
+    def _open_aside(self, view: QWidget) -> None:
+        self._aside = view
+        self._refresh()
+
+    def _close_aside(self) -> None:
+        self._aside, self._wants_focus = None, True
+        self.notice.hide()
+        self._refresh()
+
+    def _open_settings(self) -> None:
+        self._open_aside(self.settings)
+        self.settings.load()
+
+    def _open_history(self) -> None:
+        self._open_aside(self.history)
+        self.history.load()
+
+    def _open_versions(self, path: str) -> None:
+        self._open_aside(self.history)
+        self.history.load(versions_of=path)
+
+    def _confirm_removal(self) -> None:
+        text = (
+            f"Remove {quoted(self.controller.pair.name)} from the list? The files in both folders "
+            "stay as they are."
+        )
+        self.notice.tell(
+            Tone.WARNING, text, ("Remove", self.controller.remove), ("Keep", lambda: None)
+        )

@@ -1,0 +1,154 @@
+"""After a run: what was done, and what was not and why."""
+
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QWidget
+
+from guisync.planning.decision import Status
+from guisync.planning.explain import explain
+from guisync.planning.model import Op
+from guisync.planning.plan import Action, Change, Plan
+from guisync.ui import theme
+from guisync.ui.pair.controller import PairController, Report
+from guisync.ui.table import Column, Table
+from guisync.ui.theme import Tone
+from guisync.ui.vocabulary import OPS, Look, paths_of, steps_summary
+from guisync.ui.widgets import Label, Picture, button, column, row
+from guisync.wording import counted, size_text
+
+_DONE = Look("Done", "check", Tone.GOOD)
+_FAILED = Look("Failed", "close-circle-outline", Tone.DANGER)
+_NOT_TRIED = Look("Not tried", "minus-circle-outline", Tone.QUIET)
+_LEFT = {
+    Status.CONFLICT: Look("Conflict", "alert-outline", Tone.WARNING),
+    Status.HELD: Look("Held back", "alert-circle-outline", Tone.DANGER),
+    Status.WAITING: Look("Waiting", "timer-sand", Tone.QUIET),
+    Status.SKIPPED: Look("Skipped", "debug-step-over", Tone.QUIET),
+    Status.UNTOUCHED: Look("Not synced", "minus-circle-outline", Tone.QUIET),
+}
+
+
+class Line(NamedTuple):
+    look: Look
+    subject: Action | Change
+    problem: str = ""
+
+
+class ReportView(QWidget):
+    def __init__(self, controller: PairController) -> None:
+        super().__init__()
+        self._controller = controller
+        self._report: Report | None = None
+        self._picture = Picture(40)
+        self.title, self.summary = Label(role="title", wrap=True), Label(role="quiet", wrap=True)
+        self._retry = button("Retry", controller.retry, "refresh")
+        self._review = button("Review what is left", controller.compare)
+        self._undo = button("Undo this sync", self._undo_run, "undo")
+        self.table: Table[Line] = Table(
+            "What was done and what was not",
+            Column(
+                "Result", lambda line: line.look.word, 15, lambda line: theme.icon(*line.look[1:])
+            ),
+            Column("Step", self._step, 26),
+            Column("File", _path),
+            Column("Why not", self._why),
+        )
+        self.detail = Label(wrap=True)
+        self.table.selectionModel().currentChanged.connect(self._show_detail)
+        heading = column(self.title, self.summary, spacing=2)
+        top = row(
+            self._picture, heading, self._retry, self._review, self._undo, margin=4, grow=heading
+        )
+        self.setLayout(column(top, self.table, self.detail, grow=self.table))
+
+    def show_report(self, report: Report) -> None:
+        if report is self._report:
+            return
+        self._report, result, plan = report, report.result, report.plan
+        left = [
+            Line(look, change)
+            for status, look in _LEFT.items()
+            for change in (plan.with_status(status) if plan else ())
+            # What waits for another row is told by that row.
+            if not (status is Status.WAITING and change.parent)
+        ]
+        lines = [Line(_FAILED, action, problem) for action, problem in result.failed]
+        lines += left + [Line(_NOT_TRIED, action) for action in result.not_tried]
+        self.table.setColumnHidden(3, not lines)
+        self.table.show_entries(lines + [Line(_DONE, action) for action in result.done])
+        needs_you = any(line.look.tone is not Tone.QUIET for line in left)
+        title, icon, tone = _verdict(report, needs_you, bool(left))
+        self._picture.show_icon(icon, tone)
+        self.title.setText(title)
+        self.summary.setText(_summary(report))
+        self._retry.setVisible(plan is not None and not result.complete)
+        self._review.setVisible(needs_you and result.complete)
+        self._undo.setVisible(plan is not None and bool(result.done))
+        self.detail.hide()
+        if lines:
+            self.table.selectRow(0)
+
+    def _undo_run(self) -> None:
+        if self._report and self._report.result.run_id:
+            self._controller.undo_run(self._report.result.run_id)
+
+    def _show_detail(self) -> None:
+        current = self.table.currentIndex()
+        self.detail.setText(
+            self._why(self.table.entries[current.row()]) if current.isValid() else ""
+        )
+        self.detail.setVisible(bool(self.detail.text()))
+
+    def _step(self, line: Line) -> str:
+        if not isinstance(line.subject, Action):
+            return ""
+        op, label = line.subject.op, self._controller.labels[line.subject.side]
+        return f"{OPS[op].word} {'to' if op in (Op.COPY, Op.MKDIR) else 'in'} {label}"
+
+    def _why(self, line: Line) -> str:
+        plan: Plan | None = self._report.plan if self._report else None
+        if plan and isinstance(line.subject, Change):
+            return explain(plan, line.subject).full
+        return "The run ended before it came to this." if line.look is _NOT_TRIED else line.problem
+
+
+def _path(line: Line) -> str:
+    return paths_of(line.subject) if isinstance(line.subject, Action) else line.subject.path
+
+
+def _verdict(report: Report, needs_you: bool, skipped: bool) -> Look:
+    result = report.result
+    if result.cancelled or result.stopped:
+        return Look(
+            f"{report.title} {'stopped' if result.stopped else 'cancelled'}",
+            "stop-circle-outline",
+            Tone.WARNING,
+        )
+    if result.failed:
+        return Look(
+            f"{counted(len(result.failed), 'step')} could not be done",
+            "alert-circle-outline",
+            Tone.DANGER,
+        )
+    if needs_you:
+        return Look("Synced, but some files need you", "alert-outline", Tone.WARNING)
+    whole = report.plan and not skipped and not report.plan.comparison.options.renames_only
+    return Look(
+        "In sync" if whole else f"{report.title} finished", "check-circle-outline", Tone.GOOD
+    )
+
+
+def _summary(report: Report) -> str:
+    done = report.result.done
+    parts = [f"Done: {steps_summary(done)}." if done else "Nothing was changed."]
+    if copied := sum(action.size for action in done):
+        parts.append(f"{size_text(copied)} copied.")
+    if (
+        report.plan
+        and report.result.complete
+        and (spared := sum(t.bytes_spared for t in report.plan.totals))
+    ):
+        parts.append(f"{size_text(spared)} spared by renames.")
+    if any(action.op in (Op.UPDATE, Op.DELETE) for action in done):
+        parts.append("What was replaced or deleted is kept under History.")
+    return " ".join(parts)

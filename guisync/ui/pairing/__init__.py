@@ -1,0 +1,1 @@
+"""Adding a pair, and its settings."""

@@ -1,0 +1,83 @@
+"""Choosing one folder: by the chooser, by dropping it, or by typing its path."""
+
+from PySide6.QtCore import QDir, QEvent, QMimeData, Qt, Signal
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QFileDialog, QFrame, QLineEdit
+
+from guisync.ui.theme import Tone
+from guisync.ui.widgets import STRETCH, Label, Picture, button, column, restyle, row
+from guisync.wording import printable
+
+
+def dropped_paths(data: QMimeData) -> list[str]:
+    return [url.toLocalFile() for url in data.urls() if url.isLocalFile()]
+
+
+class FolderPicker(QFrame):
+    changed = Signal()
+    # Further folders that were dropped together with the one taken.
+    more_dropped = Signal(str)
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.setProperty("role", "target")
+        self.setAcceptDrops(True)
+        self._title, self._path = title, ""
+        self._picture = Picture(36)
+        self.field = QLineEdit(placeholderText="Drop a folder here, or type its path")
+        self.field.setAcceptDrops(False)
+        self.field.setAccessibleName(title)
+        self.field.textEdited.connect(self._take)
+        self.choose_button = button("Choose…", self._choose)
+        self.choose_button.setAccessibleName(f"Choose the {title.lower()}")
+        heading = row(self._picture, Label(title, "strong"), STRETCH, self.choose_button)
+        self.setLayout(column(heading, self.field, margin=14))
+        self._take("")
+
+    @property
+    def path(self) -> str:
+        """Kept apart from the field, which cannot hold every name."""
+        return self._path
+
+    def set_path(self, path: str) -> None:
+        self.field.setText(printable(path))
+        self._take(path)
+
+    def _take(self, path: str) -> None:
+        self._path = path
+        self._picture.show_icon(
+            *(("folder", Tone.RENAME) if path else ("folder-plus-outline", Tone.QUIET))
+        )
+        self.changed.emit()
+
+    def _choose(self) -> None:
+        dialog = QFileDialog(
+            self, f"Choose the {self._title.lower()}", self._path or QDir.homePath()
+        )
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.fileSelected.connect(self.set_path)
+        dialog.open()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if dropped_paths(event.mimeData()):
+            restyle(self, "lit", True)
+            _accept_without_moving(event)
+
+    def dragLeaveEvent(self, event: QEvent) -> None:
+        restyle(self, "lit", False)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        restyle(self, "lit", False)
+        first, *others = dropped_paths(event.mimeData())
+        self.set_path(first)
+        if others:
+            self.more_dropped.emit(others[0])
+        _accept_without_moving(event)
+
+
+def _accept_without_moving(event: QDropEvent) -> None:
+    # Told of a move, the file manager would delete the folder.
+    event.setDropAction(Qt.DropAction.CopyAction)
+    event.accept()

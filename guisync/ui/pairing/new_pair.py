@@ -1,0 +1,66 @@
+"""The page that invites two folders."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from guisync.engine.home import Home
+from guisync.engine.locations import check_present
+from guisync.engine.monitor import Monitor
+from guisync.store.pairs import Pair
+from guisync.ui.notice import Notice
+from guisync.ui.pairing.basics import Basics
+from guisync.ui.widgets import STRETCH, Label, button, column, row
+from guisync.ui.worker import Worker
+
+_BLANK = Pair("", ("", ""))
+
+
+class NewPairPage(QWidget):
+    created = Signal(Pair)
+    cancelled = Signal()
+
+    def __init__(self, home: Home) -> None:
+        super().__init__()
+        self._home = home
+        self._worker = Worker(self)
+        self._title, self.basics, self.notice = Label(role="title"), Basics(), Notice()
+        invitation = Label(
+            "Choose two folders to keep in step. You will see what is going to happen "
+            "before anything is changed.",
+            "quiet",
+            wrap=True,
+        )
+        self._cancel = button("Cancel", self.cancelled.emit)
+        self._create = button("Pair and compare", self._submit, role="primary")
+        form = QWidget(maximumWidth=110 * self.fontMetrics().horizontalAdvance("x"))
+        heading = column(self._title, invitation, spacing=4)
+        buttons = row(STRETCH, self._cancel, self._create)
+        form.setLayout(
+            column(STRETCH, heading, self.basics, self.notice, buttons, STRETCH, spacing=20)
+        )
+        self.setLayout(row(form, margin=16))
+        self.basics.changed.connect(self._refresh)
+        for field in (self.basics.name, *(picker.field for picker in self.basics.pickers)):
+            field.returnPressed.connect(self._create.click)
+        self._worker.changed.connect(self._refresh)
+        self._worker.failed.connect(self.notice.complain)
+
+    def start(self, *, first: bool) -> None:
+        self._title.setText("Welcome to guisync" if first else "Add a pair")
+        self._cancel.setVisible(not first)
+        self.notice.hide()
+        self.basics.load(_BLANK)
+        self.basics.pickers[0].choose_button.setFocus()
+
+    def _refresh(self) -> None:
+        self._create.setEnabled(self.basics.complete and not self._worker.busy)
+
+    def _submit(self) -> None:
+        wish, home = self.basics.wish(_BLANK), self._home
+
+        def save(_: Monitor) -> Pair:
+            pair = home.completed(wish)
+            check_present(pair.locations, home.folder)
+            return home.save(pair)
+
+        self._worker.submit(save, self.created.emit)

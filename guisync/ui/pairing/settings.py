@@ -1,0 +1,48 @@
+"""The page on which a pair is changed or removed."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from guisync.ui.pair.controller import PairController
+from guisync.ui.pairing.advanced_tab import AdvancedTab
+from guisync.ui.pairing.basics import Basics
+from guisync.ui.pairing.ignore_tab import IgnoreTab
+from guisync.ui.widgets import STRETCH, button, column, row
+
+
+class SettingsPage(QWidget):
+    closed = Signal()
+    removal_wanted = Signal()
+
+    def __init__(self, controller: PairController) -> None:
+        super().__init__()
+        self._controller = controller
+        self.basics, self.ignore, self.advanced = (
+            Basics(),
+            IgnoreTab(controller.home),
+            AdvancedTab(),
+        )
+        folders = QWidget()
+        folders.setLayout(column(self.basics, STRETCH, margin=12))
+        self.tabs = QTabWidget()
+        self.tabs.addTab(folders, "Folders and mode")
+        self.tabs.addTab(self.ignore, "What to ignore")
+        self.tabs.addTab(self.advanced, "Conflicts and old versions")
+        remove = button("Remove pair…", self.removal_wanted.emit, "trash-can-outline")
+        save = button("Save", self._save, role="primary")
+        self.setLayout(
+            column(self.tabs, row(remove, STRETCH, button("Cancel", self.closed.emit), save))
+        )
+        self.basics.changed.connect(lambda: save.setEnabled(self.basics.complete))
+
+    def load(self) -> None:
+        for part in (self.basics, self.ignore, self.advanced):
+            part.load(self._controller.pair)
+        self.tabs.setFocus()
+
+    def _save(self) -> None:
+        pair = self.basics.wish(self._controller.pair)
+        options = self.advanced.applied_to(self.ignore.applied_to(pair.options))
+        self._controller.save(replace(pair, options=options), then=self.closed.emit)

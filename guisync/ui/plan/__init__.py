@@ -1,0 +1,1 @@
+"""The plan: its rows, and the ways to edit them."""

@@ -1,0 +1,99 @@
+"""What the columns of the plan show for a row."""
+
+from enum import IntEnum
+
+from guisync.planning.decision import Choice, Status
+from guisync.planning.model import CREATIONS, REMOVALS, Kind, Node, Op, Side
+from guisync.planning.plan import Change, Plan, files_in
+from guisync.ui.theme import Tone
+from guisync.ui.vocabulary import OPS, Look
+from guisync.wording import counted, printable
+
+
+class PlanColumn(IntEnum):
+    A = 0
+    ACTION = 1
+    B = 2
+    SIZE = 3
+    WHY = 4
+
+
+SIDE_OF = {PlanColumn.A: Side.A, PlanColumn.B: Side.B}
+_STOPPED = {
+    Status.CONFLICT: Look("conflict", "alert-outline", Tone.WARNING),
+    Status.HELD: Look("held back", "alert-circle-outline", Tone.DANGER),
+    Status.WAITING: Look("waits", "timer-sand", Tone.QUIET),
+    Status.SKIPPED: Look("skipped", "debug-step-over", Tone.QUIET),
+    Status.LEFT_OUT: Look("left out", "minus-circle-outline", Tone.QUIET),
+    Status.UNTOUCHED: Look("not synced", "minus-circle-outline", Tone.QUIET),
+}
+_KIND_ICONS = {Kind.FOLDER: "folder-outline", Kind.LINK: "link-variant", Kind.FILE: "file-outline"}
+
+
+def action_look(change: Change) -> Look:
+    if change.status is not Status.READY:
+        return _STOPPED[change.status]
+    if change.conflict and change.leads_conflict and change.conflict.choice is Choice.BOTH:
+        return Look("keep both", "content-duplicate", Tone.GOOD)
+    if not change.actions:
+        return Look("settled", "check", Tone.GOOD)
+    lead = OPS[(change.move or change.actions[0]).op]
+    words = " + ".join(
+        dict.fromkeys(
+            OPS[a.op].word for a in sorted(change.actions, key=lambda a: a.op is not Op.MOVE)
+        )
+    )
+    sides = {action.side for action in change.actions}
+    return lead._replace(
+        word=f"{'← ' if Side.A in sides else ''}{words}{' →' if Side.B in sides else ''}"
+    )
+
+
+def name_text(change: Change, side: Side) -> str:
+    node = change.nodes[side]
+    if node is None:
+        return ""
+    inside_parent_row = change.parent and change.parent.nodes[side] is node.parent
+    text = printable(node.name if inside_parent_row else node.path)
+    return f"{text}  ({counted(files_in(node), 'file')})" if node.children else text
+
+
+def kind_icon(node: Node) -> str:
+    return _KIND_ICONS.get(node.kind, "file-question-outline")
+
+
+def size_of(change: Change) -> int:
+    """Of the version that counts: the one being copied, or else the larger."""
+    if copied := sum(action.size for action in change.actions):
+        return copied
+    return max((bytes_in(node) for node in change.nodes if node), default=0)
+
+
+def bytes_in(top: Node) -> int:
+    if not top.children:
+        return top.stat.size if top.kind is Kind.FILE else 0
+    return sum(node.stat.size for node in top.walk() if node.kind is Kind.FILE)
+
+
+def fate(plan: Plan, change: Change, side: Side) -> str:
+    """What the sync does on one side, as a phrase."""
+    if node := change.nodes[side]:
+        # In a conflict, this side's file may have a row of its own.
+        own = plan.changes.get(plan.comparison.views[side].ids[node])
+        if own is None:
+            return ""
+        change = own
+    actions = [a for a in change.actions if a.side is side] if change.status is Status.READY else []
+    phrases = []
+    for action in actions:
+        if action.op in CREATIONS:
+            phrases.append(f"created as {printable(action.path)}")
+        elif action.op in REMOVALS:
+            phrases.append("deleted, and kept among the old versions")
+        elif action.op is Op.MOVE:
+            phrases.append(f"renamed to {printable(action.path)}")
+        elif action.op is Op.UPDATE:
+            phrases.append("replaced by the other version")
+        else:
+            phrases.append("given the other's permissions")
+    return f"Will be {' and '.join(phrases)}" if phrases else ""

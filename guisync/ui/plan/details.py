@@ -1,0 +1,82 @@
+"""The selected row: why, both sides, and what can be done with it."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFrame, QToolButton, QWidget
+
+from guisync.planning.explain import explain
+from guisync.planning.model import SIDES, Kind, Node, Side
+from guisync.planning.plan import Change, Plan, files_in
+from guisync.ui.plan import cells
+from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, date_text, row
+from guisync.wording import counted, printable, size_text
+
+_HINT = "Select a row to see both sides. To make a match, drag a new file onto one that vanished."
+
+
+class SideFacts(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.name, self.facts, self.fate = (
+            ElidedLabel(role="strong"),
+            ElidedLabel(role="quiet"),
+            ElidedLabel(),
+        )
+        self.setLayout(column(self.name, self.facts, self.fate, spacing=1))
+
+    def show_side(self, plan: Plan | None, change: Change | None, side: Side) -> None:
+        texts = ("", "", "")
+        if plan and change:
+            node, label = change.nodes[side], printable(plan.labels[side])
+            name = f"{label}: {printable(node.path)}" if node else label
+            texts = (
+                name,
+                facts_about(node) if node else "Not here",
+                cells.fate(plan, change, side),
+            )
+        for line, text in zip((self.name, self.facts, self.fate), texts, strict=True):
+            line.setText(text)
+
+
+def facts_about(node: Node) -> str:
+    if node.kind.opaque:
+        return "Cannot be synced"
+    if node.kind is Kind.FOLDER:
+        return f"Folder · {counted(files_in(node), 'file')} · {size_text(cells.bytes_in(node))}"
+    what = "Link" if node.kind is Kind.LINK else size_text(node.stat.size)
+    return f"{what} · edited {date_text(node.stat.mtime / 1e9)}"
+
+
+class Details(QFrame):
+    def __init__(self, actions: list[QAction], history: list[QAction]) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.reason = Label(wrap=True)
+        self.reason.setAlignment(Qt.AlignmentFlag.AlignTop)
+        # A fixed height, so that the rows above do not jump as the selection moves.
+        self.reason.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        self.sides = (SideFacts(), SideFacts())
+        self._buttons = [_button(a, Qt.ToolButtonStyle.ToolButtonTextBesideIcon) for a in actions]
+        always = [_button(action, Qt.ToolButtonStyle.ToolButtonIconOnly) for action in history]
+        tools = QWidget(minimumWidth=1)
+        tools.setLayout(row(*self._buttons, STRETCH, *always, spacing=4))
+        self.setLayout(
+            column(self.reason, row(*self.sides, spacing=16), tools, margin=10, spacing=6)
+        )
+
+    def show_rows(self, plan: Plan | None, chosen: list[Change]) -> None:
+        single = chosen[0] if len(chosen) == 1 else None
+        if plan and single:
+            self.reason.setText(explain(plan, single).full)
+        else:
+            self.reason.setText(f"{counted(len(chosen), 'row')} selected." if chosen else _HINT)
+        for side in SIDES:
+            self.sides[side].show_side(plan, single, side)
+        for tool in self._buttons:
+            tool.setVisible(bool(tool.defaultAction().property("offered")))
+
+
+def _button(action: QAction, style: Qt.ToolButtonStyle) -> QToolButton:
+    made = QToolButton(toolButtonStyle=style)
+    made.setDefaultAction(action)
+    return made

@@ -1,0 +1,112 @@
+"""The two questions that an edit may need: which candidate, and which destination."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QWidget
+
+from guisync.errors import EditRefusedError
+from guisync.planning import editing
+from guisync.planning.candidates import Candidate, rank_candidates
+from guisync.planning.edits import Edit
+from guisync.planning.plan import Change, Plan
+from guisync.ui.notice import Notice
+from guisync.ui.plan.cells import bytes_in
+from guisync.ui.table import Column, Table
+from guisync.ui.widgets import Label, column, search_field
+from guisync.wording import printable, quoted, size_text
+
+
+class _EditDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, verb: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.confirm = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.confirm.setDefault(True)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+
+
+class CandidatesDialog(_EditDialog):
+    def __init__(
+        self, parent: QWidget, plan: Plan, change: Change, submit: Callable[[Edit], None]
+    ) -> None:
+        super().__init__(parent, "Find a match", "Match")
+        self._plan, self._change, self._submit = plan, change, submit
+        self.search = search_field("Search by name")
+        self.table: Table[Candidate] = Table(
+            "Candidates, the likeliest first",
+            Column("File", lambda candidate: candidate.node.path),
+            Column("In", lambda candidate: plan.labels[candidate.side], 13),
+            Column("Size", lambda candidate: size_text(bytes_in(candidate.node)), 11),
+            Column("Why it might be", lambda candidate: candidate.reason, 32),
+        )
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self._outcome = Label(role="quiet", wrap=True)
+        question = Label(
+            f"Which of these is the same file as {quoted(change.path)}?", "strong", wrap=True
+        )
+        self.setLayout(
+            column(question, self.search, self.table, self._outcome, self.buttons, margin=14)
+        )
+        self.resize(720, 420)
+        self.search.textChanged.connect(self._rank)
+        self.table.selectionModel().selectionChanged.connect(self._describe)
+        self.table.doubleClicked.connect(self.accept)
+        self._rank()
+        self.table.setFocus()
+
+    def _rank(self) -> None:
+        self.table.show_entries(rank_candidates(self._plan, self._change, self.search.text()))
+        self.table.selectRow(0)
+        self._describe()
+
+    def _describe(self) -> None:
+        chosen = self.table.chosen()
+        self.confirm.setEnabled(bool(chosen))
+        text = "There is no candidate. A match needs one new file and one that vanished."
+        if chosen:
+            edit = chosen[0].edit
+            new, old = edit.subject[edit.new], edit.subject[edit.new.other]
+            assert new and old
+            label = printable(self._plan.labels[edit.new.other])
+            text = (
+                f"In {label}, {quoted(old.path)} will be renamed to {quoted(new.path)}, and "
+                "updated if the two differ."
+            )
+        self._outcome.setText(text)
+
+    def accept(self) -> None:
+        for candidate in self.table.chosen():
+            self._submit(candidate.edit)
+            super().accept()
+
+
+class DestinationDialog(_EditDialog):
+    def __init__(self, parent: QWidget, change: Change, submit: Callable[[Edit], None]) -> None:
+        super().__init__(parent, "Change the destination", "Change")
+        self._change, self._submit = change, submit
+        self.field, self.notice = QLineEdit(change.path), Notice()
+        self.field.setAccessibleName("Destination")
+        folder, _, name = change.path.rpartition("/")
+        self.field.setSelection(len(folder) + bool(folder), len(name.rpartition(".")[0] or name))
+        origin = change.move.origin if change.move else ""
+        question = Label(f"Where should {quoted(origin or '')} go?", "strong", wrap=True)
+        hint = Label(
+            "It gets this path in both folders. Folders that are missing are made.",
+            "quiet",
+            wrap=True,
+        )
+        self.setLayout(column(question, self.field, hint, self.notice, self.buttons, margin=14))
+        self.setMinimumWidth(540)
+
+    def accept(self) -> None:
+        try:
+            if self.field.isModified():
+                self._submit(editing.redirect(self._change, self.field.text()))
+        except EditRefusedError as refusal:
+            self.notice.complain(refusal)
+        else:
+            super().accept()

@@ -1,0 +1,178 @@
+"""The edits on offer. Buttons, menus and keys all go through these same actions."""
+
+from collections.abc import Callable
+from functools import partial
+from posixpath import splitext
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QAction, QKeySequence
+
+from guisync.errors import EditRefusedError
+from guisync.planning import editing
+from guisync.planning.decision import Choice, Status
+from guisync.planning.edits import Edit
+from guisync.planning.explain import choice_text
+from guisync.planning.model import Kind
+from guisync.planning.plan import Change
+from guisync.replicas.ignore import escaped, literal_pattern
+from guisync.ui import theme
+from guisync.ui.pair.controller import PairController
+from guisync.ui.plan.dialogs import CandidatesDialog, DestinationDialog
+from guisync.ui.plan.tree import PlanTree
+from guisync.ui.widgets import caption, tooltip
+
+_CHOICES = {
+    Choice.A: ("1", "arrow-right"),
+    Choice.B: ("2", "arrow-left"),
+    Choice.BOTH: ("3", "content-duplicate"),
+}
+
+
+class EditActions(QObject):
+    versions_wanted = Signal(str)
+
+    def __init__(self, controller: PairController, tree: PlanTree) -> None:
+        super().__init__(tree)
+        self._controller, self._tree = controller, tree
+        self._available = False
+        add, edit = self._add, self._editing
+        self.undo = add("Undo edit", "Ctrl+Z", "undo", controller.undo_edit)
+        self.redo = add("Redo edit", "Ctrl+Shift+Z", "redo", controller.redo_edit)
+        self.redo.setShortcuts([self.redo.shortcut(), QKeySequence("Ctrl+Y")])
+        for action in (self.undo, self.redo):
+            action.setShortcutContext(Qt.ShortcutContext.WindowShortcut)
+        self.choices = {
+            choice: add("", key, icon, edit(partial(editing.choose, choice=choice)))
+            for choice, (key, icon) in _CHOICES.items()
+        }
+        self.reopen = add(
+            "Decide later", "0", "restore", edit(partial(editing.choose, choice=None))
+        )
+        self.skip = add("Skip", "Space", "debug-step-over", edit(_toggle_skip))
+        self.reverse = add("Reverse", "R", "swap-horizontal", edit(editing.reverse))
+        self.unmatch = add("Break match", "B", "link-variant-off", edit(editing.unmatch))
+        self.match = add("Find match…", "M", "link-variant", self._match)
+        self.redirect = add("Destination…", "F2", "rename-box", self._redirect)
+        self.ignore = add("Always ignore", "I", "eye-off-outline", self._ignore_rows)
+        self.ignore_type = add("", "", "", self._ignore_type)
+        self.versions = add("Earlier versions", "", "history", self._show_versions)
+        self.on_rows = [
+            *self.choices.values(),
+            self.reopen,
+            self.skip,
+            self.reverse,
+            self.unmatch,
+            self.match,
+            self.redirect,
+        ]
+        self.groups = [
+            [self.undo, self.redo],
+            self.on_rows[:4],
+            self.on_rows[4:],
+            [self.ignore, self.ignore_type, self.versions],
+        ]
+        tree.dropped.connect(lambda *rows: self._submit(lambda: editing.match(*rows)))
+
+    def _add(self, text: str, keys: str, icon: str, respond: Callable[[], object]) -> QAction:
+        action = QAction(text, self)
+        action.setShortcut(QKeySequence(keys))
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        action.triggered.connect(lambda: respond())
+        if icon:
+            action.setIcon(theme.icon(icon))
+        self._tree.addAction(action)
+        return action
+
+    def _editing(self, make: Callable[[list[Change]], Edit]) -> Callable[[], None]:
+        return lambda: self._submit(lambda: make(self._tree.chosen()))
+
+    def _submit(self, make: Callable[[], Edit]) -> None:
+        try:
+            self._controller.edit(make())
+        except EditRefusedError as refusal:
+            self._controller.failed.emit(refusal)
+
+    def set_available(self, available: bool) -> None:
+        if available != self._available:
+            self._available = available
+            self._tree.chosen_changed.emit()
+
+    def refresh(self, rows: list[Change]) -> None:
+        """An "offered" action gets a button. Some others stay enabled, to say why they refuse."""
+        controller, plan = self._controller, self._tree.plan_model.plan
+        single = rows[0] if len(rows) == 1 else None
+        conflicts = [row.conflict for row in rows if row.conflict]
+        skipped = bool(rows) and all(row.status is Status.SKIPPED for row in rows)
+        for choice, action in self.choices.items():
+            if plan and len(set(conflicts)) == 1:
+                action.setText(caption(choice_text(plan, conflicts[0], choice)))
+            elif choice is Choice.BOTH:
+                action.setText("Keep both")
+            else:
+                action.setText(caption(f"As in {controller.labels[choice.value]}"))
+        self.skip.setText("Include" if skipped else "Skip")
+        self.match.setText(
+            "Match these two"
+            if len(rows) == 2
+            else "Other match…"
+            if single and editing.is_match(single)
+            else "Find match…"
+        )
+        extension = _extension(single)
+        self.ignore_type.setText(
+            caption(f"Always ignore {extension} files" if extension else "Always ignore this type")
+        )
+        ends = [bool(editing.new_end(row) or editing.old_end(row)) for row in rows[:3]]
+        offered = {
+            **dict.fromkeys(self.choices.values(), bool(conflicts)),
+            self.reopen: any(conflict.choice for conflict in conflicts),
+            self.skip: skipped or any(editing.can_skip(row) and not row.conflict for row in rows),
+            self.reverse: any(map(editing.can_reverse, rows)),
+            self.unmatch: any(map(editing.is_match, rows)),
+            self.match: ends in ([True], [True, True]),
+            self.redirect: bool(single and editing.can_redirect(single)),
+            self.ignore: bool(rows),
+            self.ignore_type: bool(extension),
+            self.versions: single is not None,
+            self.undo: bool(controller.edits),
+            self.redo: bool(controller.undone_edits),
+        }
+        # With only one version there is no "both" to keep.
+        offered[self.choices[Choice.BOTH]] = any(all(conflict.nodes) for conflict in conflicts)
+        for action, is_offered in offered.items():
+            explains_itself = bool(rows) and action in (self.skip, self.reverse, self.unmatch)
+            action.setProperty("offered", is_offered)
+            action.setEnabled(self._available and (is_offered or explains_itself))
+            keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+            action.setToolTip(tooltip(f"{action.text().replace('&&', '&')} ({keys})"))
+
+    def _match(self) -> None:
+        rows, plan = self._tree.chosen(), self._tree.plan_model.plan
+        if len(rows) == 2:
+            self._submit(lambda: editing.match(*rows))
+        elif plan:
+            CandidatesDialog(self._tree, plan, rows[0], self._controller.edit).open()
+
+    def _redirect(self) -> None:
+        DestinationDialog(self._tree, self._tree.chosen()[0], self._controller.edit).open()
+
+    def _ignore_rows(self) -> None:
+        nodes = [node for row in self._tree.chosen() for node in row.nodes if node]
+        self._controller.ignore(
+            [literal_pattern(n.path, folder=n.kind is Kind.FOLDER) for n in nodes]
+        )
+
+    def _ignore_type(self) -> None:
+        self._controller.ignore([f"*{escaped(_extension(self._tree.chosen()[0]))}"])
+
+    def _show_versions(self) -> None:
+        self.versions_wanted.emit(self._tree.chosen()[0].path)
+
+
+def _toggle_skip(rows: list[Change]) -> Edit:
+    skipped = all(row.status is Status.SKIPPED for row in rows)
+    return editing.include(rows) if skipped else editing.skip(rows)
+
+
+def _extension(change: Change | None) -> str:
+    return splitext(change.path)[1] if change and change.decision.item.kind is Kind.FILE else ""

@@ -1,0 +1,75 @@
+"""The counted filters and the search above the plan."""
+
+from collections import Counter
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
+
+from guisync.planning.decision import Status
+from guisync.planning.plan import Category, Change, Plan
+from guisync.ui.widgets import STRETCH, row, search_field
+
+_TITLES: dict[Category | None, str] = {
+    None: "All",
+    Category.RENAME: "Renames",
+    Category.COPY: "Copies",
+    Category.DELETE: "Deletes",
+    Category.CONFLICT: "Conflicts",
+    Category.PROBLEM: "Problems",
+    Category.SKIPPED: "Skipped",
+    Category.LEFT_OUT: "Left out",
+}
+_ONLY_WHEN_FILLED = (Category.PROBLEM, Category.SKIPPED, Category.LEFT_OUT)
+
+
+class Filters(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.chips: dict[Category | None, QToolButton] = {}
+        group = QButtonGroup(self)
+        for category in _TITLES:
+            chip = self.chips[category] = QToolButton()
+            chip.setCheckable(True)
+            chip.setChecked(category is None)
+            chip.setProperty("role", "chip")
+            chip.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            group.addButton(chip)
+        group.buttonClicked.connect(self.changed)
+        self.search = search_field("Search")
+        self.search.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.search.textChanged.connect(self.changed)
+        self.setLayout(row(*self.chips.values(), STRETCH, self.search, spacing=2))
+
+    def rows_of(self, plan: Plan) -> list[Change]:
+        """Count the plan's rows, and return those to show."""
+        found = list(plan.changes.values())
+        if text := self.search.text().casefold():
+            found = [
+                c
+                for c in found
+                if any(
+                    text in path.casefold() for path in (c.path, *(n.path for n in c.nodes if n))
+                )
+            ]
+        # A row that only waits for another is shown with that one, and not counted.
+        counts: Counter[Category | None] = Counter(
+            c.category for c in found if c.status is not Status.WAITING
+        )
+        counts[None] = counts.total() - counts[Category.LEFT_OUT]
+        for category, chip in self.chips.items():
+            chip.setText(f"{_TITLES[category]} {counts[category]:,}")
+            chip.setVisible(
+                bool(counts[category]) or chip.isChecked() or category not in _ONLY_WHEN_FILLED
+            )
+        wanted = next(category for category, chip in self.chips.items() if chip.isChecked())
+        if wanted is None:
+            return [change for change in found if change.category is not Category.LEFT_OUT]
+        return [change for change in found if _filed_under(change) is wanted]
+
+
+def _filed_under(change: Change) -> Category:
+    while change.status is Status.WAITING and change.parent:
+        change = change.parent
+    return change.category

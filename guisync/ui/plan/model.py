@@ -1,0 +1,221 @@
+"""The plan as a Qt tree. Rows are handed to the view a page at a time, and cells on demand."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, overload
+
+from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, Qt
+from PySide6.QtGui import QFont
+
+from guisync.planning.decision import Status
+from guisync.planning.explain import explain
+from guisync.planning.model import REMOVALS, Kind
+from guisync.planning.plan import Change, Plan
+from guisync.ui import theme
+from guisync.ui.plan import cells
+from guisync.ui.plan.cells import SIDE_OF, PlanColumn
+from guisync.ui.table import TOP, Index
+from guisync.ui.theme import Tone
+from guisync.ui.widgets import tooltip
+from guisync.wording import printable, size_text
+
+_PAGE = 400
+_Role = Qt.ItemDataRole
+_ROLES = frozenset(
+    role.value
+    for role in (
+        _Role.DisplayRole,
+        _Role.ToolTipRole,
+        _Role.DecorationRole,
+        _Role.ForegroundRole,
+        _Role.FontRole,
+        _Role.TextAlignmentRole,
+    )
+)
+_FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_NUMBERS = re.compile(r"\d+")
+
+
+def _natural(text: str) -> str:
+    """So that "IMG_9" sorts before "IMG_10"."""
+    return _NUMBERS.sub(lambda number: number.group().zfill(12), text.casefold())
+
+
+class PlanModel(QAbstractItemModel):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.plan: Plan | None = None
+        self._order: tuple[int, bool] = (-1, False)
+        self.shown: list[Change] = []
+        self._reset_rows()
+
+    def show(self, plan: Plan | None, shown: list[Change]) -> None:
+        """A row whose parent is not among `shown` stands at the top."""
+        self.beginResetModel()
+        self.plan, self.shown = plan, shown
+        self._reset_rows()
+        self.endResetModel()
+
+    def _reset_rows(self) -> None:
+        self._visible = set(self.shown)
+        self._children: dict[Change | None, list[Change]] = {}
+        self._row_numbers: dict[Change, int] = {}
+        self._fetched: dict[Change | None, int] = {}
+        self._text = lru_cache(maxsize=4096)(self._make_text)
+
+    def parent_of(self, change: Change) -> Change | None:
+        return change.parent if change.parent in self._visible else None
+
+    def children_of(self, parent: Change | None) -> list[Change]:
+        if parent not in self._children:
+            if parent is None:
+                rows = [change for change in self.shown if change.parent not in self._visible]
+            else:
+                rows = [child for child in parent.children if child in self._visible]
+            rows.sort(key=self._sort_key(), reverse=self._order[1])
+            self._children[parent] = rows
+            self._row_numbers.update(zip(rows, range(len(rows)), strict=True))
+        return self._children[parent]
+
+    def _sort_key(self) -> Callable[[Change], Any]:
+        column, plan = self._order[0], self.plan
+        if column == PlanColumn.ACTION:
+            return lambda change: change.category.value
+        if column == PlanColumn.SIZE:
+            return cells.size_of
+        if column == PlanColumn.WHY and plan:
+            return lambda change: explain(plan, change).brief
+        if column in (PlanColumn.A, PlanColumn.B):
+            side = SIDE_OF[PlanColumn(column)]
+            return lambda change: _natural(n.path if (n := change.nodes[side]) else change.path)
+        # By a name that no edit changes, so that an edited row stays where it is.
+        return lambda change: n.path.casefold() if (n := change.nodes[0] or change.nodes[1]) else ""
+
+    def change_at(self, index: Index) -> Change | None:
+        return index.internalPointer() if index.isValid() else None
+
+    def index_of(self, change: Change) -> QModelIndex:
+        """Hands the view as many rows as it takes to reach this one."""
+        if change not in self._visible:
+            return TOP
+        lineage = [change]
+        while above := self.parent_of(lineage[-1]):
+            lineage.append(above)
+        index = TOP
+        for step in reversed(lineage):
+            self.children_of(self.change_at(index))
+            self._fetch_up_to(index, self._row_numbers[step] + 1)
+            index = self.createIndex(self._row_numbers[step], 0, step)
+        return index
+
+    def _fetch_up_to(self, parent: Index, count: int) -> None:
+        owner, have = self.change_at(parent), self.rowCount(parent)
+        count = min(count, len(self.children_of(owner)))
+        if count > have:
+            self.beginInsertRows(parent, have, count - 1)
+            self._fetched[owner] = count
+            self.endInsertRows()
+
+    # Qt's side
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self._order = (column, column >= 0 and order is Qt.SortOrder.DescendingOrder)
+        self.show(self.plan, self.shown)
+
+    def index(self, row: int, column: int, parent: Index = TOP) -> QModelIndex:
+        rows = self.children_of(self.change_at(parent))
+        return self.createIndex(row, column, rows[row]) if 0 <= row < len(rows) else TOP
+
+    @overload
+    def parent(self) -> QObject: ...
+    @overload
+    def parent(self, index: Index) -> QModelIndex: ...
+    def parent(self, index: Index | None = None) -> QObject | QModelIndex | None:
+        if index is None:
+            return QObject.parent(self)
+        above = self.parent_of(index.internalPointer()) if index.isValid() else None
+        return self.createIndex(self._row_numbers[above], 0, above) if above else TOP
+
+    def rowCount(self, parent: Index = TOP) -> int:
+        if parent.column() > 0:
+            return 0
+        owner = self.change_at(parent)
+        return self._fetched.get(owner) or min(_PAGE, len(self.children_of(owner)))
+
+    def columnCount(self, parent: Index = TOP) -> int:
+        return len(PlanColumn)
+
+    def hasChildren(self, parent: Index = TOP) -> bool:
+        owner = self.change_at(parent)
+        if owner is None:
+            return bool(self.shown)
+        return parent.column() == 0 and any(child in self._visible for child in owner.children)
+
+    def canFetchMore(self, parent: Index) -> bool:
+        return parent.column() <= 0 and self.rowCount(parent) < len(
+            self.children_of(self.change_at(parent))
+        )
+
+    def fetchMore(self, parent: Index) -> None:
+        self._fetch_up_to(parent, self.rowCount(parent) + _PAGE)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return _FLAGS
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role == _Role.DisplayRole and self.plan:
+            a, b = map(printable, self.plan.labels)
+            return (a, "Action", b, "Size", "Why")[section]
+        return None
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        if role not in _ROLES or not self.plan:
+            return None
+        change: Change = index.internalPointer()
+        column = PlanColumn(index.column())
+        if role == _Role.DisplayRole:
+            return self._text(change, column)
+        if role == _Role.ToolTipRole:
+            return tooltip(
+                self._text(change, column) if column in SIDE_OF else explain(self.plan, change).full
+            )
+        if role == _Role.TextAlignmentRole:
+            right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            return right if column is PlanColumn.SIZE else None
+        return _decoration(change, column, role)
+
+    def _make_text(self, change: Change, column: PlanColumn) -> str:
+        assert self.plan
+        if column in SIDE_OF:
+            return cells.name_text(change, SIDE_OF[column])
+        if column is PlanColumn.ACTION:
+            return cells.action_look(change).word
+        if column is PlanColumn.SIZE:
+            size = cells.size_of(change)
+            return size_text(size) if size or change.decision.item.kind is Kind.FILE else ""
+        return explain(self.plan, change).brief
+
+
+def _decoration(change: Change, column: PlanColumn, role: int) -> Any:
+    side = SIDE_OF.get(column)
+    node = None if side is None else change.nodes[side]
+    if column is PlanColumn.ACTION:
+        look = cells.action_look(change)
+        if role == _Role.DecorationRole:
+            return theme.icon(look.icon, look.tone)
+        return theme.colour(look.tone) if role == _Role.ForegroundRole else None
+    if role == _Role.DecorationRole:
+        return theme.icon(cells.kind_icon(node), Tone.QUIET) if node else None
+    if role == _Role.ForegroundRole:
+        inactive = change.status in (Status.SKIPPED, Status.LEFT_OUT, Status.WAITING)
+        return theme.colour(Tone.QUIET) if inactive or side is None else None
+    if (
+        node
+        and change.status is Status.READY
+        and any(a.side is side and a.op in REMOVALS for a in change.actions)
+    ):
+        font = QFont()
+        font.setStrikeOut(True)
+        return font
+    return None

@@ -1,0 +1,229 @@
+"""The plan's tree view: selection that outlives an edit, and dragging one row onto another."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeView
+
+from guisync.errors import EditRefusedError
+from guisync.planning import editing
+from guisync.planning.plan import Change, Plan
+from guisync.ui import theme
+from guisync.ui.plan.cells import PlanColumn
+from guisync.ui.plan.model import PlanModel
+from guisync.ui.table import TOP
+from guisync.ui.theme import Tone
+from guisync.ui.widgets import Label
+
+# In widths of the letter x. The two folders share the rest.
+_WIDTHS = {PlanColumn.ACTION: 26, PlanColumn.SIZE: 11, PlanColumn.WHY: 24}
+# More selected rows than this are not looked for again after an edit.
+_MOST_RESELECTED = 2000
+_Flag = QItemSelectionModel.SelectionFlag
+
+Mark = tuple[int, str]
+
+
+def _marks(change: Change) -> list[Mark]:
+    """A row is known again by its files, since ids differ from one comparison to the next."""
+    return [(side, node.path) for side, node in enumerate(change.nodes) if node]
+
+
+class PlanTree(QTreeView):
+    chosen_changed = Signal()
+    dropped = Signal(Change, Change)
+
+    def __init__(self) -> None:
+        super().__init__(uniformRowHeights=True, allColumnsShowFocus=True)
+        self.setAlternatingRowColors(True)
+        self.plan_model = PlanModel(self)
+        self.setModel(self.plan_model)
+        self.setObjectName("plan")
+        self.setAccessibleName("The plan")
+        self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.setIndentation(16)
+        self.header().setSortIndicatorClearable(True)
+        self.header().setSectionsMovable(False)
+        self.header().setSectionsClickable(True)
+        self.header().setSortIndicatorShown(True)
+        self.header().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.header().sortIndicatorChanged.connect(self._sort)
+        self._all_chosen = False
+        self._open: set[Mark] = set()
+        self.expanded.connect(lambda index: self._open.update(_marks(index.internalPointer())))
+        self.collapsed.connect(
+            lambda index: self._open.difference_update(_marks(index.internalPointer()))
+        )
+        self.verticalScrollBar().valueChanged.connect(self._fetch_near_the_bottom)
+        self._pressed: tuple[QPoint, Change] | None = None
+        self._target: Change | None = None
+        self._drag_label = Label()
+        self._drag_label.setParent(self.viewport())
+        self._drag_label.setStyleSheet(
+            "background: #2563c9; color: white; border-radius: 4px; padding: 3px 8px"
+        )
+        self._drag_label.hide()
+
+    def chosen(self) -> list[Change]:
+        """With everything selected, that includes the rows not yet handed to the view."""
+        model, selection = self.plan_model, self.selectionModel().selection()
+        if self._all_chosen:
+            return list(model.children_of(None))
+        spans = (selection.at(number) for number in range(selection.count()))
+        rows = (
+            model.children_of(model.change_at(s.parent()))[s.top() : s.bottom() + 1] for s in spans
+        )
+        return list(dict.fromkeys(change for span in rows for change in span))
+
+    def show_rows(self, plan: Plan | None, shown: list[Change]) -> None:
+        self._keeping_place(lambda: self.plan_model.show(plan, shown))
+
+    def _sort(self, column: int, order: Qt.SortOrder) -> None:
+        self._keeping_place(lambda: self.plan_model.sort(column, order))
+        self.scrollToTop()
+
+    def _keeping_place(self, reset: Callable[[], None]) -> None:
+        model, everything = self.plan_model, self._all_chosen
+        chosen = self.chosen()
+        marks = {mark for change in chosen[:_MOST_RESELECTED] for mark in _marks(change)}
+        row, scrolled = self.currentIndex().row(), self.verticalScrollBar().value()
+        reset()
+        self._all_chosen = False
+        rows = model.shown if marks or self._open else []
+        for change in rows:
+            if change.children and self._open.intersection(_marks(change)):
+                self.expand(model.index_of(change))
+        marked = dict.fromkeys(
+            c for c in rows if not everything and not marks.isdisjoint(_marks(c))
+        )
+        # The rows that a conflict has just grown are part of it, and not what was selected.
+        again = [model.index_of(c) for c in marked if not (c.conflict and c.parent in marked)]
+        if chosen and not again and model.rowCount():
+            again = [model.index(min(max(row, 0), model.rowCount() - 1), 0)]
+        selection = QItemSelection()
+        for index in again:
+            selection.select(index, index)
+        if again:
+            self.selectionModel().setCurrentIndex(again[0], _Flag.NoUpdate)
+            self.selectionModel().select(selection, _Flag.ClearAndSelect | _Flag.Rows)
+        self.executeDelayedItemsLayout()
+        self.verticalScrollBar().setValue(scrolled)
+        if everything:
+            self.selectAll()
+        self.chosen_changed.emit()
+
+    def _fetch_near_the_bottom(self) -> None:
+        """Qt asks for more rows only at the very end of the view, and not inside a folder."""
+        index = self.indexAt(self.viewport().rect().bottomLeft())
+        while index.isValid():
+            parent = index.parent()
+            if index.row() >= self.plan_model.rowCount(
+                parent
+            ) - 50 and self.plan_model.canFetchMore(parent):
+                self.plan_model.fetchMore(parent)
+                if self._all_chosen:
+                    self.selectAll()
+            index = parent
+
+    def selectAll(self) -> None:
+        super().selectAll()
+        self._all_chosen = self.plan_model.rowCount(TOP) > 0
+        self.chosen_changed.emit()
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        super().selectionChanged(selected, deselected)
+        self._all_chosen = False
+        self.chosen_changed.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        unit = self.fontMetrics().horizontalAdvance("x")
+        rest = self.viewport().width() - unit * sum(_WIDTHS.values())
+        for column in PlanColumn:
+            self.setColumnWidth(column, unit * _WIDTHS[column] if column in _WIDTHS else rest // 2)
+
+    # Dragging is done by hand: it never leaves the view, and says as it goes what a drop would do.
+
+    def _row_at(self, point: QPoint) -> Change | None:
+        return self.plan_model.change_at(self.indexAt(point))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        point = event.position().toPoint()
+        change = self._row_at(point)
+        plain_click = event.button() is Qt.MouseButton.LeftButton and not event.modifiers()
+        movable = change and plain_click and (editing.new_end(change) or editing.old_end(change))
+        self._pressed = (point, change) if change and movable else None
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed is None or not event.buttons() & Qt.MouseButton.LeftButton:
+            super().mouseMoveEvent(event)
+            return
+        point, (start, source) = event.position().toPoint(), self._pressed
+        if (
+            self._drag_label.isHidden()
+            and (point - start).manhattanLength() < QApplication.startDragDistance()
+        ):
+            return
+        target = self._row_at(point)
+        self._target = (
+            target if target and target is not source and _can_match(source, target) else None
+        )
+        sought = "the file it replaces" if editing.new_end(source) else "the file it became"
+        self._drag_label.setText("Match these two" if self._target else f"Drop it on {sought}")
+        self._drag_label.adjustSize()
+        room = self.viewport().size() - self._drag_label.size()
+        below = point.y() + 14
+        y = below if below < room.height() else point.y() - 14 - self._drag_label.height()
+        self._drag_label.move(min(point.x() + 14, room.width()), y)
+        self._drag_label.show()
+        self.viewport().setCursor(Qt.CursorShape.ClosedHandCursor)
+        self.viewport().update()
+        if not 0 < point.y() < self.viewport().height():
+            bar = self.verticalScrollBar()
+            bar.setValue(bar.value() + (1 if point.y() > 0 else -1))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        source = self._pressed[1] if self._pressed and not self._drag_label.isHidden() else None
+        target = self._row_at(event.position().toPoint())
+        self._end_drag()
+        if source is None:
+            super().mouseReleaseEvent(event)
+        elif target and target is not source:
+            self.dropped.emit(source, target)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._end_drag()
+        super().keyPressEvent(event)
+
+    def _end_drag(self) -> None:
+        self._pressed = self._target = None
+        self._drag_label.hide()
+        self.viewport().unsetCursor()
+        self.viewport().update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self.viewport()) as painter:
+            area = self.viewport().rect()
+            if self._target:
+                line = self.visualRect(self.plan_model.index_of(self._target))
+                painter.setPen(QPen(theme.colour(Tone.RENAME), 2))
+                painter.drawRect(1, line.y() + 1, area.width() - 2, line.height() - 2)
+            elif not self.plan_model.shown:
+                painter.setPen(theme.colour(Tone.QUIET))
+                painter.drawText(
+                    area, Qt.AlignmentFlag.AlignCenter, "No rows for this filter or search."
+                )
+
+
+def _can_match(one: Change, other: Change) -> bool:
+    try:
+        editing.match(one, other)
+    except EditRefusedError:
+        return False
+    return True

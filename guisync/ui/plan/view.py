@@ -1,0 +1,61 @@
+"""The plan on screen: filters, rows and details."""
+
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QMenu, QWidget
+
+from guisync.engine.verifying import repair_choices
+from guisync.planning.plan import Plan
+from guisync.ui.pair.controller import PairController
+from guisync.ui.plan.details import Details
+from guisync.ui.plan.edit_actions import EditActions
+from guisync.ui.plan.filters import Filters
+from guisync.ui.plan.tree import PlanTree
+from guisync.ui.widgets import column
+
+
+class PlanView(QWidget):
+    versions_wanted = Signal(str)
+
+    def __init__(self, controller: PairController) -> None:
+        super().__init__()
+        self._controller = controller
+        self._plan: Plan | None = None
+        self.filters, self.tree = Filters(), PlanTree()
+        actions = self.edit_actions = EditActions(controller, self.tree)
+        self.details = Details(actions.on_rows, [actions.undo, actions.redo])
+        self.setLayout(column(self.filters, self.tree, self.details, spacing=6, grow=self.tree))
+        self.setFocusProxy(self.tree)
+        self.filters.changed.connect(self._filter)
+        self.filters.search.returnPressed.connect(self.tree.setFocus)
+        self.tree.chosen_changed.connect(self._describe)
+        self.tree.customContextMenuRequested.connect(self._show_menu)
+        actions.versions_wanted.connect(self.versions_wanted)
+        QShortcut(QKeySequence.StandardKey.Find, self, self.filters.search.setFocus)
+        self._describe()
+
+    def show_plan(self, plan: Plan | None) -> None:
+        if plan is not self._plan:
+            self._plan = plan
+            self._filter()
+
+    def choose_repairs(self) -> None:
+        for edit in repair_choices(self._plan) if self._plan else ():
+            self._controller.edit(edit)
+
+    def _filter(self) -> None:
+        self.tree.show_rows(self._plan, self.filters.rows_of(self._plan) if self._plan else [])
+
+    def _describe(self) -> None:
+        chosen = self.tree.chosen()
+        self.edit_actions.refresh(chosen)
+        self.details.show_rows(self._plan, chosen)
+
+    def _show_menu(self, point: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        history, *on_rows = self.edit_actions.groups
+        for group in (*on_rows, history):
+            menu.addActions([action for action in group if action.property("offered")])
+            menu.addSeparator()
+        menu.popup(self.tree.viewport().mapToGlobal(point))

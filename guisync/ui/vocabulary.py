@@ -1,0 +1,55 @@
+"""The window's words and icons for the engine's terms."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from guisync.planning.explain import summary_of_steps
+from guisync.planning.model import Op
+from guisync.planning.options import Mode
+from guisync.planning.plan import Action
+from guisync.ui.theme import Tone
+
+
+class Look(NamedTuple):
+    word: str
+    icon: str
+    tone: Tone
+
+
+OPS = {
+    Op.MOVE: Look("rename", "rename-box", Tone.RENAME),
+    Op.COPY: Look("copy", "plus-circle-outline", Tone.GOOD),
+    Op.MKDIR: Look("copy", "plus-circle-outline", Tone.GOOD),
+    Op.UPDATE: Look("update", "pencil-outline", Tone.GOOD),
+    Op.CHMOD: Look("permissions", "lock-outline", Tone.GOOD),
+    Op.DELETE: Look("delete", "trash-can-outline", Tone.DANGER),
+    Op.RMDIR: Look("delete", "trash-can-outline", Tone.DANGER),
+}
+
+
+class ModeWords(NamedTuple):
+    title: str
+    icon: str
+    sentence: str  # with {a} and {b} for the folders
+
+
+MODES = {
+    Mode.TWO_WAY: ModeWords(
+        "Two-way", "swap-horizontal", "A change in either folder is made in the other too."
+    ),
+    Mode.MIRROR: ModeWords(
+        "Mirror", "arrow-right-bold", "Makes {b} an exact copy of {a}, deleting what is extra."
+    ),
+    Mode.UPDATE: ModeWords(
+        "Update", "arrow-right", "Copies what is new or changed in {a} to {b}, and deletes nothing."
+    ),
+}
+
+
+def steps_summary(actions: Iterable[Action]) -> str:
+    return summary_of_steps(Counter(action.op for action in actions))
+
+
+def paths_of(action: Action) -> str:
+    return action.path if action.origin is None else f"{action.origin}  →  {action.path}"

@@ -1,0 +1,105 @@
+"""The worker thread: jobs run off the window's thread, one after another."""
+
+import logging
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, QThread, Signal
+
+from guisync.engine.monitor import Monitor
+from guisync.errors import CancelledError, GuisyncError
+
+Result = TypeVar("Result")
+
+
+@dataclass
+class _Job:
+    title: str
+    work: Callable[[Monitor], Any]
+    done: Callable[[Any], object]
+
+
+class _Thread(QThread):
+    def __init__(self, job: _Job, parent: QObject) -> None:
+        super().__init__(parent)
+        self.job, self.monitor = job, Monitor()
+        self.result: object = None
+        self.error: Exception | None = None
+
+    def run(self) -> None:
+        try:
+            self.result = self.job.work(self.monitor)
+        except (GuisyncError, CancelledError) as error:
+            self.error = error
+        except Exception as error:
+            logging.getLogger("guisync").exception("A job failed")
+            self.error = GuisyncError(
+                f"guisync met an error that it did not expect ({error!r}).",
+                "Whatever it replaced or deleted is among the old versions.",
+            )
+
+
+class Worker(QObject):
+    changed = Signal()
+    failed = Signal(GuisyncError)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._queue: deque[_Job] = deque()
+        self._thread: _Thread | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._thread is not None
+
+    @property
+    def title(self) -> str:
+        """What the long job that is running or waiting is called, or ""."""
+        jobs = [self._thread.job, *self._queue] if self._thread else []
+        return next((job.title for job in jobs if job.title), "")
+
+    @property
+    def monitor(self) -> Monitor | None:
+        return self._thread.monitor if self._thread else None
+
+    def submit(
+        self, work: Callable[[Monitor], Result], done: Callable[[Result], object], title: str = ""
+    ) -> None:
+        """`done` is called on the window's thread. Only a job with a title shows its progress."""
+        self._queue.append(_Job(title, work, done))
+        self._start_next()
+
+    def cancel(self) -> None:
+        self._queue.clear()
+        if self._thread:
+            self._thread.monitor.cancel()
+
+    def wait(self) -> None:
+        if self._thread:
+            self._thread.wait()
+
+    def _start_next(self) -> None:
+        if self._queue and not self._thread:
+            self._thread = _Thread(self._queue.popleft(), self)
+            self._thread.finished.connect(self._finish)
+            self._thread.start()
+        self.changed.emit()
+
+    def _finish(self) -> None:
+        thread = self._thread
+        assert thread
+        thread.wait()
+        try:
+            if thread.error is None:
+                thread.job.done(thread.result)
+            else:
+                # What was to follow, a Sync perhaps, counted on this.
+                self._queue.clear()
+                if isinstance(thread.error, GuisyncError):
+                    self.failed.emit(thread.error)
+        finally:
+            self._thread = thread.result = None
+            thread.deleteLater()
+            self._start_next()
