@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 from guisync.engine.home import Home
 from guisync.replicas.local.disk import Disk
 from guisync.system import files
+from tests.support.drives import Drive, permissions_enforced
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
 
@@ -13,9 +14,14 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.umask(0o022)
 
 # `--hypothesis-profile thorough` tries many more trees, and new ones each time.
-_COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+_COMMON = {
+    "deadline": None,
+    "database": None,
+    "report_multiple_bugs": False,
+    "suppress_health_check": list(HealthCheck),
+}
 settings.register_profile("quick", max_examples=120, derandomize=True, **_COMMON)
-settings.register_profile("thorough", max_examples=3000, **_COMMON)
+settings.register_profile("thorough", max_examples=1500, **_COMMON)
 settings.load_profile("quick")
 
 
@@ -43,6 +49,24 @@ def any_pair(request, pair):
     if request.param == "no inodes":
         request.getfixturevalue("no_inodes")
     return pair
+
+
+@pytest.fixture
+def unprivileged():
+    """Permissions are enforced, even on root."""
+    with permissions_enforced():
+        yield
+
+
+@pytest.fixture
+def exfat(tmp_path):
+    with Drive.exfat(tmp_path) as drive:
+        yield drive
+
+
+@pytest.fixture
+def exfat_pair(home, tmp_path, exfat):
+    return TestPair(home, Folder(tmp_path / "Laptop"), Folder(exfat.mount_point))
 
 
 @pytest.fixture

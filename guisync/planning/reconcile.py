@@ -159,7 +159,7 @@ def _copy_or_delete(comparison: Comparison, decision: Decision, holder: Side) ->
     decision.why = why
     if why is None:
         _dispute(decision, ConflictKind.RENAME_DELETE)
-    elif keep and why is not Why.RULED and _is_corrupt(comparison, decision.item, holder):
+    elif keep and why is not Why.RULED and _is_corrupt(comparison, decision, holder):
         decision.status = Status.HELD
         decision.problem = (
             "Its content changed though nothing wrote to it, so it may be damaged. "
@@ -171,10 +171,11 @@ def _copy_or_delete(comparison: Comparison, decision: Decision, holder: Side) ->
         decision.places[holder] = None
 
 
-def _is_corrupt(comparison: Comparison, item: Item, side: Side) -> bool:
-    # Without a ctime it may as well be an edit, and with no other copy that must not be lost.
-    keeps_ctimes = comparison.views[side].abilities.inodes
-    return keeps_ctimes and item.entries[side].suspicion is Suspicion.CORRUPT
+def _is_corrupt(comparison: Comparison, decision: Decision, side: Side) -> bool:
+    # Without a ctime it may as well be an edit, which must outweigh a deletion.
+    if decision.why is Why.EDITED_BUT_DELETED and not comparison.views[side].abilities.inodes:
+        return False
+    return decision.item.entries[side].suspicion is Suspicion.CORRUPT
 
 
 def copy_to_other(decision: Decision, holder: Side) -> None:

@@ -86,7 +86,11 @@ class _Rule:
 
         try:
             whole, _ = GitIgnoreSpecPattern.pattern_to_regex(self._pattern.rstrip("/") or "/")
-            return (re.compile(self.name_regex), re.compile(whole, re.DOTALL)) if whole else None
+            if not whole:
+                return None
+            # pathspec's also matches all that is inside, which would outrank a later "!".
+            itself = whole.replace("(?:(?P<ps_d>/)|$)", r"\Z")
+            return re.compile(self.name_regex), re.compile(itself, re.DOTALL)
         except (ValueError, re.error):
             return None  # as in git, a malformed pattern matches nothing
 

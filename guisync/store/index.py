@@ -28,6 +28,10 @@ _MIGRATIONS = (
     )
     """,
 )
+_ILL_TYPED = """
+    SELECT 1 FROM items WHERE typeof(digest) NOT IN ('blob', 'null')
+    OR max(parent, size, mtime, ctime, inode) > 9223372036854775807 LIMIT 1
+"""
 _KINDS = (Kind.FILE, Kind.FOLDER, Kind.LINK)
 
 
@@ -52,6 +56,8 @@ class Index:
 
     def rows(self) -> dict[int, Row]:
         with self._database.reading() as db:
+            if db.execute(_ILL_TYPED).fetchone():
+                raise TypeError("a column holds a value of another type")
             return self._rows(db, db.execute("SELECT * FROM items"))
 
     def rows_with_ids(self, ids: Iterable[int]) -> dict[int, Row]:

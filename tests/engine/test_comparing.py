@@ -122,5 +122,5 @@ def test_comparing_content_finds_what_size_and_time_hide(pair):
     pair.a.write("f", "one", mtime=1_600_000_000)
     pair.b.write("f", "two", mtime=1_600_000_000)
     assert pair.synced_steps() == pair.conflicts() == []
-    assert pair.conflicts(compare="content") == ["both-edited"]
+    assert pair.conflicts(compare="content") == ["damaged"]
     assert pair.synced_steps(compare="content", mode="mirror") == ["b: update f"]

@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from unittest import mock
 
@@ -54,9 +54,25 @@ def scratch(inodes=True):
         tempfile.TemporaryDirectory(
             dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None
         ) as top,
-        mock.patch.object(files, "keeps_inodes", lambda _: inodes),
+        nullcontext()
+        if inodes is None
+        else mock.patch.object(files, "keeps_inodes", lambda _: inodes),
     ):
         yield TestPair(Home(Path(top, "home")), Folder(Path(top, "A")), Folder(Path(top, "B")))
+
+
+def diverge(pair, tree, in_a, in_b, history=True):
+    """Give both sides the tree, synced or not, then change each. Returns the tree's contents."""
+    mutator = Mutator()
+    mutator.apply(pair.a, tree)
+    if history:
+        pair.start({})
+    else:
+        Mutator().apply(pair.b, tree)
+    base = set(pair.a.tree().values())
+    mutator.apply(pair.a, in_a)
+    mutator.apply(pair.b, in_b)
+    return base
 
 
 class Mutator:

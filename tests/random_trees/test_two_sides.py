@@ -6,7 +6,7 @@ from tests.random_trees.checks import (
     contents,
     everything_kept,
 )
-from tests.random_trees.mutations import Mutator, changes, scratch, trees
+from tests.random_trees.mutations import Mutator, changes, diverge, scratch, trees
 
 ROUNDS = st.lists(st.tuples(changes(), changes()), min_size=1, max_size=2)
 
@@ -44,15 +44,7 @@ def test_two_way_loses_nothing_and_is_symmetric(tree, rounds, inodes):
 )
 def test_a_policy_settles_every_conflict(tree, in_a, in_b, inodes, history, policy, keep_loser):
     with scratch(inodes) as pair:
-        mutator = Mutator()
-        mutator.apply(pair.a, tree)
-        if history:
-            pair.start({})
-        else:
-            Mutator().apply(pair.b, tree)
-        base = contents(pair.a.tree())
-        mutator.apply(pair.a, in_a)
-        mutator.apply(pair.b, in_b)
+        base = diverge(pair, tree, in_a, in_b, history)
         before = contents(pair.a.tree(), pair.b.tree())
 
         pair.synced_steps(on_conflict=policy, keep_loser=keep_loser)
@@ -66,14 +58,7 @@ def test_a_policy_settles_every_conflict(tree, in_a, in_b, inodes, history, poli
 @given(trees(), changes(), changes(), st.booleans(), st.booleans())
 def test_mirror_makes_b_like_a(tree, in_a, in_b, inodes, history):
     with scratch(inodes) as pair:
-        mutator = Mutator()
-        mutator.apply(pair.a, tree)
-        if history:
-            pair.start({})
-        else:
-            Mutator().apply(pair.b, tree)
-        mutator.apply(pair.a, in_a)
-        mutator.apply(pair.b, in_b)
+        diverge(pair, tree, in_a, in_b, history)
         source, before = pair.a.tree(), contents(pair.b.tree())
 
         pair.synced_steps(mode="mirror")
@@ -87,11 +72,7 @@ def test_mirror_makes_b_like_a(tree, in_a, in_b, inodes, history):
 )
 def test_partial_modes_keep_to_their_limits(tree, in_a, in_b, mode, renames_only):
     with scratch() as pair:
-        mutator = Mutator()
-        mutator.apply(pair.a, tree)
-        pair.start({})
-        mutator.apply(pair.a, in_a)
-        mutator.apply(pair.b, in_b)
+        diverge(pair, tree, in_a, in_b)
         source, before = pair.a.tree(), contents(pair.a.tree(), pair.b.tree())
 
         steps = pair.synced_steps(mode=mode, renames_only=renames_only)

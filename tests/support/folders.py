@@ -96,7 +96,9 @@ class Folder:
 
     def debris(self):
         expected = {"index.db", "replica.json", "lock", "versions"}
-        return {path.name for path in (self / ".guisync").iterdir()} - expected
+        return {
+            p.name for p in (self / ".guisync").iterdir() if ".damaged-" not in p.name
+        } - expected
 
 
 def read_tree(root):

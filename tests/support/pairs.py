@@ -92,3 +92,34 @@ def row(preview, path):
 
 def reason(preview, path):
     return explain(preview.plan, row(preview, path))
+
+
+class OnTick(Monitor):
+    """Does something, once, when a run has come this far in the phase."""
+
+    def __init__(self, phase, items, act):
+        super().__init__()
+        self._trigger, self._act = (phase, items), act
+
+    def tick(self, items=0, size=0):
+        super().tick(items, size)
+        progress = self.progress()
+        if self._act and progress.phase == self._trigger[0] and progress.items >= self._trigger[1]:
+            act, self._act = self._act, None
+            act()
+
+
+class Ring:
+    def __init__(self, home, top):
+        self.a, self.b, self.c = self.folders = [Folder(top / name) for name in "ABC"]
+        self.pairs = [TestPair(home, self.folders[n], self.folders[(n + 1) % 3]) for n in range(3)]
+        self.ab, self.bc, self.ca = self.pairs
+
+    def sync(self, *pairs):
+        for pair in pairs or self.pairs:
+            pair.synced_steps()
+            assert pair.conflicts() == []
+
+    def agreed_tree(self):
+        assert self.a.tree() == self.b.tree() == self.c.tree()
+        return self.a.tree()

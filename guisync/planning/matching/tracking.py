@@ -190,17 +190,30 @@ class Tracker:
                     view.assign(node, row.id)
 
     def _match_by_likeness(self) -> None:
-        # The old content of a vanished file is only to be had from the other side.
-        theirs = self._other.nodes
-        vanished = {theirs[row.id]: row for row in self._rows(folders=False) if row.id in theirs}
         news = self._nodes(Kind.FILE)
-        if not vanished or not news:
+        vanished = self._counterparts(self._rows(folders=False)) if news else {}
+        if not vanished:
             return
         by_inode = {row.stat.inode: old for old, row in vanished.items() if row.stat.inode}
         hints = {new: by_inode[new.stat.inode] for new in news if new.stat.inode in by_inode}
         side, sketches = self._view.side, self._comparison.sketches
         for new, old, score in match_alike(side, news, [*vanished], hints, self._reader, sketches):
             self._view.assign(new, vanished[old].id, Evidence(Clue.ALIKE, score))
+
+    def _counterparts(self, rows: list[Row]) -> dict[Node, Row]:
+        """The old content of a vanished file is only to be had from the other side."""
+        other = self._other
+        found = {other.nodes[row.id]: row for row in rows if row.id in other.nodes}
+        # If it vanished there too, it may have been renamed and edited there too.
+        inodes = {
+            theirs.stat.inode: row
+            for row in rows
+            if not other.has(row.id) and (theirs := other.rows.get(row.id)) and theirs.stat.inode
+        }
+        for node in other.root.walk() if inodes else ():
+            if node not in other.ids and node.stat.inode in inodes:
+                found[node] = inodes.pop(node.stat.inode)
+        return found
 
     # The Electorate of `elect_folders`.
 

@@ -27,7 +27,9 @@ class State:
         self._in_root = files.native_path(disk.root, STATE_FOLDER)
         self._at_home = str(home / "replicas" / digest_of([os.fsencode(disk.root)]).hex())
         usable = self._in_root if os.path.isdir(self._in_root) else disk.root
-        self.writable = os.access(usable, os.W_OK)
+        self.writable = os.access(
+            usable, os.W_OK, effective_ids=os.access in os.supports_effective_ids
+        )
         self._folder = self._in_root if self.writable else self._at_home
         self._resources = ExitStack()
 
@@ -49,8 +51,11 @@ class State:
             os.makedirs(self._folder, exist_ok=True)
         self._refuse_links()
         self._lock()
-        self.index = Index(os.path.join(self._folder, "index.db"))
+        path = os.path.join(self._folder, "index.db")
+        self.index = Index(path)
         self._resources.callback(self.index.close)
+        # Opening has rolled back whatever needed it. What a crash leaves beyond that is inert.
+        Path(f"{path}-journal").unlink(missing_ok=True)
         return self.index
 
     def close(self) -> None:

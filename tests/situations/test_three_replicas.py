@@ -1,0 +1,42 @@
+import pytest
+
+from tests.support.folders import Folder
+from tests.support.pairs import Ring, TestPair
+
+
+@pytest.fixture
+def ring(home, tmp_path):
+    ring = Ring(home, tmp_path)
+    ring.a.fill({"f": "first", "other": "x"})
+    ring.sync()
+    return ring
+
+
+def test_changes_made_one_after_another(ring):
+    ring.a.rename("f", "g")
+    ring.a.write("other", "second")
+    ring.sync(ring.ab)
+    ring.b.rename("g", "h")
+    ring.b.write("other", "third")
+    ring.sync(ring.bc, ring.ca)
+    assert ring.agreed_tree() == {"h": "first", "other": "third"}
+
+
+def test_a_deletion_travels(ring):
+    ring.a.write("new", "short-lived")
+    ring.sync(ring.ab, ring.bc)
+    ring.b.delete("new")
+    ring.sync(ring.ab, ring.ca)
+    assert "new" not in ring.agreed_tree()
+
+
+def test_ids_minted_apart_are_unified(home, tmp_path):
+    ring = Ring(home, tmp_path)
+    far = TestPair(home, ring.c, Folder(tmp_path / "D"))
+    for pair in (ring.ab, far):
+        pair.start({"dir/f": "one"})
+    ring.sync(ring.bc)
+    far.b.rename("dir/f", "dir/g")
+    ring.a.rename("dir", "moved")
+    ring.sync(far, ring.ab, ring.bc, far, ring.ab)
+    assert ring.agreed_tree() == far.b.tree() == {"moved/g": "one"}

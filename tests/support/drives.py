@@ -1,0 +1,94 @@
+"""Real mounts, and real denials."""
+
+import ctypes
+import os
+import subprocess
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+_CAPABILITY_VERSION = 0x20080522
+_OVERRIDE_PERMISSIONS = 0b1110  # CAP_DAC_OVERRIDE, CAP_DAC_READ_SEARCH, CAP_FOWNER
+
+
+@contextmanager
+def permissions_enforced():
+    """Give up, in this thread, the capabilities that let root ignore permissions."""
+    if os.geteuid() != 0:
+        yield
+        return
+    libc = ctypes.CDLL(None)
+    header, sets = (ctypes.c_uint32 * 2)(_CAPABILITY_VERSION, 0), (ctypes.c_uint32 * 6)()
+    assert libc.capget(header, sets) == 0
+    effective = sets[0]
+    sets[0] &= ~_OVERRIDE_PERMISSIONS
+    assert libc.capset(header, sets) == 0
+    try:
+        yield
+    finally:
+        sets[0] = effective
+        assert libc.capset(header, sets) == 0
+
+
+def _run_or_skip(*command):
+    try:
+        ran = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
+    except FileNotFoundError:
+        pytest.skip(f"{command[0]} is not installed")
+    if ran.returncode:
+        pytest.skip(f"mounting is not allowed here: {ran.stderr.strip()}")
+    return ran.stdout.strip()
+
+
+class Drive:
+    def __init__(self, mount_point, mount_command):
+        self.mount_point, self._mount_command = mount_point, mount_command
+        self._mounted = False
+
+    def plug_in(self, mount_point=None):
+        self.mount_point = mount_point or self.mount_point
+        self.mount_point.mkdir(exist_ok=True)
+        _run_or_skip(*self._mount_command, self.mount_point)
+        self._mounted = True
+
+    def unplug(self):
+        if self._mounted:
+            subprocess.run(["umount", "--lazy", self.mount_point], check=True)
+        self._mounted = False
+
+    def overwrite(self, old, new):
+        """Change bytes on the unplugged device, behind the file system's back."""
+        with open(self._mount_command[-1], "r+b") as device:
+            position = device.read().index(old)
+            device.seek(position)
+            device.write(new)
+
+    def make_read_only(self):
+        _run_or_skip("mount", "-o", "remount,ro", self.mount_point)
+
+    def __enter__(self):
+        self.plug_in()
+        return self
+
+    def __exit__(self, *_):
+        self.unplug()
+
+    @classmethod
+    def tmpfs(cls, mount_point, size):
+        return cls(mount_point, ["mount", "-t", "tmpfs", "-o", f"size={size}", "tmpfs"])
+
+    @classmethod
+    def bind(cls, folder, mount_point):
+        return cls(mount_point, ["mount", "--bind", folder])
+
+    @classmethod
+    @contextmanager
+    def exfat(cls, folder):
+        image = folder / "exfat.img"
+        with image.open("wb") as file:
+            file.truncate(48 << 20)
+        _run_or_skip("mkfs.exfat", image)
+        with ExitStack() as cleanup:
+            device = _run_or_skip("losetup", "--find", "--show", image)
+            cleanup.callback(subprocess.run, ["losetup", "--detach", device], check=True)
+            yield cleanup.enter_context(cls(folder / "USB", ["mount.exfat-fuse", device]))
