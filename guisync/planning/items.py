@@ -23,6 +23,8 @@ class Suspicion(Enum):
 
     @staticmethod
     def of(edited: Node, row: Row) -> Suspicion | None:
+        if edited.kind is not Kind.FILE:
+            return None
         # In a copy of the root, the inodes and ctimes are new and say nothing.
         if edited.stat == row.stat or row.stat == (*edited.stat[:2], 0, 0):
             return Suspicion.CORRUPT

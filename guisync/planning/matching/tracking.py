@@ -34,10 +34,7 @@ class Tracker:
             elif node.kind is row.kind and node not in view.ids:
                 # The same inode in the same place is the same item, whatever was done to it.
                 same_inode = node.stat.inode == row.stat.inode != 0
-                same_size = self._by_size and node.stat.size == row.stat.size
-                if same_inode or (
-                    node.kind is not Kind.FOLDER and (node.stat == row.stat or same_size)
-                ):
+                if same_inode or self._looks_unchanged(node, row):
                     view.assign(node, row.id)
         self._match_by_stat()
         for item_id, node in view.nodes.items():
@@ -71,9 +68,11 @@ class Tracker:
         for row, node in copies.items():
             self._view.rows[row.id] = row._replace(digest=node.digest)
 
-    @property
-    def _by_size(self) -> bool:
-        return self._comparison.options.compare is CompareBy.SIZE
+    def _looks_unchanged(self, node: Node, row: Row) -> bool:
+        if node.kind is Kind.FOLDER or (node.digest and row.digest and node.digest != row.digest):
+            return False
+        by_size = self._comparison.options.compare is CompareBy.SIZE
+        return node.stat.size == row.stat.size if by_size else node.stat == row.stat
 
     def _rows(self, *, folders: bool) -> list[Row]:
         self._loose_rows = [i for i in self._loose_rows if not self._view.has(i)]
@@ -121,7 +120,7 @@ class Tracker:
             # Without inodes, size and time are too little to go by: the name must agree too.
             return thing.kind, thing.stat, "" if inodes else thing.name
 
-        nodes = grouped(self._nodes(Kind.FILE, Kind.LINK), key)
+        nodes = grouped(self._nodes(Kind.FILE), key)
         for signature, rows in grouped(self._rows(folders=False), key).items():
             contents = {row.digest or row.id for row in rows}
             if signature in nodes and (inodes or len(contents) == 1):
