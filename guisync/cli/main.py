@@ -14,6 +14,7 @@ from guisync.errors import (
     GuisyncError,
     MassDeleteError,
 )
+from guisync.system.process import restart_unless_names_are_utf8
 
 _FLAGS: dict[type, str] = {
     MassDeleteError: "--allow-mass-delete",
@@ -22,6 +23,8 @@ _FLAGS: dict[type, str] = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        restart_unless_names_are_utf8()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

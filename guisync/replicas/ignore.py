@@ -67,9 +67,9 @@ def escaped(text: str) -> str:
 class _Rule:
     def __init__(self, pattern: str, folder: str) -> None:
         self.ignores = not pattern.startswith("!")
-        self._pattern = pattern
+        self._pattern = pattern = re.sub(r"(?<!\\)[ \t]+\Z", "", pattern)
         self._prefix_length = len(folder) + 1 if folder else 0
-        body = pattern.removeprefix("!").rstrip(" ")
+        body = pattern.removeprefix("!")
         self._folders_only = body.endswith("/")
         # Ignored folders are never entered, so a rule can only match by the last name of a path.
         last = body.rstrip("/").rpartition("/")[2]

@@ -141,6 +141,14 @@ def test_syncing_does_not_import_qt(pair):
     assert ran.stdout == "False\n"
 
 
+def test_a_legacy_locale_sees_the_same_names(pair):
+    pair.start({"café": "one"})
+    legacy = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    command = [sys.executable, "-m", "guisync", "sync", "Laptop", "--ignore", "é"]
+    ran = subprocess.run(command, env=legacy, capture_output=True, text=True, check=True)
+    assert (ran.stdout, ran.stderr) == ("", "Nothing was changed.\n")
+
+
 def test_a_terminal_gets_a_progress_bar(pair):
     pair.a.fill({f"{n}": "x" for n in range(4000)})
     ours, theirs = pty.openpty()

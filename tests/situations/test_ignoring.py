@@ -112,6 +112,7 @@ def test_a_literal_pattern_matches_its_path_only(name):
         ["/a"],
         ["a/"],
         ["a/b"],
+        ["a/  "],
         ["**/b/*.o"],
         ["a/**"],
         ["a/**/"],

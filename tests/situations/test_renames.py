@@ -205,6 +205,12 @@ def test_moving_most_files_out_does_not_move_the_folder(any_pair):
     assert any_pair.agreed_tree() == {"out/0": "0", "out/1": "1", "in/2": "2", "in/new": "new"}
 
 
+def test_a_file_moving_up_does_not_take_its_folder_along(any_pair):
+    any_pair.start({"top/x": "one", "top/sub/x": "two", "top/empty/": ""})
+    any_pair.a.rotate("top/x", "top/sub/x")
+    assert any_pair.synced_steps() == ["b: move top/sub/x -> top/x", "b: move top/x -> top/sub/x"]
+
+
 def test_a_renamed_link_and_a_renamed_empty_folder(pair):
     pair.start({"link": "-> somewhere", "empty/": ""})
     pair.a.rename("link", "shortcut")

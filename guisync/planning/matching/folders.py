@@ -24,6 +24,9 @@ class Electorate(Protocol):
     def candidate(self, folder_id: int) -> Candidate | None:
         """The folder with this id, if it is still to be had."""
 
+    def incumbent(self, folder: Node) -> int | None:
+        """The id of the folder that used to have this one's path."""
+
     def is_open(self, folder: Node) -> bool: ...
 
     def elect(self, folder: Node, folder_id: int, evidence: Evidence) -> None: ...
@@ -52,11 +55,16 @@ def _claims(
     children = folder.children or {}
     ballots = {name: electorate.vote_of(child) for name, child in children.items()}
     unmatched = {name for name, vote in ballots.items() if vote is None}
-    for folder_id, votes in Counter(ballots.values()).items():
-        if folder_id is None or not (former := electorate.candidate(folder_id)):
+    tally = Counter(vote for vote in ballots.values() if vote is not None)
+    if tally and (incumbent := electorate.incumbent(folder)) is not None:
+        tally.setdefault(incumbent, 0)
+    for folder_id, votes in tally.items():
+        if not (former := electorate.candidate(folder_id)):
             continue
         # A child that was edited has no match yet, but still has its name.
         support = votes + len(unmatched.intersection(former.child_names))
+        if not votes and support <= max(tally.values()):
+            continue
         share = support / max(len(former.child_names), len(children) if mutual else 1)
         same_inode = former.inode == folder.stat.inode != 0
         same_path, same_name = former.path == folder.path, former.name == folder.name

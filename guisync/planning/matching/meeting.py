@@ -165,6 +165,9 @@ class Meeting:
             return None
         return Candidate(folder.path, folder.name, 0, folder.children or ())
 
+    def incumbent(self, folder: Node) -> int | None:
+        return None  # folders in the same place have been united already
+
     def is_open(self, folder: Node) -> bool:
         stranger = self._a_leads or self._a.ids[folder] not in self._b.rows
         return stranger and self._is_single(Side.A, folder)

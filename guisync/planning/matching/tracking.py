@@ -22,6 +22,7 @@ class Tracker:
         present = (row for row in self._view.rows.values() if not row.gone)
         self._rows_in = grouped(present, lambda row: row.parent)
         self._old_paths: dict[int, str] = {ROOT_ID: ""}
+        self._folder_ids: dict[str, int] = {}
         self._loose_rows = [row.id for rows in self._rows_in.values() for row in rows]
         self._loose_nodes = list(self._view.root.walk())
 
@@ -91,7 +92,8 @@ class Tracker:
             for row in self._rows_in.get(folder_id, ()):
                 node = children.get(row.name)
                 if row.kind is Kind.FOLDER:
-                    self._old_paths[row.id] = join_path(self._old_paths[folder_id], row.name)
+                    path = self._old_paths[row.id] = join_path(self._old_paths[folder_id], row.name)
+                    self._folder_ids[path] = row.id
                     pending.append((row.id, node))
                 if node:
                     yield row, node
@@ -226,6 +228,9 @@ class Tracker:
             return None
         names = {child.name for child in self._rows_in.get(folder_id, ())}
         return Candidate(self._old_paths.get(folder_id), row.name, row.stat.inode, names)
+
+    def incumbent(self, folder: Node) -> int | None:
+        return self._folder_ids.get(folder.path)
 
     def is_open(self, folder: Node) -> bool:
         return folder not in self._view.ids

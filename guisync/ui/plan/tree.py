@@ -17,7 +17,7 @@ from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label
 
 # In widths of the letter x. The two folders share the rest.
-_WIDTHS = {PlanColumn.ACTION: 26, PlanColumn.SIZE: 11, PlanColumn.WHY: 24}
+_WIDTHS = {PlanColumn.ACTION: 26, PlanColumn.SIZE: 12, PlanColumn.WHY: 24}
 # More selected rows than this are not looked for again after an edit.
 _MOST_RESELECTED = 2000
 _Flag = QItemSelectionModel.SelectionFlag
