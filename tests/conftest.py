@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from guisync.engine import bases
 from guisync.engine.home import Home
 from guisync.replicas.local.disk import Disk
 from guisync.system import files
@@ -49,6 +50,12 @@ def any_pair(request, pair):
     if request.param == "no inodes":
         request.getfixturevalue("no_inodes")
     return pair
+
+
+@pytest.fixture
+def no_bases(monkeypatch):
+    """Files that are paired as equal stay unread, as those do that are not text."""
+    monkeypatch.setattr(bases, "FILES_PER_RUN", 0)
 
 
 @pytest.fixture

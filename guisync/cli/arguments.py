@@ -102,6 +102,12 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
         help="keep the version that lost, under a tagged name",
     )
     add(
+        "--merge-text",
+        action="store_const",
+        const=True,
+        help="merge text edits that do not overlap",
+    )
+    add(
         "--compare",
         choices=[c.value for c in CompareBy],
         help="stat, and content in doubt (default); size alone; hash everything anew",

@@ -112,6 +112,7 @@ def _verify(arguments: Namespace) -> int:
         mode=Mode.TWO_WAY,
         on_conflict=Policy.ASK,
         renames_only=False,
+        merge_text=False,
     )
     with watched() as monitor, connect(home, replace(pair, options=options)) as connection:
         preview = compare(connection, monitor)

@@ -29,9 +29,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
-    from guisync.cli.commands import COMMANDS
-
     try:
+        from guisync.cli.commands import COMMANDS
+
         status = COMMANDS[arguments.command](arguments)
         sys.stdout.flush()
     except GuisyncError as error:

@@ -1,6 +1,8 @@
 """Carrying out a plan batch by batch, around whatever fails."""
 
+import time
 from collections import deque
+from collections.abc import Iterator
 
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import BATCH_BYTES, BATCH_STEPS, Runner
@@ -34,6 +36,7 @@ class Applier:
         self._open = {
             (change.id, action.op, action.side): action for change, action in plan.actions()
         }
+        self._started = time.time_ns()
         self._failed_ids: set[int] = set()
         self._staged: dict[int, Staged] = {}
 
@@ -74,36 +77,37 @@ class Applier:
             self._runner.result.failed.append((action, problem))
 
     def _stage(self, side: Side, tasks: list[Task]) -> None:
+        tasks = [t for t in tasks if t.id not in self._staged and t.id not in self._failed_ids]
+        if not tasks:
+            return
+        results = self._replicas[side].stage(self._parcels(side, tasks), self._monitor.tick)
+        for task in tasks:
+            staged, source = results.get(task.id, _DEPENDS), self._node(side.other, task.id)
+            if isinstance(staged, str):
+                self._fail(side, task, staged)
+                continue
+            self._staged[task.id] = staged
+            if source and self._plan.decisions[task.id].merged is None:
+                source.digest = staged.digest
+
+    def _parcels(self, side: Side, tasks: list[Task]) -> Iterator[Parcel]:
         sources = [
-            (task, node, path)
+            (self._plan.decisions[task.id], node, path)
             for task in tasks
-            if task.id not in self._staged and task.id not in self._failed_ids
             if (node := self._node(side.other, task.id))
             if (path := self._layouts[side.other].path(task.id))
         ]
-        if not sources:
-            return
         contents = self._replicas[side.other].read(
             [(path, n.kind, n.stat) for _, n, path in sources]
         )
-        parcels = (
-            Parcel(
-                task.id,
-                node.kind,
-                chunks,
-                node.stat.mtime,
-                self._plan.decisions[task.id].modes[side],
-                node.digest,
-            )
-            for (task, node, _), chunks in zip(sources, contents, strict=True)
-        )
-        results = self._replicas[side].stage(parcels, self._monitor.tick)
-        for task, node, _ in sources:
-            staged = results[task.id]
-            if isinstance(staged, str):
-                self._fail(side, task, staged)
+        for (decision, node, _), chunks in zip(sources, contents, strict=True):
+            item_id, mode = decision.item.id, decision.modes[side]
+            if decision.merged is None:
+                yield Parcel(item_id, node.kind, chunks, node.stat.mtime, mode, node.digest)
             else:
-                self._staged[task.id], node.digest = staged, staged.digest
+                yield Parcel(
+                    item_id, node.kind, _after(chunks, decision.merged), self._started, mode, None
+                )
 
     def _apply(self, side: Side, batch: list[list[Task]]) -> list[list[Task]]:
         """Returns the units that the replica did not come to."""
@@ -207,3 +211,9 @@ def _parks(task: Task) -> bool:
 def _rewind(layout: Layout, trail: list[tuple[int, Place | None]], length: int) -> None:
     while len(trail) > length:
         layout.put(*trail.pop())
+
+
+def _after(other_side: Iterator[bytes], merged: bytes) -> Iterator[bytes]:
+    """A merge is not written on one side if the other side's file has changed under it."""
+    deque(other_side, maxlen=0)
+    yield merged

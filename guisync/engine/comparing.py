@@ -11,10 +11,11 @@ from guisync.errors import EditRefusedError, StoppedError
 from guisync.planning import editing
 from guisync.planning.decision import Status
 from guisync.planning.derive import derive_plan
-from guisync.planning.edits import Edit, Redirect
+from guisync.planning.edits import Choose, Edit, Redirect
 from guisync.planning.items import Comparison
 from guisync.planning.matching.match import match
 from guisync.planning.model import SIDES, Kind, Node, Side
+from guisync.planning.options import Mode
 from guisync.planning.plan import Plan
 from guisync.planning.view import View
 from guisync.replicas.ignore import (
@@ -46,8 +47,9 @@ class Preview:
 
     def edited(self, edit: Edit) -> "Preview":
         """With one more edit. Raises EditRefusedError if it is impossible."""
-        if isinstance(edit, Redirect):
-            is_folder = any(anchor and anchor.kind is Kind.FOLDER for anchor in edit.subject)
+        if isinstance(edit, Redirect | Choose) and edit.path:
+            anchor = (edit.subject if isinstance(edit, Redirect) else edit.subjects[0])[edit.side]
+            is_folder = anchor is not None and anchor.kind is Kind.FOLDER
             if self.rules.ignores_path(edit.path, is_folder):
                 raise EditRefusedError(
                     f"{quoted(edit.path)} is ignored, so it would no longer be synced."
@@ -71,6 +73,12 @@ def compare(
     match(comparison, _Reader(replicas, monitor))
     monitor.begin("Making the plan")
     plan = derive_plan(comparison, edits)
+    conflicts = {change.conflict for change in plan.changes.values() if change.conflict}
+    if conflicts and pair.options.merge_text and pair.options.mode is Mode.TWO_WAY:
+        from guisync.engine.resolving import automatic_merges  # slow to import
+
+        comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
+        plan = derive_plan(comparison, edits)
     monitor.tick()
     connection.save_state(state_with(pair.state, plan))
     pair = connection.pair

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from guisync.engine.home import Home
 from guisync.engine.locations import check_pairable, labels_for, replica_at
@@ -24,6 +24,9 @@ class Connection:
 
     def save_state(self, state: PairState) -> None:
         self.pair = self.home.save_state(self.pair, state)
+
+    def add_pending(self, steps: int) -> None:
+        self.save_state(replace(self.pair.state, pending=self.pair.state.pending + steps))
 
     def take_notices(self) -> list[str]:
         notices = self.home.take_notices()

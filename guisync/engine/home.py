@@ -1,5 +1,7 @@
 """This computer's pairs and run history. Safe to use from any thread."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -8,6 +10,7 @@ from pathlib import Path
 
 from guisync.engine import locations as places
 from guisync.errors import BadInputError, StoppedError
+from guisync.store.merges import BaseStore, DraftStore
 from guisync.store.pairs import Pair, PairState, PairStore
 from guisync.store.runs import Run, RunStore
 from guisync.system.folders import home_folder
@@ -19,10 +22,10 @@ _LONGEST_NAME = 100
 class Home:
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or home_folder()
-        self._notices: list[str] = []
+        self.notices: list[str] = []
 
     def take_notices(self) -> list[str]:
-        notices, self._notices = self._notices, []
+        notices, self.notices = self.notices, []
         return notices
 
     def _file(self, name: str) -> str:
@@ -40,7 +43,7 @@ class Home:
         with closing(PairStore(self._file("pairs.db"))) as store:
             if store.notice:
                 advice = "Add your pairs again. Their files and old versions are untouched."
-                self._notices.append(f"{store.notice} {advice}")
+                self.notices.append(f"{store.notice} {advice}")
                 # New pairs will be given the old ones' numbers, and must not inherit their runs.
                 (self.folder / "history.db").unlink(missing_ok=True)
             yield store
@@ -50,7 +53,17 @@ class Home:
         with closing(RunStore(self._file("history.db"))) as store:
             if store.notice:
                 advice = "Earlier runs can no longer be undone, but their old versions are kept."
-                self._notices.append(f"{store.notice} {advice}")
+                self.notices.append(f"{store.notice} {advice}")
+            yield store
+
+    def base_store(self) -> closing[BaseStore]:
+        return closing(BaseStore(self._file("bases.db")))
+
+    @contextmanager
+    def draft_store(self) -> Iterator[DraftStore]:
+        with closing(DraftStore(self._file("drafts.db"))) as store:
+            if store.notice:
+                self.notices.append(f"{store.notice} Unfinished merges start afresh.")
             yield store
 
     def setting(self, name: str) -> str:

@@ -76,4 +76,5 @@ def restore(
             elif len(outcomes) == len(units):
                 runner.result.done.append(action)
             monitor.tick()
+        connection.add_pending(len(runner.result.done))
     return runner.result

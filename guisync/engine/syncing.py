@@ -4,15 +4,17 @@ import time
 from dataclasses import replace
 
 from guisync.engine.applying import Applier
+from guisync.engine.bases import keep_bases
 from guisync.engine.comparing import Preview, state_with
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import RunResult, running
 from guisync.errors import MassDeleteError, OutdatedPlanError
+from guisync.planning.decision import Status
 from guisync.planning.model import SIDES
 from guisync.planning.plan import Plan
 from guisync.planning.records import Ledger
-from guisync.wording import counted, printable
+from guisync.wording import counted, printable, quoted
 
 
 def check_deletions(plan: Plan) -> None:
@@ -21,7 +23,7 @@ def check_deletions(plan: Plan) -> None:
         how_many = (
             f"{deleted:,} of the {had:,} files"
             if deleted < had
-            else f"all that is ({counted(had, 'file')})"
+            else f"everything ({counted(had, 'file')})"
         )
         raise MassDeleteError(
             f"This would delete {how_many} in {printable(plan.labels[side])}.",
@@ -49,7 +51,7 @@ def sync(
     monitor.begin("Preparing")
     ledger = Ledger(plan)
     agreements = [list(ledger.agreements(side)) for side in SIDES]
-    result = RunResult(notices=connection.take_notices())
+    result = RunResult()
     if any(agreements) or plan.step_count:
         with running(connection, monitor) as runner:
             result = runner.result
@@ -62,13 +64,17 @@ def sync(
                 applier.run()
             finally:
                 result.not_tried = applier.untried()
+            keep_bases(connection, plan, monitor)
     state = state_with(connection.pair.state, plan)
     state = replace(
-        state, pending=len(result.not_tried), problems=state.problems + len(result.failed)
+        state,
+        pending=len(result.not_tried) + len(plan.with_status(Status.SKIPPED)),
+        problems=state.problems + len(result.failed),
     )
     with result.noting_interruptions():
         ended = not (result.cancelled or result.stopped)
         connection.save_state(replace(state, synced_at=time.time()) if ended else state)
+    result.notices += connection.take_notices()
     return result
 
 
@@ -78,6 +84,12 @@ def _remember_pair(connection: Connection, uuids: tuple[str, ...], afresh: bool)
         # A pair is remembered from its first run, but that run's options are not.
         stored = home.save(home.pair_for(*pair.locations))
         pair = replace(pair, id=stored.id, name=stored.name, state=stored.state)
+        if pair.options.mode is not stored.options.mode:
+            home.notices.append(
+                f"This pair is remembered as {quoted(pair.name)}. Its mode holds for this run "
+                "only: "
+                "give it again next time, or set it in the window."
+            )
     if afresh or not pair.state.uuids:
         pair = home.save_state(pair, replace(pair.state, uuids=uuids, synced_at=None))
     connection.pair = pair

@@ -3,7 +3,6 @@
 import time
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import replace
 
 from guisync.engine.connection import Connection
 from guisync.engine.home import Home
@@ -63,8 +62,7 @@ def undo(connection: Connection, run: Run, monitor: Monitor) -> RunResult:
             queue.extendleft(reversed(_undo_batch(connection, runner, side, _take_batch(queue))))
         with connection.home.run_store() as log:
             log.mark_undone(run.id, time.time())
-        state = connection.pair.state
-        connection.save_state(replace(state, pending=state.pending + len(runner.result.done)))
+        connection.add_pending(len(runner.result.done))
     return runner.result
 
 

@@ -1,7 +1,9 @@
 """Settling a conflict: what each choice means for each kind, and what each policy chooses."""
 
-from guisync.planning.decision import Choice, Conflict, ConflictKind, Why
+from guisync.content.hashing import digest_of
+from guisync.planning.decision import OF_CONTENT, Choice, Conflict, ConflictKind, Why
 from guisync.planning.draft import Draft
+from guisync.planning.edits import Choose
 from guisync.planning.layout import Layout
 from guisync.planning.model import SIDES, Aspect, Kind, Node, Place, Side
 from guisync.planning.names import tagged_names
@@ -27,7 +29,13 @@ class Settler:
         self._scanned = [Layout(view) for view in draft.comparison.views]
         self._tags: set[Place] = set()
 
-    def choice_by_policy(self, conflict: Conflict) -> Choice | None:
+    def choice_by_options(self, conflict: Conflict) -> Choose:
+        merged = self._draft.comparison.merges.get(conflict.nodes)
+        if merged is not None and conflict.kind is ConflictKind.BOTH_EDITED:
+            return Choose((), Choice.MERGE, merged)
+        return Choose((), self._choice_by_policy(conflict))
+
+    def _choice_by_policy(self, conflict: Conflict) -> Choice | None:
         policy = self._options.on_conflict
         if policy is Policy.ASK:
             return None
@@ -45,10 +53,14 @@ class Settler:
             return None if entries[winner].suspicion else Choice(winner)
         return Choice(winner)
 
-    def settle(self, conflict: Conflict, choice: Choice) -> list[int]:
+    def settle(self, conflict: Conflict, chosen: Choose) -> list[int]:
         """Returns the items that the choice bears on."""
-        conflict.choice = choice
-        winner: Side | None = choice.value
+        conflict.choice = chosen.choice
+        if chosen.choice is Choice.MERGE:
+            return self._settle_by_merge(conflict, chosen.merged)
+        if chosen.choice is Choice.THIRD_NAME:
+            return self._settle_by_name(conflict, chosen.side, chosen.path)
+        winner = chosen.choice.side if chosen.choice else None
         if conflict.kind is ConflictKind.RENAME_DELETE:
             return self._settle_existence(conflict, winner)
         if conflict.kind in _OF_PLACE:
@@ -60,6 +72,30 @@ class Settler:
         if conflict.kind in _OF_NAME:
             return self._settle_name(conflict, winner, keep_loser)
         return self._settle_content(conflict, winner, keep_loser)
+
+    def _settle_by_merge(self, conflict: Conflict, merged: bytes) -> list[int]:
+        ruling, digest = self._draft.ruling(conflict.ids[0]), digest_of([merged])
+        ruling.by_hand = True
+        has_it = [
+            side for side in SIDES if (node := conflict.nodes[side]) and node.digest == digest
+        ]
+        if has_it:
+            ruling.winners[Aspect.CONTENT] = has_it[0]
+        else:
+            ruling.merged = merged
+        return conflict.ids[:1]
+
+    def _settle_by_name(self, conflict: Conflict, side: Side, path: str) -> list[int]:
+        node, affected = conflict.nodes[side], list(conflict.ids)
+        assert node
+        if conflict.kind is ConflictKind.RENAME_DELETE:
+            self._settle_existence(conflict, side)
+        elif conflict.kind is ConflictKind.FOLDER_CYCLE:
+            self._settle_place(conflict, side)
+        elif conflict.kind in OF_CONTENT:
+            affected = self._split_off(side, node)
+        self._draft.send_to(self._draft.id_of(side, node), side, path)
+        return affected
 
     def _keeper_of_the_name(self, conflict: Conflict) -> Side:
         if self._options.mode is Mode.UPDATE:

@@ -49,6 +49,22 @@ class Choice(Enum):
     A = Side.A
     B = Side.B
     BOTH = None
+    MERGE = "merge"
+    THIRD_NAME = "third name"
+
+    @property
+    def side(self) -> Side | None:
+        return self.value if isinstance(self.value, Side) else None
+
+
+OF_CONTENT = frozenset(
+    {
+        ConflictKind.BOTH_EDITED,
+        ConflictKind.BOTH_CREATED,
+        ConflictKind.SUSPECT,
+        ConflictKind.DAMAGED,
+    }
+)
 
 
 @dataclass(eq=False)
@@ -68,6 +84,7 @@ class Ruling:
     exists_as_on: Side | None = None
     winners: dict[Aspect, Side] = field(default_factory=dict)
     destination: Place | None = None
+    merged: bytes | None = None
     skipped: bool = False
     dropped_ops: set[tuple[Op, Side]] = field(default_factory=set)
     by_hand: bool = False
@@ -82,6 +99,8 @@ class Decision:
     modes: list[int | None]
     ruling: Ruling | None = None
     content_from: Side | None = None
+    # Content that neither side has yet, and both are to get.
+    merged: bytes | None = None
     # Aspects in which the sides will go on differing.
     unsettled: tuple[Aspect, ...] = ()
     why: Why | None = None
@@ -103,6 +122,14 @@ class Decision:
         place = self.final_place(side)
         return place is not None and place != self.item.entries[side].place
 
+    def gets_content(self, side: Side) -> bool:
+        return self.content_from is side.other or self.merged is not None
+
+    def incoming_size(self, side: Side) -> int:
+        """Of what a copy or an update brings to this side."""
+        source = self.item.nodes[side.other]
+        return len(self.merged) if self.merged is not None else source.stat.size if source else 0
+
     def ops(self, side: Side) -> list[Op]:
         """The intent for one side, as operations."""
         entry, place = self.item.entries[side], self.places[side]
@@ -112,7 +139,7 @@ class Decision:
         if place is None:
             return [Op.RMDIR if folder else Op.DELETE]
         ops = [Op.MOVE] if place != entry.place else []
-        if self.content_from is side.other:
+        if self.gets_content(side):
             ops.append(Op.UPDATE)
         elif entry.node.mode is not None and self.modes[side] != entry.mode:
             ops.append(Op.CHMOD)
@@ -133,7 +160,7 @@ class Decision:
                 self.modes[side] = entry.mode
                 dropped.append(Aspect.MODE)
             if aspect is Aspect.CONTENT:
-                self.content_from = None
+                self.content_from = self.merged = None
         self.unsettled += tuple(dropped)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from guisync.planning.conflicts import Settler
-from guisync.planning.decision import Choice, Conflict, ConflictKind
+from guisync.planning.decision import Conflict, ConflictKind
 from guisync.planning.draft import Draft
 from guisync.planning.edits import (
     Choose,
@@ -19,7 +19,7 @@ from guisync.planning.edits import (
     locate,
 )
 from guisync.planning.items import Comparison
-from guisync.planning.model import ROOT_ID, SIDES, Kind, Node, Place, Side
+from guisync.planning.model import SIDES, Node, Side
 from guisync.planning.plan import Plan, read_plan
 from guisync.planning.view import Clue, Evidence
 
@@ -28,11 +28,11 @@ def derive_plan(comparison: Comparison, edits: Sequence[Edit] = ()) -> Plan:
     draft = Draft(comparison)
     for edit in edits:
         _change_identities(draft, edit)
-    choices: dict[Nodes, Choice | None] = {}
+    choices: dict[Nodes, Choose] = {}
     for edit in edits:
         if isinstance(edit, Choose):
             located = (locate(subject, comparison.views) for subject in edit.subjects)
-            choices.update((nodes, edit.choice) for nodes in located if nodes)
+            choices.update((nodes, edit) for nodes in located if nodes)
         elif isinstance(edit, Reverse):
             _reverse(draft, edit)
     draft.decide()
@@ -95,7 +95,7 @@ def _reverse(draft: Draft, edit: Reverse) -> None:
             ruling.winners[aspect] = side
 
 
-def _settle_conflicts(draft: Draft, choices: dict[Nodes, Choice | None]) -> dict[int, Conflict]:
+def _settle_conflicts(draft: Draft, choices: dict[Nodes, Choose]) -> dict[int, Conflict]:
     """Returns, by item, the conflict whose settling bore on it."""
     settled: dict[int, Conflict] = {}
     tried: set[tuple[ConflictKind, Nodes]] = set()
@@ -107,8 +107,10 @@ def _settle_conflicts(draft: Draft, choices: dict[Nodes, Choice | None]) -> dict
             conflict = decision.conflict
             if not conflict or (conflict.kind, conflict.nodes) in tried:
                 continue
-            choice = choices.get(conflict.nodes) or settler.choice_by_policy(conflict)
-            if choice is None or affected.intersection(conflict.ids):
+            choice = choices.get(conflict.nodes)
+            if not (choice and choice.choice):
+                choice = settler.choice_by_options(conflict)
+            if choice.choice is None or affected.intersection(conflict.ids):
                 continue
             tried.add((conflict.kind, conflict.nodes))
             for item_id in settler.settle(conflict, choice):
@@ -130,28 +132,8 @@ def _restrain(draft: Draft, edit: Edit) -> bool:
             draft.ruling(item_id).dropped_ops.update(edit.ops)
     elif isinstance(edit, Redirect):
         if (item_id := _find_item(draft, edit.subject)) is not None:
-            _redirect(draft, item_id, edit)
+            draft.decide()
+            draft.send_to(item_id, edit.side, edit.path)
     else:
         return False
     return True
-
-
-def _redirect(draft: Draft, item_id: int, edit: Redirect) -> None:
-    draft.decide()
-    layout = draft.final_layout(edit.side)
-    *folders, name = edit.path.split("/")
-    parent = ROOT_ID
-    for folder_name in folders:
-        place = Place(parent, folder_name)
-        found = layout.occupant(place)
-        if found is None or draft.comparison.item(found).kind is not Kind.FOLDER:
-            # An item that neither side has is a folder to be made on both.
-            found = draft.comparison.mint_id()
-            _send_to(draft, found, place)
-        parent = found
-    _send_to(draft, item_id, Place(parent, name))
-
-
-def _send_to(draft: Draft, item_id: int, place: Place) -> None:
-    ruling = draft.ruling(item_id)
-    ruling.destination, ruling.by_hand = place, True

@@ -5,7 +5,7 @@ from dataclasses import replace
 from guisync.planning.decision import Decisions, Ruling
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Layout
-from guisync.planning.model import Node, Side
+from guisync.planning.model import ROOT_ID, Kind, Node, Place, Side
 from guisync.planning.reconcile import decide
 from guisync.planning.structure import make_consistent
 from guisync.planning.view import Evidence
@@ -46,6 +46,25 @@ class Draft:
         for node in nodes:
             self.reassign(side, node, self.comparison.mint_id())
         return former
+
+    def send_to(self, item_id: int, side: Side, path: str) -> None:
+        """Rule that it goes to this path, as that reads on `side` under the present decisions."""
+        layout = self.final_layout(side)
+        *folders, name = path.split("/")
+        parent = ROOT_ID
+        for folder_name in folders:
+            place = Place(parent, folder_name)
+            found = layout.occupant(place)
+            if found is None or self.comparison.item(found).kind is not Kind.FOLDER:
+                # An item that neither side has is a folder to be made on both.
+                found = self.comparison.mint_id()
+                self._rule_destination(found, place)
+            parent = found
+        self._rule_destination(item_id, Place(parent, name))
+
+    def _rule_destination(self, item_id: int, place: Place) -> None:
+        ruling = self.ruling(item_id)
+        ruling.destination, ruling.by_hand = place, True
 
     def decide(self) -> None:
         comparison, rulings = self.comparison, self._rulings

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from guisync.errors import EditRefusedError
-from guisync.planning.decision import ASPECT_OF, Choice, Status
+from guisync.planning.decision import ASPECT_OF, Choice, Conflict, Status
 from guisync.planning.edits import (
     Choose,
     Edit,
@@ -16,7 +16,7 @@ from guisync.planning.edits import (
     subject_of,
 )
 from guisync.planning.explain import explain
-from guisync.planning.model import CREATIONS, REMOVALS, SIDES, Kind, Node, Side
+from guisync.planning.model import CREATIONS, REMOVALS, SIDES, Node, Side
 from guisync.planning.names import objection_to_path
 from guisync.planning.plan import Change, Plan
 from guisync.wording import quoted
@@ -99,7 +99,13 @@ def old_end(change: Change) -> tuple[Side, Node] | None:
 
 def _end(change: Change, ops: frozenset[str], *, opposite: bool) -> tuple[Side, Node] | None:
     action = change.move if is_match(change) else next(iter(change.actions), None)
-    if not action or change.conflict or change.status is Status.WAITING:
+    ruling = change.decision.ruling
+    if (
+        not action
+        or change.conflict
+        or change.status is Status.WAITING
+        or (ruling and ruling.destination)
+    ):
         return None
     if action.op not in ops and not is_match(change):
         return None
@@ -134,8 +140,7 @@ def can_redirect(change: Change) -> bool:
 def redirect(change: Change, path: str) -> Redirect:
     if not can_redirect(change) or not change.move:
         raise EditRefusedError("Only a rename has a destination to change.")
-    if objection := objection_to_path(path):
-        raise EditRefusedError(f"The path {quoted(path)} {objection}.")
+    _check_path(path)
     return Redirect(_subject(change), change.move.side, path)
 
 
@@ -147,21 +152,35 @@ def choose(changes: Sequence[Change], choice: Choice | None) -> Choose:
     return Choose(subjects, choice)
 
 
+def merge(conflict: Conflict, content: bytes) -> Choose:
+    return Choose((subject_of(conflict.nodes),), Choice.MERGE, content)
+
+
+def give_third_name(conflict: Conflict, side: Side, path: str) -> Choose:
+    _check_path(path)
+    return Choose((subject_of(conflict.nodes),), Choice.THIRD_NAME, side=side, path=path)
+
+
+def _check_path(path: str) -> None:
+    if objection := objection_to_path(path):
+        raise EditRefusedError(f"The path {quoted(path)} {objection}.")
+
+
 def check_outcome(edit: Edit, before: Plan, after: Plan) -> None:
     """Refuse an edit that, worked out in full, asks for something that cannot be done."""
-    if not isinstance(edit, Reverse | Redirect | Match | Unmatch):
+    names_a_path = isinstance(edit, Redirect | Choose) and edit.path
+    if not (names_a_path or isinstance(edit, Reverse | Match | Unmatch)):
         return
     stopped = {node for change in before.with_status(*_STOPPED) for node in change.nodes}
     newly = [
         c for c in after.with_status(*_STOPPED) if not stopped.intersection(filter(None, c.nodes))
     ]
-    if isinstance(edit, Redirect):
-        newly += [c for c in after.with_status(*_STOPPED) if _subject(c) == edit.subject]
+    if names_a_path:
+        newly += [
+            c for c in after.with_status(*_STOPPED) if (r := c.decision.ruling) and r.destination
+        ]
     # The cause tells more than the rows that only wait for it.
-    for change in sorted(newly, key=lambda change: change.status is Status.WAITING):
-        name = (
-            "A folder on that path"
-            if change.decision.item.kind is Kind.FOLDER and not any(change.nodes)
-            else quoted(change.path)
+    if cause := min(newly, key=lambda change: change.status is Status.WAITING, default=None):
+        raise EditRefusedError(
+            f"That cannot be done for {quoted(cause.path)}.", explain(after, cause).full
         )
-        raise EditRefusedError(f"{name} could then not be synced.", explain(after, change).full)

@@ -90,6 +90,10 @@ class Choose:
 
     subjects: tuple[Subject, ...]
     choice: Choice | None
+    merged: bytes = b""  # for MERGE
+    # For THIRD_NAME: whose file or folder takes it, and the path.
+    side: Side = Side.A
+    path: str = ""
 
 
 Edit = Skip | Drop | Reverse | Unmatch | Match | Redirect | Choose

@@ -130,16 +130,18 @@ def explain(plan: Plan, change: Change) -> Explanation:
 
 def choice_text(plan: Plan, conflict: Conflict, choice: Choice) -> str:
     """What choosing this does, short enough for a button."""
-    if choice is Choice.BOTH:
-        return "Keep both"
-    label = printable(plan.labels[choice.value])
+    if choice.side is None:
+        return {Choice.BOTH: "Keep both", Choice.MERGE: "Merge the two"}.get(
+            choice, "Use another name"
+        )
+    label = printable(plan.labels[choice.side])
     if conflict.kind is ConflictKind.RENAME_DELETE:
         return (
             f"Keep it, as in {label}"
-            if conflict.nodes[choice.value]
+            if conflict.nodes[choice.side]
             else f"Delete it, as in {label}"
         )
-    if (suspect := suspect_of(plan, conflict)) and suspect[0] is not choice.value:
+    if (suspect := suspect_of(plan, conflict)) and suspect[0] is not choice.side:
         return f"Repair from {label}"
     if conflict.kind is ConflictKind.RENAME_RENAME:
         return f"Use the name in {label}"

@@ -80,6 +80,8 @@ class Comparison:
     # Files taken for equal, unread, by their size and time at a first pairing.
     presumed_equal: set[tuple[Node | None, Node | None]] = field(default_factory=set)
     sketches: dict[Node, Sketch] = field(default_factory=dict)
+    # Text files whose edits do not overlap, with their merged content, if that was asked for.
+    merges: dict[tuple[Node | None, Node | None], bytes] = field(default_factory=dict)
     # The items that may need a step or a record. All others are only looked up.
     active: list[int] = field(default_factory=list)
 

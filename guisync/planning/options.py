@@ -34,6 +34,7 @@ class Options:
     renames_only: bool = False
     on_conflict: Policy = Policy.ASK
     keep_loser: bool = False
+    merge_text: bool = False
     compare: CompareBy = CompareBy.QUICK
     ignore: tuple[str, ...] = ()
     ignore_litter: bool = True

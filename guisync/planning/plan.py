@@ -113,7 +113,8 @@ class Totals:
     """What happens to one side."""
 
     renames: int = 0
-    copies: int = 0
+    copies: int = 0  # new folders too
+    updates: int = 0  # of content or permissions
     deletes: int = 0
     bytes_to_copy: int = 0
     bytes_spared: int = 0
@@ -136,7 +137,7 @@ class Plan:
 
     @property
     def step_count(self) -> int:
-        return sum(totals.renames + totals.copies + totals.deletes for totals in self.totals)
+        return sum(t.renames + t.copies + t.updates + t.deletes for t in self.totals)
 
     def with_status(self, *statuses: Status) -> list[Change]:
         return [change for change in self.changes.values() if change.status in statuses]
@@ -193,7 +194,7 @@ def _actions(decision: Decision, side: Side, layouts: list[Layout]) -> Iterator[
         known = node or source
         path = path or (known.path if known else place.name if place else "")
         origin = node.path if node and op is Op.MOVE else None
-        yield Action(op, side, path, origin, source.stat.size if source and op in TRANSFERS else 0)
+        yield Action(op, side, path, origin, decision.incoming_size(side) if op in TRANSFERS else 0)
 
 
 def _parent(change: Change, changes: dict[int, Change]) -> Change | None:
@@ -239,8 +240,10 @@ def _add_up(plan: Plan) -> None:
             continue
         if action.op in REMOVALS:
             totals.deletes += 1
-        else:
+        elif action.op in CREATIONS:
             totals.copies += 1
+        else:
+            totals.updates += 1
         totals.bytes_to_copy += action.size
         totals.files_added += action.op is Op.COPY
         totals.files_deleted += action.op is Op.DELETE

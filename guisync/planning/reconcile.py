@@ -110,6 +110,9 @@ def _merge_content(comparison: Comparison, decision: Decision) -> None:
     item = decision.item
     if comparison.same_content(item):
         return
+    if decision.ruling and decision.ruling.merged is not None:
+        decision.merged = decision.ruling.merged
+        return
     winner = _winner(comparison, decision, Aspect.CONTENT)
     unruled = _ruled_winner(decision, Aspect.CONTENT) is None
     suspects = item.entries if winner is None else (item.entries[winner],)

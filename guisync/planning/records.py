@@ -55,11 +55,20 @@ class Ledger:
         aspects = tuple(aspect for aspect in aspects if aspect not in decision.unsettled)
         shared = tuple(a for a in aspects if not _changes(decision, side.other, a))
         own = self._advanced(decision, side, self._current(decision, side), aspects)
+        if op is Op.UPDATE and decision.merged is not None and side is Side.A:
+            return own, self._with_own_content(decision, side.other)
         if not shared:
             return own, None
         return own, self._advanced(
             decision, side.other, self._current(decision, side.other), shared
         )
+
+    def _with_own_content(self, decision: Decision, side: Side) -> Row:
+        """Recorded before a merge lands on the other side, it makes this side simply the older."""
+        row, own = self._current(decision, side), self._own_row(decision, side)
+        place, _, mode = row.histories
+        histories = (place, own.histories[Aspect.CONTENT], mode)
+        return row._replace(stat=own.stat, digest=own.digest, histories=histories)
 
     def _agreement(self, decision: Decision, side: Side) -> Row | None:
         entries = decision.item.entries
@@ -129,7 +138,9 @@ class Ledger:
     def _equal_by_size_alone(self, decision: Decision) -> bool:
         a, b = decision.item.nodes
         by_size = self._plan.comparison.options.compare is CompareBy.SIZE
-        if not (by_size and a and b and a.kind is Kind.FILE) or decision.content_from is not None:
+        if not (by_size and a and b and a.kind is Kind.FILE) or any(
+            map(decision.gets_content, SIDES)
+        ):
             return False
         return not (a.digest and b.digest)
 
@@ -190,5 +201,5 @@ def _changes(decision: Decision, side: Side, aspect: Aspect) -> bool:
     if aspect is Aspect.PLACE:
         return decision.places[side] != entry.place
     if aspect is Aspect.CONTENT:
-        return decision.content_from is side.other
+        return decision.gets_content(side)
     return entry.node.mode is not None and decision.modes[side] != entry.mode

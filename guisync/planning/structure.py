@@ -135,7 +135,7 @@ class _Structure:
         """Hold back the largest files until the rest fits. Replacing a file frees nothing."""
         view = self._comparison.views[side]
         transfers = [
-            (-(-source.stat.size // _BLOCK) * _BLOCK, decision)
+            (-(-decision.incoming_size(side) // _BLOCK) * _BLOCK, decision)
             for decision in self._decisions.values()
             if decision.status is Status.READY and (source := decision.item.nodes[side.other])
             if source.kind is Kind.FILE and TRANSFERS.intersection(decision.ops(side))
@@ -146,7 +146,7 @@ class _Structure:
         problem = (
             f"There is not enough free space in {printable(view.label)}: the sync needs "
             f"{size_text(needed)}, and {size_text(view.free_space)} are free. "
-            "Free some space, for instance by clearing old versions."
+            "Free some space. The old versions in its .guisync folder may be deleted."
         )
         transfers.sort(key=lambda transfer: transfer[0])
         while needed > view.free_space:
@@ -248,7 +248,7 @@ class _Structure:
         mine, theirs = decision.places[side], self._final_place(side, rival_id)
         assert mine and theirs
         if mine.name == theirs.name:
-            problem = f"Something else keeps the name {quoted(mine.name)} in {label}."
+            problem = f"{label} has something else named {quoted(mine.name)}."
         else:
             problem = f"{label} cannot tell {quoted(mine.name)} from {quoted(theirs.name)}."
         self._stop(decision, Status.HELD, f"{problem} Rename one of them.")

@@ -1,10 +1,13 @@
 """A versioned SQLite file whose failures come out as errors for people."""
 
+import json
 import os
 import sqlite3
 import time
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from guisync.errors import DamagedStateError, NewerFormatError, StoppedError
 from guisync.wording import quoted
@@ -108,3 +111,14 @@ def name_to_blob(name: str) -> bytes:
 
 def name_from_blob(blob: bytes) -> str:
     return str(blob, "utf-8", "surrogateescape")
+
+
+def pack(plain: object) -> bytes:
+    return zlib.compress(json.dumps(plain, separators=(",", ":")).encode(), 1)
+
+
+def unpack(packed: bytes) -> Any:
+    try:
+        return json.loads(zlib.decompress(packed))
+    except zlib.error as error:
+        raise ValueError(error) from error

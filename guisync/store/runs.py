@@ -1,14 +1,13 @@
 """The history of runs: what each did, in enough detail to take it back."""
 
 import json
-import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from guisync.planning.model import Row, Stat
 from guisync.planning.steps import Step, plain_row, plain_step, row_from, stat_from, step_from
-from guisync.store.database import Database, name_from_blob, name_to_blob
+from guisync.store.database import Database, name_from_blob, name_to_blob, pack, unpack
 
 _MIGRATIONS = (
     """
@@ -111,14 +110,14 @@ class RunStore:
         with self._database.writing() as db:
             query = "INSERT INTO batches (run, replica, location, units) VALUES (?, ?, ?, ?)"
             return (
-                db.execute(query, (run_id, replica, name_to_blob(location), _pack(plain))).lastrowid
+                db.execute(query, (run_id, replica, name_to_blob(location), pack(plain))).lastrowid
                 or 0
             )
 
     def end_batch(self, batch_id: int, results: Sequence[Sequence[Stat | None] | None]) -> None:
         """For each unit that was tried: None if it failed, else what each of its steps left."""
         with self._database.writing() as db:
-            db.execute("UPDATE batches SET results = ? WHERE id = ?", (_pack(results), batch_id))
+            db.execute("UPDATE batches SET results = ? WHERE id = ?", (pack(results), batch_id))
 
     def units(self, run_id: int) -> list[LoggedUnit]:
         """What the run did, in order."""
@@ -130,8 +129,8 @@ class RunStore:
 def _units(
     replica: str, location: bytes, packed: bytes, results: bytes | None
 ) -> Iterator[LoggedUnit]:
-    units = _unpack(packed)
-    left = _unpack(results) if results else [[None] * len(unit) for unit in units]
+    units = unpack(packed)
+    left = unpack(results) if results else [[None] * len(unit) for unit in units]
     for unit, stats in zip(units, left, strict=False):
         if stats is not None:
             steps = [
@@ -145,14 +144,3 @@ def _units(
                 for (step, row, mode, meant, before, after), stat in zip(unit, stats, strict=True)
             ]
             yield LoggedUnit(replica, name_from_blob(location), steps, results is not None)
-
-
-def _pack(plain: object) -> bytes:
-    return zlib.compress(json.dumps(plain, separators=(",", ":")).encode(), 1)
-
-
-def _unpack(packed: bytes) -> Any:
-    try:
-        return json.loads(zlib.decompress(packed))
-    except zlib.error as error:
-        raise ValueError(error) from error

@@ -62,7 +62,7 @@ class Sidebar(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("role", "sidebar")
-        self.setFixedWidth(26 * self.fontMetrics().horizontalAdvance("x"))
+        self.setFixedWidth(29 * self.fontMetrics().horizontalAdvance("x"))
         self.list = QListWidget()
         self.list.setFrameShape(QFrame.Shape.NoFrame)
         self.list.setAccessibleName("Pairs")

@@ -12,9 +12,9 @@ def test_a_run_with_no_changes_reads_nothing(any_pair, reads):
 
 
 def test_a_copy_reads_its_file_once(pair, reads):
-    pair.a.write("f", "one")
+    pair.a.write("f.jpg", "one")
     pair.synced_steps()
-    assert reads == ["f"]
+    assert reads == ["f.jpg"]
 
 
 def equal_trees(pair, tree):
@@ -22,13 +22,13 @@ def equal_trees(pair, tree):
     shutil.copytree(pair.a.root, pair.b.root, dirs_exist_ok=True)
 
 
-def test_pairing_equal_trees_reads_nothing(any_pair, reads):
-    equal_trees(any_pair, {"f": "one", "dir/g": "two"})
+def test_pairing_equal_trees_compares_no_content(any_pair, reads):
+    equal_trees(any_pair, {"f.jpg": "one", "dir/g.mp4": "two", "text": "read as a merge base"})
     assert any_pair.synced_steps() == []
-    assert reads == []
+    assert reads == ["text"]
 
 
-def test_files_that_were_paired_unread_are_still_followed(any_pair):
+def test_files_that_were_paired_unread_are_still_followed(any_pair, no_bases):
     equal_trees(any_pair, {"moved": "one", "touched": "two", "edited": "six"})
     any_pair.sync()
     any_pair.a.move_by_copying("moved", "elsewhere")
@@ -37,7 +37,7 @@ def test_files_that_were_paired_unread_are_still_followed(any_pair):
     assert any_pair.synced_steps() == ["a: update edited", "b: move moved -> elsewhere"]
 
 
-def test_a_file_paired_unread_is_renamed_here_and_edited_there(pair):
+def test_a_file_paired_unread_is_renamed_here_and_edited_there(pair, no_bases):
     equal_trees(pair, {"draft": "one"})
     pair.sync()
     pair.a.rename("draft", "final")
@@ -105,8 +105,9 @@ def test_comparing_by_size_reads_nothing_and_hides_nothing_from_later_runs(pair,
     pair.a.fill({"same size": "six", "grown": "eleven", "new": "abc"})
     pair.b.write("new", "xyz")
     reads.clear()
-    assert pair.synced_steps(compare="size") == ["b: update grown"]
-    assert reads == ["grown"]
+    preview = pair.preview(compare="size")
+    assert reads == []
+    assert pair.synced_steps(preview, compare="size") == ["b: update grown"]
     assert pair.steps() == ["b: update same size"]
     assert pair.conflicts() == ["both-edited"]
 
@@ -118,7 +119,7 @@ def test_comparing_by_size_does_not_delete_an_edit(pair):
     assert pair.synced_steps(compare="size") == ["b: copy f"]
 
 
-def test_comparing_content_finds_what_size_and_time_hide(pair):
+def test_comparing_content_finds_what_size_and_time_hide(pair, no_bases):
     pair.a.write("f", "one", mtime=1_600_000_000)
     pair.b.write("f", "two", mtime=1_600_000_000)
     assert pair.synced_steps() == pair.conflicts() == []

@@ -146,8 +146,8 @@ def test_a_new_destination_holds_on_both_sides(any_pair):
 @pytest.mark.parametrize(
     ("destination", "why"),
     [
-        ("taken", "Something else keeps the name “taken”"),
-        ("taken/below", "Something else keeps the name “taken”"),
+        ("taken", "has something else named “taken”"),
+        ("taken/below", "has something else named “taken”"),
         ("new/sub/inside", "It would end up inside itself."),
         ("../out", "leads out of the folder"),
         ("/etc", "is absolute"),
@@ -184,7 +184,7 @@ def test_reversing_half_of_a_swap_is_refused(pair):
     pair.start({"1": "one", "2": "two", "3": "six"})
     pair.a.rename("2", "4")
     pair.a.rename("1", "2")
-    with pytest.raises(EditRefusedError, match="could then not be synced"):
+    with pytest.raises(EditRefusedError, match="That cannot be done"):
         edited(pair.preview(), editing.reverse, "4")
 
 
@@ -223,4 +223,4 @@ def test_totals(pair):
     pair.b.delete("gone")
     a, b = pair.preview().plan.totals
     assert (a.deletes, a.renames, a.bytes_to_copy) == (1, 0, 0)
-    assert (b.renames, b.copies, b.bytes_to_copy, b.bytes_spared) == (1, 1, 25, 100)
+    assert (b.renames, b.updates, b.bytes_to_copy, b.bytes_spared) == (1, 1, 25, 100)

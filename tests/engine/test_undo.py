@@ -35,7 +35,7 @@ def test_undo_takes_a_whole_run_back(any_pair):
     assert pair.b.mode("run") == 0o644
 
 
-def test_undo_of_files_that_were_paired_unread(pair):
+def test_undo_of_files_that_were_paired_unread(pair, no_bases):
     pair.a.fill({"f": prose("x"), "g": "two"})
     shutil.copytree(pair.a.root, pair.b.root, dirs_exist_ok=True)
     pair.sync()

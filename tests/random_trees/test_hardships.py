@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from guisync.errors import EditRefusedError
 from guisync.planning import editing
 from guisync.planning.decision import Choice
+from guisync.planning.model import Side
 from guisync.replicas.ignore import IgnoreRules
 from tests.random_trees.checks import (
     check_sides_agree_but_for_what_is_reported,
@@ -20,13 +21,25 @@ from tests.random_trees.mutations import NAMES, Mutator, changes, diverge, scrat
 from tests.support.faults import crash_at, fail_at
 from tests.support.folders import Folder
 
+
+def _third_name(change, path):
+    if not change.conflict:
+        raise EditRefusedError("There is no conflict.")
+    side = Side.A if change.conflict.nodes[Side.A] else Side.B
+    return editing.give_third_name(change.conflict, side, path)
+
+
 _EDITS = {
     "skip": lambda one, other, path: editing.skip([one]),
     "reverse": lambda one, other, path: editing.reverse([one]),
     "unmatch": lambda one, other, path: editing.unmatch([one]),
     "match": lambda one, other, path: editing.match(one, other),
     "redirect": lambda one, other, path: editing.redirect(one, path),
-    **{f"choose {c.name}": lambda one, other, path, c=c: editing.choose([one], c) for c in Choice},
+    **{
+        f"choose {c.name}": lambda one, other, path, c=c: editing.choose([one], c)
+        for c in (Choice.A, Choice.B, Choice.BOTH)
+    },
+    "third name": lambda one, other, path: _third_name(one, path),
 }
 PATHS = st.lists(st.sampled_from(NAMES), min_size=1, max_size=3).map("/".join)
 EDITS = st.lists(

@@ -164,6 +164,24 @@ def test_a_read_only_source_keeps_its_state_on_the_computer(pair):
         assert os.listdir(pair.a.root) == ["f"]
 
 
+def test_a_drive_that_turns_read_only_keeps_its_history(any_pair):
+    pair = any_pair
+    with Drive.tmpfs(pair.b.root, "1m") as drive:
+        pair.start({"edited in a": "1", "edited in b": "22", "moved": "333"})
+        pair.a.write("edited in a", "newer")
+        pair.b.write("edited in b", "newer too")
+        pair.b.rename("moved", "elsewhere")
+        drive.make_read_only()
+        assert pair.describe(pair.sync(on_conflict="keep-both").done) == [
+            "a: move moved -> elsewhere",
+            "a: update edited in b",
+        ]
+        assert (pair.steps(), pair.held()) == ([], {"edited in a": "USB is read-only."})
+        drive.make_read_only(False)
+        assert pair.synced_steps() == ["b: update edited in a"]
+        assert pair.conflicts() == []
+
+
 def test_the_deepest_path_works_and_a_deeper_one_is_reported(pair):
     deepest = "d"
     for _ in range(DEEPEST_PATH - 1):

@@ -271,6 +271,12 @@ class TestWithoutHistory:
         pair.synced_steps(on_conflict="b")
         assert set(pair.agreed_tree()) == {"x", "y", "z", "mixed/new"}
 
+    def test_one_shared_file_does_not_make_two_folders_one(self, pair):
+        pair.a.fill({"Invoices/logo": "logo", "Invoices/jan": "one"})
+        pair.b.fill({"Holiday/logo": "logo", "Holiday/beach": "two"})
+        pair.synced_steps(on_conflict="a")
+        assert set(pair.agreed_tree()) == {"Invoices/logo", "Invoices/jan", "Holiday/beach"}
+
     def test_two_way_copies_content_that_is_empty_or_not_unique(self, pair):
         pair.a.fill({"empty a": "", "copy a": "same", "both": "same"})
         pair.b.fill({"empty b": "", "copy b": "same", "both": "same"})

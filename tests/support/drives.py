@@ -63,8 +63,8 @@ class Drive:
             device.seek(position)
             device.write(new)
 
-    def make_read_only(self):
-        _run_or_skip("mount", "-o", "remount,ro", self.mount_point)
+    def make_read_only(self, read_only=True):
+        _run_or_skip("mount", "-o", "remount,ro" if read_only else "remount,rw", self.mount_point)
 
     def __enter__(self):
         self.plug_in()

@@ -93,7 +93,7 @@ def test_a_pair_is_remembered_changed_and_removed(user, pair):
     assert user.page.placeholder.title.text() == "Ready to compare"
     user.click("Settings")
     user.type(user.page.settings.basics.name, "Work")
-    user.open_tab("Conflicts and old versions")
+    user.open_tab("More options")
     user.bot.keyClicks(user.page.settings.advanced.policy, "Keep")
     user.click("Save")
     assert user.statuses == ["Work, Synced just now"]

@@ -55,7 +55,10 @@ def test_selecting_a_row_shows_both_sides_and_the_reason(user):
 
 def test_skipping_many_rows_with_undo_and_redo(user):
     before = totals(user)
-    assert before == ["Laptop: 1 copy (3 bytes)", "USB: 1 rename (998 bytes spared) · 1 delete"]
+    assert before == [
+        "Laptop: 1 new · 3 bytes to copy",
+        "USB: 1 rename (998 bytes spared) · 1 delete",
+    ]
     user.select("final.txt", "twin.txt")
     user.press(Qt.Key.Key_Space)
     assert [row[1] for row in user.rows()] == ["conflict", "skipped", "← copy", "skipped"]
@@ -151,6 +154,8 @@ def test_a_row_becomes_an_ignore_rule(user):
     user.pick("Always ignore .txt")
     assert user.page.placeholder.title.text() == "In sync"
     assert user.home.pairs()[0].options.ignore == ("*.txt",)
+    user.click("Undo", within=user.page.notice)
+    assert user.rows() == ROWS
 
 
 def test_a_long_plan_is_handed_over_lazily_but_selected_whole(user, pair):

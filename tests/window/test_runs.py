@@ -85,7 +85,7 @@ def test_a_mass_deletion_asks_first(user, pair):
     pair.a.delete("f")
     user.start(pair)
     user.click("Sync")
-    assert ("This would delete all" in user.notice, pair.b.tree()) == (True, {"f": "one"})
+    assert ("This would delete everything" in user.notice, pair.b.tree()) == (True, {"f": "one"})
     user.click("Delete them and sync")
     assert pair.b.tree() == {}
 
@@ -108,7 +108,7 @@ def test_undo_from_the_result_and_from_the_history(user, pair):
     user.start(pair)
     user.click("Sync")
     user.click("Undo this sync")
-    assert (pair.b.tree(), user.statuses) == ({"f": "one"}, ["Laptop, 1 step to sync"])
+    assert (pair.b.tree(), user.statuses) == ({"f": "one"}, ["Laptop, 1 to sync"])
     user.click("History")
     tab = user.page.history.runs_tab
     assert [row[1] for row in user.table(tab.runs)] == ["Undone: 1 rename", "1 copy"]

@@ -32,10 +32,10 @@ class Electorate(Protocol):
     def elect(self, folder: Node, folder_id: int, evidence: Evidence) -> None: ...
 
 
-def elect_folders(folders: Iterable[Node], electorate: Electorate, *, mutual: bool) -> None:
+def elect_folders(folders: Iterable[Node], electorate: Electorate, *, mutual: float = 0) -> None:
     """Match each folder with the one most of whose children it now holds, innermost first.
 
-    With `mutual`, those children must be most of its own too.
+    Two folders with no shared history must instead have the share `mutual` of both in common.
     """
     standing = list(folders)
     while standing:
@@ -50,7 +50,7 @@ def elect_folders(folders: Iterable[Node], electorate: Electorate, *, mutual: bo
 
 
 def _claims(
-    folder: Node, electorate: Electorate, mutual: bool
+    folder: Node, electorate: Electorate, mutual: float
 ) -> Iterable[tuple[tuple[int, ...], Node, int, Evidence]]:
     children = folder.children or {}
     ballots = {name: electorate.vote_of(child) for name, child in children.items()}
@@ -68,7 +68,7 @@ def _claims(
         share = support / max(len(former.child_names), len(children) if mutual else 1)
         same_inode = former.inode == folder.stat.inode != 0
         same_path, same_name = former.path == folder.path, former.name == folder.name
-        if same_inode or same_path or share >= (0.25 if same_name and not mutual else 0.5):
+        if same_inode or same_path or share >= (mutual or (0.25 if same_name else 0.5)):
             evidence = (
                 Evidence(Clue.INODE) if same_inode else Evidence(Clue.CHILDREN, min(share, 1))
             )

@@ -148,7 +148,9 @@ class Meeting:
             self._unite(a, b, Evidence(Clue.ALIKE, score))
 
     def _unite_folders(self) -> None:
-        elect_folders(self._singles(Kind.FOLDER)[Side.A], self, mutual=True)
+        # In two-way mode a wrong match would pour two folders into one; in a mirror it is harmless.
+        share = 0.5 if self._a_leads else 0.75
+        elect_folders(self._singles(Kind.FOLDER)[Side.A], self, mutual=share)
         self._unite_by_place()
 
     # The Electorate of `elect_folders`: A's folders stand for B's.

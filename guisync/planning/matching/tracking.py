@@ -154,7 +154,7 @@ class Tracker:
                 self._pair(equal, by_digest[content], Clue.CONTENT, not equal[0].stat.size)
 
     def _match_folders(self) -> None:
-        elect_folders(self._nodes(Kind.FOLDER), self, mutual=False)
+        elect_folders(self._nodes(Kind.FOLDER), self)
         # No child was recognised in these. Inodes get reused, so the names inside must agree.
         by_inode = {row.stat.inode: row for row in self._rows(folders=True) if row.stat.inode}
         for node in self._nodes(Kind.FOLDER):

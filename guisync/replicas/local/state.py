@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -32,15 +33,17 @@ class State:
         )
         self._folder = self._in_root if self.writable else self._at_home
         self._resources = ExitStack()
+        self._copied = False
 
     def lineage(self) -> tuple[str, ...]:
-        """A folder that was read-only once has records in two places, and is known by both."""
-        elsewhere = self._at_home if self.writable else self._in_root
-        own = _read_lineage(self._folder)
-        # Records at home know the folder only by its path: an empty mount point has that too.
-        if self.writable and not own:
-            return ()
-        return tuple(dict.fromkeys((*(u for u in _read_lineage(elsewhere) if u not in own), *own)))
+        """A folder that was read-only at some time has records in two places."""
+        in_root, at_home = _read_lineage(self._in_root), _read_lineage(self._at_home)
+        # Records at home know the folder only by its path, which another folder may have taken.
+        related = at_home[:1] == in_root[:1] or not (in_root or self.writable)
+        if not related or not at_home:
+            return in_root
+        own, other = (in_root, at_home) if self.writable else (at_home, in_root)
+        return (*(uuid for uuid in other if uuid not in own), *own)
 
     def open(self) -> Index:
         if self.writable:
@@ -51,6 +54,8 @@ class State:
             os.makedirs(self._folder, exist_ok=True)
         self._refuse_links()
         self._lock()
+        if not self.writable:
+            self._take_over_records()
         path = os.path.join(self._folder, "index.db")
         self.index = Index(path)
         self._resources.callback(self.index.close)
@@ -58,12 +63,34 @@ class State:
         Path(f"{path}-journal").unlink(missing_ok=True)
         return self.index
 
+    def _take_over_records(self) -> None:
+        """Go on from a copy of a read-only folder's own records, if those are new to us."""
+        index, marker = Path(self._in_root, "index.db"), Path(self._at_home, "taken-from")
+        if not _read_lineage(self._in_root) or index.is_symlink() or not index.is_file():
+            return
+        status = index.stat()
+        seen = f"{_read_lineage(self._in_root)[-1]} {status.st_size} {status.st_mtime_ns}"
+        if marker.exists() and marker.read_text("latin-1") == seen:
+            return
+        for name in ("index.db", "index.db-journal", _IDENTITY_FILE):
+            original, copy = Path(self._in_root, name), Path(self._at_home, name)
+            copy.unlink(missing_ok=True)
+            if original.is_file() and not original.is_symlink():
+                shutil.copyfile(original, copy)
+        # Without ctimes nothing shows that this is a copy, which must not share the UUID.
+        self._copied = True
+        marker.write_text(seen)
+
     def close(self) -> None:
         self._resources.close()
 
     def establish_identity(self) -> None:
         """Keep the UUID only if both the index and the identity file are the original ones."""
-        if not _read_lineage(self._folder) or self.index.fact("anchor", "") != self._anchor():
+        if (
+            self._copied
+            or not _read_lineage(self._folder)
+            or self.index.fact("anchor", "") != self._anchor()
+        ):
             self.renew_identity()
 
     def renew_identity(self) -> None:

@@ -12,7 +12,7 @@ from guisync.engine.old_versions import clear_old_versions, list_old_versions, r
 from guisync.planning.model import SIDES, Side, parent_path
 from guisync.replicas.protocol import OldVersion
 from guisync.ui.notice import Answer
-from guisync.ui.pair.controller import PairController, Report
+from guisync.ui.pair.controller import PairController
 from guisync.ui.table import Column, Table
 from guisync.ui.widgets import STRETCH, Label, button, column, date_text, row, search_field
 from guisync.wording import counted, printable, size_text
@@ -81,13 +81,9 @@ class VersionsTab(QWidget):
         QDesktopServices.openUrl(QUrl.fromLocalFile(folder))
 
     def _restore_chosen(self) -> None:
-        chosen, controller = self.table.chosen(), self._controller
-        controller.connected(
-            lambda connection, monitor: Report(
-                restore(connection, chosen, monitor), None, "Restore"
-            ),
-            controller.show_report,
-            "Restoring",
+        chosen = self.table.chosen()
+        self._controller.run(
+            lambda connection, monitor: restore(connection, chosen, monitor), "Restore", "Restoring"
         )
 
     def _confirm_clearing(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 
 from guisync.engine import undoing
 from guisync.engine.comparing import Preview, compare, state_with
@@ -23,7 +23,7 @@ from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import Look
 from guisync.ui.widgets import ago_text
 from guisync.ui.worker import Worker
-from guisync.wording import counted
+from guisync.wording import counted, quoted
 
 Result = TypeVar("Result")
 
@@ -45,6 +45,8 @@ class PairController(QObject):
     reported = Signal()
     failed = Signal(GuisyncError)
     removed = Signal()
+    # Something to tell, with a way to answer it.
+    announced = Signal(str, tuple)
 
     def __init__(self, home: Home, pair: Pair, parent: QObject) -> None:
         super().__init__(parent)
@@ -64,6 +66,8 @@ class PairController(QObject):
 
     def status(self) -> Look:
         state = self.pair.state
+        if self.worker.monitor and self.worker.monitor.paused:
+            return Look("Paused", "pause-circle-outline", Tone.QUIET)
         if self.worker.title:
             return Look(f"{self.worker.title}…", "sync", Tone.RENAME)
         if self._away:
@@ -73,7 +77,7 @@ class PairController(QObject):
         if state.problems:
             return Look(counted(state.problems, "problem"), "alert-circle-outline", Tone.DANGER)
         if state.pending:
-            return Look(f"{counted(state.pending, 'step')} to sync", "sync", Tone.RENAME)
+            return Look(f"{state.pending:,} to sync", "sync", Tone.RENAME)
         if state.synced_at is None:
             return Look("Not synced yet", "circle-outline", Tone.QUIET)
         return Look(f"Synced {ago_text(state.synced_at)}", "check-circle-outline", Tone.GOOD)
@@ -139,7 +143,7 @@ class PairController(QObject):
                 # All but the skips have served their purpose.
                 self.edits = tuple(edit for edit in self.edits if isinstance(edit, Skip))
             self._take_state(pair)
-            self.show_report(report)
+            self._show_report(report)
 
         self.worker.submit(work, done, "Syncing")
 
@@ -158,17 +162,25 @@ class PairController(QObject):
         self.compare(then=sync_if_nothing_new)
 
     def undo_run(self, run_id: int) -> None:
-        def work(connection: Connection, monitor: Monitor) -> tuple[RunResult, Pair]:
-            run = undoing.find_run(self.home.runs(self.pair), run_id)
-            return undoing.undo(connection, run, monitor), connection.pair
+        def work(connection: Connection, monitor: Monitor) -> RunResult:
+            return undoing.undo(
+                connection, undoing.find_run(self.home.runs(self.pair), run_id), monitor
+            )
+
+        self.run(work, "Undo", "Undoing")
+
+    def run(self, work: Callable[[Connection, Monitor], RunResult], name: str, title: str) -> None:
+        """Submit a run that is not a sync, and show its result."""
 
         def done(outcome: tuple[RunResult, Pair]) -> None:
             self._take_state(outcome[1])
-            self.show_report(Report(outcome[0], None, "Undo"))
+            self._show_report(Report(outcome[0], None, name))
 
-        self.connected(work, done, "Undoing")
+        self.connected(
+            lambda connection, monitor: (work(connection, monitor), connection.pair), done, title
+        )
 
-    def show_report(self, report: Report) -> None:
+    def _show_report(self, report: Report) -> None:
         self.preview, self.report, self.undone_edits = None, report, ()
         self.reported.emit()
 
@@ -227,8 +239,17 @@ class PairController(QObject):
         self.worker.submit(work, done)
 
     def ignore(self, patterns: list[str]) -> None:
-        rules = tuple(dict.fromkeys((*self.pair.options.ignore, *patterns)))
-        self.save(replace(self.pair, options=replace(self.pair.options, ignore=rules)))
+        before = self.pair
+        rules = tuple(dict.fromkeys((*before.options.ignore, *patterns)))
+        self.save(replace(before, options=replace(before.options, ignore=rules)))
+        added = ", ".join(map(quoted, rules[len(before.options.ignore) :][:3]))
+        # After the comparison that saving sets off, which clears any notice.
+        self.compared.connect(
+            lambda: self.announced.emit(
+                f"Added to this pair's ignore rules: {added}", ("Undo", lambda: self.save(before))
+            ),
+            Qt.ConnectionType.SingleShotConnection,
+        )
 
     def remove(self) -> None:
         self.worker.submit(lambda _: self.home.remove(self.pair), lambda _: self.removed.emit())

@@ -34,7 +34,7 @@ class ProgressPanel(QWidget):
     def _toggle_pause(self) -> None:
         if monitor := self._worker.monitor:
             (monitor.resume if monitor.paused else monitor.pause)()
-            self._refresh()
+            self._worker.changed.emit()
 
     def _refresh(self) -> None:
         monitor = self._worker.monitor
@@ -83,14 +83,12 @@ class Footer(QStackedWidget):
 
 
 def _totals_text(totals: Totals) -> str:
-    parts = []
-    if totals.renames:
-        spared = f" ({size_text(totals.bytes_spared)} spared)" if totals.bytes_spared else ""
-        parts.append(counted(totals.renames, "rename") + spared)
-    if totals.copies:
-        parts.append(
-            f"{counted(totals.copies, 'copy', 'copies')} ({size_text(totals.bytes_to_copy)})"
-        )
-    if totals.deletes:
-        parts.append(counted(totals.deletes, "delete"))
-    return " · ".join(parts) or "no changes"
+    spared = f" ({size_text(totals.bytes_spared)} spared)" if totals.bytes_spared else ""
+    parts = {
+        counted(totals.renames, "rename") + spared: totals.renames,
+        f"{totals.copies:,} new": totals.copies,
+        counted(totals.updates, "update"): totals.updates,
+        counted(totals.deletes, "delete"): totals.deletes,
+        f"{size_text(totals.bytes_to_copy)} to copy": totals.bytes_to_copy,
+    }
+    return " · ".join(text for text, number in parts.items() if number) or "no changes"

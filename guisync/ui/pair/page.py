@@ -62,6 +62,9 @@ class PairPage(QWidget):
         controller.compared.connect(self._after_compare)
         controller.reported.connect(self._after_run)
         controller.failed.connect(self._complain)
+        controller.announced.connect(
+            lambda text, answer: self.notice.tell(Tone.QUIET, text, answer)
+        )
         self.plan_view.versions_wanted.connect(self._open_versions)
         self.settings.closed.connect(self._close_aside)
         self.settings.removal_wanted.connect(self._confirm_removal)

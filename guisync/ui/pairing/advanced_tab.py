@@ -35,6 +35,9 @@ class AdvancedTab(QWidget):
         self.keep_loser = QCheckBox(
             "Keep the version that loses beside the winner, under a tagged name"
         )
+        self.merge_text = QCheckBox(
+            "First merge text files whose edits do not overlap, without asking"
+        )
         self.days = QSpinBox(minimum=1, maximum=36500, suffix=" days")
         self.size_limit = QSpinBox(minimum=1, maximum=1_000_000, suffix=" GB")
         self.days.setAccessibleName("Days to keep old versions")
@@ -45,6 +48,7 @@ class AdvancedTab(QWidget):
         form.setVerticalSpacing(12)
         form.addRow("In a conflict", self.policy)
         form.addRow("", self.keep_loser)
+        form.addRow("", self.merge_text)
         form.addRow("Compare by", self.comparison)
         form.addRow(
             "Keep old versions for",
@@ -59,6 +63,7 @@ class AdvancedTab(QWidget):
         self.policy.setCurrentIndex(list(_POLICIES).index(options.on_conflict))
         self.comparison.setCurrentIndex(list(_COMPARISONS).index(options.compare))
         self.keep_loser.setChecked(options.keep_loser)
+        self.merge_text.setChecked(options.merge_text)
         self.days.setValue(options.keep_days)
         self.size_limit.setValue(options.keep_bytes // _GB)
 
@@ -68,6 +73,7 @@ class AdvancedTab(QWidget):
             on_conflict=list(_POLICIES)[self.policy.currentIndex()],
             compare=list(_COMPARISONS)[self.comparison.currentIndex()],
             keep_loser=self.keep_loser.isChecked(),
+            merge_text=self.merge_text.isChecked(),
             keep_days=self.days.value(),
             keep_bytes=self.size_limit.value() * _GB,
         )

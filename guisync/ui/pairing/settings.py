@@ -29,7 +29,7 @@ class SettingsPage(QWidget):
         self.tabs = QTabWidget()
         self.tabs.addTab(folders, "Folders and mode")
         self.tabs.addTab(self.ignore, "What to ignore")
-        self.tabs.addTab(self.advanced, "Conflicts and old versions")
+        self.tabs.addTab(self.advanced, "More options")
         remove = button("Remove pair…", self.removal_wanted.emit, "trash-can-outline")
         save = button("Save", self._save, role="primary")
         self.setLayout(

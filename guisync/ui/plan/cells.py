@@ -35,6 +35,8 @@ def action_look(change: Change) -> Look:
         return _STOPPED[change.status]
     if change.conflict and change.leads_conflict and change.conflict.choice is Choice.BOTH:
         return Look("keep both", "content-duplicate", Tone.GOOD)
+    if change.decision.merged is not None:
+        return Look("← merge →", "call-merge", Tone.GOOD)
     if not change.actions:
         return Look("settled", "check", Tone.GOOD)
     lead = OPS[(change.move or change.actions[0]).op]
@@ -52,7 +54,7 @@ def action_look(change: Change) -> Look:
 def name_text(change: Change, side: Side) -> str:
     node = change.nodes[side]
     if node is None:
-        return ""
+        return "" if any(change.nodes) else printable(change.path)
     inside_parent_row = change.parent and change.parent.nodes[side] is node.parent
     text = printable(node.name if inside_parent_row else node.path)
     return f"{text}  ({counted(files_in(node), 'file')})" if node.children else text
@@ -93,7 +95,8 @@ def fate(plan: Plan, change: Change, side: Side) -> str:
         elif action.op is Op.MOVE:
             phrases.append(f"renamed to {printable(action.path)}")
         elif action.op is Op.UPDATE:
-            phrases.append("replaced by the other version")
+            merged = change.decision.merged is not None
+            phrases.append(f"replaced by the {'merged' if merged else 'other'} version")
         else:
             phrases.append("given the other's permissions")
     return f"Will be {' and '.join(phrases)}" if phrases else ""

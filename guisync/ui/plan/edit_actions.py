@@ -106,10 +106,10 @@ class EditActions(QObject):
         for choice, action in self.choices.items():
             if plan and len(set(conflicts)) == 1:
                 action.setText(caption(choice_text(plan, conflicts[0], choice)))
-            elif choice is Choice.BOTH:
+            elif choice.side is None:
                 action.setText("Keep both")
             else:
-                action.setText(caption(f"As in {controller.labels[choice.value]}"))
+                action.setText(caption(f"As in {controller.labels[choice.side]}"))
         self.skip.setText("Include" if skipped else "Skip")
         self.match.setText(
             "Match these two"

@@ -42,6 +42,10 @@ class Filters(QWidget):
         self.search.textChanged.connect(self.changed)
         self.setLayout(row(*self.chips.values(), STRETCH, self.search, spacing=2))
 
+    def reset(self) -> None:
+        self.chips[None].setChecked(True)
+        self.search.clear()
+
     def rows_of(self, plan: Plan) -> list[Change]:
         """Count the plan's rows, and return those to show."""
         found = list(plan.changes.values())

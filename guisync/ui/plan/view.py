@@ -37,6 +37,8 @@ class PlanView(QWidget):
     def show_plan(self, plan: Plan | None) -> None:
         if plan is not self._plan:
             self._plan = plan
+            if plan is None:
+                self.filters.reset()
             self._filter()
 
     def choose_repairs(self) -> None:

@@ -1,0 +1,94 @@
+"""Keeping the last synced content of text files, as the base for a later merge."""
+
+import heapq
+from collections.abc import Iterator
+from contextlib import suppress
+from posixpath import splitext
+
+from guisync.content.hashing import digest_of
+from guisync.content.text_file import LARGEST_TEXT, looks_like_text
+from guisync.engine.connection import Connection
+from guisync.engine.monitor import Monitor
+from guisync.errors import StoppedError
+from guisync.planning.decision import Status
+from guisync.planning.history import covers
+from guisync.planning.items import Item
+from guisync.planning.model import SIDES, Aspect, Kind, Row, Side
+from guisync.planning.plan import Plan
+
+# One run keeps the newest files, up to this many and this many bytes.
+FILES_PER_RUN = 5000
+BYTES_PER_RUN = 128 << 20
+_NEVER_TEXT = frozenset(
+    f".{extension}"
+    for group in (
+        "jpg jpeg png gif webp heic tif tiff bmp psd raw cr2 cr3 nef arw dng",
+        "mp3 m4a flac ogg wav mp4 mov avi mkv pdf docx xlsx pptx odt ods odp",
+        "zip gz xz bz2 7z rar iso exe dll so o a pyc class jar pack idx db sqlite",
+    )
+    for extension in group.split()
+)
+
+
+def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
+    """After a run, for the files whose content it has settled. Failing costs only the base."""
+    candidates = heapq.nlargest(FILES_PER_RUN, _newly_settled(plan))
+    if not candidates:
+        return
+    monitor.begin("Remembering text for later merges", len(candidates))
+    replica, layout = connection.replicas[Side.A], plan.final_layouts[Side.A]
+    ids = [item_id for _, item_id in candidates]
+    rows, budget = replica.rows(ids), BYTES_PER_RUN
+    files: list[tuple[Row, str]] = []
+    for item_id in ids:
+        row, path = rows.get(item_id), layout.path(item_id)
+        if row and path and not row.gone and row.stat.size <= min(LARGEST_TEXT, budget):
+            budget -= row.stat.size
+            files.append((row, path))
+    hashed: list[Row] = []
+
+    def contents() -> Iterator[tuple[bytes, int, bytes]]:
+        streams = replica.read([(path, Kind.FILE, row.stat) for row, path in files])
+        for (row, _), chunks in zip(files, streams, strict=True):
+            monitor.tick(1)
+            with suppress(OSError):
+                if looks_like_text(head := next(chunks, b"")):
+                    data = head + b"".join(chunks)
+                    digest = digest_of([data])
+                    if row.digest is None and row.stat.ctime >= 0:
+                        hashed.append(row._replace(digest=digest))
+                    yield digest, row.stat.mtime, data
+
+    former = (view.rows.get(item_id) for view in plan.comparison.views for item_id in ids)
+    with suppress(StoppedError), connection.home.base_store() as store:
+        store.add(contents(), [row.digest for row in former if row and row.digest])
+        # Files that were paired unread are known by their content from here on.
+        replica.record(hashed)
+
+
+def _newly_settled(plan: Plan) -> Iterator[tuple[int, int]]:
+    for item_id, decision in plan.decisions.items():
+        item = decision.item
+        if item.kind is not Kind.FILE or decision.status is not Status.READY:
+            continue
+        if not all(decision.places) or Aspect.CONTENT in decision.unsettled:
+            continue
+        a, b = item.entries
+        nodes = [node for node in item.nodes if node]
+        new = a.histories[Aspect.CONTENT] != b.histories[Aspect.CONTENT] or len(nodes) == 1
+        if new and splitext(nodes[0].name)[1].lower() not in _NEVER_TEXT:
+            yield max(node.stat.mtime for node in nodes), item_id
+
+
+def base_digests(item: Item) -> list[bytes]:
+    """Of contents that both sides' versions descend from, the most recent first."""
+    ancestors = [
+        (sum(counter for _, counter in history), row.digest)
+        for side in SIDES
+        if (row := item.entries[side].row) and row.digest
+        if covers(
+            item.entries[side.other].histories[Aspect.CONTENT],
+            history := row.histories[Aspect.CONTENT],
+        )
+    ]
+    return [digest for _, digest in sorted(ancestors, reverse=True)]

@@ -1,0 +1,215 @@
+"""Reading the two versions of a conflict, to show them or to merge them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from posixpath import splitext
+from typing import Any
+
+from guisync.content.documents import TEXT_PARTS, paragraphs_of
+from guisync.content.hashing import digest_of
+from guisync.content.merge_result import MergeResult
+from guisync.content.text_file import LARGEST_TEXT, UTF8, TextFile
+from guisync.content.text_merge import TextMerge
+from guisync.engine.bases import base_digests
+from guisync.engine.connection import Connection
+from guisync.engine.home import Home
+from guisync.engine.monitor import Monitor
+from guisync.errors import GuisyncError, StaleError, explain_os_error
+from guisync.planning.decision import Conflict, ConflictKind
+from guisync.planning.edits import Nodes
+from guisync.planning.items import Comparison
+from guisync.planning.model import SIDES, Aspect, Kind
+from guisync.wording import quoted
+
+LARGEST_FILE = 200 << 20  # of an image or a document
+# For the editor. An automatic merge has neither limit.
+MOST_LINES = 200_000
+LONGEST_LINE = 20_000
+_IMAGES = (".jpg", ".jpeg", ".png", ".gif", ".webp", ".bmp", ".tif", ".tiff", ".ico")
+
+
+class ChangedMeanwhileError(GuisyncError):
+    """A file of the conflict is no longer what the comparison saw."""
+
+
+@dataclass(frozen=True)
+class Versions:
+    """What there is to show of a conflict between two contents. At most one of the three is set."""
+
+    text: MergeResult | None = None
+    document: TextMerge | None = None
+    images: tuple[bytes, bytes] | None = None
+    # Why there is nothing but the facts, or what the user should know of what there is.
+    note: str = ""
+    # The name under which the work on `text` is kept.
+    draft_name: str = ""
+    resumed: bool = False
+
+
+def read_sides(connection: Connection, conflict: Conflict) -> tuple[bytes, bytes]:
+    check_unchanged(connection, conflict)
+    contents = []
+    for replica, node in zip(connection.replicas, conflict.nodes, strict=True):
+        assert node
+        try:
+            contents.append(b"".join(next(replica.read([(node.path, node.kind, node.stat)]))))
+        except StaleError:
+            raise _changed(node.path) from None
+        except OSError as error:
+            raise GuisyncError(
+                f"{quoted(node.path)} cannot be read.", explain_os_error(error)
+            ) from error
+    return contents[0], contents[1]
+
+
+def check_unchanged(connection: Connection, conflict: Conflict) -> None:
+    for replica, node in zip(connection.replicas, conflict.nodes, strict=True):
+        if node and node.kind is not Kind.FOLDER:
+            (found,) = replica.look([node.path])
+            if not found or found.stat != node.stat:
+                raise _changed(node.path)
+
+
+def _changed(path: str) -> ChangedMeanwhileError:
+    return ChangedMeanwhileError(f"{quoted(path)} has changed since the comparison.")
+
+
+def read_base(home: Home, comparison: Comparison, conflict: Conflict) -> bytes | None:
+    with home.base_store() as store:
+        for digest in base_digests(comparison.item(conflict.ids[0])):
+            data = store.content(digest)
+            if data is not None and digest_of([data]) == digest:
+                return data
+    return None
+
+
+def _size(conflict: Conflict) -> int:
+    return max(node.stat.size for node in conflict.nodes if node)
+
+
+def automatic_merges(
+    connection: Connection, comparison: Comparison, conflicts: Iterable[Conflict], monitor: Monitor
+) -> dict[Nodes, bytes]:
+    """For the text files among these whose edits do not overlap, the merged content."""
+    edited = [
+        c for c in conflicts if c.kind is ConflictKind.BOTH_EDITED and _size(c) <= LARGEST_TEXT
+    ]
+    monitor.begin("Merging text", len(edited))
+    merges = {}
+    for conflict in edited:
+        monitor.tick(1)
+        if (base := read_base(connection.home, comparison, conflict)) is None:
+            continue
+        try:
+            merge = TextMerge.of(*read_sides(connection, conflict), base)
+        except GuisyncError:
+            continue  # it stays a conflict
+        if merge and (merged := merge.automatic()) is not None:
+            merges[conflict.nodes] = merged
+    return merges
+
+
+def load_versions(connection: Connection, comparison: Comparison, conflict: Conflict) -> Versions:
+    node = conflict.nodes[0]
+    assert node
+    extension = splitext(node.name)[1].lower()
+    limit = LARGEST_FILE if extension in _IMAGES or extension in TEXT_PARTS else LARGEST_TEXT
+    if _size(conflict) > limit:
+        return Versions(note=f"It is larger than {limit >> 20} MiB, so its content is not shown.")
+    a, b = read_sides(connection, conflict)
+    if node.kind is Kind.LINK:
+        targets = (quoted(target.decode(errors="surrogateescape")) for target in (a, b))
+        return Versions(note="One link points to {}, the other to {}.".format(*targets))
+    if extension in _IMAGES:
+        return Versions(images=(a, b))
+    if extension in TEXT_PARTS:
+        return _document(a, b, extension)
+    damaged = conflict.kind in (ConflictKind.SUSPECT, ConflictKind.DAMAGED)
+    if max(data.count(b"\n") for data in (a, b)) > MOST_LINES:
+        return Versions(note=f"It has more than {MOST_LINES:,} lines, so its content is not shown.")
+    # Against the base, damage would pass for an edit and be merged in.
+    merge = TextMerge.of(
+        a, b, None if damaged else read_base(connection.home, comparison, conflict)
+    )
+    if merge is None:
+        return Versions(note="It is not text, so the two cannot be merged here.")
+    if objection := _too_much_to_show(merge):
+        return Versions(note=objection)
+    merge.compare_words()
+    if damaged:
+        return Versions(document=merge)
+    return _resumed(connection.home, MergeResult(merge), _draft_name(comparison, conflict))
+
+
+def _too_much_to_show(merge: TextMerge) -> str:
+    files = [*merge.sides, *filter(None, [merge.base])]
+    if max(len(file.lines) for file in files) > MOST_LINES + 1:
+        return f"It has more than {MOST_LINES:,} lines, so its content is not shown."
+    if max(max(map(len, file.lines)) for file in files) > LONGEST_LINE:
+        return (
+            f"It has a line of more than {LONGEST_LINE:,} characters, so its content is not shown."
+        )
+    return ""
+
+
+def _document(a: bytes, b: bytes, extension: str) -> Versions:
+    try:
+        texts = [paragraphs_of(data, extension) for data in (a, b)]
+    except ValueError as error:
+        return Versions(note=f"The text of one of them cannot be shown: {error}.")
+    file_a, file_b = (TextFile(UTF8, lines, ["\n"] * len(lines), "\n") for lines in texts)
+    merge = TextMerge(file_a, file_b, None)
+    if objection := _too_much_to_show(merge):
+        return Versions(note=objection)
+    merge.compare_words()
+    same = "The text is the same: they differ in something else, such as formatting."
+    return Versions(
+        document=merge,
+        note=same
+        if texts[0] == texts[1]
+        else "Only the text is compared, not formatting or pictures.",
+    )
+
+
+def _draft_name(comparison: Comparison, conflict: Conflict) -> str:
+    """The same for as long as this conflict lasts, even if its files are edited further."""
+    item = comparison.item(conflict.ids[0])
+    parts = sorted(
+        ascii(
+            (
+                node.path,
+                row.histories[Aspect.CONTENT]
+                if (row := item.entries[side].row)
+                else comparison.views[side].stamp[0],
+            )
+        )
+        for side in SIDES
+        if (node := conflict.nodes[side])
+    )
+    return digest_of(part.encode() for part in parts).hex()
+
+
+def _resumed(home: Home, result: MergeResult, name: str) -> Versions:
+    with home.draft_store() as store:
+        draft = store.draft(name)
+    note = ""
+    if draft and result.resume(draft):
+        note = (
+            "A file has changed since you worked on this merge. Your work is kept and the change "
+            "is brought in; where the two meet, that part is open again."
+        )
+    elif result.merge.base is None:
+        note = (
+            "There is no earlier version to compare with, so this is a two-way merge: "
+            "every difference needs your choice."
+        )
+    elif result.merge.code_page_guessed:
+        note = (
+            "The two are in different encodings, and one had to be guessed. Check accented letters."
+        )
+    return Versions(text=result, note=note, draft_name=name, resumed=draft is not None)
+
+
+def save_draft(home: Home, name: str, snapshot: dict[str, Any]) -> None:
+    with home.draft_store() as store:
+        store.save(name, snapshot)

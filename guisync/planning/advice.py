@@ -1,0 +1,136 @@
+"""Help in deciding a conflict: what each side did, what to suggest, and what a choice leads to."""
+
+from typing import NamedTuple
+
+from guisync.planning.decision import Choice, Conflict, ConflictKind
+from guisync.planning.explain import suspect_of
+from guisync.planning.items import Suspicion
+from guisync.planning.model import ROOT_ID, SIDES, Aspect, Kind, Node, Row, Side
+from guisync.planning.plan import Plan
+from guisync.planning.view import View
+from guisync.wording import printable, quoted
+
+_DAMAGE = {
+    Suspicion.EMPTIED: "is empty, but has its old date",
+    Suspicion.CORRUPT: "changed without being written to",
+}
+
+
+class Suggestion(NamedTuple):
+    choice: Choice
+    reason: str
+
+
+class Placed(NamedTuple):
+    """A file or folder of a conflict, at a path."""
+
+    path: str
+    kind: Kind
+    remark: str = ""
+
+
+def story(plan: Plan, conflict: Conflict, side: Side) -> str:
+    """What happened on one side, as a sentence."""
+    view, node = plan.comparison.views[side], conflict.nodes[side]
+    where = f"In {printable(view.label)}"
+    if node is None:
+        return f"{where} it was deleted."
+    suspect = suspect_of(plan, conflict)
+    if suspect and suspect[0] is side:
+        return f"{where} it {_DAMAGE[suspect[1]]}."
+    item_id = (
+        conflict.ids[side]
+        if conflict.kind in (ConflictKind.FILE_FOLDER, ConflictKind.SAME_NAME)
+        else conflict.ids[0]
+    )
+    row = view.rows.get(item_id)
+    if row is None or row.gone:
+        return f"{where} it is a new {node.kind.name.lower()}."
+    old_path = _old_path(view, row)
+    moved = (view.ids[node.parent or view.root], node.name) != row.place
+    done = [f"{'moved' if row.name == node.name else 'renamed'} from {quoted(old_path)}"] * moved
+    if conflict.kind is ConflictKind.BOTH_EDITED:
+        done.append("edited")
+    if done:
+        return f"{where} it was {' and '.join(done)}."
+    other = plan.comparison.views[side.other].rows.get(item_id)
+    if other and other.histories[Aspect.PLACE] != row.histories[Aspect.PLACE]:
+        return f"{where} it came to {quoted(node.path)} by a sync with another folder."
+    return f"{where} it is as it was."
+
+
+def _old_path(view: View, row: Row) -> str:
+    names, seen = [row.name], {row.id, ROOT_ID}
+    while row.parent not in seen and (above := view.rows.get(row.parent)):
+        seen.add(above.id)
+        names.append((row := above).name)
+    return "/".join(reversed(names))
+
+
+def suggest(plan: Plan, conflict: Conflict, can_merge: bool = False) -> Suggestion:
+    kind, (a, b) = conflict.kind, conflict.nodes
+    if suspect := suspect_of(plan, conflict):
+        return Suggestion(Choice(suspect[0].other), "that one looks sound")
+    if can_merge:
+        return Suggestion(Choice.MERGE, "it keeps the changes of both")
+    if a is None or b is None:
+        return Suggestion(Choice.A if a else Choice.B, "it can still be deleted later")
+    if kind is ConflictKind.LOCATION and a.path.count("/") != b.path.count("/"):
+        return Suggestion(
+            Choice.A if a.path.count("/") > b.path.count("/") else Choice.B,
+            "it is filed away there",
+        )
+    if kind in (ConflictKind.RENAME_RENAME, ConflictKind.LOCATION, ConflictKind.FOLDER_CYCLE):
+        if a.stat.ctime and b.stat.ctime and kind is ConflictKind.RENAME_RENAME:
+            return Suggestion(
+                Choice.B if b.stat.ctime > a.stat.ctime else Choice.A, "it was changed last"
+            )
+        return Suggestion(Choice.A, "it is the first folder, and nothing is lost either way")
+    return Suggestion(Choice.BOTH, "nothing is lost that way")
+
+
+def are_alike(plan: Plan, one: Conflict, other: Conflict) -> bool:
+    """Whether choosing a side means the same for both."""
+
+    def shape(conflict: Conflict) -> object:
+        suspect = suspect_of(plan, conflict)
+        is_folder = [node and node.kind is Kind.FOLDER for node in conflict.nodes]
+        by_kind = conflict.kind is ConflictKind.FILE_FOLDER
+        return (
+            conflict.kind,
+            suspect and suspect[0],
+            is_folder if by_kind else [n is None for n in conflict.nodes],
+        )
+
+    return shape(one) == shape(other)
+
+
+def contenders(plan: Plan, conflict: Conflict) -> list[tuple[Node | None, Node | None]]:
+    """For each item in dispute, what the two sides have of it."""
+    every = conflict.kind in (
+        ConflictKind.FILE_FOLDER,
+        ConflictKind.SAME_NAME,
+        ConflictKind.FOLDER_CYCLE,
+    )
+    a, b = plan.comparison.views
+    return [(a.nodes.get(i), b.nodes.get(i)) for i in (conflict.ids if every else conflict.ids[:1])]
+
+
+def before(items: list[tuple[Node | None, Node | None]], side: Side) -> list[Placed]:
+    return sorted(Placed(node.path, node.kind) for nodes in items if (node := nodes[side]))
+
+
+def after(settled: Plan, items: list[tuple[Node | None, Node | None]]) -> list[Placed]:
+    """Where the contenders are once a plan that settles their conflict has been synced."""
+    found: dict[int, Placed] = {}
+    for nodes in items:
+        for side in SIDES:
+            if node := nodes[side]:
+                item_id = settled.comparison.views[side].ids[node]
+                path = settled.final_layouts[Side.B].path(item_id)
+                remark = "" if path == node.path else f"was {node.path} in {settled.labels[side]}"
+                if path is None:
+                    remark = "goes to the old versions"
+                if item_id not in found or not found[item_id].remark:
+                    found[item_id] = Placed(path or node.path, node.kind, remark)
+    return sorted(found.values())
