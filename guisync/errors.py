@@ -20,6 +20,10 @@ class EditRefusedError(GuisyncError):
     """An edit of the plan cannot be carried out."""
 
 
+class ChangedMeanwhileError(GuisyncError):
+    """A file of a conflict is no longer what the comparison saw."""
+
+
 class StoppedError(GuisyncError):
     """A run cannot safely start or go on."""
 

@@ -53,6 +53,10 @@ def main() -> None:
         settle(window)
         select(window, "Photos/Summer in Norway")
         save(window, "plan")
+        assert window.page
+        select(window, "notes.md")
+        window.page.plan_view.edit_actions.resolve.trigger()
+        save(window, "merge")
     finally:
         shutil.rmtree(folder)
 

@@ -8,8 +8,9 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from guisync.content.chunks import ChunkKind, part, three_way_chunks
+from guisync.content.diff import diff
 from guisync.content.hashing import digest_of
-from guisync.content.text_file import Encoding
+from guisync.content.text_file import Encoding, merged_encoding, read_versions
 from guisync.content.text_merge import Pick, TextMerge, joined, without_end
 
 # For some chunks, by number: how many lines each has, and its pick.
@@ -93,6 +94,25 @@ class MergeResult:
             self.undoable[-2:] = [
                 splice._replace(old=previous.old, states_before=previous.states_before)
             ]
+
+    def adopt(self, content: bytes) -> bool:
+        """Become this finished text. Returns False, and stays as it is, if it is not text."""
+        decoded = read_versions([content])
+        if decoded is None:
+            return False
+        (file,), _ = decoded
+        lines = list(map(str.__add__, file.lines, file.ends))
+        for first, stop, new_start, new_stop in reversed(diff(self.lines, lines)):
+            self._replace(first, stop - first, lines[new_start:new_stop], self.chunk_at(first))
+        still_open = {
+            n: (self._lengths[n], Pick.TYPED) for n, p in enumerate(self.picks) if p is Pick.OPEN
+        }
+        self._do(0, 0, [], still_open)
+        self.encoding, self._typing = (
+            merged_encoding(file.encoding, file.encoding, self.encoding),
+            False,
+        )
+        return True
 
     def _replace(self, first: int, count: int, new: list[str], owner: int) -> Splice:
         if count:

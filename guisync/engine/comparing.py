@@ -9,9 +9,9 @@ from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.errors import EditRefusedError, StoppedError
 from guisync.planning import editing
-from guisync.planning.decision import Status
+from guisync.planning.decision import Choice, Status
 from guisync.planning.derive import derive_plan
-from guisync.planning.edits import Choose, Edit, Redirect
+from guisync.planning.edits import Choose, Edit, Redirect, locate
 from guisync.planning.items import Comparison
 from guisync.planning.matching.match import match
 from guisync.planning.model import SIDES, Kind, Node, Side
@@ -83,8 +83,32 @@ def compare(
     connection.save_state(state_with(pair.state, plan))
     pair = connection.pair
     return Preview(
-        pair, afresh, comparison, rules, tuple(edits), plan, tuple(connection.take_notices())
+        pair,
+        afresh,
+        comparison,
+        rules,
+        tuple(edits),
+        plan,
+        (*connection.take_notices(), *_lapsed_merges(plan, edits)),
     )
+
+
+def _lapsed_merges(plan: Plan, edits: Sequence[Edit]) -> list[str]:
+    merged = {
+        anchor.path
+        for edit in edits
+        if isinstance(edit, Choose) and edit.choice is Choice.MERGE
+        for subject in edit.subjects
+        if not locate(subject, plan.comparison.views)
+        for anchor in subject
+        if anchor
+    }
+    return [
+        f"{quoted(change.path)} has changed since you merged it. Open the conflict to go on "
+        "from your merge."
+        for change in plan.with_status(Status.CONFLICT)
+        if change.path in merged
+    ]
 
 
 def state_with(state: PairState, plan: Plan) -> PairState:

@@ -3,7 +3,9 @@
 import os
 import random
 import shutil
+import struct
 import time
+import zlib
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,10 +17,26 @@ from guisync.engine.syncing import sync
 from guisync.store.pairs import Pair
 
 _DAY = 86400
-_NOTES = (
-    "# Trip notes\n\nLeave on Friday at nine.\nBook the ferry.\n"
-    "Pack the tent.\n\nBring the camera.\n"
-)
+_NOTES = """# Trip notes
+
+Leave on Friday at nine, and take the coast road.
+Book the ferry.
+
+## To pack
+
+- the tent
+- two sleeping bags
+- the camera
+- a map
+
+## Where to stay
+
+Two nights at the lake, then the hostel in town.
+
+## Before we go
+
+Lock the shed.
+"""
 _REPORT = "".join(
     f"Finding {n}: sales in region {n} rose by {n * 7 % 23} percent.\n" for n in range(1, 41)
 )
@@ -54,6 +72,36 @@ def _noise(seed: str, size: int) -> bytes:
     return random.Random(seed).randbytes(size)
 
 
+def _sunset(sun_at: int, boat: bool) -> bytes:
+    """A small PNG."""
+    width, height, horizon = 360, 240, 160
+
+    def pixel(x: int, y: int) -> bytes:
+        if boat and 0 <= y - 150 < 16 and abs(x - 270) < 36 - (y - 150):
+            return bytes((40, 30, 30))
+        if y >= horizon:
+            return bytes((20, 60 + (height - y) // 2, 130))
+        return bytes(
+            (255, 230, 140)
+            if (x - sun_at) ** 2 + (y - 120) ** 2 < 900
+            else (120 + y * 3 // 4, 110 + y // 4, 190 - y // 2)
+        )
+
+    def chunk(kind: bytes, data: bytes) -> bytes:
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
+
+    rows = b"".join(b"\0" + b"".join(pixel(x, y) for x in range(width)) for y in range(height))
+    header = struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)
+    return (
+        b"\x89PNG\r\n\x1a\n"
+        + chunk(b"IHDR", header)
+        + chunk(b"IDAT", zlib.compress(rows))
+        + chunk(b"IEND", b"")
+    )
+
+
 def _fill(root: Path) -> None:
     for number in range(1, 25):
         _write(root / f"Photos/2024/IMG_{number:04}.raw", _noise(f"photo {number}", 400_000))
@@ -75,6 +123,7 @@ def _fill(root: Path) -> None:
     }
     for path, text in texts.items():
         _write(root / path, text)
+    _write(root / "Photos/postcard.png", _sunset(sun_at=90, boat=False))
     _write(root / "Work/scan0001.pdf", _noise("scan", 90_000))
 
 
@@ -93,12 +142,14 @@ def _diverge(laptop: Path, usb: Path) -> None:
         _write(laptop / f"Receipts/{month}.txt", f"Receipts for {month}\n", 4)
     (laptop / "Work/old offer.txt").unlink()
     # One conflict of each kind.
-    _write(laptop / "notes.md", _NOTES.replace("nine", "eight").replace("camera", "good camera"), 1)
-    _write(
-        usb / "notes.md",
-        _NOTES.replace("Friday at nine", "Saturday at ten") + "Water the plants.\n",
-        2,
+    ours = _NOTES.replace("Friday", "Saturday").replace(
+        "the camera", "the good camera\n- spare batteries"
     )
+    theirs = _NOTES.replace("nine", "ten") + "Water the plants.\n"
+    _write(laptop / "notes.md", ours.replace("Two nights", "Three nights"), 1)
+    _write(usb / "notes.md", theirs.replace("Two nights at the lake", "One night by the sea"), 2)
+    _write(laptop / "Photos/postcard.png", _sunset(sun_at=150, boat=False), 1)
+    _write(usb / "Photos/postcard.png", _sunset(sun_at=90, boat=True), 2)
     _write(laptop / "shopping.txt", "Milk\nEggs\n", 1)
     _write(usb / "shopping.txt", "Milk\nApples\nCoffee\n", 2)
     (laptop / "Work/letter.txt").rename(laptop / "Work/letter to the gym.txt")

@@ -14,8 +14,8 @@ from guisync.engine.bases import base_digests
 from guisync.engine.connection import Connection
 from guisync.engine.home import Home
 from guisync.engine.monitor import Monitor
-from guisync.errors import GuisyncError, StaleError, explain_os_error
-from guisync.planning.decision import Conflict, ConflictKind
+from guisync.errors import ChangedMeanwhileError, GuisyncError, StaleError, explain_os_error
+from guisync.planning.decision import OF_DAMAGE, Conflict, ConflictKind
 from guisync.planning.edits import Nodes
 from guisync.planning.items import Comparison
 from guisync.planning.model import SIDES, Aspect, Kind
@@ -26,10 +26,6 @@ LARGEST_FILE = 200 << 20  # of an image or a document
 MOST_LINES = 200_000
 LONGEST_LINE = 20_000
 _IMAGES = (".jpg", ".jpeg", ".png", ".gif", ".webp", ".bmp", ".tif", ".tiff", ".ico")
-
-
-class ChangedMeanwhileError(GuisyncError):
-    """A file of the conflict is no longer what the comparison saw."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +39,6 @@ class Versions:
     note: str = ""
     # The name under which the work on `text` is kept.
     draft_name: str = ""
-    resumed: bool = False
 
 
 def read_sides(connection: Connection, conflict: Conflict) -> tuple[bytes, bytes]:
@@ -71,7 +66,10 @@ def check_unchanged(connection: Connection, conflict: Conflict) -> None:
 
 
 def _changed(path: str) -> ChangedMeanwhileError:
-    return ChangedMeanwhileError(f"{quoted(path)} has changed since the comparison.")
+    return ChangedMeanwhileError(
+        f"{quoted(path)} has changed since the comparison.",
+        "Any work on its merge is kept, and the change will be brought in.",
+    )
 
 
 def read_base(home: Home, comparison: Comparison, conflict: Conflict) -> bytes | None:
@@ -124,7 +122,7 @@ def load_versions(connection: Connection, comparison: Comparison, conflict: Conf
         return Versions(images=(a, b))
     if extension in TEXT_PARTS:
         return _document(a, b, extension)
-    damaged = conflict.kind in (ConflictKind.SUSPECT, ConflictKind.DAMAGED)
+    damaged = conflict.kind in OF_DAMAGE
     if max(data.count(b"\n") for data in (a, b)) > MOST_LINES:
         return Versions(note=f"It has more than {MOST_LINES:,} lines, so its content is not shown.")
     # Against the base, damage would pass for an edit and be merged in.
@@ -207,7 +205,7 @@ def _resumed(home: Home, result: MergeResult, name: str) -> Versions:
         note = (
             "The two are in different encodings, and one had to be guessed. Check accented letters."
         )
-    return Versions(text=result, note=note, draft_name=name, resumed=draft is not None)
+    return Versions(text=result, note=note, draft_name=name)
 
 
 def save_draft(home: Home, name: str, snapshot: dict[str, Any]) -> None:

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from guisync.planning.decision import Choice, Conflict, ConflictKind
+from guisync.planning.decision import OF_NAME, Choice, Conflict, ConflictKind
 from guisync.planning.explain import suspect_of
-from guisync.planning.items import Suspicion
-from guisync.planning.model import ROOT_ID, SIDES, Aspect, Kind, Node, Row, Side
+from guisync.planning.items import Comparison, Suspicion
+from guisync.planning.model import ROOT_ID, SIDES, Aspect, Kind, Node, Row, Side, parent_path
 from guisync.planning.plan import Plan
 from guisync.planning.view import View
 from guisync.wording import printable, quoted
@@ -27,6 +27,7 @@ class Placed(NamedTuple):
     path: str
     kind: Kind
     remark: str = ""
+    removed: bool = False
 
 
 def story(plan: Plan, conflict: Conflict, side: Side) -> str:
@@ -38,11 +39,11 @@ def story(plan: Plan, conflict: Conflict, side: Side) -> str:
     suspect = suspect_of(plan, conflict)
     if suspect and suspect[0] is side:
         return f"{where} it {_DAMAGE[suspect[1]]}."
-    item_id = (
-        conflict.ids[side]
-        if conflict.kind in (ConflictKind.FILE_FOLDER, ConflictKind.SAME_NAME)
-        else conflict.ids[0]
-    )
+    item_id = conflict.ids[side] if conflict.kind in OF_NAME else conflict.ids[0]
+    if conflict.kind is ConflictKind.FOLDER_CYCLE:
+        folders = (view.nodes[i] for i in conflict.ids if i in view.nodes)
+        inner = max(folders, key=lambda folder: len(folder.path), default=node)
+        return f"{where} {quoted(inner.name)} was moved into {quoted(parent_path(inner.path))}."
     row = view.rows.get(item_id)
     if row is None or row.gone:
         return f"{where} it is a new {node.kind.name.lower()}."
@@ -85,7 +86,7 @@ def suggest(plan: Plan, conflict: Conflict, can_merge: bool = False) -> Suggesti
             return Suggestion(
                 Choice.B if b.stat.ctime > a.stat.ctime else Choice.A, "it was changed last"
             )
-        return Suggestion(Choice.A, "it is the first folder, and nothing is lost either way")
+        return Suggestion(Choice.A, "nothing is lost either way")
     return Suggestion(Choice.BOTH, "nothing is lost that way")
 
 
@@ -105,14 +106,10 @@ def are_alike(plan: Plan, one: Conflict, other: Conflict) -> bool:
     return shape(one) == shape(other)
 
 
-def contenders(plan: Plan, conflict: Conflict) -> list[tuple[Node | None, Node | None]]:
+def contenders(comparison: Comparison, conflict: Conflict) -> list[tuple[Node | None, Node | None]]:
     """For each item in dispute, what the two sides have of it."""
-    every = conflict.kind in (
-        ConflictKind.FILE_FOLDER,
-        ConflictKind.SAME_NAME,
-        ConflictKind.FOLDER_CYCLE,
-    )
-    a, b = plan.comparison.views
+    every = conflict.kind in OF_NAME or conflict.kind is ConflictKind.FOLDER_CYCLE
+    a, b = comparison.views
     return [(a.nodes.get(i), b.nodes.get(i)) for i in (conflict.ids if every else conflict.ids[:1])]
 
 
@@ -132,5 +129,5 @@ def after(settled: Plan, items: list[tuple[Node | None, Node | None]]) -> list[P
                 if path is None:
                     remark = "goes to the old versions"
                 if item_id not in found or not found[item_id].remark:
-                    found[item_id] = Placed(path or node.path, node.kind, remark)
+                    found[item_id] = Placed(path or node.path, node.kind, remark, path is None)
     return sorted(found.values())

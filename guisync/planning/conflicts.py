@@ -1,7 +1,15 @@
 """Settling a conflict: what each choice means for each kind, and what each policy chooses."""
 
 from guisync.content.hashing import digest_of
-from guisync.planning.decision import OF_CONTENT, Choice, Conflict, ConflictKind, Why
+from guisync.planning.decision import (
+    OF_CONTENT,
+    OF_DAMAGE,
+    OF_NAME,
+    Choice,
+    Conflict,
+    ConflictKind,
+    Why,
+)
 from guisync.planning.draft import Draft
 from guisync.planning.edits import Choose
 from guisync.planning.layout import Layout
@@ -16,8 +24,6 @@ _MEASURES = {
     Policy.SMALLER: lambda node: -node.stat.size,
 }
 _OF_PLACE = (ConflictKind.RENAME_RENAME, ConflictKind.LOCATION, ConflictKind.FOLDER_CYCLE)
-_OF_NAME = (ConflictKind.FILE_FOLDER, ConflictKind.SAME_NAME)
-_OF_DAMAGE = (ConflictKind.SUSPECT, ConflictKind.DAMAGED)
 
 
 class Settler:
@@ -47,7 +53,7 @@ class Settler:
             tick = max(view.abilities.tick for view in self._draft.comparison.views)
             if abs(lead) >= (tick if by_time else 1):
                 winner = Side.A if lead > 0 else Side.B
-        if conflict.kind in _OF_DAMAGE and winner is not None:
+        if conflict.kind in OF_DAMAGE and winner is not None:
             # Only a person may put a file that looks damaged over one that does not.
             entries = self._draft.decisions[conflict.ids[0]].item.entries
             return None if entries[winner].suspicion else Choice(winner)
@@ -69,7 +75,7 @@ class Settler:
         stays_anyway = winner is Side.B and self._options.mode is Mode.UPDATE
         keep_loser = winner is None or (self._options.keep_loser and not stays_anyway)
         winner = self._keeper_of_the_name(conflict) if winner is None else winner
-        if conflict.kind in _OF_NAME:
+        if conflict.kind in OF_NAME:
             return self._settle_name(conflict, winner, keep_loser)
         return self._settle_content(conflict, winner, keep_loser)
 
@@ -92,6 +98,9 @@ class Settler:
             self._settle_existence(conflict, side)
         elif conflict.kind is ConflictKind.FOLDER_CYCLE:
             self._settle_place(conflict, side)
+        elif conflict.kind is ConflictKind.LOCATION:
+            for at in SIDES:
+                self._give_up_folders_above(at, conflict.nodes[at])
         elif conflict.kind in OF_CONTENT:
             affected = self._split_off(side, node)
         self._draft.send_to(self._draft.id_of(side, node), side, path)
@@ -148,7 +157,7 @@ class Settler:
             ruling = self._draft.ruling(item_id)
             ruling.winners[Aspect.CONTENT] = winner
             # A repair is made even in a mode that otherwise leaves that side alone.
-            ruling.by_hand |= conflict.kind in _OF_DAMAGE
+            ruling.by_hand |= conflict.kind in OF_DAMAGE
             return [item_id]
         place = self._draft.decisions[item_id].places[winner]
         assert loser and place

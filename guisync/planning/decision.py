@@ -57,14 +57,9 @@ class Choice(Enum):
         return self.value if isinstance(self.value, Side) else None
 
 
-OF_CONTENT = frozenset(
-    {
-        ConflictKind.BOTH_EDITED,
-        ConflictKind.BOTH_CREATED,
-        ConflictKind.SUSPECT,
-        ConflictKind.DAMAGED,
-    }
-)
+OF_NAME = frozenset({ConflictKind.FILE_FOLDER, ConflictKind.SAME_NAME})
+OF_DAMAGE = frozenset({ConflictKind.SUSPECT, ConflictKind.DAMAGED})
+OF_CONTENT = OF_DAMAGE | {ConflictKind.BOTH_EDITED, ConflictKind.BOTH_CREATED}
 
 
 @dataclass(eq=False)

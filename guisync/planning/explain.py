@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from guisync.planning.decision import Choice, Conflict, ConflictKind, Status, Why
+from guisync.planning.decision import OF_DAMAGE, Choice, Conflict, ConflictKind, Status, Why
 from guisync.planning.items import Suspicion
 from guisync.planning.model import SIDES, Aspect, Kind, Op, Side
 from guisync.planning.options import Mode
@@ -173,7 +173,7 @@ def _conflict(plan: Plan, conflict: Conflict) -> Explanation:
 def suspect_of(plan: Plan, conflict: Conflict) -> tuple[Side, Suspicion] | None:
     """The side whose file looks damaged, and how."""
     # Keeping both has taken the suspect file out of its item, so its row is asked.
-    for side in SIDES if conflict.kind in (ConflictKind.SUSPECT, ConflictKind.DAMAGED) else ():
+    for side in SIDES if conflict.kind in OF_DAMAGE else ():
         node, row = conflict.nodes[side], plan.comparison.views[side].rows.get(conflict.ids[0])
         if node and row and node.digest != row.digest and (found := Suspicion.of(node, row)):
             return side, found

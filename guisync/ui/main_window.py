@@ -102,10 +102,15 @@ class MainWindow(QMainWindow):
     def _show_pair(self, controller: PairController) -> None:
         if controller not in self._pages:
             self._pages[controller] = PairPage(controller)
+            self._pages[controller].widened.connect(partial(self._make_room, controller))
             self._stack.addWidget(self._pages[controller])
         self.sidebar.show()
         self._stack.setCurrentWidget(self._pages[controller])
         self._fill_menus()
+
+    def _make_room(self, controller: PairController, wide: bool) -> None:
+        if self.page and self.page.controller is controller:
+            self.sidebar.setVisible(not wide)
 
     def _build_menus(self) -> None:
         def action(text: str, keys: str, respond: Callable[[], object]) -> QAction:

@@ -134,6 +134,14 @@ def row(*parts: Part, margin: int = 0, spacing: int = 8, grow: Part = None) -> Q
     return _box(QHBoxLayout(), parts, margin, spacing, grow)
 
 
+def even_row(*parts: Part, spacing: int = 8) -> QBoxLayout:
+    """Its parts share the width equally."""
+    box = row(*parts, spacing=spacing)
+    for number in range(box.count()):
+        box.setStretch(number, 1)
+    return box
+
+
 def column(*parts: Part, margin: int = 0, spacing: int = 8, grow: Part = None) -> QBoxLayout:
     return _box(QVBoxLayout(), parts, margin, spacing, grow)
 

@@ -1,10 +1,7 @@
-import time
-
 import pytest
 
+from tests.support.conflicts import NOON, OF_PLACES, both_edited
 from tests.support.pairs import reason
-
-NOON = int(time.mktime((2024, 3, 1, 12, 0, 0, 0, 0, -1)))
 
 
 def test_both_edit_and_all_else_still_syncs(any_pair):
@@ -104,12 +101,6 @@ def test_an_empty_file_with_its_old_time_is_suspect(any_pair):
     assert any_pair.synced_steps(on_conflict="larger") == ["a: update f"]
 
 
-def both_edited(pair):
-    pair.start({"notes.txt": "base"})
-    pair.a.write("notes.txt", "older, longer", mtime=NOON)
-    pair.b.write("notes.txt", "newer", mtime=NOON + 3600)
-
-
 @pytest.mark.parametrize(
     ("policy", "winner"),
     [("a", "a"), ("b", "b"), ("newer", "b"), ("older", "a"), ("larger", "a"), ("smaller", "b")],
@@ -159,47 +150,7 @@ def test_a_tagged_name_fits_where_the_name_just_did(pair):
     assert all(path.endswith(".txt") for path in pair.a.tree())
 
 
-def different_names(pair):
-    pair.start({"f": "one"})
-    pair.a.rename("f", "left")
-    pair.b.rename("f", "right")
-
-
-def renamed_and_deleted(pair):
-    pair.start({"old/f": "one", "k": "k"})
-    pair.a.rename("old", "new")
-    pair.b.delete("old")
-
-
-def file_and_folder(pair):
-    pair.a.write("x", "file", mtime=NOON)
-    pair.b.write("x/f", "inner")
-
-
-def one_name(pair):
-    pair.a.write("1", "one", mtime=NOON)
-    pair.start({"2": "two"})
-    pair.a.rename("1", "x")
-    pair.b.rename("2", "x")
-    pair.b.touch("x", NOON + 60)
-
-
-def into_each_other(pair):
-    pair.start({"p/1": "one", "q/2": "two"})
-    pair.a.rename("p", "q/p")
-    pair.b.rename("q", "p/q")
-
-
-@pytest.mark.parametrize(
-    ("situation", "both"),
-    [
-        (different_names, {"left": "one", "right": "one"}),
-        (renamed_and_deleted, {"new/f": "one", "k": "k"}),
-        (file_and_folder, {"x/f": "inner", "x (Laptop 2024-03-01 12.00)": "file"}),
-        (one_name, {"x": "two", "x (Laptop 2024-03-01 12.00)": "one"}),
-        (into_each_other, {"q/p/1": "one", "q/2": "two", "p/1": "one", "p/q/2": "two"}),
-    ],
-)
+@pytest.mark.parametrize(("situation", "both"), OF_PLACES)
 @pytest.mark.parametrize("policy", ["a", "b", "keep-both"])
 def test_every_kind_of_conflict_can_be_settled(pair, situation, both, policy):
     situation(pair)

@@ -191,8 +191,17 @@ class PairController(QObject):
             raise OutdatedPlanError("There is no plan at the moment.", "Compare first.")
         return self.preview
 
-    def edit(self, edit: Edit) -> None:
-        self.worker.submit(lambda _: (self._current_preview().edited(edit), ()), self._take_edits)
+    def edit(self, edit: Edit, *more: Edit, then: Callable[[], object] | None = None) -> None:
+        def work(_: Monitor) -> Preview:
+            preview = self._current_preview().edited(edit)
+            return preview.with_edits((*preview.edits, *more)) if more else preview
+
+        def done(preview: Preview) -> None:
+            self._take_edits((preview, ()))
+            if then:
+                then()
+
+        self.worker.submit(work, done)
 
     def undo_edit(self) -> None:
         def work(_: Monitor) -> tuple[Preview, tuple[Edit, ...]]:

@@ -55,17 +55,20 @@ class ProgressPanel(QWidget):
 
 
 class Footer(QStackedWidget):
-    def __init__(self, controller: PairController, compare: QAction, sync: QAction) -> None:
+    def __init__(
+        self, controller: PairController, compare: QAction, resolve: QAction, sync: QAction
+    ) -> None:
         super().__init__()
         self._controller, self._sync_action = controller, sync
         self.totals = [ElidedLabel(), ElidedLabel()]
         self._compare = button("Compare", compare.trigger)
+        self._resolve = button("", resolve.trigger)
         self._sync = button("Sync", sync.trigger, role="primary")
         self._compare.setToolTip("See what a sync would do. Changes nothing. (F5)")
         self._sync.setToolTip("Carry out the plan. (Ctrl+Enter)")
         lines = column(*self.totals, spacing=2)
         self._idle, self.progress = QWidget(), ProgressPanel(controller.worker)
-        self._idle.setLayout(row(lines, self._compare, self._sync, grow=lines))
+        self._idle.setLayout(row(lines, self._compare, self._resolve, self._sync, grow=lines))
         self.addWidget(self._idle)
         self.addWidget(self.progress)
 
@@ -78,6 +81,10 @@ class Footer(QStackedWidget):
         steps = preview.plan.step_count if preview else 0
         self._sync.setText(f"Sync {steps:,}" if steps else "Sync")
         self._sync.setEnabled(self._sync_action.isEnabled())
+        conflicts = self._controller.pair.state.conflicts if preview else 0
+        self._resolve.setText(f"Settle {counted(conflicts, 'conflict')}")
+        self._resolve.setVisible(conflicts > 0)
+        restyle(self._resolve, "role", "" if steps else "primary")
         # The one obvious next step.
         restyle(self._compare, "role", "" if preview else "primary")
 

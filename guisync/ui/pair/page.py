@@ -1,19 +1,25 @@
 """A pair's page: which of its views is shown, and what it tells the user along the way."""
 
-from collections.abc import Callable
+from __future__ import annotations
 
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from guisync.engine.syncing import check_deletions
 from guisync.engine.verifying import damaged
 from guisync.errors import (
+    ChangedMeanwhileError,
     DifferentFolderError,
     EditRefusedError,
     GuisyncError,
     MassDeleteError,
     StoppedError,
 )
+from guisync.planning.decision import Conflict
 from guisync.ui import theme
 from guisync.ui.history.page import HistoryPage
 from guisync.ui.notice import Answer, Notice
@@ -27,8 +33,14 @@ from guisync.ui.theme import Tone
 from guisync.ui.widgets import Placeholder, ago_text, column
 from guisync.wording import counted, quoted
 
+if TYPE_CHECKING:
+    from guisync.ui.resolver.page import ResolverPage
+
 
 class PairPage(QWidget):
+    # Whether the page would like the sidebar's room too.
+    widened = Signal(bool)
+
     def __init__(self, controller: PairController) -> None:
         super().__init__()
         self.controller = controller
@@ -36,17 +48,22 @@ class PairPage(QWidget):
         self._wants_focus = False
         self._compare = self._action("&Compare", "F5", controller.compare)
         self._sync = self._action("&Sync", "Ctrl+Return", controller.sync)
+        self._resolve = self._action("Settle con&flicts", "Ctrl+K", self._open_resolver)
+        self._resolver: ResolverPage | None = None
         verify = self._action("&Verify all content", "Ctrl+F5", self._verify)
         history = self._action("&History", "Ctrl+H", self._open_history, "history")
         settings = self._action("Se&ttings", "Ctrl+,", self._open_settings, "cog-outline")
         remove = self._action("&Remove pair…", "", self._confirm_removal)
-        self.menu_actions = [[self._compare, self._sync, verify], [history, settings, remove]]
+        self.menu_actions = [
+            [self._compare, self._resolve, self._sync, verify],
+            [history, settings, remove],
+        ]
 
         self.header, self.notice = Header(controller, [history, settings]), Notice()
         self.placeholder, self.plan_view = Placeholder(), PlanView(controller)
         self.report_view, self.history = ReportView(controller), HistoryPage(controller)
         self.settings = SettingsPage(controller)
-        self.footer = Footer(controller, self._compare, self._sync)
+        self.footer = Footer(controller, self._compare, self._resolve, self._sync)
         self._views = QStackedWidget()
         for view in (
             self.placeholder,
@@ -66,6 +83,7 @@ class PairPage(QWidget):
             lambda text, answer: self.notice.tell(Tone.QUIET, text, answer)
         )
         self.plan_view.versions_wanted.connect(self._open_versions)
+        self.plan_view.edit_actions.resolver_wanted.connect(self._open_resolver)
         self.settings.closed.connect(self._close_aside)
         self.settings.removal_wanted.connect(self._confirm_removal)
         self.history.closed.connect(self._close_aside)
@@ -98,6 +116,18 @@ class PairPage(QWidget):
         self._sync.setEnabled(
             not running and not self._aside and preview is not None and preview.plan.step_count > 0
         )
+        has_conflicts = preview is not None and any(
+            c.leads_conflict for c in preview.plan.changes.values()
+        )
+        self._resolve.setEnabled(not running and has_conflicts)
+        if self._resolver and self._aside is self._resolver:
+            if has_conflicts:
+                self._resolver.refresh()
+            else:
+                self._aside = None
+        wide = self._aside is not None and self._aside is self._resolver
+        self.header.setVisible(not wide)
+        self.widened.emit(wide)
         if controller.edits != self._edits_seen and preview:
             self.notice.hide()  # it spoke of the plan as it was
         self._edits_seen = controller.edits
@@ -140,7 +170,9 @@ class PairPage(QWidget):
     def _after_compare(self) -> None:
         preview = self.controller.preview
         assert preview
-        self._aside, self._wants_focus = None, True
+        if self._aside is not self._resolver:
+            self._aside = None
+        self._wants_focus = True
         self.notice.hide()
         warnings = list(preview.notices)
         try:
@@ -183,7 +215,9 @@ class PairPage(QWidget):
         answers: list[Answer] = []
         if isinstance(error, MassDeleteError):
             answers = [("Delete them and sync", lambda: controller.sync(allow_mass_delete=True))]
-        elif isinstance(error, StoppedError) and not self._aside:
+        elif isinstance(error, ChangedMeanwhileError) or (
+            isinstance(error, StoppedError) and not self._aside
+        ):
             answers = [("Compare again", controller.compare)]
         if isinstance(error, DifferentFolderError):
             answers.append(("Pair afresh", lambda: controller.compare(afresh=True)))
@@ -201,6 +235,25 @@ class PairPage(QWidget):
         self._aside, self._wants_focus = None, True
         self.notice.hide()
         self._refresh()
+
+    @property
+    def resolver(self) -> ResolverPage:
+        if self._resolver is None:
+            from guisync.ui.resolver.page import ResolverPage  # slow to import
+
+            self._resolver = ResolverPage(self.controller)
+            self._resolver.closed.connect(self._close_aside)
+            self._resolver.finished.connect(self._after_resolving)
+            self._views.addWidget(self._resolver)
+        return self._resolver
+
+    def _open_resolver(self, at: Conflict | None = None) -> None:
+        self.resolver.start(at)
+        self._open_aside(self.resolver)
+
+    def _after_resolving(self) -> None:
+        self._close_aside()
+        self.notice.tell(Tone.GOOD, "Every conflict has a choice. Sync carries them out.")
 
     def _open_settings(self) -> None:
         self._open_aside(self.settings)

@@ -27,7 +27,7 @@ _STOPPED = {
     Status.LEFT_OUT: Look("left out", "minus-circle-outline", Tone.QUIET),
     Status.UNTOUCHED: Look("not synced", "minus-circle-outline", Tone.QUIET),
 }
-_KIND_ICONS = {Kind.FOLDER: "folder-outline", Kind.LINK: "link-variant", Kind.FILE: "file-outline"}
+KIND_ICONS = {Kind.FOLDER: "folder-outline", Kind.LINK: "link-variant", Kind.FILE: "file-outline"}
 
 
 def action_look(change: Change) -> Look:
@@ -61,7 +61,7 @@ def name_text(change: Change, side: Side) -> str:
 
 
 def kind_icon(node: Node) -> str:
-    return _KIND_ICONS.get(node.kind, "file-question-outline")
+    return KIND_ICONS.get(node.kind, "file-question-outline")
 
 
 def size_of(change: Change) -> int:

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QWidget
 
-from guisync.errors import EditRefusedError
-from guisync.planning import editing
+from guisync.errors import GuisyncError
 from guisync.planning.candidates import Candidate, rank_candidates
 from guisync.planning.edits import Edit
 from guisync.planning.plan import Change, Plan
@@ -84,29 +83,41 @@ class CandidatesDialog(_EditDialog):
             super().accept()
 
 
-class DestinationDialog(_EditDialog):
-    def __init__(self, parent: QWidget, change: Change, submit: Callable[[Edit], None]) -> None:
-        super().__init__(parent, "Change the destination", "Change")
-        self._change, self._submit = change, submit
-        self.field, self.notice = QLineEdit(change.path), Notice()
-        self.field.setAccessibleName("Destination")
-        folder, _, name = change.path.rpartition("/")
-        self.field.setSelection(len(folder) + bool(folder), len(name.rpartition(".")[0] or name))
-        origin = change.move.origin if change.move else ""
-        question = Label(f"Where should {quoted(origin or '')} go?", "strong", wrap=True)
-        hint = Label(
-            "It gets this path in both folders. Folders that are missing are made.",
-            "quiet",
-            wrap=True,
-        )
-        self.setLayout(column(question, self.field, hint, self.notice, self.buttons, margin=14))
+class TextDialog(_EditDialog):
+    """Asks for one line. It stays open, with the reason, if `submit` refuses that."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        question: str,
+        hint: str,
+        text: str,
+        verb: str,
+        submit: Callable[[str], object],
+    ) -> None:
+        super().__init__(parent, title, verb)
+        self._submit = submit
+        self.field, self.notice = QLineEdit(text), Notice()
+        self.field.setAccessibleName(question)
+        asked, hinted = Label(question, "strong", wrap=True), Label(hint, "quiet", wrap=True)
+        self.setLayout(column(asked, self.field, hinted, self.notice, self.buttons, margin=14))
         self.setMinimumWidth(540)
 
     def accept(self) -> None:
         try:
-            if self.field.isModified():
-                self._submit(editing.redirect(self._change, self.field.text()))
-        except EditRefusedError as refusal:
+            self._submit(self.field.text())
+        except GuisyncError as refusal:
             self.notice.complain(refusal)
         else:
             super().accept()
+
+
+def path_dialog(
+    parent: QWidget, question: str, path: str, submit: Callable[[str], object]
+) -> TextDialog:
+    hint = "It gets this path in both folders. Folders that are missing are made."
+    dialog = TextDialog(parent, "Choose a path", question, hint, printable(path), "Change", submit)
+    folder, _, name = printable(path).rpartition("/")
+    dialog.field.setSelection(len(folder) + bool(folder), len(name.rpartition(".")[0] or name))
+    return dialog

@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QKeySequence
 
 from guisync.errors import EditRefusedError
 from guisync.planning import editing
-from guisync.planning.decision import Choice, Status
+from guisync.planning.decision import Choice, Conflict, Status
 from guisync.planning.edits import Edit
 from guisync.planning.explain import choice_text
 from guisync.planning.model import Kind
@@ -17,9 +17,10 @@ from guisync.planning.plan import Change
 from guisync.replicas.ignore import escaped, literal_pattern
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController
-from guisync.ui.plan.dialogs import CandidatesDialog, DestinationDialog
+from guisync.ui.plan.dialogs import CandidatesDialog, path_dialog
 from guisync.ui.plan.tree import PlanTree
 from guisync.ui.widgets import caption, tooltip
+from guisync.wording import quoted
 
 _CHOICES = {
     Choice.A: ("1", "arrow-right"),
@@ -30,6 +31,7 @@ _CHOICES = {
 
 class EditActions(QObject):
     versions_wanted = Signal(str)
+    resolver_wanted = Signal(Conflict)
 
     def __init__(self, controller: PairController, tree: PlanTree) -> None:
         super().__init__(tree)
@@ -45,6 +47,7 @@ class EditActions(QObject):
             choice: add("", key, icon, edit(partial(editing.choose, choice=choice)))
             for choice, (key, icon) in _CHOICES.items()
         }
+        self.resolve = add("Look closer…", "Return", "compare-horizontal", self._resolve)
         self.reopen = add(
             "Decide later", "0", "restore", edit(partial(editing.choose, choice=None))
         )
@@ -57,6 +60,7 @@ class EditActions(QObject):
         self.ignore_type = add("", "", "", self._ignore_type)
         self.versions = add("Earlier versions", "", "history", self._show_versions)
         self.on_rows = [
+            self.resolve,
             *self.choices.values(),
             self.reopen,
             self.skip,
@@ -67,10 +71,11 @@ class EditActions(QObject):
         ]
         self.groups = [
             [self.undo, self.redo],
-            self.on_rows[:4],
-            self.on_rows[4:],
+            self.on_rows[:5],
+            self.on_rows[5:],
             [self.ignore, self.ignore_type, self.versions],
         ]
+        tree.doubleClicked.connect(self.resolve.trigger)
         tree.dropped.connect(lambda *rows: self._submit(lambda: editing.match(*rows)))
 
     def _add(self, text: str, keys: str, icon: str, respond: Callable[[], object]) -> QAction:
@@ -125,6 +130,7 @@ class EditActions(QObject):
         ends = [bool(editing.new_end(row) or editing.old_end(row)) for row in rows[:3]]
         offered = {
             **dict.fromkeys(self.choices.values(), bool(conflicts)),
+            self.resolve: bool(conflicts),
             self.reopen: any(conflict.choice for conflict in conflicts),
             self.skip: skipped or any(editing.can_skip(row) and not row.conflict for row in rows),
             self.reverse: any(map(editing.can_reverse, rows)),
@@ -146,6 +152,9 @@ class EditActions(QObject):
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             action.setToolTip(tooltip(f"{action.text().replace('&&', '&')} ({keys})"))
 
+    def _resolve(self) -> None:
+        self.resolver_wanted.emit(next(row.conflict for row in self._tree.chosen() if row.conflict))
+
     def _match(self) -> None:
         rows, plan = self._tree.chosen(), self._tree.plan_model.plan
         if len(rows) == 2:
@@ -154,7 +163,13 @@ class EditActions(QObject):
             CandidatesDialog(self._tree, plan, rows[0], self._controller.edit).open()
 
     def _redirect(self) -> None:
-        DestinationDialog(self._tree, self._tree.chosen()[0], self._controller.edit).open()
+        row = self._tree.chosen()[0]
+
+        def submit(path: str) -> None:
+            self._controller.edit(editing.redirect(row, path))
+
+        question = f"Where should {quoted(row.move.origin or '' if row.move else '')} go?"
+        path_dialog(self._tree, question, row.path, submit).open()
 
     def _ignore_rows(self) -> None:
         nodes = [node for row in self._tree.chosen() for node in row.nodes if node]

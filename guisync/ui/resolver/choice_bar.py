@@ -1,0 +1,64 @@
+"""The foot of the resolver: the suggestion, and the choices for the whole file."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
+
+from guisync.planning.advice import Suggestion
+from guisync.planning.decision import OF_CONTENT, Choice, Conflict
+from guisync.planning.explain import choice_text
+from guisync.planning.plan import Plan
+from guisync.ui.widgets import STRETCH, ElidedLabel, button, caption, column, restyle, row
+from guisync.wording import counted
+
+
+class ChoiceBar(QWidget):
+    def __init__(self, choose: Callable[[Choice], object]) -> None:
+        super().__init__()
+        self.setMinimumWidth(1)
+        self.advice, self.for_all = ElidedLabel(), QCheckBox()
+        self.buttons = {
+            c: button("", partial(choose, c))
+            for c in (Choice.A, Choice.B, Choice.BOTH, Choice.MERGE)
+        }
+        self.more = QPushButton("Other choices")
+        self.more.setMenu(QMenu(self))
+        texts = row(self.advice, self.for_all, grow=self.advice)
+        self.setLayout(column(texts, row(self.more, STRETCH, *self.buttons.values()), spacing=6))
+
+    def show_conflict(
+        self,
+        plan: Plan,
+        conflict: Conflict,
+        suggestion: Suggestion,
+        open_parts: int | None,
+        alike: int,
+    ) -> None:
+        """`open_parts` is None if there is no merge."""
+        for choice, control in self.buttons.items():
+            merges = choice is Choice.MERGE
+            control.setText(
+                "Use this merge" if merges else caption(choice_text(plan, conflict, choice))
+            )
+            control.setVisible(open_parts is not None if merges else conflict.kind in OF_CONTENT)
+            emphasise(control, choice is suggestion.choice)
+        self.buttons[Choice.MERGE].setEnabled(open_parts == 0)
+        if conflict.choice:
+            self.advice.setText(
+                f"Chosen: {choice_text(plan, conflict, conflict.choice)}. Sync will carry it out."
+            )
+        else:
+            first = f" Decide {counted(open_parts, 'part')} first." if open_parts else ""
+            self.advice.setText(
+                f"Suggested: {choice_text(plan, conflict, suggestion.choice)} "
+                f"({suggestion.reason}).{first}"
+            )
+        self.for_all.setText(f"Do the same for all like this ({alike:,} more)")
+        self.for_all.setVisible(alike > 0)
+
+
+def emphasise(control: QPushButton, suggested: bool) -> None:
+    role = "primary" if suggested else ""
+    if control.property("role") != role:
+        restyle(control, "role", role)

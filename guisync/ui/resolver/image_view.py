@@ -1,0 +1,244 @@
+"""Two images with one zoom and pan: side by side, under a swipe, or as their difference."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from PySide6.QtCore import QBuffer, QByteArray, QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import (
+    QImage,
+    QImageReader,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QButtonGroup, QSlider, QToolButton, QWidget
+
+from guisync.ui import theme
+from guisync.ui.theme import Tone
+from guisync.ui.widgets import STRETCH, Label, button, column, row
+
+MOST_PIXELS = 100_000_000
+_PREVIEW_SIZE = 2048
+_GAP = 8
+
+
+class Show(Enum):
+    SIDE_BY_SIDE = "Side by side"
+    SWIPE = "Swipe"
+    DIFFERENCE = "Difference"
+
+
+@dataclass(frozen=True)
+class Images:
+    # The first side, the second, and their difference; each whole, and small for quick painting.
+    whole: tuple[QImage, ...]
+    small: tuple[QImage, ...]
+
+
+def decode_images(data: tuple[bytes, bytes]) -> Images | str:
+    """Off the window's thread. A string says why they cannot be shown."""
+    QImageReader.setAllocationLimit(MOST_PIXELS * 8 >> 20)
+    buffers = [QBuffer() for _ in data]
+    readers = []
+    for buffer, content in zip(buffers, data, strict=True):
+        buffer.setData(QByteArray(content))
+        reader = QImageReader(buffer)
+        reader.setAutoTransform(True)
+        if reader.size().width() * reader.size().height() > MOST_PIXELS:
+            return f"It has more than {MOST_PIXELS // 10**6} megapixels, so it is not shown."
+        readers.append(reader)
+    # An SVG under another name could refer to other files.
+    a, b = (QImage() if b"svg" in reader.format().data() else reader.read() for reader in readers)
+    if a.isNull() or b.isNull():
+        return "One of them cannot be read as an image. It may be damaged."
+    whole = (a, b, _difference(a, b))
+    return Images(whole, tuple(map(_small, whole)))
+
+
+def _small(image: QImage) -> QImage:
+    if max(image.width(), image.height()) <= _PREVIEW_SIZE:
+        return image
+    return image.scaled(
+        _PREVIEW_SIZE,
+        _PREVIEW_SIZE,
+        Qt.AspectRatioMode.KeepAspectRatio,
+        Qt.TransformationMode.SmoothTransformation,
+    )
+
+
+def _difference(a: QImage, b: QImage) -> QImage:
+    def opaque(image: QImage) -> QImage:
+        flat = QImage(a.size(), QImage.Format.Format_RGB32)
+        flat.fill(Qt.GlobalColor.gray)
+        with QPainter(flat) as painter:
+            painter.drawImage(flat.rect(), image)
+        return flat
+
+    result = opaque(a)
+    with QPainter(result) as painter:
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Difference)
+        painter.drawImage(0, 0, opaque(b))
+    for _ in range(2):  # four times as bright, so that a slight change shows
+        again = result.copy()
+        with QPainter(result) as painter:
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Plus)
+            painter.drawImage(0, 0, again)
+    return result
+
+
+class Canvas(QWidget):
+    def __init__(self, images: Images) -> None:
+        super().__init__()
+        self._images = images
+        self.showing, self.swipe = Show.SIDE_BY_SIDE, 0.5
+        self._grabbed = QPointF()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("The two images. Plus and minus zoom, and the arrow keys move.")
+        self.setCursor(Qt.CursorShape.OpenHandCursor)
+        self.fit()
+
+    def fit(self) -> None:
+        # 1 fills the frame. The centre is a share of the image, so two sizes stay in step.
+        self.zoom, self.centre = 1.0, QPointF(0.5, 0.5)
+        self.update()
+
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        frame = next((f for f in self.frames() if about and f.contains(about)), self.frames()[0])
+        offset = (about or frame.center()) - frame.center()
+        self._pan(-offset)
+        self.zoom = min(256.0, max(0.5, self.zoom * factor))
+        self._pan(offset)
+
+    def _pan(self, pixels: QPointF) -> None:
+        size = self.placed(0, self.frames()[0]).size()
+        x, y = (
+            self.centre.x() - pixels.x() / size.width(),
+            self.centre.y() - pixels.y() / size.height(),
+        )
+        self.centre = QPointF(min(1.0, max(0.0, x)), min(1.0, max(0.0, y)))
+        self.update()
+
+    def frames(self) -> list[QRectF]:
+        if self.showing is not Show.SIDE_BY_SIDE:
+            return [QRectF(self.rect())]
+        width = (self.width() - _GAP) / 2
+        return [QRectF(x, 0, width, self.height()) for x in (0, width + _GAP)]
+
+    def placed(self, which: int, frame: QRectF) -> QRectF:
+        size = (
+            QSizeF(self._images.whole[which].size()).scaled(
+                frame.size(), Qt.AspectRatioMode.KeepAspectRatio
+            )
+            * self.zoom
+        )
+        return QRectF(
+            frame.center()
+            - QPointF(self.centre.x() * size.width(), self.centre.y() * size.height()),
+            size,
+        )
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        frames = self.frames()
+        with QPainter(self) as painter:
+            if self.showing is Show.SIDE_BY_SIDE:
+                for which, frame in enumerate(frames):
+                    self._paint(painter, which, frame, frame)
+            elif self.showing is Show.DIFFERENCE:
+                self._paint(painter, 2, frames[0], frames[0])
+            else:
+                x = self.swipe * self.width()
+                self._paint(painter, 0, frames[0], QRectF(0, 0, x, self.height()))
+                self._paint(painter, 1, frames[0], QRectF(x, 0, self.width() - x, self.height()))
+                painter.setClipping(False)
+                painter.setPen(QPen(theme.colour(Tone.RENAME), 2))
+                painter.drawLine(QPointF(x, 0), QPointF(x, self.height()))
+
+    def _paint(self, painter: QPainter, which: int, frame: QRectF, visible: QRectF) -> None:
+        target, small = self.placed(which, frame), self._images.small[which]
+        image = (
+            small
+            if target.width() * self.devicePixelRatioF() <= small.width()
+            else self._images.whole[which]
+        )
+        painter.setClipRect(visible)
+        painter.fillRect(visible, self.palette().base())
+        painter.setRenderHint(
+            QPainter.RenderHint.SmoothPixmapTransform, target.width() < 3 * image.width()
+        )
+        painter.drawImage(target, image)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom_by(1.0015 ** event.angleDelta().y(), event.position())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._grabbed = event.position()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._pan(event.position() - self._grabbed)
+        self._grabbed = event.position()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        moves = {
+            Qt.Key.Key_Left: (40, 0),
+            Qt.Key.Key_Right: (-40, 0),
+            Qt.Key.Key_Up: (0, 40),
+            Qt.Key.Key_Down: (0, -40),
+        }
+        if move := moves.get(Qt.Key(event.key())):
+            self._pan(QPointF(*move))
+        elif event.text() in ("+", "=", "-"):
+            self.zoom_by(1 / 1.5 if event.text() == "-" else 1.5)
+        else:
+            super().keyPressEvent(event)
+
+
+class ImageView(QWidget):
+    def __init__(self, images: Images, labels: tuple[str, str]) -> None:
+        super().__init__()
+        self.canvas = Canvas(images)
+        group, chips = QButtonGroup(self), []
+        for show in Show:
+            chip = QToolButton()
+            chip.setText(show.value)
+            chip.setProperty("role", "chip")
+            chip.setCheckable(True)
+            chip.setChecked(show is Show.SIDE_BY_SIDE)
+            chip.clicked.connect(lambda _=False, show=show: self._show(show))
+            group.addButton(chip)
+            chips.append(chip)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setAccessibleName("Where the swipe divides the two")
+        self.slider.setRange(0, 200)
+        self.slider.setValue(100)
+        self.slider.valueChanged.connect(self._swipe)
+        self.captions = [
+            Label(f"{label}: {image.width():,} × {image.height():,} pixels", "strong")
+            for label, image in zip(labels, images.whole, strict=False)
+        ]
+        self._legend = Label("Black is unchanged.", "quiet")
+        zooms = (
+            button("Zoom out", lambda: self.canvas.zoom_by(1 / 1.5)),
+            button("Zoom in", lambda: self.canvas.zoom_by(1.5)),
+            button("Fit", self.canvas.fit),
+        )
+        tools = row(*chips, self._legend, STRETCH, *zooms, spacing=4)
+        self.setLayout(
+            column(
+                tools, row(*self.captions), self.canvas, self.slider, spacing=4, grow=self.canvas
+            )
+        )
+        self.setFocusProxy(self.canvas)
+        self._show(Show.SIDE_BY_SIDE)
+
+    def _show(self, show: Show) -> None:
+        self.canvas.showing = show
+        self.slider.setVisible(show is Show.SWIPE)
+        self._legend.setVisible(show is Show.DIFFERENCE)
+        self.canvas.update()
+
+    def _swipe(self, value: int) -> None:
+        self.canvas.swipe = value / self.slider.maximum()
+        self.canvas.update()

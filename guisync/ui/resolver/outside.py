@@ -1,0 +1,117 @@
+"""Other programs: a file's own, and the user's merge tool."""
+
+import stat
+from collections.abc import Callable
+from posixpath import splitext
+
+from PySide6.QtCore import QObject, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QWidget
+
+from guisync.engine import merge_tool
+from guisync.engine.connection import Connection
+from guisync.engine.monitor import Monitor
+from guisync.engine.resolving import LARGEST_FILE, read_base, read_sides
+from guisync.errors import GuisyncError
+from guisync.planning.decision import Conflict
+from guisync.planning.model import Kind, Node
+from guisync.ui.pair.controller import PairController
+from guisync.ui.plan.dialogs import TextDialog
+from guisync.ui.worker import Worker
+
+_SETTING = "merge tool"
+# To open one of these is to run it.
+_PROGRAMS = frozenset(
+    f".{e}"
+    for e in (
+        "exe",
+        "com",
+        "bat",
+        "cmd",
+        "msi",
+        "lnk",
+        "scr",
+        "vbs",
+        "js",
+        "ps1",
+        "jar",
+        "py",
+        "sh",
+        "desktop",
+        "appimage",
+        "command",
+        "app",
+    )
+)
+
+
+def can_open(node: Node | None) -> bool:
+    if node is None or node.kind is not Kind.FILE:
+        return False
+    extension = splitext(node.name)[1].lower()
+    return extension not in _PROGRAMS and bool(extension or not (node.mode or 0) & stat.S_IXUSR)
+
+
+def open_in_own_program(root: str, node: Node) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(f"{root}/{node.path}"))
+
+
+class MergeTool(QObject):
+    waiting = Signal()
+
+    def __init__(self, controller: PairController, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._controller, self._page = controller, parent
+        self.worker = Worker(self)
+        self.worker.failed.connect(controller.failed)
+
+    def ask_for_command(self, then: Callable[[], object] | None = None) -> None:
+        home = self._controller.home
+
+        def save(command: str) -> None:
+            merge_tool.check_command(command)
+            home.save_setting(_SETTING, command)
+            if then:
+                then()
+
+        hint = (
+            "{a} and {b} stand for copies of the two versions, {base} for the last synced one, "
+            "and {result} for the file to save."
+        )
+        TextDialog(
+            self._page,
+            "Merge tool",
+            "Which command starts your merge tool?",
+            hint,
+            home.setting(_SETTING) or merge_tool.EXAMPLE,
+            "Save",
+            save,
+        ).open()
+
+    def run(self, conflict: Conflict, done: Callable[[bytes], object]) -> None:
+        controller = self._controller
+        command, preview = controller.home.setting(_SETTING), controller.preview
+        if not command:
+            self.ask_for_command(then=lambda: self.run(conflict, done))
+            return
+        node = conflict.nodes[0]
+        assert preview and node
+
+        def read(connection: Connection, _: Monitor) -> tuple[bytes, bytes, bytes | None]:
+            if any(n and n.stat.size > LARGEST_FILE for n in conflict.nodes):
+                raise GuisyncError(
+                    f"It is larger than {LARGEST_FILE >> 20} MiB.", "Choose a side, or keep both."
+                )
+            return *read_sides(connection, conflict), read_base(
+                controller.home, preview.comparison, conflict
+            )
+
+        def start(versions: tuple[bytes, bytes, bytes | None]) -> None:
+            # On a worker of its own, so that the folders are not locked while the user works.
+            self.worker.submit(
+                lambda monitor: merge_tool.merge_outside(command, node.name, *versions, monitor),
+                done,
+            )
+            self.waiting.emit()
+
+        controller.connected(read, start, "")

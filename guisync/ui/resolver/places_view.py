@@ -1,0 +1,81 @@
+"""A conflict over names or places: how the two folders are now, and how each choice leaves them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
+
+from guisync.planning.advice import Placed
+from guisync.planning.decision import Choice
+from guisync.ui.plan.cells import KIND_ICONS
+from guisync.ui.theme import Tone
+from guisync.ui.widgets import (
+    STRETCH,
+    ElidedLabel,
+    Label,
+    Part,
+    Picture,
+    button,
+    caption,
+    column,
+    even_row,
+    frame,
+    row,
+)
+from guisync.wording import printable
+
+_MOST_LINES = 4
+
+
+class Offer(NamedTuple):
+    choice: Choice
+    title: str
+    outcome: list[Placed]
+
+
+class PlacesView(QWidget):
+    def __init__(
+        self,
+        labels: tuple[str, str],
+        now: list[list[Placed]],
+        offers: list[Offer],
+        choose: Callable[[Choice], object],
+    ) -> None:
+        super().__init__()
+        self.buttons: dict[Choice, QPushButton] = {
+            o.choice: button(caption(o.title), partial(choose, o.choice)) for o in offers
+        }
+        self.outcomes = {
+            offer.choice: _card(offer.outcome, below=self.buttons[offer.choice]) for offer in offers
+        }
+        sides = (
+            _card(placed, above=Label(label, "strong"))
+            for label, placed in zip(labels, now, strict=True)
+        )
+        parts: list[Part] = [
+            Label("Now", "quiet"),
+            even_row(*sides),
+            Label("Afterwards, in both folders", "quiet"),
+            even_row(*self.outcomes.values()),
+        ]
+        self.setLayout(column(*parts, STRETCH))
+
+
+def _card(placed: list[Placed], above: Part = None, below: Part = None) -> QFrame:
+    lines: list[Part] = [above] if above else []
+    for path, kind, remark, gone in placed[:_MOST_LINES]:
+        picture = Picture(
+            18,
+            "trash-can-outline" if gone else KIND_ICONS[kind],
+            Tone.DANGER if gone else Tone.QUIET,
+        )
+        texts = column(ElidedLabel(printable(path)), spacing=0)
+        if remark:
+            texts.addWidget(ElidedLabel(printable(remark), "quiet"))
+        lines.append(row(picture, texts, spacing=6, grow=texts))
+    if len(placed) > _MOST_LINES or not placed:
+        lines.append(
+            Label(f"and {len(placed) - _MOST_LINES:,} more" if placed else "Not there", "quiet")
+        )
+    return frame("card", column(*lines, STRETCH, *([below] if below else []), margin=12))

@@ -1,0 +1,1 @@
+"""Text side by side: the merge editor, and the read-only diff."""

@@ -1,0 +1,138 @@
+"""Conflicts between images, documents and other files."""
+
+import io
+import struct
+import zipfile
+
+import pytest
+from PySide6.QtCore import QBuffer, QPoint, Qt
+from PySide6.QtGui import QColor, QDesktopServices, QImage
+
+from guisync.content import documents
+from guisync.ui.resolver import image_view
+
+
+def picture(colour, form="PNG", spot=None):
+    image = QImage(80, 40, QImage.Format.Format_RGB32)
+    image.fill(QColor(colour))
+    for x in range(40) if spot else ():
+        for y in range(40):
+            image.setPixelColor(x, y, QColor(spot))
+    buffer = QBuffer()
+    image.save(buffer, form)
+    return bytes(buffer.data().data())
+
+
+def turned_on_its_side(jpeg):
+    tiff = b"MM\0*" + struct.pack(">IHHHIHHI", 8, 1, 0x0112, 3, 1, 6, 0, 0)
+    return jpeg[:2] + b"\xff\xe1" + struct.pack(">H", len(tiff) + 8) + b"Exif\0\0" + tiff + jpeg[2:]
+
+
+def zipped(part, xml):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(part, xml)
+    return data.getvalue()
+
+
+def docx(*paragraphs):
+    body = "".join(
+        f"<w:p><w:r><w:t>{text}</w:t></w:r><w:del><w:delText>x</w:delText></w:del></w:p>"
+        for text in paragraphs
+    )
+    return zipped("word/document.xml", f'<w:document xmlns:w="w">{body}</w:document>')
+
+
+def odt(*paragraphs):
+    body = "".join(f"<text:p><text:span>{text}</text:span></text:p>" for text in paragraphs)
+    return zipped(
+        "content.xml", f'<office:text xmlns:office="o" xmlns:text="t">{body}</office:text>'
+    )
+
+
+def look_at(user, pair, name, a, b):
+    pair.a.write(name, a)
+    pair.b.write(name, b)
+    user.start(pair)
+    user.click("Settle")
+    return user.page.resolver.body
+
+
+def test_images_side_by_side_swiped_and_subtracted(user, pair):
+    chosen = picture("blue", spot="red")
+    canvas = look_at(user, pair, "photo.png", picture("blue"), chosen).canvas
+
+    def colours(*shares):
+        shot = canvas.grab().toImage()
+        return [
+            shot.pixelColor(int(share * shot.width()), shot.height() // 2).name()
+            for share in shares
+        ]
+
+    assert colours(0.15, 0.35, 0.65, 0.85) == ["#0000ff", "#0000ff", "#ff0000", "#0000ff"]
+    user.click("Difference")
+    assert colours(0.35, 0.65) == ["#ff00ff", "#000000"]
+    user.click("Swipe")
+    assert colours(0.35) == ["#0000ff"]
+    user.bot.keyClick(user.page.resolver.body.slider, Qt.Key.Key_Home)
+    assert colours(0.35) == ["#ff0000"]
+    user.click("Side by side")
+    for _ in range(4):
+        user.click("Zoom in")
+    user.bot.mousePress(canvas, Qt.MouseButton.LeftButton, pos=QPoint(10, 50))
+    user.bot.mouseMove(canvas, QPoint(410, 50))
+    user.bot.mouseRelease(canvas, Qt.MouseButton.LeftButton)
+    assert colours(0.15, 0.65, 0.85) == ["#0000ff", "#ff0000", "#ff0000"]
+    user.click("Keep the one in USB")
+    user.click("Sync")
+    assert (pair.a / "photo.png").read_bytes() == (pair.b / "photo.png").read_bytes() == chosen
+
+
+def test_an_image_is_upright_by_its_tag(user, pair):
+    jpeg = picture("blue", "JPEG")
+    view = look_at(user, pair, "photo.JPG", jpeg, turned_on_its_side(jpeg))
+    assert [label.text() for label in view.captions] == [
+        "Laptop: 80 × 40 pixels",
+        "USB: 40 × 80 pixels",
+    ]
+
+
+@pytest.mark.parametrize(("name", "make"), [("letter.docx", docx), ("letter.odt", odt)])
+def test_documents_show_how_their_text_differs(user, pair, monkeypatch, name, make):
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()))
+    view = look_at(user, pair, name, make("Dear Sir", "yes &amp; no"), make("Dear Sir", "maybe"))
+    assert [pane.toPlainText() for pane in view.panes] == ["Dear Sir\nyes & no", "Dear Sir\nmaybe"]
+    assert (view.count.text(), all(pane.isReadOnly() for pane in view.panes)) == (
+        "1 difference",
+        True,
+    )
+    user.click("Open")
+    assert opened == [str(pair.b / name)]
+    user.click("Keep both")
+    user.click("Sync")
+    assert len(pair.agreed_tree()) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "why"),
+    [
+        ("large.png", lambda: picture("red"), "megapixels"),
+        ("broken.jpg", lambda: b"\xff\xd8 not much of an image", "cannot be read as an image"),
+        ("bomb.docx", lambda: docx("x" * 5000), "unpacks to more than"),
+        (
+            "entities.odt",
+            lambda: zipped("content.xml", '<!DOCTYPE x [<!ENTITY a "b">]><x/>'),
+            "damaged",
+        ),
+        ("not a zip.docx", lambda: b"plain", "damaged"),
+        ("data.bin", lambda: bytes(range(256)), "not text"),
+    ],
+)
+def test_what_cannot_be_shown_falls_back_to_choosing(user, pair, monkeypatch, name, content, why):
+    monkeypatch.setattr(image_view, "MOST_PIXELS", 3000)
+    monkeypatch.setattr(documents, "LARGEST_UNPACKED", 3000)
+    assert why in look_at(user, pair, name, content(), b"other").text.text()
+    user.click("Keep the one in USB")
+    user.click("Sync")
+    assert pair.agreed_tree() == {name: "other"}
