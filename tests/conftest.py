@@ -1,7 +1,7 @@
 import os
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from guisync.engine import bases
 from guisync.engine.home import Home
@@ -15,9 +15,11 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.umask(0o022)
 
 # `--hypothesis-profile thorough` tries many more trees, and new ones each time.
+# Failures are not shrunk: with real folders that takes minutes.
 _COMMON = {
     "deadline": None,
     "database": None,
+    "phases": [Phase.explicit, Phase.generate],
     "report_multiple_bugs": False,
     "suppress_health_check": list(HealthCheck),
 }

@@ -1,33 +1,25 @@
-"""Compare: scan both sides and match them up. It changes none of the user's files."""
+"""Compare: from two folders to a plan that can be edited. It changes none of the user's files."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from guisync.content.sketch import Sketch
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
-from guisync.errors import EditRefusedError, StoppedError
+from guisync.engine.scanning import Scopes, ignore_rules, scan_and_match
+from guisync.errors import EditRefusedError
 from guisync.planning import editing
 from guisync.planning.decision import Choice, Status
 from guisync.planning.derive import derive_plan
 from guisync.planning.edits import Choose, Edit, Redirect, locate
 from guisync.planning.items import Comparison
-from guisync.planning.matching.match import match
-from guisync.planning.model import SIDES, Kind, Node, Side
+from guisync.planning.model import Kind
 from guisync.planning.options import Mode
 from guisync.planning.plan import Plan
-from guisync.planning.view import View
 from guisync.replicas.ignore import (
-    IGNORE_FILE,
-    LARGEST_IGNORE_FILE,
-    LITTER,
     IgnoreRules,
-    patterns_in,
 )
-from guisync.replicas.protocol import Replica
 from guisync.store.pairs import Pair, PairState
-from guisync.wording import printable, quoted
+from guisync.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -60,17 +52,15 @@ class Preview:
 
 
 def compare(
-    connection: Connection, monitor: Monitor, edits: Sequence[Edit] = (), *, afresh: bool = False
+    connection: Connection,
+    monitor: Monitor,
+    edits: Sequence[Edit] = (),
+    *,
+    afresh: bool = False,
+    scopes: Scopes = (None, None),
 ) -> Preview:
-    pair, replicas = connection.pair, connection.replicas
-    rules = _ignore_rules(connection)
-    _share_aliases(replicas)
-    a, b = (_view(connection, side, rules, monitor) for side in SIDES)
-    first_sync = afresh or pair.state.synced_at is None or not (a.rows and b.rows)
-    # Ids count up from a random start: unique enough among replicas, and quick to store.
-    comparison = Comparison((a, b), pair.options, first_sync, int.from_bytes(os.urandom(8)) >> 2)
-    monitor.begin("Looking for changes")
-    match(comparison, _Reader(replicas, monitor))
+    pair, rules = connection.pair, ignore_rules(connection)
+    comparison = scan_and_match(connection, rules, monitor, scopes, afresh=afresh)
     monitor.begin("Making the plan")
     plan = derive_plan(comparison, edits)
     conflicts = {change.conflict for change in plan.changes.values() if change.conflict}
@@ -115,69 +105,3 @@ def state_with(state: PairState, plan: Plan) -> PairState:
     """The pair's state with what this plan has to do, and what it cannot."""
     conflicts, held = (len(plan.with_status(status)) for status in (Status.CONFLICT, Status.HELD))
     return replace(state, pending=plan.step_count, conflicts=conflicts, problems=held)
-
-
-def _ignore_rules(connection: Connection) -> IgnoreRules:
-    """Both sides' files count on both sides, so that a rule never looks like a deletion."""
-    options = connection.pair.options
-    files = []
-    for location, replica in zip(connection.pair.locations, connection.replicas, strict=True):
-        try:
-            files.append(
-                patterns_in(replica.read_small_file(IGNORE_FILE, LARGEST_IGNORE_FILE + 1) or b"")
-            )
-        except ValueError as error:
-            title = f"{IGNORE_FILE} in {quoted(location)} cannot be used: {error}."
-            raise StoppedError(title, "Correct it, or save it again as UTF-8.") from error
-    from_files = (
-        files[0] if files[0] == files[1] else [p for patterns in sorted(files) for p in patterns]
-    )
-    patterns = (*(LITTER if options.ignore_litter else ()), *from_files, *options.ignore)
-    return IgnoreRules(patterns, use_gitignore=options.use_gitignore)
-
-
-def _share_aliases(replicas: tuple[Replica, Replica]) -> None:
-    known = [replica.aliases() for replica in replicas]
-    if known[0] == known[1]:
-        return
-    merged: dict[int, int] = {}
-
-    def survivor(item_id: int) -> int:
-        while item_id in merged:
-            item_id = merged[item_id]
-        return item_id
-
-    for old, new in (*known[0].items(), *known[1].items()):
-        kept, replaced = sorted((survivor(old), survivor(new)))
-        if kept != replaced:
-            merged[replaced] = kept
-    for replica in replicas:
-        replica.unify({old: survivor(old) for old in merged})
-
-
-def _view(connection: Connection, side: Side, rules: IgnoreRules, monitor: Monitor) -> View:
-    replica, label = connection.replicas[side], connection.labels[side]
-    monitor.begin(f"Scanning {printable(label)}")
-    identity = replica.identity()
-    root = replica.scan(rules, monitor.tick)
-    stamp = (identity.uuid, identity.counter + 1)
-    return View(side, label, replica.abilities, stamp, root, replica.rows(), replica.free_space())
-
-
-class _Reader:
-    """The matcher's `Reader`, with progress."""
-
-    def __init__(self, replicas: tuple[Replica, Replica], monitor: Monitor) -> None:
-        self._replicas, self._monitor = replicas, monitor
-
-    def hash_files(self, side: Side, nodes: Sequence[Node]) -> None:
-        self._monitor.begin("Reading files", len(nodes), sum(node.stat.size for node in nodes))
-        self._replicas[side].hash_files(nodes, self._monitor.tick)
-
-    def hash_prefixes(self, side: Side, nodes: Sequence[Node], length: int) -> dict[Node, bytes]:
-        self._monitor.begin("Looking for equal files", len(nodes))
-        return self._replicas[side].hash_prefixes(nodes, length, self._monitor.tick)
-
-    def sketch_files(self, side: Side, nodes: Sequence[Node]) -> dict[Node, Sketch]:
-        self._monitor.begin("Looking for similar files", len(nodes))
-        return self._replicas[side].sketch_files(nodes, self._monitor.tick)

@@ -17,6 +17,7 @@ class Connection:
     home: Home
     pair: Pair
     replicas: tuple[Replica, Replica]
+    is_open: bool = True
 
     @property
     def labels(self) -> tuple[str, str]:
@@ -62,7 +63,9 @@ def connect(home: Home, pair: Pair, *, afresh: bool = False) -> Iterator[Connect
             opened.callback(replica.close)
             replica.open()
         _tell_copies_apart(a, b)
-        yield Connection(home, pair, (a, b))
+        connection = Connection(home, pair, (a, b))
+        opened.callback(setattr, connection, "is_open", False)
+        yield connection
 
 
 def _check_same_folders(pair: Pair, replicas: tuple[Replica, Replica]) -> None:

@@ -20,7 +20,7 @@ from guisync.planning.rename_map import tasks_for
 from guisync.planning.steps import Step
 from guisync.planning.view import View
 from guisync.replicas.ignore import IgnoreRules
-from guisync.replicas.protocol import Replica
+from guisync.replicas.protocol import Replica, unsurveyed_root
 from guisync.wording import quoted
 
 
@@ -65,9 +65,9 @@ def apply_rename_map(
 
 def _rename(replica: Replica, renames: dict[str, str], result: RunResult, monitor: Monitor) -> None:
     monitor.begin("Scanning")
-    view = View(
-        Side.B, "", replica.abilities, ("", 0), replica.scan(IgnoreRules(), monitor.tick), {}
-    )
+    replica.start_survey(IgnoreRules(), None)
+    view = View(Side.B, "", replica.abilities, ("", 0), unsurveyed_root(), {})
+    replica.list_files([view.root], monitor.tick)
     for number, node in enumerate(view.root.walk()):
         view.assign(node, number)
     moves = {}

@@ -162,7 +162,10 @@ class Settler:
         place = self._draft.decisions[item_id].places[winner]
         assert loser and place
         affected = self._split_off(winner.other, loser)
-        self._draft.ruling(item_id).destination = place
+        occupant = self._draft.decisions.get(self._scanned[winner].occupant(place) or item_id)
+        # If the loser's rename meets something else on the winning side, only the loser follows it.
+        if occupant and (occupant.item.id == item_id or occupant.final_place(winner) != place):
+            self._draft.ruling(item_id).destination = place
         self._tag(winner.other, loser, place)
         return affected
 

@@ -15,7 +15,6 @@ class Draft:
     def __init__(self, comparison: Comparison) -> None:
         self.comparison = replace(comparison)
         self.decisions: Decisions = {}
-        self._forked = False
         self._active = dict.fromkeys(comparison.active)
         self._rulings: dict[int, Ruling] = {}
 
@@ -29,9 +28,10 @@ class Draft:
     def reassign(
         self, side: Side, node: Node, item_id: int, evidence: Evidence | None = None
     ) -> None:
-        if not self._forked:
-            a, b = self.comparison.views
-            self.comparison.views, self._forked = (a.fork(), b.fork()), True
+        self.comparison.unfold(side, [node])
+        if not self.comparison.originals:
+            a, b = self.comparison.originals = self.comparison.views
+            self.comparison.views = (a.fork(), b.fork())
         view = self.comparison.views[side]
         # Its children's place is told by its id, so they are affected too.
         affected = (node, *(node.children or {}).values())
@@ -41,6 +41,7 @@ class Draft:
 
     def detach(self, side: Side, top: Node) -> list[int]:
         """Make a node and all in it new items. Returns the identities that they gave up."""
+        self.comparison.unfold(side, list(top.walk()))
         nodes = [node for node in top.walk() if not node.kind.opaque]
         former = [self.id_of(side, node) for node in nodes]
         for node in nodes:
@@ -49,8 +50,9 @@ class Draft:
 
     def send_to(self, item_id: int, side: Side, path: str) -> None:
         """Rule that it goes to this path, as that reads on `side` under the present decisions."""
-        layout = self.final_layout(side)
         *folders, name = path.split("/")
+        self._unfold_along(side, folders)
+        layout = self.final_layout(side)
         parent = ROOT_ID
         for folder_name in folders:
             place = Place(parent, folder_name)
@@ -61,6 +63,15 @@ class Draft:
                 self._rule_destination(found, place)
             parent = found
         self._rule_destination(item_id, Place(parent, name))
+
+    def _unfold_along(self, side: Side, names: list[str]) -> None:
+        layout, ids = self.final_layout(side), [ROOT_ID]
+        for name in names:
+            if (found := layout.occupant(Place(ids[-1], name))) is None:
+                break
+            ids.append(found)
+        nodes = self.comparison.views[side].nodes
+        self.comparison.unfold(side, [nodes[i] for i in ids if i in nodes])
 
     def _rule_destination(self, item_id: int, place: Place) -> None:
         ruling = self.ruling(item_id)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from guisync.content.sketch import Sketch
 from guisync.planning.abilities import composed
+from guisync.planning.folding import unfold
 from guisync.planning.history import History, stamped
-from guisync.planning.model import SIDES, Kind, Node, Place, Row
+from guisync.planning.matching.duplicates import grouped
+from guisync.planning.model import SIDES, Kind, Node, Place, Row, Side
 from guisync.planning.options import CompareBy, Options
 from guisync.planning.view import Clue, Evidence, View, Views
 
@@ -84,6 +87,21 @@ class Comparison:
     merges: dict[tuple[Node | None, Node | None], bytes] = field(default_factory=dict)
     # The items that may need a step or a record. All others are only looked up.
     active: list[int] = field(default_factory=list)
+    # The rows, on each side, of the children of these folders.
+    fetch_rows: Callable[[list[int]], list[dict[int, Row]]] = lambda folder_ids: [{}, {}]
+    # The views that this comparison's were forked from.
+    originals: Views | None = None
+
+    def unfold(self, side: Side, nodes: Iterable[Node]) -> None:
+        """Make sure that these folders, and their twins, have their files among their children."""
+        views = self.originals or self.views
+        folded = [views[side].ids[node] for node in nodes if node.summary]
+        for view, rows in zip(views, self.fetch_rows(folded) if folded else (), strict=False):
+            inside = grouped(rows.values(), lambda row: row.parent)
+            for folder_id in folded:
+                if (folder := view.nodes.get(folder_id)) and folder.summary:
+                    forks = list(dict.fromkeys((view, self.views[view.side])))
+                    unfold(forks, folder, inside.get(folder_id, []), view.abilities.modes)
 
     def mint_id(self) -> int:
         self.next_id += 1

@@ -92,6 +92,14 @@ class Place(NamedTuple):
     name: str
 
 
+class Summary(NamedTuple):
+    """A folder's listing in brief. `files` and `size` count what is directly in it."""
+
+    digest: bytes
+    files: int
+    size: int
+
+
 @dataclass(slots=True, eq=False, repr=False)
 class Node:
     """One thing that a scan found. Its path is relative to the root and uses "/"."""
@@ -107,6 +115,8 @@ class Node:
     fresh: bool = False
     problem: str = ""
     children: dict[str, Node] | None = None
+    # Set while a folder is folded: its files are then not among its children.
+    summary: Summary | None = None
 
     def __repr__(self) -> str:
         return f"Node({self.path!r})"
@@ -125,6 +135,16 @@ class Node:
             yield node
             if node.children:
                 pending.extend(reversed(node.children.values()))
+
+    def extent(self) -> tuple[int, int]:
+        """How many files and links there are here and below, and the bytes of the files."""
+        files = size = 0
+        for node in self.walk():
+            if summary := node.summary:
+                files, size = files + summary.files, size + summary.size
+            elif node.kind in (Kind.FILE, Kind.LINK):
+                files, size = files + 1, size + node.stat.size * (node.kind is Kind.FILE)
+        return files, size
 
     def find(self, path: str) -> Node | None:
         node: Node | None = self

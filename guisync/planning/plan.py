@@ -152,15 +152,11 @@ class Plan:
         """The side that would lose alarmingly many files, how many, and out of how many."""
         for view, totals in zip(self.comparison.views, self.totals, strict=True):
             deleted = totals.files_deleted
-            had = files_in(view.root) if deleted else 0
+            had = view.root.extent()[0] if deleted else 0
             emptied = deleted and deleted == had and not totals.files_added
             if emptied or (deleted >= _MASS_DELETE_MINIMUM and 2 * deleted > had):
                 return view.side, deleted, had
         return None
-
-
-def files_in(top: Node) -> int:
-    return sum(node.kind in (Kind.FILE, Kind.LINK) for node in top.walk())
 
 
 def read_plan(draft: Draft, settled: dict[int, Conflict]) -> Plan:
@@ -250,5 +246,7 @@ def _add_up(plan: Plan) -> None:
         if action.op in (Op.UPDATE, Op.DELETE):
             not_spared.add(node)
     for totals, tops in zip(plan.totals, moved, strict=True):
-        carried = {node for top in tops for node in top.walk() if node.kind is Kind.FILE}
-        totals.bytes_spared = sum(node.stat.size for node in carried - not_spared)
+        carried = {node for top in tops for node in top.walk()} - not_spared
+        totals.bytes_spared = sum(
+            n.summary.size if n.summary else n.stat.size * (n.kind is Kind.FILE) for n in carried
+        )

@@ -13,11 +13,15 @@ _NOTHING_RENAMED = "Nothing was renamed. Correct the map and try again."
 
 def rename_map_of(plan: Plan, side: Side) -> dict[str, str]:
     """The format knows only files, so a moved folder is spelled out."""
+    moved = (
+        c.decision.item.nodes[side] for c, a in plan.actions() if a.op is Op.MOVE and a.side is side
+    )
+    tops = [top for top in moved if top]
+    plan.comparison.unfold(side, [node for top in tops for node in top.walk()])
     view, layout = plan.comparison.views[side], plan.final_layouts[side]
     renames = {}
-    for change, action in plan.actions():
-        top = change.decision.item.nodes[side]
-        for node in top.walk() if top and action.op is Op.MOVE and action.side is side else ():
+    for top in tops:
+        for node in top.walk():
             path = layout.path(view.ids[node])
             if node.kind is not Kind.FOLDER and path and path != node.path:
                 renames[node.path] = path

@@ -194,7 +194,9 @@ class _Structure:
     def _holds_bystanders(self, side: Side, folder: Decision) -> bool:
         """Whether it has children that the plan says nothing of, such as ignored files."""
         children = self._now[side].listing(folder.item.id).values()
-        return any(child not in self._decisions for child in children)
+        node = folder.item.nodes[side]
+        folded = node and node.summary and node.summary.files
+        return bool(folded) or any(child not in self._decisions for child in children)
 
     def _keep_folder(self, side: Side, folder: Decision) -> None:
         folder.places[side] = folder.item.entries[side].place

@@ -79,6 +79,7 @@ class _Rule:
             else last
         )
         self.name_regex = fnmatch.translate(last)
+        self.literal = max(re.split(r"[*?]|\[.*\]", last), key=len)
 
     @cached_property
     def _regexes(self) -> tuple[re.Pattern[str], re.Pattern[str]] | None:
@@ -112,7 +113,12 @@ class IgnoreRules:
         self._rules = rules
         names = "|".join(dict.fromkeys(rule.name_regex for rule in rules))
         # One test rules out nearly every name, which keeps the scan fast with many rules.
-        self.may_match = re.compile(names or "(?!)").match
+        self._may_match = re.compile(names or "(?!)").match
+        self._literals = {rule.literal for rule in rules}
+
+    def may_match_any(self, joined_names: str) -> bool:
+        """Quicker still, for all of a folder's names at once."""
+        return any(map(joined_names.__contains__, self._literals))
 
     def with_gitignore(self, folder: str, patterns: Iterable[str]) -> IgnoreRules:
         """The rules inside a folder that has a .gitignore. The pair's own rules outrank it."""
@@ -123,7 +129,7 @@ class IgnoreRules:
         return inner
 
     def ignores(self, path: str, name: str, is_folder: bool) -> bool:
-        if self.may_match(name):
+        if self._may_match(name):
             for rule in reversed(self._rules):
                 if rule.matches(path, name, is_folder):
                     return rule.ignores

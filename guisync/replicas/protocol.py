@@ -6,7 +6,8 @@ from typing import NamedTuple, Protocol
 
 from guisync.content.sketch import Sketch
 from guisync.planning.abilities import Abilities
-from guisync.planning.model import Kind, Node, Row, Stat
+from guisync.planning.folding import Indexed
+from guisync.planning.model import NO_STAT, Kind, Node, Row, Stat, Summary, join_path
 from guisync.planning.steps import Outcome, Unit
 from guisync.replicas.ignore import IgnoreRules
 
@@ -42,6 +43,43 @@ class Staged(NamedTuple):
     supply: str
     stat: Stat
     digest: bytes
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where something may have changed: in these folders, and anywhere in these trees."""
+
+    folders: frozenset[str] = frozenset()
+    trees: frozenset[str] = frozenset()
+
+
+# A folder: its parent's number in the survey, its name, mtime, inode and permissions; the digest
+# of its listing and the number and size of its files; and the names in it that are ignored.
+Surveyed = tuple[int, str, int, int, int, bytes, int, int, list[str]]
+
+
+def unsurveyed_root() -> Node:
+    """To list it is to list everything."""
+    return Node("", "", None, Kind.FOLDER, NO_STAT, summary=Summary(b"", 0, 0))
+
+
+def tree_of(surveyed: list[Surveyed], modes: bool) -> Node:
+    """The folders as folded nodes. Returns the root."""
+    nodes: list[Node] = []
+    for above, name, mtime, inode, mode, digest, files, size, ignored in surveyed:
+        parent = nodes[above] if nodes else None
+        path = join_path(parent.path, name) if parent else ""
+        node = Node(
+            path, name, parent, Kind.FOLDER, Stat(0, mtime, 0, inode), mode if modes else None
+        )
+        node.summary = Summary(digest, files, size)
+        node.children = {
+            n: Node(join_path(path, n), n, node, Kind.IGNORED, NO_STAT) for n in ignored
+        }
+        if parent and parent.children is not None:
+            parent.children[name] = node
+        nodes.append(node)
+    return nodes[0]
 
 
 class Found(NamedTuple):
@@ -88,9 +126,23 @@ class Replica(Protocol):
     def look(self, paths: Sequence[str]) -> list[Found | None]:
         """What is at each of these paths now."""
 
-    def scan(self, rules: IgnoreRules, tick: Tick) -> Node: ...
+    def start_survey(self, rules: IgnoreRules, scope: Scope | None) -> None:
+        """Begin to look at the folders, in the background if that pays."""
 
-    def rows(self, ids: Iterable[int] | None = None) -> dict[int, Row]: ...
+    def folders(self) -> Indexed: ...
+
+    def survey(self, tick: Tick) -> list[Surveyed]:
+        """The survey's result, parents first."""
+
+    def list_files(self, folders: Sequence[Node], tick: Tick) -> None:
+        """Give these surveyed folders all their children, with any hashes that are cached."""
+
+    def rows_in(self, folder_ids: Iterable[int]) -> dict[int, Row]: ...
+
+    def rows(self, ids: Iterable[int]) -> dict[int, Row]: ...
+
+    def remember_digests(self, nodes: Sequence[Node]) -> None:
+        """These are now all the hashes worth caching: those that no row holds."""
 
     def aliases(self) -> dict[int, int]: ...
 

@@ -5,9 +5,12 @@ import sqlite3
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from guisync.content.listing import FLAVOUR
+from guisync.planning.folding import Indexed
 from guisync.planning.history import History
-from guisync.planning.model import Kind, Node, Row, Stat
+from guisync.planning.model import Kind, Row, Stat, Summary
 from guisync.planning.steps import Unit, histories_from, plain_step, step_from
+from guisync.store import summaries
 from guisync.store.database import Database, name_from_blob, name_to_blob
 
 _MIGRATIONS = (
@@ -20,7 +23,11 @@ _MIGRATIONS = (
         inode INTEGER NOT NULL, digest BLOB, mode INTEGER, histories INTEGER NOT NULL,
         gone INTEGER NOT NULL, ignored INTEGER NOT NULL
     );
-    CREATE INDEX items_by_place ON items (parent, name);
+    CREATE INDEX items_by_parent ON items (parent);
+    CREATE INDEX folders ON items (id) WHERE kind = 1;
+    CREATE TABLE summaries (
+        id INTEGER PRIMARY KEY, listing BLOB, files INTEGER, size INTEGER, agreement BLOB
+    );
     CREATE TABLE aliases (id INTEGER PRIMARY KEY, replaced_by INTEGER NOT NULL);
     CREATE TABLE digests (
         path BLOB PRIMARY KEY, size INTEGER NOT NULL, mtime INTEGER NOT NULL,
@@ -28,10 +35,6 @@ _MIGRATIONS = (
     )
     """,
 )
-_ILL_TYPED = """
-    SELECT 1 FROM items WHERE typeof(digest) NOT IN ('blob', 'null')
-    OR max(parent, size, mtime, ctime, inode) > 9223372036854775807 LIMIT 1
-"""
 _KINDS = (Kind.FILE, Kind.FOLDER, Kind.LINK)
 
 
@@ -54,34 +57,43 @@ class Index:
         with self._database.writing() as db:
             db.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", values)
 
-    def rows(self) -> dict[int, Row]:
+    def folders(self) -> Indexed:
         with self._database.reading() as db:
-            if db.execute(_ILL_TYPED).fetchone():
-                raise TypeError("a column holds a value of another type")
-            return self._rows(db, db.execute("SELECT * FROM items"))
+            found = db.execute("SELECT * FROM summaries").fetchall()
+            listings = {r[0]: r[1] and Summary(bytes(r[1]), r[2] + 0, r[3] + 0) for r in found}
+            return Indexed(self._rows("kind = 1"), listings, {r[0]: r[4] for r in found})
+
+    def file_count(self) -> int:
+        with self._database.reading() as db:
+            return int(db.execute("SELECT total(files) FROM summaries").fetchone()[0])
+
+    def rows_in(self, folder_ids: Iterable[int]) -> dict[int, Row]:
+        return self._rows(
+            "parent IN (SELECT value FROM json_each(?))", json.dumps(list(folder_ids))
+        )
 
     def rows_with_ids(self, ids: Iterable[int]) -> dict[int, Row]:
-        with self._database.reading() as db:
-            query = "SELECT * FROM items WHERE id IN (SELECT value FROM json_each(?))"
-            return self._rows(db, db.execute(query, (json.dumps(list(ids)),)))
+        return self._rows("id IN (SELECT value FROM json_each(?))", json.dumps(list(ids)))
 
-    def _rows(self, db: sqlite3.Connection, found: Iterable[Any]) -> dict[int, Row]:
-        histories = _histories(db)
-        return {
-            r[0]: Row(
-                r[0],
-                _KINDS[r[1]],
-                r[2],
-                name_from_blob(r[3]),
-                Stat(r[4], r[5], r[6], r[7]),
-                r[8],
-                r[9] and r[9] & 0o777,
-                histories[r[10]],
-                bool(r[11]),
-                bool(r[12]),
-            )
-            for r in found
-        }
+    def _rows(self, condition: str, *values: object) -> dict[int, Row]:
+        with self._database.reading() as db:
+            histories = _histories(db)
+            # Adding nothing fails on a value of the wrong type, which then counts as damage.
+            return {
+                r[0]: Row(
+                    r[0],
+                    _KINDS[r[1]],
+                    r[2] + 0,
+                    name_from_blob(r[3]),
+                    Stat(r[4] + 0, r[5] + 0, r[6] + 0, r[7] + 0),
+                    r[8] and r[8] + b"",
+                    r[9] and r[9] & 0o777,
+                    histories[r[10]],
+                    bool(r[11]),
+                    bool(r[12]),
+                )
+                for r in db.execute(f"SELECT * FROM items WHERE {condition}", values)
+            }
 
     def counters_seen(self) -> dict[str, int]:
         """For each replica, its highest counter in any stamp here."""
@@ -95,6 +107,9 @@ class Index:
         self, rows: Sequence[Row], forget: Sequence[int] = (), *, end_batch: bool = False
     ) -> None:
         with self._database.writing() as db:
+            summaries.outdate(
+                db, [*(row.id for row in rows), *forget], {row.parent for row in rows}
+            )
             ids = {h: _history_id(db, h) for h in {row.histories for row in rows}}
             db.executemany(
                 "INSERT OR REPLACE INTO items VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)",
@@ -130,6 +145,7 @@ class Index:
         with self._database.writing() as db:
             db.execute("UPDATE items SET inode = 0, ctime = min(ctime, 0)")
             db.execute("DELETE FROM digests")
+            summaries.outdate_all(db)
 
     def aliases(self) -> dict[int, int]:
         with self._database.reading() as db:
@@ -144,6 +160,7 @@ class Index:
                     "UPDATE OR IGNORE items SET id = ? WHERE id = ?", (new, old)
                 ).rowcount:
                     db.execute("UPDATE items SET parent = ? WHERE parent = ?", (new, old))
+            summaries.outdate_all(db)
 
     def cached_digests(self) -> dict[str, tuple[Stat, bytes]]:
         """Hashes of files that the rows do not describe (yet), by path."""
@@ -151,22 +168,29 @@ class Index:
             found = db.execute("SELECT * FROM digests")
             return {name_from_blob(r[0]): (Stat(*r[1:5]), bytes(r[5])) for r in found}
 
-    def cache_digests(self, nodes: Iterable[Node], drop: Iterable[str] = ()) -> None:
+    def replace_cached_digests(self, digests: dict[str, tuple[Stat, bytes]]) -> None:
         with self._database.writing() as db:
-            db.executemany("DELETE FROM digests WHERE path = ?", ((name_to_blob(p),) for p in drop))
+            db.execute("DELETE FROM digests")
             db.executemany(
-                "INSERT OR REPLACE INTO digests VALUES (?,?,?,?,?,?)",
-                ((name_to_blob(node.path), *node.stat, node.digest) for node in nodes),
+                "INSERT INTO digests VALUES (?,?,?,?,?,?)",
+                ((name_to_blob(path), *stat, digest) for path, (stat, digest) in digests.items()),
             )
 
-    def tidy(self) -> None:
-        """Drop cached hashes that rows now hold, and histories that no row has."""
+    def refresh_summaries(self, modes: bool) -> None:
+        flavour = f"{FLAVOUR} {modes}"
+        foreign = self.fact("flavour", "") != flavour
+        with self._database.reading() as db:
+            outdated = db.execute("SELECT 1 FROM summaries WHERE listing IS NULL").fetchone()
+        if foreign or outdated:
+            with self._database.reading(), self._database.writing() as db:
+                if foreign:
+                    summaries.outdate_all(db)
+                summaries.refresh(db, modes)
+        if foreign:
+            self.set_facts(flavour=flavour)
+
+    def drop_unused_histories(self) -> None:
         with self._database.writing() as db:
-            if db.execute("SELECT 1 FROM digests LIMIT 1").fetchone():
-                columns = "size, mtime, ctime, inode, digest"
-                db.execute(
-                    f"DELETE FROM digests WHERE ({columns}) IN (SELECT {columns} FROM items)"
-                )
             db.execute("DELETE FROM histories WHERE id NOT IN (SELECT histories FROM items)")
 
 

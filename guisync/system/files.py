@@ -4,7 +4,8 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -147,3 +148,19 @@ def file_system_of(path: str) -> str:
 def keeps_inodes(file_system: str) -> bool:
     """Whether inode numbers and ctimes mean the same after the drive is mounted again."""
     return file_system in _LASTING_INODES
+
+
+@contextmanager
+def listing_of(folder: str) -> Iterator[tuple[int, Iterator[os.DirEntry[str]]]]:
+    """The device that a folder is on, and its entries."""
+    if sys.platform == "win32":
+        with os.scandir(folder) as entries:
+            yield 0, entries
+        return
+    # Through a descriptor, each entry's stat spares the system a walk down the whole path.
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+    try:
+        with os.scandir(descriptor) as entries:
+            yield os.fstat(descriptor).st_dev, entries
+    finally:
+        os.close(descriptor)

@@ -1,4 +1,4 @@
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.random_trees.checks import contents, everything_kept
@@ -8,6 +8,9 @@ from tests.support.pairs import Ring
 ORDERS = st.lists(st.integers(0, 2), max_size=3)
 
 
+FEWER = settings(max_examples=settings().max_examples // 3)  # each has some twenty syncs
+
+
 def ring_of(pair, mutator, tree):
     ring = Ring(pair.home, pair.a.root.parent)
     mutator.apply(ring.a, tree)
@@ -15,6 +18,7 @@ def ring_of(pair, mutator, tree):
     return ring
 
 
+@FEWER
 @given(
     trees(), st.lists(st.tuples(changes(), st.integers(0, 1), ORDERS), max_size=3), st.booleans()
 )
@@ -34,6 +38,7 @@ def test_changes_made_one_after_another_never_conflict(tree, turns, inodes):
         assert ring.agreed_tree() == latest
 
 
+@FEWER
 @given(
     trees(), st.lists(st.tuples(st.integers(0, 2), changes(), ORDERS), max_size=3), st.booleans()
 )

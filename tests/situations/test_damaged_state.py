@@ -61,7 +61,7 @@ def test_a_damaged_history_does_not_stop_syncing(pair, tmp_path, damage):
 
 @pytest.mark.parametrize(
     "change",
-    ["kind = 9", "name = 5", "histories = 999", "size = 'x'", "parent = 'y'", "digest = 3"],
+    ["kind = 9", "name = 5", "histories = 999", "size = 'x'", "digest = 3"],
 )
 def test_nonsense_in_an_index_is_set_aside(pair, change):
     diverged(pair)

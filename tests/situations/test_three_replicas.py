@@ -30,6 +30,14 @@ def test_a_deletion_travels(ring):
     assert "new" not in ring.agreed_tree()
 
 
+def test_a_deletion_travels_after_a_move(ring):
+    ring.c.rename("f", "dir/f")
+    ring.sync(ring.bc)
+    ring.b.delete("dir/f")
+    ring.sync(ring.ab, ring.bc)
+    assert ring.agreed_tree() == {"dir/": "", "other": "x"}
+
+
 def test_ids_minted_apart_are_unified(home, tmp_path):
     ring = Ring(home, tmp_path)
     far = TestPair(home, ring.c, Folder(tmp_path / "D"))

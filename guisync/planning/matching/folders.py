@@ -56,7 +56,8 @@ def _claims(
     ballots = {name: electorate.vote_of(child) for name, child in children.items()}
     unmatched = {name for name, vote in ballots.items() if vote is None}
     tally = Counter(vote for vote in ballots.values() if vote is not None)
-    if tally and (incumbent := electorate.incumbent(folder)) is not None:
+    # With inodes, a folder that merely has the same path can wait for better claims.
+    if (tally or not folder.stat.inode) and (incumbent := electorate.incumbent(folder)) is not None:
         tally.setdefault(incumbent, 0)
     for folder_id, votes in tally.items():
         if not (former := electorate.candidate(folder_id)):

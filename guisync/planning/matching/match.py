@@ -20,6 +20,8 @@ def match(comparison: Comparison, reader: Reader) -> None:
         tracker.match_unchanged()
     for tracker in trackers:
         tracker.match_changed()
+    for tracker, alike in [(tracker, tracker.find_alike()) for tracker in trackers]:
+        tracker.take_alike(alike)
     for view in views:
         for node in view.root.walk():
             if node not in view.ids:

@@ -134,6 +134,7 @@ class Meeting:
         sizes = {a.stat.size for a, _ in twins}
         copies: Counter[bytes | None] = Counter()
         for view in self._comparison.views if twins else ():
+            self._comparison.unfold(view.side, list(view.ids))
             files = [n for n in view.ids if n.kind is Kind.FILE and n.stat.size in sizes]
             ensure_digests(self._reader, view.side, files)
             copies.update(node.digest for node in files)

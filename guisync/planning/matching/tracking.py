@@ -32,7 +32,7 @@ class Tracker:
         for row, node in self._rows_with_node_at_their_path():
             if node.kind.opaque:
                 self._hide(row, node)
-            elif node.kind is row.kind and node not in view.ids:
+            elif node.kind is row.kind and node not in view.ids and row.id not in view.nodes:
                 # The same inode in the same place is the same item, whatever was done to it.
                 same_inode = node.stat.inode == row.stat.inode != 0
                 if same_inode or self._looks_unchanged(node, row):
@@ -48,7 +48,10 @@ class Tracker:
         self._match_folders()
         self._keep_saved_files_in_place()
         self._match_by_place()
-        self._match_by_likeness()
+
+    def take_alike(self, matches: list[tuple[Node, int, float]]) -> None:
+        for node, item_id, score in matches:
+            self._view.assign(node, item_id, Evidence(Clue.ALIKE, score))
         self._match_folders()
         self._match_by_place()
 
@@ -190,16 +193,17 @@ class Tracker:
                 elif row.kind is node.kind and node not in view.ids and not view.has(row.id):
                     view.assign(node, row.id)
 
-    def _match_by_likeness(self) -> None:
+    def find_alike(self) -> list[tuple[Node, int, float]]:
+        """Both sides find before either takes, so that it does not matter which is first."""
         news = self._nodes(Kind.FILE)
         vanished = self._counterparts(self._rows(folders=False)) if news else {}
         if not vanished:
-            return
+            return []
         by_inode = {row.stat.inode: old for old, row in vanished.items() if row.stat.inode}
         hints = {new: by_inode[new.stat.inode] for new in news if new.stat.inode in by_inode}
         side, sketches = self._view.side, self._comparison.sketches
-        for new, old, score in match_alike(side, news, [*vanished], hints, self._reader, sketches):
-            self._view.assign(new, vanished[old].id, Evidence(Clue.ALIKE, score))
+        matches = match_alike(side, news, [*vanished], hints, self._reader, sketches)
+        return [(new, vanished[old].id, score) for new, old, score in matches]
 
     def _counterparts(self, rows: list[Row]) -> dict[Node, Row]:
         """The old content of a vanished file is only to be had from the other side."""

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import TypeVar
@@ -12,19 +12,32 @@ from guisync.content.hashing import digest_of, new_hasher
 from guisync.content.sketch import WINDOW, Sketch, sketch_of
 from guisync.errors import StoppedError, explain_os_error
 from guisync.planning.abilities import Abilities
-from guisync.planning.model import Kind, Node, Row, Stat
+from guisync.planning.folding import Indexed
+from guisync.planning.model import Kind, Node, Row, Stat, parent_path
 from guisync.planning.steps import Outcome, Unit
 from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.local import probe, staging, versions
 from guisync.replicas.local.batches import Batches
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.local.scan import scan
+from guisync.replicas.local.scan import Scanner
 from guisync.replicas.local.state import State
-from guisync.replicas.protocol import Found, Identity, OldVersion, Parcel, Staged, Tick
+from guisync.replicas.protocol import (
+    Found,
+    Identity,
+    OldVersion,
+    Parcel,
+    Scope,
+    Staged,
+    Surveyed,
+    Tick,
+)
 from guisync.system import files
+from guisync.system.background import Background
 from guisync.wording import quoted
 
 Result = TypeVar("Result")
+_WORTH_A_PROCESS = 3000  # files
+_TIDY_EVERY = 50  # runs
 
 
 class LocalReplica:
@@ -34,6 +47,7 @@ class LocalReplica:
         self._state = State(self._disk, home)
         self.abilities = Abilities()
         self.notices: list[str] = []
+        self._survey = Background(lambda count: [], worthwhile=False)
 
     def lineage(self) -> tuple[str, ...]:
         return self._state.lineage()
@@ -75,6 +89,7 @@ class LocalReplica:
         return found
 
     def close(self) -> None:
+        self._survey.close()
         self._state.close()
 
     def identity(self) -> Identity:
@@ -106,25 +121,52 @@ class LocalReplica:
         self._disk.forget_folders()
         return [self._disk.look(path) for path in paths]
 
-    def scan(self, rules: IgnoreRules, tick: Tick) -> Node:
-        root = scan(self._disk, rules, os.path.realpath(self._home), tick)
-        outdated = []
-        for path, (stat, digest) in self._index.cached_digests().items():
-            node = root.find(path)
+    def start_survey(self, rules: IgnoreRules, scope: Scope | None) -> None:
+        with suppress(StoppedError):  # on a full disk, some folders are just looked at more closely
+            self._index.refresh_summaries(self.abilities.modes)
+        self._scanner = scanner = Scanner(self._disk, rules, os.path.realpath(self._home))
+        self._cached = self._index.cached_digests()
+        # A cached hash is of a file that the index does not describe, whatever its stat says.
+        self._unsettled = frozenset(map(parent_path, self._cached))
+        indexed = self.folders() if scope else Indexed({}, {}, {})
+        scope = scope and Scope(scope.folders | self._unsettled, scope.trees)
+        large = scope is None and self._index.file_count() > _WORTH_A_PROCESS
+        self._survey.close()
+        self._survey = Background(
+            lambda count: scanner.survey(scope, indexed, count), worthwhile=large
+        )
+
+    def folders(self) -> Indexed:
+        return self._index.folders()._replace(unsettled=self._unsettled)
+
+    def survey(self, tick: Tick) -> list[Surveyed]:
+        with closing(self._survey):
+            surveyed: list[Surveyed] = self._survey.result(lambda items: tick(items, 0))
+        return surveyed
+
+    def list_files(self, folders: Sequence[Node], tick: Tick) -> None:
+        self._scanner.list_files(folders, tick)
+        root = folders[0] if folders else None
+        while root and root.parent:
+            root = root.parent
+        for path, (stat, digest) in self._cached.items() if root else ():
+            node = root and root.find(path)
             if node and node.kind is Kind.FILE and node.stat == stat:
                 node.digest = digest
-            else:
-                outdated.append(path)
-        if outdated:
-            self._cache_digests([], outdated)
-        return root
 
-    def _cache_digests(self, nodes: list[Node], drop: Sequence[str] = ()) -> None:
-        with suppress(StoppedError):  # a full disk need not stop a comparison
-            self._index.cache_digests(nodes, drop)
+    def remember_digests(self, nodes: Sequence[Node]) -> None:
+        digests = {
+            node.path: (node.stat, node.digest) for node in nodes if node.digest and not node.fresh
+        }
+        if digests != self._cached:
+            with suppress(StoppedError):  # a full disk need not stop a comparison
+                self._index.replace_cached_digests(digests)
 
-    def rows(self, ids: Iterable[int] | None = None) -> dict[int, Row]:
-        return self._index.rows() if ids is None else self._index.rows_with_ids(ids)
+    def rows_in(self, folder_ids: Iterable[int]) -> dict[int, Row]:
+        return self._index.rows_in(folder_ids)
+
+    def rows(self, ids: Iterable[int]) -> dict[int, Row]:
+        return self._index.rows_with_ids(ids)
 
     def aliases(self) -> dict[int, int]:
         return self._index.aliases()
@@ -133,20 +175,14 @@ class LocalReplica:
         self._index.unify(aliases)
 
     def hash_files(self, nodes: Sequence[Node], tick: Tick) -> None:
-        hashed = []
-
         def hash_file(node: Node) -> None:
             hasher = new_hasher()
             for chunk in self._disk.read(node.path, node.kind, node.stat):
                 hasher.update(chunk)
                 tick(0, len(chunk))
             node.digest = hasher.digest()
-            hashed.append(node)
 
-        try:
-            self._read_each(nodes, hash_file, tick)
-        finally:
-            self._cache_digests([node for node in hashed if not node.fresh])
+        self._read_each(nodes, hash_file, tick)
 
     def hash_prefixes(self, nodes: Sequence[Node], length: int, tick: Tick) -> dict[Node, bytes]:
         def hash_prefix(node: Node) -> bytes:
@@ -205,7 +241,9 @@ class LocalReplica:
         self._disk.check_root()
         if self._state.writable:
             self.notices += self._batches.recover()
-        self._index.tidy()
+        self._index.refresh_summaries(self.abilities.modes)
+        if self._counter() % _TIDY_EVERY == 0:
+            self._index.drop_unused_histories()
 
     def old_versions(self) -> list[OldVersion]:
         return list(versions.old_versions(self._disk))

@@ -1,98 +1,259 @@
-"""Listing a root. What cannot be listed becomes an opaque node, never an absence."""
+"""Listing a root. What cannot be listed becomes an opaque node, never an absence.
+
+It goes in two passes. The survey visits every folder but keeps only a summary of its files; then
+the files are listed of those folders in which something may have to be done.
+"""
 
 import os
+import stat
 import time
+from collections.abc import Callable, Iterable
 
 from guisync.content.hashing import digest_of
+from guisync.content.listing import Entry, listing_digest
 from guisync.errors import explain_os_error
-from guisync.planning.model import NO_STAT, Kind, Node, join_path
+from guisync.planning.folding import Indexed
+from guisync.planning.matching.duplicates import grouped
+from guisync.planning.model import (
+    NO_STAT,
+    ROOT_ID,
+    Kind,
+    Node,
+    Stat,
+    Summary,
+    join_path,
+    parent_path,
+)
 from guisync.planning.names import is_state_folder, objection_to_length
 from guisync.replicas.ignore import LARGEST_IGNORE_FILE, IgnoreRules, patterns_in
-from guisync.replicas.local.disk import Disk, kind_of
-from guisync.replicas.protocol import Tick
+from guisync.replicas.local.disk import Disk
+from guisync.replicas.protocol import Scope, Surveyed, Tick
 from guisync.system import files
 
 _SPECIAL = "Pipes, sockets, devices and junctions are not synced."
 _MOUNTED = "Another drive is mounted here. Pair that folder by itself to sync it."
+_TYPE = 0o170000
+_LARGEST = 2**63 - 1
+_EMPTY = Summary(listing_digest([]), 0, 0)
 
 
-def scan(disk: Disk, rules: IgnoreRules, own_folder: str, tick: Tick) -> Node:
-    """`own_folder` is guisync's data folder, which is left out should it lie below the root."""
-    root = Node("", "", None, Kind.FOLDER, NO_STAT, children={})
-    pending = [(root, rules)]
-    while pending:
-        folder, rules = pending.pop()
+class _OtherDriveError(OSError):
+    pass
+
+
+class Scanner:
+    def __init__(self, disk: Disk, rules: IgnoreRules, own_folder: str) -> None:
+        """`own_folder` is guisync's data folder, which is left out should it lie below the root."""
+        self._disk = disk
+        self._rules = {"": rules} if not rules.use_gitignore else {}
+        self._top_rules = rules
+        inside = own_folder.startswith(disk.root.rstrip(os.sep) + os.sep)
+        self._own_path = (
+            os.path.relpath(own_folder, disk.root).replace(os.sep, "/") if inside else None
+        )
+
+    def _rules_in(self, path: str) -> IgnoreRules:
+        if not self._top_rules.use_gitignore:
+            return self._top_rules
+        unread = []
+        while path not in self._rules:
+            unread.append(path)
+            if not path:
+                break
+            path = parent_path(path)
+        rules = self._rules.get(path, self._top_rules)
+        for folder in reversed(unread):
+            rules = self._rules[folder] = self._with_gitignore(folder, rules)
+        return rules
+
+    def _with_gitignore(self, folder: str, rules: IgnoreRules) -> IgnoreRules:
+        path = join_path(folder, ".gitignore")
+        found = self._disk.look(path)
+        if not found or found.kind is not Kind.FILE:
+            return rules
         try:
-            rules = _list_folder(disk, folder, rules)
-        except OSError as error:
-            if folder is root:
-                raise disk.away(f"cannot be read ({error.strerror or error})") from error
-            _make_opaque(folder, Kind.UNREADABLE, f"It cannot be read. {explain_os_error(error)}")
-            continue
-        for child in (folder.children or {}).values():
-            if child.kind is Kind.FOLDER:
-                if files.native_path(disk.root, child.path) == own_folder:
-                    _make_opaque(child, Kind.IGNORED, "")
+            return rules.with_gitignore(
+                folder, patterns_in(self._disk.read_at(path, [(0, LARGEST_IGNORE_FILE + 1)]))
+            )
+        except ValueError as error:
+            raise OSError(f"Its .gitignore cannot be used: {error}") from None
+
+    def _entries(self, path: str) -> tuple[list[Entry], list[str]]:
+        """A folder's entries by name, and the names of those that are ignored."""
+        can = self._disk.abilities
+        mask, lasting = _TYPE | (0o777 if can.modes else 0), int(can.inodes)
+        with files.listing_of(files.native_path(self._disk.root, path)) as (device, listing):
+            if device not in (self._disk.device, 0):
+                raise _OtherDriveError
+            entries = []
+            for entry in listing:
+                try:
+                    s = entry.stat(follow_symlinks=False)
+                except FileNotFoundError:
+                    continue
+                mode = 0 if files.WINDOWS and files.is_junction(s) else s.st_mode & mask
+                entries.append(
+                    (
+                        entry.name,
+                        mode,
+                        s.st_size,
+                        s.st_mtime_ns,
+                        s.st_ctime_ns * lasting,
+                        s.st_ino * lasting,
+                    )
+                )
+        entries.sort()
+        rules, names = self._rules_in(path), "/".join([entry[0] for entry in entries])
+        holds_own = self._own_path is not None and parent_path(self._own_path) == path
+        if not (holds_own or ".guisync" in names.lower() or rules.may_match_any(names)):
+            return entries, []
+        ignored = {
+            name: None
+            for name, mode, *_ in entries
+            if is_state_folder(name)
+            or (inner := join_path(path, name)) == self._own_path
+            or rules.ignores(inner, name, stat.S_ISDIR(mode))
+        }
+        return [entry for entry in entries if entry[0] not in ignored], list(ignored)
+
+    def survey(
+        self, scope: Scope | None, indexed: Indexed, count: Callable[[int], None]
+    ) -> list[Surveyed]:
+        """Outside a `scope`, folders are taken to be as the index has them."""
+        known = (
+            grouped((r for r in indexed.rows.values() if not r.gone), lambda row: row.parent)
+            if scope
+            else {}
+        )
+        surveyed: list[Surveyed] = []
+        # Its parent's number, its path, its entry, and its id if it may be taken on trust.
+        pending: list[tuple[int, str, Entry, int | None]] = [
+            (-1, "", ("", 0, 0, 0, 0, 0), ROOT_ID if scope else None)
+        ]
+        while pending:
+            parent, path, (name, mode, _, mtime, _, inode), folder_id = pending.pop()
+            if scope and path in scope.trees:
+                folder_id = None
+            rows = known.get(folder_id, []) if folder_id is not None else []
+            summary = None if folder_id is None else indexed.summaries.get(folder_id, _EMPTY)
+            ignored: list[str] = []
+            if (
+                scope
+                and summary
+                and path not in scope.folders
+                and not any(row.ignored for row in rows)
+            ):
+                subfolders = [(r.name, r.mode or 0, 0, 0, 0, r.stat.inode) for r in rows]
+            else:
+                try:
+                    entries, ignored = self._entries(path)
+                except OSError as error:
+                    if parent < 0:
+                        raise self._disk.away(
+                            f"cannot be read ({error.strerror or error})"
+                        ) from error
+                    surveyed[parent] = (*surveyed[parent][:5], b"", *surveyed[parent][6:])
+                    continue
+                summary, subfolders = _summarise(path, entries)
+                count(len(entries))
+            surveyed.append((parent, name, mtime, inode, mode & 0o777, *summary, ignored))
+            ids = {(row.name, row.stat.inode): row.id for row in rows}
+            pending += [
+                (len(surveyed) - 1, join_path(path, e[0]), e, ids.get((e[0], e[5])))
+                for e in subfolders
+            ]
+        # Had the drive gone away meanwhile, the rest of it would now look deleted.
+        self._disk.check_root()
+        return surveyed
+
+    def list_files(self, folders: Iterable[Node], tick: Tick) -> None:
+        """Give these folders all their children. Subfolders that are new are listed too."""
+        pending = list(folders)[::-1]
+        while pending:
+            folder = pending.pop()
+            try:
+                pending += self._list(folder)
+            except _OtherDriveError:
+                self._disk.check_root()
+                _make_opaque(folder, Kind.SPECIAL, _MOUNTED)
+            except OSError as error:
+                if folder.parent is None:
+                    raise self._disk.away(f"cannot be read ({error.strerror or error})") from error
+                _make_opaque(
+                    folder, Kind.UNREADABLE, f"It cannot be read. {explain_os_error(error)}"
+                )
+            tick(len(folder.children or ()), 0)
+        self._disk.check_root()
+
+    def _list(self, folder: Node) -> list[Node]:
+        began = time.time_ns()
+        entries, ignored = self._entries(folder.path)
+        oldest_fresh, newest_fresh = (
+            began - self._disk.settling_time,
+            time.time_ns() + self._disk.settling_time,
+        )
+        surveyed, children, unseen = folder.children or {}, {}, []
+        modes, prefix = self._disk.abilities.modes, join_path(folder.path, "")
+        may_be_too_long = bool(objection_to_length(prefix + "x" * 1020))
+        for name, mode, size, mtime, ctime, inode in entries:
+            found = Stat(
+                size, mtime if -_LARGEST < mtime < _LARGEST else 0, ctime, inode & _LARGEST
+            )
+            node = Node(
+                prefix + name, name, folder, Kind.FILE, found, mode & 0o777 if modes else None
+            )
+            if may_be_too_long and (objection := objection_to_length(node.path)):
+                _make_opaque(node, Kind.UNREADABLE, f"Its path {objection}. Shorten it to sync it.")
+            elif mode & _TYPE == stat.S_IFREG:
+                node.fresh = oldest_fresh < mtime < newest_fresh
+            elif stat.S_ISDIR(mode):
+                node.kind, earlier = Kind.FOLDER, surveyed.get(name)
+                if (
+                    earlier
+                    and earlier.kind is not Kind.IGNORED
+                    and earlier.stat.inode == found.inode
+                ):
+                    earlier.stat, earlier.mode, node = found, node.mode, earlier
                 else:
-                    pending.append((child, rules))
-        tick(len(folder.children or ()), 0)
-    # Had the drive gone away meanwhile, the rest of it would now look deleted.
-    disk.check_root()
-    return root
+                    unseen.append(node)
+            elif stat.S_ISLNK(mode):
+                self._read_link(node)
+            else:
+                _make_opaque(node, Kind.SPECIAL, _SPECIAL)
+            children[name] = node
+        for name in ignored:
+            children[name] = Node(prefix + name, name, folder, Kind.IGNORED, NO_STAT)
+        folder.children, folder.summary = children, None
+        return unseen
+
+    def _read_link(self, node: Node) -> None:
+        node.kind, node.mode = Kind.LINK, None
+        try:
+            node.digest = digest_of(self._disk.read(node.path, Kind.LINK))
+        except OSError as error:
+            _make_opaque(node, Kind.UNREADABLE, f"It cannot be read. {explain_os_error(error)}")
+
+
+def _summarise(path: str, entries: list[Entry]) -> tuple[Summary, list[Entry]]:
+    """A digest that is empty marks a folder with something to report."""
+    subfolders, plain, size = [], True, 0
+    for number, entry in enumerate(entries):
+        kind = entry[1] & _TYPE
+        if kind == stat.S_IFREG:
+            size += entry[2]
+        elif kind == stat.S_IFDIR:
+            subfolders.append(entry)
+            entries[number] = (entry[0], entry[1], 0, 0, 0, entry[5])
+        elif kind == stat.S_IFLNK:
+            entries[number] = (entry[0], kind, *entry[2:])
+        else:
+            plain = False
+    if len(path) > 500 and any(objection_to_length(join_path(path, entry[0])) for entry in entries):
+        plain, subfolders = False, []
+    return Summary(
+        listing_digest(entries) if plain else b"", len(entries) - len(subfolders), size
+    ), subfolders
 
 
 def _make_opaque(node: Node, kind: Kind, problem: str) -> None:
-    node.kind, node.problem, node.children = kind, problem, None
-
-
-def _list_folder(disk: Disk, folder: Node, rules: IgnoreRules) -> IgnoreRules:
-    """Fill in the folder's children. Returns the rules that hold inside it."""
-    now, settling_time = time.time_ns(), disk.settling_time
-    with os.scandir(files.native_path(disk.root, folder.path)) as listing:
-        entries = {entry.name: entry for entry in listing}
-    if rules.use_gitignore and ".gitignore" in entries:
-        rules = _with_gitignore(disk, folder, entries[".gitignore"], rules)
-    children = folder.children = {}
-    for name in sorted(entries):
-        try:
-            status = entries[name].stat(follow_symlinks=False)
-        except FileNotFoundError:
-            continue
-        path, kind, found = join_path(folder.path, name), kind_of(status), disk.stat_of(status)
-        node = children[name] = Node(path, name, folder, kind, found, disk.mode_of(status))
-        if is_state_folder(name) or rules.ignores(path, name, kind is Kind.FOLDER):
-            node.kind = Kind.IGNORED
-        elif objection := objection_to_length(path):
-            _make_opaque(node, Kind.UNREADABLE, f"Its path {objection}. Shorten it to sync it.")
-        elif kind is Kind.FILE:
-            node.fresh = (
-                -settling_time < now - found.mtime < settling_time
-                or now <= found.mtime <= time.time_ns()
-            )
-        elif kind is Kind.FOLDER:
-            if status.st_dev not in (disk.device, 0):
-                _make_opaque(node, Kind.SPECIAL, _MOUNTED)
-        elif kind is Kind.LINK:
-            _read_link(node, entries[name].path)
-        else:
-            node.problem = _SPECIAL
-    return rules
-
-
-def _read_link(node: Node, full_path: str) -> None:
-    try:
-        node.digest = digest_of([os.fsencode(os.readlink(full_path))])
-    except OSError as error:
-        _make_opaque(node, Kind.UNREADABLE, f"It cannot be read. {explain_os_error(error)}")
-
-
-def _with_gitignore(
-    disk: Disk, folder: Node, entry: os.DirEntry[str], rules: IgnoreRules
-) -> IgnoreRules:
-    if not entry.is_file(follow_symlinks=False):
-        return rules
-    data = disk.read_at(join_path(folder.path, entry.name), [(0, LARGEST_IGNORE_FILE + 1)])
-    try:
-        return rules.with_gitignore(folder.path, patterns_in(data))
-    except ValueError as error:
-        raise OSError(f"Its .gitignore cannot be used: {error}") from None
+    node.kind, node.problem, node.children, node.summary = kind, problem, None, None

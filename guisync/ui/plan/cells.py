@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from guisync.planning.decision import Choice, Status
 from guisync.planning.model import CREATIONS, REMOVALS, Kind, Node, Op, Side
-from guisync.planning.plan import Change, Plan, files_in
+from guisync.planning.plan import Change, Plan
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look
 from guisync.wording import counted, printable
@@ -57,7 +57,9 @@ def name_text(change: Change, side: Side) -> str:
         return "" if any(change.nodes) else printable(change.path)
     inside_parent_row = change.parent and change.parent.nodes[side] is node.parent
     text = printable(node.name if inside_parent_row else node.path)
-    return f"{text}  ({counted(files_in(node), 'file')})" if node.children else text
+    return (
+        f"{text}  ({counted(node.extent()[0], 'file')})" if node.children or node.summary else text
+    )
 
 
 def kind_icon(node: Node) -> str:
@@ -68,13 +70,7 @@ def size_of(change: Change) -> int:
     """Of the version that counts: the one being copied, or else the larger."""
     if copied := sum(action.size for action in change.actions):
         return copied
-    return max((bytes_in(node) for node in change.nodes if node), default=0)
-
-
-def bytes_in(top: Node) -> int:
-    if not top.children:
-        return top.stat.size if top.kind is Kind.FILE else 0
-    return sum(node.stat.size for node in top.walk() if node.kind is Kind.FILE)
+    return max((node.extent()[1] for node in change.nodes if node), default=0)
 
 
 def fate(plan: Plan, change: Change, side: Side) -> str:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from guisync.planning.explain import explain
 from guisync.planning.model import SIDES, Kind, Node, Side
-from guisync.planning.plan import Change, Plan, files_in
+from guisync.planning.plan import Change, Plan
 from guisync.ui.plan import cells
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, date_text, row
 from guisync.wording import counted, printable, size_text
@@ -42,7 +42,8 @@ def facts_about(node: Node) -> str:
     if node.kind.opaque:
         return "Cannot be synced"
     if node.kind is Kind.FOLDER:
-        return f"Folder · {counted(files_in(node), 'file')} · {size_text(cells.bytes_in(node))}"
+        files, size = node.extent()
+        return f"Folder · {counted(files, 'file')} · {size_text(size)}"
     what = "Link" if node.kind is Kind.LINK else size_text(node.stat.size)
     return f"{what} · edited {date_text(node.stat.mtime / 1e9)}"
 

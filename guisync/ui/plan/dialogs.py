@@ -10,7 +10,6 @@ from guisync.planning.candidates import Candidate, rank_candidates
 from guisync.planning.edits import Edit
 from guisync.planning.plan import Change, Plan
 from guisync.ui.notice import Notice
-from guisync.ui.plan.cells import bytes_in
 from guisync.ui.table import Column, Table
 from guisync.ui.widgets import Label, column, search_field
 from guisync.wording import printable, quoted, size_text
@@ -39,7 +38,7 @@ class CandidatesDialog(_EditDialog):
             "Candidates, the likeliest first",
             Column("File", lambda candidate: candidate.node.path),
             Column("In", lambda candidate: plan.labels[candidate.side], 13),
-            Column("Size", lambda candidate: size_text(bytes_in(candidate.node)), 11),
+            Column("Size", lambda candidate: size_text(candidate.node.extent()[1]), 11),
             Column("Why it might be", lambda candidate: candidate.reason, 32),
         )
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)

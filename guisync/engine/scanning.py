@@ -1,0 +1,159 @@
+"""Scanning both sides and matching them up, reading no more than that takes."""
+
+import os
+from collections.abc import Sequence
+from contextlib import nullcontext
+from functools import partial
+
+from guisync.content.sketch import Sketch
+from guisync.engine.connection import Connection, connect
+from guisync.engine.monitor import Monitor
+from guisync.errors import StoppedError
+from guisync.planning.folding import Folding
+from guisync.planning.items import Comparison
+from guisync.planning.matching.match import match
+from guisync.planning.model import Kind, Node, Row, Side
+from guisync.planning.options import CompareBy
+from guisync.planning.view import View, Views
+from guisync.replicas.ignore import (
+    IGNORE_FILE,
+    LARGEST_IGNORE_FILE,
+    LITTER,
+    IgnoreRules,
+    patterns_in,
+)
+from guisync.replicas.protocol import Replica, Scope, tree_of, unsurveyed_root
+from guisync.wording import printable, quoted
+
+# By side, where to look. None is everywhere.
+Scopes = tuple[Scope | None, Scope | None]
+
+
+def scan_and_match(
+    connection: Connection, rules: IgnoreRules, monitor: Monitor, scopes: Scopes, *, afresh: bool
+) -> Comparison:
+    pair, replicas = connection.pair, connection.replicas
+    _share_aliases(replicas)
+    views, known = _scan(connection, rules, monitor, scopes)
+    first_sync = afresh or pair.state.synced_at is None or not known
+    # Ids count up from a random start: unique enough among replicas, and quick to store.
+    comparison = Comparison(views, pair.options, first_sync, int.from_bytes(os.urandom(8)) >> 2)
+    comparison.fetch_rows = partial(_rows_in, connection, afresh)
+    monitor.begin("Looking for changes")
+    try:
+        match(comparison, _Reader(replicas, monitor))
+    finally:
+        for replica, view in zip(replicas, views, strict=True):
+            replica.remember_digests(
+                [node for node in view.root.walk() if _is_unrecorded(node, view)]
+            )
+    return comparison
+
+
+def _is_unrecorded(node: Node, view: View) -> bool:
+    if node.digest is None or node.kind is not Kind.FILE:
+        return False
+    row = view.rows.get(view.ids.get(node, 0))
+    return row is None or (row.stat, row.digest) != (node.stat, node.digest)
+
+
+def _scan(
+    connection: Connection, rules: IgnoreRules, monitor: Monitor, scopes: Scopes
+) -> tuple[Views, bool]:
+    """Also says whether both sides have an index to go by."""
+    replicas, labels = connection.replicas, connection.labels
+    for replica, scope in zip(replicas, scopes, strict=True):
+        replica.start_survey(rules, scope)
+    indexes = replicas[0].folders(), replicas[1].folders()
+    known = all(index.summaries or index.rows for index in indexes)
+    unfold_all = not known or connection.pair.options.compare is CompareBy.CONTENT
+    monitor.begin("Scanning")
+    a, b = (
+        unsurveyed_root() if unfold_all else tree_of(r.survey(monitor.tick), r.abilities.modes)
+        for r in replicas
+    )
+    folding = Folding((a, b), indexes)
+
+    def view_of(side: Side, root: Node) -> View:
+        replica = replicas[side]
+        monitor.begin(f"Scanning {printable(labels[side])}")
+        replica.list_files(folding.to_list(side), monitor.tick)
+        identity, rows = replica.identity(), indexes[side].rows | replica.rows_in(folding.loud_ids)
+        stamp = (identity.uuid, identity.counter + 1)
+        view = View(side, labels[side], replica.abilities, stamp, root, rows, replica.free_space())
+        folding.assign(view)
+        return view
+
+    views = view_of(Side.A, a), view_of(Side.B, b)
+    for view, other in (views, views[::-1]) if known else ():
+        # A deletion may be filed under a folder that is quiet.
+        if unmatched := other.rows.keys() - view.rows.keys():
+            view.rows |= replicas[view.side].rows(unmatched)
+    return views, known
+
+
+def _rows_in(connection: Connection, afresh: bool, folder_ids: list[int]) -> list[dict[int, Row]]:
+    """An edit may ask for these long after the comparison."""
+    with (
+        nullcontext(connection)
+        if connection.is_open
+        else connect(connection.home, connection.pair, afresh=afresh) as again
+    ):
+        return [replica.rows_in(folder_ids) for replica in again.replicas]
+
+
+def ignore_rules(connection: Connection) -> IgnoreRules:
+    """Both sides' files count on both sides, so that a rule never looks like a deletion."""
+    options = connection.pair.options
+    files = []
+    for location, replica in zip(connection.pair.locations, connection.replicas, strict=True):
+        try:
+            files.append(
+                patterns_in(replica.read_small_file(IGNORE_FILE, LARGEST_IGNORE_FILE + 1) or b"")
+            )
+        except ValueError as error:
+            title = f"{IGNORE_FILE} in {quoted(location)} cannot be used: {error}."
+            raise StoppedError(title, "Correct it, or save it again as UTF-8.") from error
+    from_files = (
+        files[0] if files[0] == files[1] else [p for patterns in sorted(files) for p in patterns]
+    )
+    patterns = (*(LITTER if options.ignore_litter else ()), *from_files, *options.ignore)
+    return IgnoreRules(patterns, use_gitignore=options.use_gitignore)
+
+
+def _share_aliases(replicas: tuple[Replica, Replica]) -> None:
+    known = [replica.aliases() for replica in replicas]
+    if known[0] == known[1]:
+        return
+    merged: dict[int, int] = {}
+
+    def survivor(item_id: int) -> int:
+        while item_id in merged:
+            item_id = merged[item_id]
+        return item_id
+
+    for old, new in (*known[0].items(), *known[1].items()):
+        kept, replaced = sorted((survivor(old), survivor(new)))
+        if kept != replaced:
+            merged[replaced] = kept
+    for replica in replicas:
+        replica.unify({old: survivor(old) for old in merged})
+
+
+class _Reader:
+    """The matcher's `Reader`, with progress."""
+
+    def __init__(self, replicas: tuple[Replica, Replica], monitor: Monitor) -> None:
+        self._replicas, self._monitor = replicas, monitor
+
+    def hash_files(self, side: Side, nodes: Sequence[Node]) -> None:
+        self._monitor.begin("Reading files", len(nodes), sum(node.stat.size for node in nodes))
+        self._replicas[side].hash_files(nodes, self._monitor.tick)
+
+    def hash_prefixes(self, side: Side, nodes: Sequence[Node], length: int) -> dict[Node, bytes]:
+        self._monitor.begin("Looking for equal files", len(nodes))
+        return self._replicas[side].hash_prefixes(nodes, length, self._monitor.tick)
+
+    def sketch_files(self, side: Side, nodes: Sequence[Node]) -> dict[Node, Sketch]:
+        self._monitor.begin("Looking for similar files", len(nodes))
+        return self._replicas[side].sketch_files(nodes, self._monitor.tick)
