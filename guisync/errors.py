@@ -40,6 +40,14 @@ class MassDeleteError(StoppedError):
     """The plan deletes so much that a person must confirm it."""
 
 
+class BusyError(StoppedError):
+    """Another run holds a root's lock."""
+
+
+class NeedsYouError(StoppedError):
+    """An automatic run must not go on until a person has looked."""
+
+
 class OutdatedPlanError(StoppedError):
     """Another run came between Compare and Sync."""
 

@@ -50,13 +50,38 @@ def build_parser() -> argparse.ArgumentParser:
 
     _add_options(command("open", "open the window on a pair and compare", json=False))
     command("demo", "open the window on two sample folders", pair=False, json=False)
+    command("tray", "start in the tray", pair=False, json=False)
     sync = command("sync", "compare and apply, without asking")
     plan = command("plan", "print what sync would do, and change nothing")
     plan.add_argument("--rename-map", action="store_true", help="print B's renames as a rename map")
     apply = command("apply", "apply a plan file or a rename map", pair=False)
     apply.add_argument("target", metavar="PLAN", help="a plan file; with --renames, the folder")
     apply.add_argument("--renames", metavar="MAP", help='a file like {"old/path": "new/path"}')
-    for sub in (sync, plan):
+    watch = command("watch", "keep a pair in sync until stopped")
+    watch.add_argument(
+        "--every", type=_positive, metavar="MINUTES", help="on a timer, not on each change"
+    )
+    watch.add_argument(
+        "--when-drive-appears", action="store_true", help="only then, not on each change"
+    )
+    watch.add_argument(
+        "--speed-limit", dest="megabytes", type=_positive, metavar="MB", help="megabytes a second"
+    )
+    watch.add_argument(
+        "--guard-open-files",
+        action="store_const",
+        const=True,
+        help="keep the copy of a file that is being edited read-only",
+    )
+    watch.add_argument(
+        "--allow-mass-delete",
+        action="store_true",
+        help="go on although most files would be deleted",
+    )
+    command(
+        "partners", "list the other folders that a pair's folders are synced with"
+    ).add_argument("--forget", metavar="UUID", help="stop keeping records for one that is lost")
+    for sub in (sync, plan, watch):
         _add_options(sub)
     for sub in (sync, plan, apply):
         sub.add_argument(
@@ -80,6 +105,12 @@ def build_parser() -> argparse.ArgumentParser:
         "--run", type=int, metavar="N", help="take back run N instead"
     )
     return parser
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or not 0 < int(text) < 10**6:
+        raise argparse.ArgumentTypeError("it must be a whole number from 1 to 999999")
+    return int(text)
 
 
 def _add_options(parser: argparse.ArgumentParser) -> None:

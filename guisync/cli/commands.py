@@ -8,11 +8,17 @@ from guisync.cli import output
 from guisync.cli.arguments import with_given_options
 from guisync.cli.output import ExitStatus, print_json, say
 from guisync.cli.progress import watched
-from guisync.engine import undoing
+from guisync.engine import partners, travel, undoing
 from guisync.engine.comparing import compare
 from guisync.engine.connection import connect
 from guisync.engine.home import Home
-from guisync.engine.locations import check_present, labels_for, normalised, same_location
+from guisync.engine.locations import (
+    check_pairable,
+    check_present,
+    labels_for,
+    normalised,
+    same_location,
+)
 from guisync.engine.plan_file import plain_plan, read_plan_file
 from guisync.engine.renaming import apply_rename_map, read_rename_map
 from guisync.engine.replaying import narrow
@@ -20,21 +26,32 @@ from guisync.engine.syncing import check_deletions, sync
 from guisync.engine.verifying import damaged, repairs_only
 from guisync.errors import BadInputError, MassDeleteError
 from guisync.planning.model import Side
-from guisync.planning.options import CompareBy, Mode, Options, Policy
+from guisync.planning.options import CompareBy, Mode, Options, Policy, Trigger
 from guisync.planning.rename_map import rename_map_of
 from guisync.store.pairs import Pair
 from guisync.wording import counted, quoted
 
 
-def _pair(home: Home, arguments: Namespace) -> Pair:
-    """The pair for this run: its folders in the order given, and its options as overridden."""
+def _stored_pair(home: Home, arguments: Namespace) -> Pair:
     if arguments.b is None:
-        pair = home.pair_named(arguments.a)
+        pair = travel.located(home, home.pair_named(arguments.a))
     else:
         pair = home.pair_for(arguments.a, arguments.b)
-        if not same_location(pair.locations[Side.A], normalised(arguments.a)):
-            pair = _turned_around(pair, arguments)
+    pair, proposal = travel.exchange_settings(home, pair)
+    if proposal:
+        say(proposal.text)
+    return pair
+
+
+def _for_this_run(pair: Pair, arguments: Namespace) -> Pair:
+    """With its folders in the order given, and its options as overridden."""
+    if arguments.b is not None and same_location(pair.locations[Side.B], normalised(arguments.a)):
+        pair = _turned_around(pair, arguments)
     return replace(pair, options=with_given_options(pair.options, arguments))
+
+
+def _pair(home: Home, arguments: Namespace) -> Pair:
+    return _for_this_run(_stored_pair(home, arguments), arguments)
 
 
 def _turned_around(pair: Pair, arguments: Namespace) -> Pair:
@@ -125,6 +142,53 @@ def _verify(arguments: Namespace) -> int:
     return output.report_damage(preview.plan, damaged(preview.plan), arguments.json)
 
 
+def _watch(arguments: Namespace) -> int:
+    from guisync.cli.watch import watch
+
+    home = Home()
+    pair = _stored_pair(home, arguments)
+    check_pairable(pair.locations)
+    if pair.id is None:
+        check_present(pair.locations, home.folder)
+    trigger = (
+        Trigger.TIMER
+        if arguments.every
+        else Trigger.DRIVE
+        if arguments.when_drive_appears
+        else Trigger.CHANGE
+    )
+
+    def overrides(stored: Pair) -> Pair:
+        given = _for_this_run(stored, arguments)
+        limit = (arguments.megabytes or 0) * 10**6 or given.options.speed_limit
+        options = replace(
+            given.options, trigger=trigger, every_minutes=arguments.every or 1, speed_limit=limit
+        )
+        return replace(given, options=options)
+
+    watch(home, pair, overrides, arguments.allow_mass_delete, arguments.json)
+    return ExitStatus.DONE
+
+
+def _partners(arguments: Namespace) -> int:
+    home = Home()
+    with connect(home, _pair(home, arguments)) as connection:
+        found = partners.other_partners(connection)
+        if arguments.forget:
+            lost = [(side, partner) for side, partner in found if partner.uuid == arguments.forget]
+            if not lost:
+                raise BadInputError(
+                    f"There is no partner {quoted(arguments.forget)}.",
+                    "Leave out --forget to list them.",
+                )
+            for side, partner in lost:
+                partners.forget_partner(connection.replicas[side], partner.uuid)
+        output.print_partners(
+            partners.other_partners(connection), connection.labels, arguments.json
+        )
+    return ExitStatus.DONE
+
+
 def _pairs(arguments: Namespace) -> int:
     home = Home()
     pairs = home.pairs()
@@ -168,7 +232,7 @@ def _window(arguments: Namespace) -> int:
         if pair.id is None:
             check_present(pair.locations, home.folder)
             pair = replace(pair, id=home.save(replace(pair, options=Options())).id)
-    return run_window(home, pair)
+    return run_window(home, pair, hidden=arguments.command == "tray")
 
 
 COMMANDS: dict[str | None, Callable[[Namespace], int]] = {
@@ -179,6 +243,9 @@ COMMANDS: dict[str | None, Callable[[Namespace], int]] = {
     "plan": _plan,
     "apply": _apply,
     "verify": _verify,
+    "tray": _window,
+    "watch": _watch,
+    "partners": _partners,
     "pairs": _pairs,
     "history": _history,
     "undo": _undo,

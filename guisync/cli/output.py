@@ -8,10 +8,12 @@ import time
 from collections import Counter
 from enum import IntEnum
 
+from guisync.engine.partners import Partner
 from guisync.engine.plan_file import FORMAT, plain_action, plain_change, plain_leftovers
 from guisync.engine.runs import RunResult
 from guisync.planning.decision import Status
 from guisync.planning.explain import explain, summary_of_steps
+from guisync.planning.model import Side
 from guisync.planning.plan import Action, Change, Plan
 from guisync.store.pairs import Pair
 from guisync.store.runs import Run
@@ -46,12 +48,12 @@ def leaves_something(plan: Plan) -> bool:
     return bool(plan.with_status(Status.CONFLICT, Status.HELD, Status.WAITING))
 
 
-def _action_line(action: Action, labels: Labels) -> str:
+def action_line(action: Action, labels: Labels) -> str:
     paths = action.path if action.origin is None else f"{action.origin} -> {action.path}"
     return printable(f"{action.op:<8} {labels[action.side]}: {paths}")
 
 
-def _leftover_lines(plan: Plan) -> list[str]:
+def leftover_lines(plan: Plan) -> list[str]:
     return [
         printable(f"{word:<8} {change.path}: {explain(plan, change).full}")
         for status, word in _LEFTOVERS.items()
@@ -69,8 +71,8 @@ def _leftover_counts(plan: Plan) -> list[str]:
 def print_plan(plan: Plan) -> None:
     actions = sorted(plan.actions(), key=lambda both: (both[1].side, both[1].path))
     for change, action in actions:
-        print(f"{_action_line(action, plan.labels)}  ({explain(plan, change).brief})")
-    for line in _leftover_lines(plan):
+        print(f"{action_line(action, plan.labels)}  ({explain(plan, change).brief})")
+    for line in leftover_lines(plan):
         print(line)
     summary = [
         f"To do: {summary_of_steps(Counter(a.op for _, a in actions))}."
@@ -88,23 +90,20 @@ def print_actions(actions: list[Action], labels: Labels, as_json: bool) -> None:
     if as_json:
         print_json({"format": FORMAT, "actions": [plain_action(action) for action in actions]})
     else:
-        print("".join(f"{_action_line(action, labels)}\n" for action in actions), end="")
+        print("".join(f"{action_line(action, labels)}\n" for action in actions), end="")
 
 
 def report_run(result: RunResult, labels: Labels, plan: Plan | None, as_json: bool) -> ExitStatus:
     if as_json:
-        print_json(_plain_result(result, plan))
+        print_json(plain_result(result, plan))
     else:
         print_actions(result.done, labels, as_json=False)
         sys.stdout.flush()
     say(*result.notices)
     say(
-        *(
-            f"failed   {_action_line(action, labels)}: {problem}"
-            for action, problem in result.failed
-        )
+        *(f"failed   {action_line(action, labels)}: {problem}" for action, problem in result.failed)
     )
-    say(*(_leftover_lines(plan) if plan else ()))
+    say(*(leftover_lines(plan) if plan else ()))
     summary = [
         f"Done: {summary_of_steps(Counter(a.op for a in result.done))}."
         if result.done
@@ -126,7 +125,7 @@ def report_run(result: RunResult, labels: Labels, plan: Plan | None, as_json: bo
     )
 
 
-def _plain_result(result: RunResult, plan: Plan | None) -> dict[str, object]:
+def plain_result(result: RunResult, plan: Plan | None) -> dict[str, object]:
     stopped = result.stopped
     return {
         "format": FORMAT,
@@ -191,6 +190,28 @@ def print_pairs(pairs: list[Pair], as_json: bool) -> None:
         print("\t".join(map(printable, (pair.name, pair.options.mode, *pair.locations, synced))))
     if not pairs:
         say("There are no pairs yet. `guisync sync A B` makes one.")
+
+
+def print_partners(found: list[tuple[Side, Partner]], labels: Labels, as_json: bool) -> None:
+    if as_json:
+        plain = [
+            {"of": side.letter, "uuid": p.uuid, "name": p.name, "met": p.met} for side, p in found
+        ]
+        print_json({"format": FORMAT, "partners": plain})
+        return
+    for side, partner in found:
+        print(
+            "\t".join(
+                map(
+                    printable,
+                    (
+                        partner.uuid,
+                        partner.name,
+                        f"synced with {labels[side]} {_when(partner.met)}",
+                    ),
+                )
+            )
+        )
 
 
 def print_runs(runs: list[Run], as_json: bool) -> None:

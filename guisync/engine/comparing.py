@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from guisync.engine.busy_files import Unattended, find_busy_files
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.engine.scanning import Scopes, ignore_rules, scan_and_match
@@ -58,6 +59,7 @@ def compare(
     *,
     afresh: bool = False,
     scopes: Scopes = (None, None),
+    unattended: Unattended | None = None,
 ) -> Preview:
     pair, rules = connection.pair, ignore_rules(connection)
     comparison = scan_and_match(connection, rules, monitor, scopes, afresh=afresh)
@@ -68,6 +70,8 @@ def compare(
         from guisync.engine.resolving import automatic_merges  # slow to import
 
         comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
+        plan = derive_plan(comparison, edits)
+    if find_busy_files(connection, plan, unattended):
         plan = derive_plan(comparison, edits)
     monitor.tick()
     connection.save_state(state_with(pair.state, plan))
@@ -103,5 +107,7 @@ def _lapsed_merges(plan: Plan, edits: Sequence[Edit]) -> list[str]:
 
 def state_with(state: PairState, plan: Plan) -> PairState:
     """The pair's state with what this plan has to do, and what it cannot."""
-    conflicts, held = (len(plan.with_status(status)) for status in (Status.CONFLICT, Status.HELD))
-    return replace(state, pending=plan.step_count, conflicts=conflicts, problems=held)
+    conflicts, held = plan.with_status(Status.CONFLICT), plan.with_status(Status.HELD)
+    problems = sum(not change.decision.passing for change in held)
+    pending = plan.step_count + len(held) - problems + len(plan.with_status(Status.SKIPPED))
+    return replace(state, pending=pending, conflicts=len(conflicts), problems=problems)

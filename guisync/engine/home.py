@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
-from itertools import count
+from itertools import count, permutations
 from pathlib import Path
 
 from guisync.engine import locations as places
-from guisync.errors import BadInputError, StoppedError
+from guisync.errors import BadInputError, FolderAwayError, StoppedError
+from guisync.planning.edits import Edit, skips_as_text, skips_from
 from guisync.store.merges import BaseStore, DraftStore
 from guisync.store.pairs import Pair, PairState, PairStore
 from guisync.store.runs import Run, RunStore
@@ -28,7 +29,7 @@ class Home:
         notices, self.notices = self.notices, []
         return notices
 
-    def _file(self, name: str) -> str:
+    def prepare_folder(self) -> None:
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
@@ -36,6 +37,9 @@ class Home:
                 f"guisync cannot keep its settings in {quoted(str(self.folder))}.",
                 f"{error.strerror}. Set GUISYNC_HOME to a folder that it can write to.",
             ) from error
+
+    def _file(self, name: str) -> str:
+        self.prepare_folder()
         return str(self.folder / name)
 
     @contextmanager
@@ -91,7 +95,49 @@ class Home:
     def pair_for(self, a: str, b: str) -> Pair:
         """The stored pair of these two folders, in whichever order, or else a new one."""
         locations = (places.normalised(a), places.normalised(b))
-        return self._stored_with(locations) or Pair(self.free_name(locations), locations)
+        found = self._stored_with(locations) or self._moved_to(locations)
+        return found or Pair(self.free_name(locations), locations)
+
+    def lineage_at(self, location: str) -> tuple[str, ...]:
+        try:
+            return places.replica_at(location, self.folder).lineage()
+        except (FolderAwayError, OSError):
+            return ()
+
+    def _holds(self, pair: Pair, locations: tuple[str, str]) -> bool:
+        """Whether these are the pair's folders, by their UUIDs."""
+        a, b = map(self.lineage_at, locations)
+        return any(x in a and y in b for x, y in permutations(pair.state.uuids, 2))
+
+    def _moved_to(self, locations: tuple[str, str]) -> Pair | None:
+        """The pair that has left its paths for these, as a drive does that is mounted elsewhere."""
+        for pair in self.pairs():
+            for order in (locations, locations[::-1]):
+                stayed = any(map(places.same_location, pair.locations, order))
+                if stayed and self._holds(pair, order) and not self._holds(pair, pair.locations):
+                    return self.moved(pair, order)
+        return None
+
+    def moved(self, pair: Pair, locations: tuple[str, str]) -> Pair:
+        if locations != pair.locations:
+            self.store(replace(self.latest(pair), locations=locations))
+        return replace(pair, locations=locations)
+
+    def latest(self, pair: Pair) -> Pair:
+        """The pair as it is stored now, if it is."""
+        return next((stored for stored in self.pairs() if stored.id == pair.id), pair)
+
+    def store(self, pair: Pair) -> Pair:
+        """As it is, without the checks of `save`."""
+        with self._pair_store() as store:
+            return store.save(pair)
+
+    def skips(self, pair: Pair) -> list[Edit]:
+        """What the user has skipped in the window."""
+        return skips_from(self.setting(f"skips of {pair.id}"))
+
+    def save_skips(self, pair: Pair, edits: Sequence[Edit]) -> None:
+        self.save_setting(f"skips of {pair.id}", skips_as_text(edits))
 
     def _stored_with(self, locations: tuple[str, str]) -> Pair | None:
         for pair in self.pairs():
@@ -120,16 +166,15 @@ class Home:
         twin = self._stored_with(pair.locations)
         if twin and twin.id != pair.id:
             raise BadInputError(f"These two folders are already paired, as {quoted(twin.name)}.")
-        state = PairState()
+        state = PairState() if pair.id else pair.state
         for other in self.pairs():
             if other.id != pair.id and other.name.casefold() == name.casefold():
                 raise BadInputError(
                     f"Another pair is named {quoted(name)}.", "Choose another name."
                 )
-            if other.id == pair.id and twin:
+            if other.id == pair.id and (twin or self._holds(other, pair.locations)):
                 state = other.state
-        with self._pair_store() as store:
-            return store.save(replace(pair, name=name, state=state))
+        return self.store(replace(pair, name=name, state=state))
 
     def save_state(self, pair: Pair, state: PairState) -> Pair:
         if pair.id is not None and state != pair.state:
@@ -148,6 +193,7 @@ class Home:
             with self._pair_store() as pairs, self.run_store() as runs:
                 pairs.remove(pair.id)
                 runs.forget(pair.id)
+            self.save_skips(pair, [])
 
     def runs(self, pair: Pair) -> list[Run]:
         if pair.id is None:

@@ -43,6 +43,9 @@ class Monitor:
         self.cancelled = False
         self.paused = False
         self._go_on = threading.Event()
+        self.speed_limit = 0  # bytes a second; 0 is none
+        self._may_go_on_at = 0.0
+        self._halt = threading.Event()
         self.begin("Starting")
 
     # Called by the run.
@@ -58,6 +61,10 @@ class Monitor:
     def tick(self, items: int = 0, size: int = 0) -> None:
         self._items += items
         self._bytes += size
+        if size and self.speed_limit:
+            now = time.monotonic()
+            self._may_go_on_at = max(self._may_go_on_at, now - 0.1) + size / self.speed_limit
+            self._halt.wait(self._may_go_on_at - now)
         if self.paused:
             self._go_on.wait()
         if self.cancelled:
@@ -77,6 +84,7 @@ class Monitor:
 
     def cancel(self) -> None:
         self.cancelled = True
+        self._halt.set()
         self.resume()
 
     def progress(self) -> Progress:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from guisync.engine.connection import Connection, stop_for
 from guisync.engine.monitor import Monitor
 from guisync.errors import CancelledError, StoppedError
-from guisync.planning.model import SIDES, Side
+from guisync.planning.model import SIDES, Side, Stat
 from guisync.planning.plan import Action
 from guisync.planning.steps import Outcome
 from guisync.store.runs import LoggedStep, RunStore
@@ -31,6 +31,8 @@ class RunResult:
     stopped: StoppedError | None = None
     notices: list[str] = field(default_factory=list)
     run_id: int | None = None
+    # By side and path, what the run left there, so that a watcher knows its echo.
+    left: list[dict[str, Stat | None]] = field(default_factory=lambda: [{}, {}])
 
     @property
     def complete(self) -> bool:
@@ -69,6 +71,10 @@ class Runner:
             )
         steps = [[logged.step for logged in unit] for unit in units]
         results = self._connection.replicas[side].apply(steps, self._monitor.tick)
+        left = self.result.left[side]
+        for unit, outcomes in zip(steps, results, strict=False):
+            for step, outcome in zip(unit, outcomes, strict=True):
+                left[step.origin], left[step.path] = None, outcome.stat
         if log:
             # The steps are done either way. Without this note, undo works out which they were.
             with suppress(StoppedError):

@@ -8,9 +8,10 @@ from guisync.engine.bases import keep_bases
 from guisync.engine.comparing import Preview, state_with
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
+from guisync.engine.partners import note_meeting
 from guisync.engine.runs import RunResult, running
+from guisync.engine.travel import exchange_settings
 from guisync.errors import MassDeleteError, OutdatedPlanError
-from guisync.planning.decision import Status
 from guisync.planning.model import SIDES
 from guisync.planning.plan import Plan
 from guisync.planning.records import Ledger
@@ -32,7 +33,12 @@ def check_deletions(plan: Plan) -> None:
 
 
 def sync(
-    connection: Connection, preview: Preview, monitor: Monitor, *, allow_mass_delete: bool = False
+    connection: Connection,
+    preview: Preview,
+    monitor: Monitor,
+    *,
+    allow_mass_delete: bool = False,
+    keep_guards: bool = False,
 ) -> RunResult:
     """Raises only if nothing was changed. A preview can be synced once."""
     plan, replicas = preview.plan, connection.replicas
@@ -68,12 +74,21 @@ def sync(
     state = state_with(connection.pair.state, plan)
     state = replace(
         state,
-        pending=len(result.not_tried) + len(plan.with_status(Status.SKIPPED)),
+        undone=False,
+        pending=state.pending - plan.step_count + len(result.not_tried),
         problems=state.problems + len(result.failed),
     )
     with result.noting_interruptions():
         ended = not (result.cancelled or result.stopped)
         connection.save_state(replace(state, synced_at=time.time()) if ended else state)
+    with result.noting_interruptions():
+        if not result.stopped:
+            note_meeting(connection, plan, result)
+            for replica in () if keep_guards else replicas:
+                replica.guard([])
+            if not connection.pair.state.card_key:
+                exchange_settings(connection.home, connection.home.latest(connection.pair))
+                connection.pair = connection.home.current(connection.pair)
     result.notices += connection.take_notices()
     return result
 

@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 
 from guisync.engine.connection import Connection
 from guisync.engine.home import Home
@@ -62,6 +63,7 @@ def undo(connection: Connection, run: Run, monitor: Monitor) -> RunResult:
             queue.extendleft(reversed(_undo_batch(connection, runner, side, _take_batch(queue))))
         with connection.home.run_store() as log:
             log.mark_undone(run.id, time.time())
+        connection.save_state(replace(connection.pair.state, undone=True))
         connection.add_pending(len(runner.result.done))
     return runner.result
 

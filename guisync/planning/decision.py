@@ -101,6 +101,7 @@ class Decision:
     why: Why | None = None
     status: Status = Status.READY
     problem: str = ""
+    passing: bool = False  # the problem will go away by itself
     conflict: Conflict | None = None
     waits_for: int | None = None
 

@@ -3,6 +3,8 @@
 An edit names its files by path and stat. It lapses for those that have since changed.
 """
 
+import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -97,3 +99,20 @@ class Choose:
 
 
 Edit = Skip | Drop | Reverse | Unmatch | Match | Redirect | Choose
+
+
+def skips_as_text(edits: Sequence[Edit]) -> str:
+    """The subjects that these edits leave skipped, in a form that can be stored."""
+    skipped: dict[Subject, bool] = {}
+    for edit in edits:
+        if isinstance(edit, Skip):
+            skipped.update(dict.fromkeys(edit.subjects, edit.skipped))
+    return json.dumps([subject for subject, is_skipped in skipped.items() if is_skipped])
+
+
+def skips_from(text: str) -> list[Edit]:
+    subjects = tuple(
+        (a and Anchor(a[0], Kind(a[1]), tuple(a[2])), b and Anchor(b[0], Kind(b[1]), tuple(b[2])))
+        for a, b in json.loads(text or "[]")
+    )
+    return [Skip(subjects)] if subjects else []

@@ -111,6 +111,10 @@ def explain(plan: Plan, change: Change) -> Explanation:
             return Explanation("part of the conflict", f"It waits for the conflict over {what}.")
         return Explanation("has to wait", f"It has to wait for {what}.")
     if decision.problem:
+        if decision.passing:
+            return Explanation(
+                decision.problem.removeprefix("It is ").partition(".")[0], decision.problem
+            )
         held = decision.status is Status.HELD
         return Explanation("held back" if held else "cannot be synced", decision.problem)
     if change.conflict and change.leads_conflict:

@@ -85,6 +85,9 @@ class Comparison:
     sketches: dict[Node, Sketch] = field(default_factory=dict)
     # Text files whose edits do not overlap, with their merged content, if that was asked for.
     merges: dict[tuple[Node | None, Node | None], bytes] = field(default_factory=dict)
+    # Files that must not be changed just now, and files that must not be copied yet, with why.
+    in_use: dict[Node, str] = field(default_factory=dict)
+    unready: dict[Node, str] = field(default_factory=dict)
     # The items that may need a step or a record. All others are only looked up.
     active: list[int] = field(default_factory=list)
     # The rows, on each side, of the children of these folders.

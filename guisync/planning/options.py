@@ -28,6 +28,13 @@ class CompareBy(StrEnum):
     CONTENT = "content"
 
 
+class Trigger(StrEnum):
+    HAND = "by-hand"
+    CHANGE = "on-change"
+    TIMER = "on-a-timer"
+    DRIVE = "when-the-drive-appears"
+
+
 @dataclass(frozen=True)
 class Options:
     mode: Mode = Mode.TWO_WAY
@@ -42,6 +49,11 @@ class Options:
     # Old versions go when they are older than this, or oldest first beyond this size per side.
     keep_days: int = 90
     keep_bytes: int = 20 * 10**9
+    # For automatic runs.
+    trigger: Trigger = Trigger.HAND
+    every_minutes: int = 30
+    speed_limit: int = 0  # bytes a second; 0 is none
+    guard_open_files: bool = False
 
     @property
     def a_leads(self) -> bool:

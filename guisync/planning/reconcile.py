@@ -4,7 +4,7 @@ from guisync.planning.abilities import composed
 from guisync.planning.decision import Conflict, ConflictKind, Decision, Ruling, Status, Why
 from guisync.planning.history import covers
 from guisync.planning.items import Comparison, Entry, Item, Suspicion
-from guisync.planning.model import SIDES, Aspect, Kind, Op, Side
+from guisync.planning.model import SIDES, TRANSFERS, Aspect, Kind, Op, Side
 from guisync.planning.options import CompareBy, Mode
 
 
@@ -26,6 +26,8 @@ def decide(comparison: Comparison, item: Item, ruling: Ruling | None) -> Decisio
     if ruling and ruling.destination:
         decision.places = [ruling.destination, ruling.destination]
     _apply_limits(comparison, decision)
+    if decision.status is Status.READY and (comparison.in_use or comparison.unready):
+        _hold_if_busy(comparison, decision)
     return decision
 
 
@@ -47,6 +49,20 @@ def _apply_limits(comparison: Comparison, decision: Decision) -> None:
                 decision.drop(op, side)
         if ruling.skipped:
             decision.status, decision.conflict = Status.SKIPPED, None
+
+
+def _hold_if_busy(comparison: Comparison, decision: Decision) -> None:
+    for side in SIDES:
+        ops, target, source = (
+            decision.ops(side),
+            decision.item.nodes[side],
+            decision.item.nodes[side.other],
+        )
+        problem = comparison.in_use.get(target) if ops and target else None
+        if source and TRANSFERS.intersection(ops):
+            problem = problem or comparison.unready.get(source)
+        if problem:
+            decision.status, decision.problem, decision.passing = Status.HELD, problem, True
 
 
 def _dispute(decision: Decision, kind: ConflictKind) -> None:

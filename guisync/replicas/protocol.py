@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from guisync.content.sketch import Sketch
 from guisync.planning.abilities import Abilities
@@ -177,6 +177,25 @@ class Replica(Protocol):
     def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None: ...
 
     def end_run(self) -> None: ...
+
+    def open_for_writing(self, paths: Sequence[str] | None) -> set[str]:
+        """Which of these files, or of all, some program has open for writing."""
+
+    def guard(self, paths: Sequence[str]) -> None:
+        """Make these files read-only, and release any that were guarded before."""
+
+    def notes(self, topic: str) -> dict[str, Any]:
+        """What the engine has asked this replica to carry. It comes back unchecked."""
+
+    def save_notes(self, topic: str, notes: dict[str, Any]) -> None: ...
+
+    def forget_deletions(self, up_to_run: int) -> None: ...
+
+    def note_moves(self, moves: Sequence[tuple[int, str, str, float]]) -> None:
+        """Each is an id, the old path, the new path and the time."""
+
+    def trail(self, path: str) -> tuple[Row, list[tuple[str, str, float]]] | None:
+        """The row at this path, and its moves."""
 
     def old_versions(self) -> list[OldVersion]: ...
 

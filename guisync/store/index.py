@@ -21,12 +21,16 @@ _MIGRATIONS = (
         id INTEGER PRIMARY KEY, kind INTEGER NOT NULL, parent INTEGER NOT NULL, name BLOB NOT NULL,
         size INTEGER NOT NULL, mtime INTEGER NOT NULL, ctime INTEGER NOT NULL,
         inode INTEGER NOT NULL, digest BLOB, mode INTEGER, histories INTEGER NOT NULL,
-        gone INTEGER NOT NULL, ignored INTEGER NOT NULL
+        gone INTEGER NOT NULL, ignored INTEGER NOT NULL, run INTEGER NOT NULL
     );
     CREATE INDEX items_by_parent ON items (parent);
     CREATE INDEX folders ON items (id) WHERE kind = 1;
     CREATE TABLE summaries (
         id INTEGER PRIMARY KEY, listing BLOB, files INTEGER, size INTEGER, agreement BLOB
+    );
+    CREATE INDEX deletions ON items (run) WHERE gone;
+    CREATE TABLE moves (
+        id INTEGER NOT NULL, old BLOB NOT NULL, new BLOB NOT NULL, at REAL NOT NULL
     );
     CREATE TABLE aliases (id INTEGER PRIMARY KEY, replaced_by INTEGER NOT NULL);
     CREATE TABLE digests (
@@ -35,6 +39,7 @@ _MIGRATIONS = (
     )
     """,
 )
+_MOVES_KEPT = 100_000
 _KINDS = (Kind.FILE, Kind.FOLDER, Kind.LINK)
 
 
@@ -106,13 +111,14 @@ class Index:
     def record(
         self, rows: Sequence[Row], forget: Sequence[int] = (), *, end_batch: bool = False
     ) -> None:
+        run = self.fact("counter", 0)
         with self._database.writing() as db:
             summaries.outdate(
                 db, [*(row.id for row in rows), *forget], {row.parent for row in rows}
             )
             ids = {h: _history_id(db, h) for h in {row.histories for row in rows}}
             db.executemany(
-                "INSERT OR REPLACE INTO items VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)",
+                "INSERT OR REPLACE INTO items VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)",
                 (
                     (
                         r.id,
@@ -125,6 +131,7 @@ class Index:
                         ids[r.histories],
                         r.gone,
                         r.ignored,
+                        run,
                     )
                     for r in rows
                 ),
@@ -140,6 +147,36 @@ class Index:
         journal = self.fact("journal", [])
         with self._database.reading():
             return [[step_from(step) for step in unit] for unit in journal]
+
+    def forget_deletions(self, up_to_run: int) -> None:
+        with self._database.writing() as db:
+            db.execute("DELETE FROM items WHERE gone AND run <= ?", (up_to_run,))
+
+    def note_moves(self, moves: Sequence[tuple[int, str, str, float]]) -> None:
+        with self._database.writing() as db:
+            plain = ((i, name_to_blob(old), name_to_blob(new), at) for i, old, new, at in moves)
+            db.executemany("INSERT INTO moves VALUES (?, ?, ?, ?)", plain)
+            db.execute(
+                "DELETE FROM moves WHERE rowid <= (SELECT max(rowid) FROM moves) - ?",
+                (_MOVES_KEPT,),
+            )
+
+    def trail(self, path: str) -> tuple[Row, list[tuple[str, str, float]]] | None:
+        row = None
+        for name in path.split("/"):
+            found = self._rows(
+                "parent = ? AND name = ? AND NOT gone", row.id if row else 0, name_to_blob(name)
+            )
+            if (row := next(iter(found.values()), None)) is None:
+                return None
+        assert row
+        with self._database.reading() as db:
+            moves = db.execute(
+                "SELECT old, new, at FROM moves WHERE id = ? ORDER BY rowid", (row.id,)
+            )
+            return row, [
+                (name_from_blob(old), name_from_blob(new), float(at)) for old, new, at in moves
+            ]
 
     def distrust_inodes(self) -> None:
         with self._database.writing() as db:

@@ -30,6 +30,11 @@ class PairState:
     pending: int = 0
     conflicts: int = 0
     problems: int = 0
+    # A run was undone, and automatic sync waits until the user has synced by hand.
+    undone: bool = False
+    # For a pair with a drive: its card there, and as of the last exchange that card and our own.
+    card_key: str = ""
+    cards: tuple[dict[str, Any], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,6 @@ def _pair(pair_id: int, name: bytes, a: bytes, b: bytes, options: str, state: st
         name_from_blob(name),
         (name_from_blob(a), name_from_blob(b)),
         Options.from_plain(dict(json.loads(options))),
-        PairState(tuple(plain.pop("uuids")), **plain),
+        PairState(tuple(plain.pop("uuids")), cards=tuple(plain.pop("cards", ())), **plain),
         pair_id,
     )

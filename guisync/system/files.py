@@ -133,18 +133,6 @@ def native_path(root: str, path: str) -> str:
     return "\\\\?\\UNC" + full[1:] if full.startswith("\\\\") else "\\\\?\\" + full
 
 
-def file_system_of(path: str) -> str:
-    """The type of the file system, such as "ext4", or "" if it cannot be told."""
-    import psutil
-
-    found, longest = "", -1
-    for mount in psutil.disk_partitions(all=True):
-        point = mount.mountpoint.rstrip(os.sep) + os.sep
-        if (path + os.sep).startswith(point) and len(point) >= longest:
-            found, longest = mount.fstype.lower(), len(point)
-    return found
-
-
 def keeps_inodes(file_system: str) -> bool:
     """Whether inode numbers and ctimes mean the same after the drive is mounted again."""
     return file_system in _LASTING_INODES

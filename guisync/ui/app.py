@@ -4,6 +4,9 @@ import gc
 import os
 import signal
 import sys
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
@@ -11,10 +14,15 @@ from PySide6.QtWidgets import QApplication
 
 from guisync.engine.home import Home
 from guisync.errors import StoppedError
+from guisync.planning.options import Options
 from guisync.store.pairs import Pair
 from guisync.ui import theme
+from guisync.ui.desktop.instance import Instance
+from guisync.ui.desktop.tray import Tray
 from guisync.ui.main_window import MainWindow
 from guisync.ui.worker import Worker
+
+_TRAY_WAIT = 3000  # ms
 
 
 def prepare(app: QApplication) -> None:
@@ -26,7 +34,7 @@ def prepare(app: QApplication) -> None:
     sys.setswitchinterval(0.0002)
 
 
-def run_window(home: Home, pair: Pair | None) -> int:
+def run_window(home: Home, pair: Pair | None, *, hidden: bool = False) -> int:
     displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, displays)):
         raise StoppedError(
@@ -34,14 +42,33 @@ def run_window(home: Home, pair: Pair | None) -> int:
             "Run it on a desktop, or use `guisync sync`, which needs none.",
         )
     app = QApplication(sys.argv[:1])
+    home.prepare_folder()
+    instance = Instance(home.folder, app)
+    if not instance.is_first:
+        wish = pair and {
+            "id": pair.id,
+            "locations": pair.locations,
+            "options": pair.options.plain(),
+        }
+        if not hidden:
+            instance.hand_over(wish or {})
+        return 0
     prepare(app)
+    app.setQuitOnLastWindowClosed(False)
     window = MainWindow(home)
+    window.ended.connect(app.quit)
+    instance.asked.connect(partial(_grant, window, home))
+    # When the desktop logs out, the window must not hold that up by hiding.
+    app.commitDataRequest.connect(lambda _: window.quit(warn=False))
     if pair:
         window.open_pair(pair)
-    window.show()
+    if hidden:
+        QTimer.singleShot(_TRAY_WAIT, window, partial(_show_unless_in_tray, window))
+    else:
+        window.show()
     gc.freeze()
     for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: window.close())
+        signal.signal(number, lambda *_: window.quit(warn=False))
     # Python sees a signal only when it runs, so it is woken now and then.
     heartbeat = QTimer(app, interval=500)
     heartbeat.timeout.connect(lambda: None)
@@ -50,4 +77,21 @@ def run_window(home: Home, pair: Pair | None) -> int:
     for worker in window.findChildren(Worker):
         worker.cancel()
         worker.wait()
+    instance.close()
     return status
+
+
+def _show_unless_in_tray(window: MainWindow) -> None:
+    """At login the tray may come a moment after us. Without one, the window is the only way in."""
+    if not Tray.isSystemTrayAvailable():
+        window.show()
+
+
+def _grant(window: MainWindow, home: Home, wish: dict[str, Any]) -> None:
+    window.raise_at()
+    for pair in home.pairs():
+        if pair.id == wish.get("id"):
+            a, b = wish["locations"]
+            window.open_pair(
+                replace(pair, locations=(a, b), options=Options.from_plain(wish["options"]))
+            )

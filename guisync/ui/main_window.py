@@ -1,15 +1,21 @@
 """The window: the sidebar, one page for each pair, and the menus."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
-from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QWidget
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QHideEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QStackedWidget, QWidget
 
 from guisync.engine.home import Home
-from guisync.errors import GuisyncError
+from guisync.errors import GuisyncError, explain_os_error
+from guisync.planning.options import Trigger
 from guisync.store.pairs import Pair
+from guisync.system import login
 from guisync.ui import theme
+from guisync.ui.desktop.drive_offers import DriveOffers
+from guisync.ui.desktop.tray import Tray, TrayState, state_of
 from guisync.ui.notice import Notice
 from guisync.ui.pair.controller import PairController
 from guisync.ui.pair.page import PairPage
@@ -18,18 +24,21 @@ from guisync.ui.sidebar import Sidebar
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import column, row
 from guisync.ui.worker import Worker
+from guisync.wording import quoted
 
 _APPEARANCES = {"": "As the &system", "light": "&Light", "dark": "&Dark"}
 
 
 class MainWindow(QMainWindow):
+    ended = Signal()
+
     def __init__(self, home: Home) -> None:
         super().__init__()
         self._home = home
         self._controllers: list[PairController] = []
         self._pages: dict[PairController, PairPage] = {}
         self._appearances: dict[str, QAction] = {}
-        self._closing = False
+        self._quitting = False
         self.setWindowTitle("guisync")
         self.resize(1180, 740)
         self.sidebar, self.notice, self._stack = Sidebar(), Notice(), QStackedWidget()
@@ -42,8 +51,17 @@ class MainWindow(QMainWindow):
         self.sidebar.add_wanted.connect(self._ask_for_pair)
         self.new_pair.created.connect(self.open_pair)
         self.new_pair.cancelled.connect(self._show_any)
+        self.tray = Tray(self._controllers, self)
+        self.tray.open_wanted.connect(self.raise_at)
+        self.tray.quit_wanted.connect(self.quit)
+        self.tray.show()
+        if isinstance(app := QApplication.instance(), QApplication):
+            app.applicationStateChanged.connect(self._follow)
         self._build_menus()
         self._load()
+        self.drive_offers = DriveOffers(home, self)
+        self.drive_offers.found.connect(self._offer)
+        self.drive_offers.look()
 
     @property
     def page(self) -> PairPage | None:
@@ -73,9 +91,20 @@ class MainWindow(QMainWindow):
             self.notice.tell(Tone.WARNING, " ".join(notices))
         self._show_any()
 
+    def _add_new_pairs(self) -> None:
+        """Those that the command line has made meanwhile."""
+        if self._controllers and not self.new_pair.isVisible():
+            with suppress(GuisyncError):
+                known = {controller.pair.id for controller in self._controllers}
+                for pair in self._home.pairs():
+                    if pair.id not in known:
+                        self._add(pair)
+
     def _add(self, pair: Pair) -> PairController:
         controller = PairController(self._home, pair, self)
         controller.removed.connect(lambda: self._remove(controller))
+        controller.changed.connect(self._follow)
+        controller.auto.needs_person.connect(partial(self._notify, controller))
         self._controllers.append(controller)
         self.sidebar.add(controller)
         return controller
@@ -84,6 +113,7 @@ class MainWindow(QMainWindow):
         self._controllers.remove(controller)
         self.sidebar.remove(controller)
         self._stack.removeWidget(self._pages.pop(controller))
+        self.tray.refresh()
         self._show_any()
 
     def _show_any(self) -> None:
@@ -92,10 +122,10 @@ class MainWindow(QMainWindow):
         else:
             self._ask_for_pair()
 
-    def _ask_for_pair(self) -> None:
+    def _ask_for_pair(self, offer: Pair | None = None) -> None:
         self.sidebar.select(None)
         self.sidebar.setVisible(bool(self._controllers))
-        self.new_pair.start(first=not self._controllers)
+        self.new_pair.start(first=not self._controllers, offer=offer)
         self._stack.setCurrentWidget(self.new_pair)
         self._fill_menus()
 
@@ -111,6 +141,7 @@ class MainWindow(QMainWindow):
     def _make_room(self, controller: PairController, wide: bool) -> None:
         if self.page and self.page.controller is controller:
             self.sidebar.setVisible(not wide)
+            self._follow()
 
     def _build_menus(self) -> None:
         def action(text: str, keys: str, respond: Callable[[], object]) -> QAction:
@@ -120,7 +151,10 @@ class MainWindow(QMainWindow):
             return made
 
         self._add_action = action("&Add pair…", "Ctrl+N", self._ask_for_pair)
-        self._quit_action = action("&Quit", "Ctrl+Q", self.close)
+        self._quit_action = action("&Quit", "Ctrl+Q", self.quit)
+        self._login_action = action("Start at &login", "", self._set_start_at_login)
+        self._login_action.setCheckable(True)
+        self._login_action.setChecked(login.starts_at_login())
         self._pair_menu = self.menuBar().addMenu("&Pair")
         self._edit_menu = self.menuBar().addMenu("&Edit")
         view, group = self.menuBar().addMenu("&View"), QActionGroup(self)
@@ -142,26 +176,100 @@ class MainWindow(QMainWindow):
         """Each page has actions of its own, and only those of the one in view are offered."""
         page = self.page
         own = page.menu_actions if page else []
-        _fill(self._pair_menu, [[self._add_action], *own, [self._quit_action]])
+        _fill(self._pair_menu, [[self._add_action], *own, [self._login_action, self._quit_action]])
         _fill(self._edit_menu, page.plan_view.edit_actions.groups if page else [])
         self._edit_menu.menuAction().setEnabled(page is not None)
         for old in self.sidebar.list.actions():
             self.sidebar.list.removeAction(old)
         self.sidebar.list.addActions([action for group in own for action in group])
 
+    def raise_at(self, controller: PairController | None = None) -> None:
+        self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
+        self.show()
+        self.raise_()
+        self.activateWindow()
+        if controller in self._controllers and controller:
+            self.sidebar.select(controller)
+            if state_of(controller) is TrayState.NEEDS_YOU and not controller.worker.busy:
+                controller.compare()
+
+    def _notify(self, controller: PairController, text: str) -> None:
+        if not self.isActiveWindow():
+            self.tray.notify(controller, text)
+
+    def _follow(self) -> None:
+        self.tray.refresh()
+        in_front = (
+            self.isVisible()
+            and QApplication.applicationState() is Qt.ApplicationState.ApplicationActive
+        )
+        for controller in self._controllers:
+            page = self.page
+            controller.auto.hold(
+                bool(in_front and page and page.controller is controller and page.under_review)
+            )
+
+    def _offer(self, offer: Pair) -> None:
+        text = (
+            f"A drive that was just found carries the pair {quoted(offer.name)} from another "
+            "computer."
+        )
+        self.notice.tell(Tone.RENAME, text, ("Pair with it", partial(self._ask_for_pair, offer)))
+
+    def _set_start_at_login(self) -> None:
+        try:
+            login.start_at_login(self._login_action.isChecked())
+        except OSError as error:
+            self.notice.tell(Tone.DANGER, f"That could not be set. {explain_os_error(error)}")
+        self._login_action.setChecked(login.starts_at_login())
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() is QEvent.Type.ActivationChange and self.isActiveWindow():
+            self._add_new_pairs()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._follow()
+
     def closeEvent(self, event: QCloseEvent) -> None:
-        running = [worker for worker in self.findChildren(Worker) if worker.busy]
-        if not running:
-            event.accept()
+        if not self._quitting:
+            event.ignore()
+            if Tray.isSystemTrayAvailable():
+                self.hide()
+            else:
+                self.quit()
+
+    def quit(self, *, warn: bool = True) -> None:
+        standings = [
+            (c, c.auto.standing)
+            for c in self._controllers
+            if c.pair.options.trigger is not Trigger.HAND
+        ]
+        behind = [
+            quoted(c.pair.name)
+            for c, standing in standings
+            if standing.unsynced or standing.working
+        ]
+        if behind and warn:
+            self.raise_at()
+            text = f"There are changes in {', '.join(behind)} that have not been synced yet."
+            self.notice.tell(Tone.WARNING, text, ("Quit anyway", lambda: self.quit(warn=False)))
             return
         # A run stops at its next step, with its books in order. The window follows it.
-        event.ignore()
-        self.notice.tell(Tone.QUIET, "Stopping safely. The window will close in a moment.")
-        for worker in running:
+        workers = self.findChildren(Worker)
+        for worker in workers:
             worker.cancel()
-            if not self._closing:
-                worker.changed.connect(self.close)
-        self._closing = True
+        for controller in self._controllers:
+            controller.auto.stop(wait=False)
+        if any(w.busy for w in workers) or any(
+            c.auto.keeper and c.auto.keeper.running for c in self._controllers
+        ):
+            self.notice.tell(Tone.QUIET, "Stopping safely. The window will close in a moment.")
+            QTimer.singleShot(20, self, lambda: self.quit(warn=False))
+            return
+        self._quitting = True
+        self.tray.hide()
+        self.close()
+        self.ended.emit()
 
 
 def _fill(menu: QMenu, groups: list[list[QAction]]) -> None:

@@ -83,7 +83,7 @@ class _IconEngine(QIconEngine):
             ink = palette.color(QPalette.ColorRole.HighlightedText)
         else:
             ink = colour(self._tone) if self._tone else palette.color(QPalette.ColorRole.Text)
-        return _glyph(self._name, ink.name())
+        return glyph(self._name, ink.name())
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
         self._glyph(mode).paint(painter, rect)
@@ -93,7 +93,7 @@ class _IconEngine(QIconEngine):
 
 
 @cache
-def _glyph(name: str, ink: str) -> QIcon:
+def glyph(name: str, ink: str) -> QIcon:
     return QIcon(qtawesome.icon(f"mdi6.{name}", color=ink))
 
 

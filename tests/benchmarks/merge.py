@@ -68,7 +68,7 @@ def time_the_editor(top):
         f"a key is on screen in {statistics.median(delays):.0f} ms (median), "
         f"{max(delays):.0f} ms at worst"
     )
-    window.close()
+    window.quit()
 
 
 def compare_with_git(top):

@@ -16,9 +16,16 @@ class User:
     def __init__(self, qtbot, home):
         self.bot, self.home, self.window = qtbot, home, None
 
+    def quit(self):
+        if self.window:
+            with self.bot.waitSignal(self.window.ended, timeout=30_000):
+                self.window.quit(warn=False)
+            self.window.deleteLater()
+            self.window = None
+
     def start(self, pair=None, **options):
+        self.quit()
         self.window = MainWindow(self.home)
-        self.bot.addWidget(self.window)
         self.window.resize(1024, 640)
         self.window.show()
         self.focus_window()
@@ -87,13 +94,14 @@ class User:
         field.selectAll()
         self.bot.keyClicks(field, text)
 
-    def pick(self, text):
+    def pick(self, text, focus=True):
         """An entry of the menu that is open."""
         menu = QApplication.activePopupWidget()
         assert isinstance(menu, QMenu)
         (action,) = (a for a in menu.actions() if a.text().replace("&", "").startswith(text))
         self.bot.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
-        self.focus_window()
+        if focus:
+            self.focus_window()
         self.wait()
 
     def pick_from_menu_bar(self, menu, text):
@@ -158,6 +166,4 @@ def prepared(qapp):
 def user(qtbot, prepared, home):
     user = User(qtbot, home)
     yield user
-    for worker in user.window.findChildren(Worker):
-        worker.cancel()
-        worker.wait()
+    user.quit()

@@ -136,7 +136,6 @@ def test_with_no_base_it_is_a_two_way_merge(user, pair):
 def test_a_half_done_merge_survives_closing_the_window(user, pair):
     open_merge(user, pair)
     user.click("Combine")
-    user.window.close()
     user.start()
     user.click("Compare")
     assert reopen(user).count.text() == " 1 conflict left"

@@ -13,6 +13,7 @@ from guisync.planning.model import Kind, Op, Stat, parent_path
 from guisync.planning.steps import Outcome, Step
 from guisync.replicas.local.disk import CHANGED, Disk, same_file
 from guisync.system import files
+from guisync.system.open_files import is_open_for_writing
 
 
 class Operations:
@@ -82,6 +83,8 @@ class Operations:
             return True
         if not same_file(now, step.expect):
             raise StaleError(CHANGED)
+        if step.op in (Op.UPDATE, Op.DELETE) and is_open_for_writing(self._disk.full(path)):
+            raise StaleError("It is being edited. Close it, and try again.")
         untouched = now == step.expect or now in self._left_by_us
         if not untouched and step.op in (Op.UPDATE, Op.DELETE):
             if digest_of(self._disk.read(path, kind, now)) != step.expect_digest:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from guisync.content.hashing import digest_of, new_hasher
 from guisync.content.sketch import WINDOW, Sketch, sketch_of
@@ -19,6 +19,7 @@ from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.local import probe, staging, versions
 from guisync.replicas.local.batches import Batches
 from guisync.replicas.local.disk import Disk
+from guisync.replicas.local.guards import Guards
 from guisync.replicas.local.scan import Scanner
 from guisync.replicas.local.state import State
 from guisync.replicas.protocol import (
@@ -33,6 +34,8 @@ from guisync.replicas.protocol import (
 )
 from guisync.system import files
 from guisync.system.background import Background
+from guisync.system.mounts import mount_of
+from guisync.system.open_files import is_open_for_writing, open_for_writing_below
 from guisync.wording import quoted
 
 Result = TypeVar("Result")
@@ -60,12 +63,13 @@ class LocalReplica:
                 self._index.notice or f"guisync's records of {quoted(self._disk.root)} are missing."
             )
             self.notices.append(f"{lost} This counts as a first sync.")
-        file_system = files.file_system_of(self._disk.root)
+        file_system = mount_of(self._disk.root).file_system
         self.abilities = self._disk.abilities = self._find_abilities(file_system)
         self._batches = Batches(self._disk, self._index)
         if self._state.writable:
             self.notices += self._batches.recover()
         self._state.establish_identity()
+        self._guards = Guards(self._disk, self._index)
 
     def _find_abilities(self, file_system: str) -> Abilities:
         if not self._state.writable:
@@ -127,7 +131,7 @@ class LocalReplica:
         self._scanner = scanner = Scanner(self._disk, rules, os.path.realpath(self._home))
         self._cached = self._index.cached_digests()
         # A cached hash is of a file that the index does not describe, whatever its stat says.
-        self._unsettled = frozenset(map(parent_path, self._cached))
+        self._unsettled = frozenset(map(parent_path, self._cached)) | self._guards.folders
         indexed = self.folders() if scope else Indexed({}, {}, {})
         scope = scope and Scope(scope.folders | self._unsettled, scope.trees)
         large = scope is None and self._index.file_count() > _WORTH_A_PROCESS
@@ -149,6 +153,8 @@ class LocalReplica:
         root = folders[0] if folders else None
         while root and root.parent:
             root = root.parent
+        if root:
+            self._guards.disguise(root)
         for path, (stat, digest) in self._cached.items() if root else ():
             node = root and root.find(path)
             if node and node.kind is Kind.FILE and node.stat == stat:
@@ -244,6 +250,31 @@ class LocalReplica:
         self._index.refresh_summaries(self.abilities.modes)
         if self._counter() % _TIDY_EVERY == 0:
             self._index.drop_unused_histories()
+
+    def open_for_writing(self, paths: Sequence[str] | None) -> set[str]:
+        if paths is None:
+            return set(open_for_writing_below(self._disk.root))
+        return {
+            path for path in paths if is_open_for_writing(files.native_path(self._disk.root, path))
+        }
+
+    def guard(self, paths: Sequence[str]) -> None:
+        self._guards.set_to(paths)
+
+    def notes(self, topic: str) -> dict[str, Any]:
+        return dict(self._index.fact(f"notes on {topic}", {}))
+
+    def save_notes(self, topic: str, notes: dict[str, Any]) -> None:
+        self._index.set_facts(**{f"notes on {topic}": notes})
+
+    def forget_deletions(self, up_to_run: int) -> None:
+        self._index.forget_deletions(up_to_run)
+
+    def note_moves(self, moves: Sequence[tuple[int, str, str, float]]) -> None:
+        self._index.note_moves(moves)
+
+    def trail(self, path: str) -> tuple[Row, list[tuple[str, str, float]]] | None:
+        return self._index.trail(path)
 
     def old_versions(self) -> list[OldVersion]:
         return list(versions.old_versions(self._disk))

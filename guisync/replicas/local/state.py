@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
-from guisync.errors import NewerFormatError, StoppedError
+from guisync.errors import BusyError, NewerFormatError, StoppedError
 from guisync.planning.model import STATE_FOLDER, Kind
 from guisync.replicas.local.disk import Disk, kind_of
 from guisync.store.index import Index
@@ -125,7 +125,7 @@ class State:
         deadline = time.monotonic() + _LOCK_WAIT
         while (descriptor := files.try_lock(os.path.join(self._folder, "lock"))) is None:
             if time.monotonic() > deadline:
-                raise StoppedError(
+                raise BusyError(
                     f"{quoted(self._disk.root)} is busy: another run of guisync is using it.",
                     "Try again when that has finished.",
                 )

@@ -8,6 +8,7 @@ from guisync.planning.explain import summary_of_steps
 from guisync.planning.plan import Action
 from guisync.store.runs import Run
 from guisync.ui import theme
+from guisync.ui.history.travels_tab import TravelsTab
 from guisync.ui.history.versions_tab import VersionsTab
 from guisync.ui.pair.controller import PairController
 from guisync.ui.table import Column, Table
@@ -84,21 +85,25 @@ class HistoryPage(QWidget):
             RunsTab(controller),
             VersionsTab(controller, self.question.emit),
         )
+        self.travels_tab = TravelsTab(controller, self.question.emit)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.runs_tab, "Runs")
         self.tabs.addTab(self.versions_tab, "Old versions")
+        self.tabs.addTab(self.travels_tab, "Travels")
         self.tabs.currentChanged.connect(self._load_tab)
         self.setLayout(
             column(self.tabs, row(button("Back", self.closed.emit, "arrow-left"), STRETCH))
         )
 
-    def load(self, versions_of: str = "") -> None:
-        self.versions_tab.search.setText(versions_of)
-        wanted = self.versions_tab if versions_of else self.runs_tab
+    def load(self, path: str = "", *, travels: bool = False) -> None:
+        """With a path, it opens at that file's old versions or its travels."""
+        for tab in (self.versions_tab, self.travels_tab):
+            tab.search.setText(path)
+        wanted = self.travels_tab if travels else self.versions_tab if path else self.runs_tab
         if self.tabs.currentWidget() is wanted:
             self._load_tab()
         self.tabs.setCurrentWidget(wanted)
         self.tabs.setFocus()
 
     def _load_tab(self) -> None:
-        (self.runs_tab if self.tabs.currentWidget() is self.runs_tab else self.versions_tab).load()
+        (self.runs_tab, self.versions_tab, self.travels_tab)[self.tabs.currentIndex()].load()

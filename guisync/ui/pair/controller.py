@@ -6,24 +6,29 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from guisync.engine import undoing
+from guisync.auto.schedule import Reason
+from guisync.engine import travel, undoing
 from guisync.engine.comparing import Preview, compare, state_with
 from guisync.engine.connection import Connection, connect
 from guisync.engine.home import Home
 from guisync.engine.locations import check_present, labels_for
 from guisync.engine.monitor import Monitor
+from guisync.engine.partners import part_ways
 from guisync.engine.runs import RunResult
 from guisync.engine.syncing import sync
+from guisync.engine.travel import Proposal
+from guisync.engine.unattended import Outcome
 from guisync.errors import DifferentFolderError, FolderAwayError, GuisyncError, OutdatedPlanError
 from guisync.planning.edits import Edit, Skip
 from guisync.planning.options import CompareBy
 from guisync.planning.plan import Plan
 from guisync.store.pairs import Pair
+from guisync.ui.pair.auto_sync import AutoSync
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import Look
 from guisync.ui.widgets import ago_text
 from guisync.ui.worker import Worker
-from guisync.wording import counted, quoted
+from guisync.wording import counted, printable, quoted
 
 Result = TypeVar("Result")
 
@@ -45,6 +50,7 @@ class PairController(QObject):
     reported = Signal()
     failed = Signal(GuisyncError)
     removed = Signal()
+    proposed = Signal(Proposal)
     # Something to tell, with a way to answer it.
     announced = Signal(str, tuple)
 
@@ -53,12 +59,15 @@ class PairController(QObject):
         self.home, self.pair = home, pair
         self.preview: Preview | None = None
         self.report: Report | None = None
-        self.edits: tuple[Edit, ...] = ()
+        self.edits: tuple[Edit, ...] = tuple(home.skips(pair))
         self.undone_edits: tuple[Edit, ...] = ()
         self._away = False
         self.worker = Worker(self)
         self.worker.changed.connect(self.changed)
         self.worker.failed.connect(self._fail)
+        self.auto = AutoSync(home, pair, self)
+        self.auto.ran.connect(self._after_automatic_run)
+        self.auto.changed.connect(self._follow_keeper)
 
     @property
     def labels(self) -> tuple[str, str]:
@@ -70,17 +79,46 @@ class PairController(QObject):
             return Look("Paused", "pause-circle-outline", Tone.QUIET)
         if self.worker.title:
             return Look(f"{self.worker.title}…", "sync", Tone.RENAME)
-        if self._away:
-            return Look("Folder away", "folder-off-outline", Tone.DANGER)
+        standing = self.auto.standing
+        if standing.working:
+            return Look("Syncing…", "sync", Tone.RENAME)
+        if self._away or standing.reason is Reason.AWAY:
+            return Look("Folder away", "folder-off-outline", Tone.QUIET)
+        if standing.trouble:
+            return Look("Needs you", "alert-outline", Tone.WARNING)
         if state.conflicts:
             return Look(counted(state.conflicts, "conflict"), "alert-outline", Tone.WARNING)
         if state.problems:
             return Look(counted(state.problems, "problem"), "alert-circle-outline", Tone.DANGER)
+        if standing.reason:
+            return Look(standing.reason.value, "pause-circle-outline", Tone.QUIET)
         if state.pending:
             return Look(f"{state.pending:,} to sync", "sync", Tone.RENAME)
         if state.synced_at is None:
             return Look("Not synced yet", "circle-outline", Tone.QUIET)
         return Look(f"Synced {ago_text(state.synced_at)}", "check-circle-outline", Tone.GOOD)
+
+    def unplugging(self) -> str:
+        """A sentence if the pair has a drive, nothing is using it, and all is flushed."""
+        busy = self.auto.standing.working or self.auto.standing.reason is Reason.AWAY
+        drives = (
+            [] if busy else [printable(self.labels[side]) for side in travel.drive_sides(self.pair)]
+        )
+        return (
+            f"guisync is done with {' and '.join(drives)}: it is safe to eject and unplug."
+            if drives
+            else ""
+        )
+
+    def _follow_keeper(self) -> None:
+        if self.auto.standing.reason is not Reason.AWAY:
+            self._away = False
+        self.changed.emit()
+
+    def _after_automatic_run(self, outcome: Outcome) -> None:
+        self.pair = outcome.pair
+        if outcome.result.done and not self.worker.busy:
+            self.preview = self.report = None
 
     def _fail(self, error: GuisyncError) -> None:
         if isinstance(error, FolderAwayError | DifferentFolderError | OutdatedPlanError):
@@ -100,7 +138,10 @@ class PairController(QObject):
         """Submit a job that needs both folders."""
 
         def job(monitor: Monitor) -> Result:
-            with connect(self.home, self.pair) as connection:
+            with (
+                self.auto.standing_aside(),
+                connect(self.home, travel.located(self.home, self.pair)) as connection,
+            ):
                 return work(connection, monitor)
 
         self.worker.submit(job, done, title)
@@ -114,17 +155,25 @@ class PairController(QObject):
         verify: bool = False,
         then: Callable[[], object] | None = None,
     ) -> None:
-        def work(monitor: Monitor) -> Preview:
-            pair = self.pair
-            if verify:
-                pair = replace(pair, options=replace(pair.options, compare=CompareBy.CONTENT))
-            with connect(self.home, pair, afresh=afresh) as connection:
-                return compare(connection, monitor, self.edits, afresh=afresh)
+        def work(monitor: Monitor) -> tuple[Pair, Proposal | None, Preview]:
+            with self.auto.standing_aside():
+                stored = self.home.latest(self.pair)
+                ready, proposal = travel.made_ready(self.home, stored)
+                # Options given on the command line hold until the stored ones change.
+                same = replace(ready, state=stored.state) == stored
+                run = pair = self.pair if same else ready
+                if verify:
+                    run = replace(pair, options=replace(pair.options, compare=CompareBy.CONTENT))
+                with connect(self.home, run, afresh=afresh) as connection:
+                    return pair, proposal, compare(connection, monitor, self.edits, afresh=afresh)
 
-        def done(preview: Preview) -> None:
-            self.preview, self.report = preview, None
-            self._take_state(preview.pair)
+        def done(outcome: tuple[Pair, Proposal | None, Preview]) -> None:
+            self.pair, proposal, self.preview = outcome
+            self.report = None
+            self._take_state(self.preview.pair)
             self.compared.emit()
+            if proposal:
+                self.proposed.emit(proposal)
             if then:
                 then()
 
@@ -133,7 +182,10 @@ class PairController(QObject):
     def sync(self, *, allow_mass_delete: bool = False) -> None:
         def work(monitor: Monitor) -> tuple[Report, Pair]:
             preview = self._current_preview()
-            with connect(self.home, preview.pair, afresh=preview.afresh) as connection:
+            with (
+                self.auto.standing_aside(),
+                connect(self.home, preview.pair, afresh=preview.afresh) as connection,
+            ):
                 result = sync(connection, preview, monitor, allow_mass_delete=allow_mass_delete)
                 return Report(result, preview.plan, "Sync"), connection.pair
 
@@ -182,6 +234,7 @@ class PairController(QObject):
 
     def _show_report(self, report: Report) -> None:
         self.preview, self.report, self.undone_edits = None, report, ()
+        self.auto.after_manual_run(report.result.done)
         self.reported.emit()
 
     # Editing the plan
@@ -221,7 +274,13 @@ class PairController(QObject):
 
     def _take_edits(self, outcome: tuple[Preview, tuple[Edit, ...]]) -> None:
         self.preview, self.undone_edits = outcome
-        self.edits = self.preview.edits
+        skips_before, self.edits = (
+            [e for e in self.edits if isinstance(e, Skip)],
+            self.preview.edits,
+        )
+        if skips_before != [edit for edit in self.edits if isinstance(edit, Skip)]:
+            edits = self.edits  # automatic runs are to obey them too
+            self.worker.submit(lambda _: self.home.save_skips(self.pair, edits), lambda _: None)
         self._take_state(replace(self.pair, state=state_with(self.pair.state, self.preview.plan)))
 
     # Settings
@@ -231,21 +290,33 @@ class PairController(QObject):
             pair = self.home.completed(wish)
             if pair.locations != self.pair.locations:
                 check_present(pair.locations, self.home.folder)
-            return self.home.save(pair)
+            # A drive is told of the change at once, if it is there.
+            return travel.exchange_settings(self.home, self.home.save(pair))[0]
 
         def done(pair: Pair) -> None:
             before, self.pair = self.pair, pair
             if (pair.locations, pair.options.mode) != (before.locations, before.options.mode):
                 self.edits = self.undone_edits = ()
             if (pair.locations, pair.options) != (before.locations, before.options):
+                self.auto.restart(pair)
                 was_showing = self.preview or self.report
                 self.preview = self.report = None
-                if was_showing:
+                if was_showing and pair.options.trigger is before.options.trigger:
                     self.compare()
             if then:
                 then()
 
         self.worker.submit(work, done)
+
+    def adopt(self, answered: Pair) -> None:
+        """Answer a proposal from a drive."""
+
+        def done(pair: Pair) -> None:
+            self.pair = pair
+            self.auto.restart(pair)
+            self.compare()
+
+        self.worker.submit(lambda _: self.home.store(answered), done)
 
     def ignore(self, patterns: list[str]) -> None:
         before = self.pair
@@ -261,4 +332,8 @@ class PairController(QObject):
         )
 
     def remove(self) -> None:
-        self.worker.submit(lambda _: self.home.remove(self.pair), lambda _: self.removed.emit())
+        def work(_: Monitor) -> None:
+            self.auto.stop()
+            part_ways(self.home, self.pair)
+
+        self.worker.submit(work, lambda _: self.removed.emit())

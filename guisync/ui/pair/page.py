@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
@@ -10,6 +11,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from guisync.engine.syncing import check_deletions
+from guisync.engine.travel import Proposal
 from guisync.engine.verifying import damaged
 from guisync.errors import (
     ChangedMeanwhileError,
@@ -20,6 +22,7 @@ from guisync.errors import (
     StoppedError,
 )
 from guisync.planning.decision import Conflict
+from guisync.planning.options import Trigger
 from guisync.ui import theme
 from guisync.ui.history.page import HistoryPage
 from guisync.ui.notice import Answer, Notice
@@ -79,10 +82,11 @@ class PairPage(QWidget):
         controller.compared.connect(self._after_compare)
         controller.reported.connect(self._after_run)
         controller.failed.connect(self._complain)
+        controller.proposed.connect(self._ask_about)
         controller.announced.connect(
             lambda text, answer: self.notice.tell(Tone.QUIET, text, answer)
         )
-        self.plan_view.versions_wanted.connect(self._open_versions)
+        self.plan_view.edit_actions.history_wanted.connect(self._open_history)
         self.plan_view.edit_actions.resolver_wanted.connect(self._open_resolver)
         self.settings.closed.connect(self._close_aside)
         self.settings.removal_wanted.connect(self._confirm_removal)
@@ -157,7 +161,25 @@ class PairPage(QWidget):
         if controller.worker.title:
             show("magnify", Tone.QUIET, f"{controller.worker.title}…")
         elif controller.preview:
-            show("check-circle-outline", Tone.GOOD, "In sync", "There is nothing to do.")
+            show(
+                "check-circle-outline",
+                Tone.GOOD,
+                "In sync",
+                f"There is nothing to do. {controller.unplugging()}".strip(),
+            )
+        elif controller.pair.options.trigger is not Trigger.HAND:
+            status = controller.status()
+            remarks = [
+                controller.auto.standing.trouble,
+                *controller.auto.remarks(),
+                controller.unplugging(),
+            ]
+            show(
+                status.icon,
+                status.tone,
+                status.word,
+                " ".join(filter(None, ["This pair syncs by itself.", *remarks])),
+            )
         else:
             last = f"Last synced {ago_text(synced_at)}. " if synced_at else ""
             show(
@@ -259,13 +281,23 @@ class PairPage(QWidget):
         self._open_aside(self.settings)
         self.settings.load()
 
-    def _open_history(self) -> None:
+    def _open_history(self, path: str = "", travels: bool = False) -> None:
         self._open_aside(self.history)
-        self.history.load()
+        self.history.load(path, travels=travels)
 
-    def _open_versions(self, path: str) -> None:
-        self._open_aside(self.history)
-        self.history.load(versions_of=path)
+    @property
+    def under_review(self) -> bool:
+        """Whether the user has a plan before them that an automatic run would upset."""
+        preview = self.controller.preview
+        return self._aside is not None or (preview is not None and preview.plan.step_count > 0)
+
+    def _ask_about(self, proposal: Proposal) -> None:
+        answers = (("Accept", proposal.accepted), ("Keep my settings", proposal.declined))
+        self.notice.tell(
+            Tone.WARNING,
+            proposal.text,
+            *((text, partial(self.controller.adopt, pair)) for text, pair in answers),
+        )
 
     def _confirm_removal(self) -> None:
         text = (

@@ -80,7 +80,9 @@ class ReportView(QWidget):
         title, icon, tone = _verdict(report, needs_you, bool(left))
         self._picture.show_icon(icon, tone)
         self.title.setText(title)
-        self.summary.setText(_summary(report))
+        self.summary.setText(
+            f"{_summary(report)} {'' if result.stopped else self._controller.unplugging()}".strip()
+        )
         self._retry.setVisible(plan is not None and not result.complete)
         self._review.setVisible(needs_you and result.complete)
         self._undo.setVisible(plan is not None and bool(result.done))

@@ -11,6 +11,7 @@ from guisync.ui.notice import Notice
 from guisync.ui.pairing.basics import Basics
 from guisync.ui.widgets import STRETCH, Label, button, column, row
 from guisync.ui.worker import Worker
+from guisync.wording import quoted
 
 _BLANK = Pair("", ("", ""))
 
@@ -21,7 +22,7 @@ class NewPairPage(QWidget):
 
     def __init__(self, home: Home) -> None:
         super().__init__()
-        self._home = home
+        self._home, self._pair = home, _BLANK
         self._worker = Worker(self)
         self._title, self.basics, self.notice = Label(role="title"), Basics(), Notice()
         invitation = Label(
@@ -45,18 +46,27 @@ class NewPairPage(QWidget):
         self._worker.changed.connect(self._refresh)
         self._worker.failed.connect(self.notice.complain)
 
-    def start(self, *, first: bool) -> None:
-        self._title.setText("Welcome to guisync" if first else "Add a pair")
+    def start(self, *, first: bool, offer: Pair | None = None) -> None:
+        """An `offer` from a drive lacks only the folder on this computer."""
+        self._pair = offer or _BLANK
+        title = (
+            f"Pair with {quoted(offer.name)}"
+            if offer
+            else "Welcome to guisync"
+            if first
+            else "Add a pair"
+        )
+        self._title.setText(title)
         self._cancel.setVisible(not first)
         self.notice.hide()
-        self.basics.load(_BLANK)
-        self.basics.pickers[0].choose_button.setFocus()
+        self.basics.load(self._pair)
+        next(p for p in self.basics.pickers if not p.path).choose_button.setFocus()
 
     def _refresh(self) -> None:
         self._create.setEnabled(self.basics.complete and not self._worker.busy)
 
     def _submit(self) -> None:
-        wish, home = self.basics.wish(_BLANK), self._home
+        wish, home = self.basics.wish(self._pair), self._home
 
         def save(_: Monitor) -> Pair:
             pair = home.completed(wish)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from guisync.ui.pair.controller import PairController
 from guisync.ui.pairing.advanced_tab import AdvancedTab
+from guisync.ui.pairing.auto_tab import AutoTab
 from guisync.ui.pairing.basics import Basics
 from guisync.ui.pairing.ignore_tab import IgnoreTab
 from guisync.ui.widgets import STRETCH, button, column, row
@@ -24,10 +25,12 @@ class SettingsPage(QWidget):
             IgnoreTab(controller.home),
             AdvancedTab(),
         )
+        self.auto = AutoTab()
         folders = QWidget()
         folders.setLayout(column(self.basics, STRETCH, margin=12))
         self.tabs = QTabWidget()
         self.tabs.addTab(folders, "Folders and mode")
+        self.tabs.addTab(self.auto, "Automatic sync")
         self.tabs.addTab(self.ignore, "What to ignore")
         self.tabs.addTab(self.advanced, "More options")
         remove = button("Remove pair…", self.removal_wanted.emit, "trash-can-outline")
@@ -38,11 +41,13 @@ class SettingsPage(QWidget):
         self.basics.changed.connect(lambda: save.setEnabled(self.basics.complete))
 
     def load(self) -> None:
-        for part in (self.basics, self.ignore, self.advanced):
+        for part in (self.basics, self.auto, self.ignore, self.advanced):
             part.load(self._controller.pair)
         self.tabs.setFocus()
 
     def _save(self) -> None:
         pair = self.basics.wish(self._controller.pair)
-        options = self.advanced.applied_to(self.ignore.applied_to(pair.options))
+        options = self.advanced.applied_to(
+            self.ignore.applied_to(self.auto.applied_to(pair.options))
+        )
         self._controller.save(replace(pair, options=options), then=self.closed.emit)

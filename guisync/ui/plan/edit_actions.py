@@ -30,7 +30,8 @@ _CHOICES = {
 
 
 class EditActions(QObject):
-    versions_wanted = Signal(str)
+    # A path, and whether its travels are wanted rather than its old versions.
+    history_wanted = Signal(str, bool)
     resolver_wanted = Signal(Conflict)
 
     def __init__(self, controller: PairController, tree: PlanTree) -> None:
@@ -58,7 +59,10 @@ class EditActions(QObject):
         self.redirect = add("Destination…", "F2", "rename-box", self._redirect)
         self.ignore = add("Always ignore", "I", "eye-off-outline", self._ignore_rows)
         self.ignore_type = add("", "", "", self._ignore_type)
-        self.versions = add("Earlier versions", "", "history", self._show_versions)
+        self.versions = add("Earlier versions", "", "history", partial(self._show_history, False))
+        self.travels = add(
+            "Where it has been", "", "map-marker-path", partial(self._show_history, True)
+        )
         self.on_rows = [
             self.resolve,
             *self.choices.values(),
@@ -73,7 +77,7 @@ class EditActions(QObject):
             [self.undo, self.redo],
             self.on_rows[:5],
             self.on_rows[5:],
-            [self.ignore, self.ignore_type, self.versions],
+            [self.ignore, self.ignore_type, self.versions, self.travels],
         ]
         tree.doubleClicked.connect(self.resolve.trigger)
         tree.dropped.connect(lambda *rows: self._submit(lambda: editing.match(*rows)))
@@ -139,6 +143,7 @@ class EditActions(QObject):
             self.redirect: bool(single and editing.can_redirect(single)),
             self.ignore: bool(rows),
             self.ignore_type: bool(extension),
+            self.travels: single is not None,
             self.versions: single is not None,
             self.undo: bool(controller.edits),
             self.redo: bool(controller.undone_edits),
@@ -180,8 +185,10 @@ class EditActions(QObject):
     def _ignore_type(self) -> None:
         self._controller.ignore([f"*{escaped(_extension(self._tree.chosen()[0]))}"])
 
-    def _show_versions(self) -> None:
-        self.versions_wanted.emit(self._tree.chosen()[0].path)
+    def _show_history(self, travels: bool) -> None:
+        row = self._tree.chosen()[0]
+        # A renamed file is on record under the name that it had.
+        self.history_wanted.emit(row.move.origin if row.move else row.path, travels)
 
 
 def _toggle_skip(rows: list[Change]) -> Edit:

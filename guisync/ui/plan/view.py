@@ -1,6 +1,6 @@
 """The plan on screen: filters, rows and details."""
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -15,8 +15,6 @@ from guisync.ui.widgets import column
 
 
 class PlanView(QWidget):
-    versions_wanted = Signal(str)
-
     def __init__(self, controller: PairController) -> None:
         super().__init__()
         self._controller = controller
@@ -30,7 +28,6 @@ class PlanView(QWidget):
         self.filters.search.returnPressed.connect(self.tree.setFocus)
         self.tree.chosen_changed.connect(self._describe)
         self.tree.customContextMenuRequested.connect(self._show_menu)
-        actions.versions_wanted.connect(self.versions_wanted)
         QShortcut(QKeySequence.StandardKey.Find, self, self.filters.search.setFocus)
         self._describe()
 

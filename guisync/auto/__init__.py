@@ -1,0 +1,1 @@
+"""Keeping a pair in sync by itself: watching, scheduling, and drives that come and go."""

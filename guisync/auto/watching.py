@@ -1,0 +1,142 @@
+"""Turning file-system events into hints of where to look. They are never taken for the truth."""
+
+import logging
+import os
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+from watchdog import events
+from watchdog.observers import Observer
+
+from guisync.planning.model import Stat, parent_path
+from guisync.planning.names import is_state_folder
+from guisync.planning.office_locks import is_lock
+from guisync.replicas.ignore import IGNORE_FILE, IgnoreRules
+from guisync.replicas.protocol import Scope
+from guisync.system.mounts import mount_of
+
+# Opening and reading are left out, or our own reads would wake us.
+_EVENTS = [
+    *(
+        events.FileCreatedEvent,
+        events.FileDeletedEvent,
+        events.FileMovedEvent,
+        events.FileClosedEvent,
+    ),
+    *(events.DirCreatedEvent, events.DirDeletedEvent, events.DirMovedEvent),
+    *(
+        events.FileModifiedEvent,
+        events.FileAttribEvent,
+        events.DirAttribEvent,
+        events.EventsLostEvent,
+    ),
+]
+_MOST_HINTS = 50_000
+_AT_THE_LIMIT = "The system's limit on watched folders is reached"
+
+
+class Watch(events.FileSystemEventHandler):
+    """One root. `changed` and `lost` are called on watchdog's thread."""
+
+    def __init__(self, root: str, changed: Callable[[], None], lost: Callable[[], None]) -> None:
+        self._root = os.path.realpath(root)
+        self._changed, self._lost = changed, lost
+        self.rules = IgnoreRules()
+        # Why events cannot be relied on, so that the folder has to be polled.
+        self.blind = "It is a network share" if mount_of(root).is_share else ""
+        self._lock = threading.Lock()
+        self._hints: dict[str, bool] = {}  # by path: whether all below it is in doubt
+        self._observer = Observer()
+        self._limit_alarm = _LimitAlarm(self._root, self._go_blind)
+        logging.getLogger("watchdog").addHandler(self._limit_alarm)
+        try:
+            self._observer.schedule(self, self._root, recursive=True, event_filter=_EVENTS)
+            self._observer.start()
+        except OSError:
+            self.blind = _AT_THE_LIMIT
+
+    def _go_blind(self) -> None:
+        self.blind = _AT_THE_LIMIT
+        self._lost()
+
+    def stop(self) -> None:
+        logging.getLogger("watchdog").removeHandler(self._limit_alarm)
+        with suppress(OSError, RuntimeError):
+            self._observer.stop()
+            self._observer.join()
+
+    def dispatch(self, event: events.FileSystemEvent) -> None:
+        try:
+            if isinstance(event, events.EventsLostEvent):
+                self._lost()
+            # A moved folder comes with a made-up event for everything in it.
+            elif not (event.is_synthetic and event.dest_path):
+                whole = event.is_directory and not isinstance(event, events.DirAttribEvent)
+                for path in (event.src_path, event.dest_path):
+                    self._note(
+                        os.fsdecode(path)[len(self._root) + 1 :].replace(os.sep, "/"),
+                        event.is_directory,
+                        whole,
+                    )
+        except Exception:  # it would end the observer, and with it all watching
+            logging.getLogger("guisync").exception("An event could not be handled")
+            self._lost()
+
+    def _note(self, path: str, is_folder: bool, whole: bool) -> None:
+        names = path.split("/")
+        if not path or any(map(is_state_folder, names)):
+            return
+        if (
+            self.rules.may_match_any(path)
+            and not is_lock(names[-1])
+            and self.rules.ignores_path(path, is_folder)
+        ):
+            return
+        with self._lock:
+            overflowing = len(self._hints) >= _MOST_HINTS
+            if not overflowing:
+                self._hints[path] = whole or self._hints.get(path, False)
+        new_rules = path == IGNORE_FILE or (names[-1] == ".gitignore" and self.rules.use_gitignore)
+        (self._lost if overflowing or new_rules else self._changed)()
+
+    def take_scope(self, left_by_us: dict[str, Stat | None]) -> Scope:
+        """Where to look, leaving out the echoes of our own writes."""
+        with self._lock:
+            hints, self._hints = self._hints, {}
+        real = {
+            p: whole
+            for p, whole in hints.items()
+            if p not in left_by_us or not self._is(p, left_by_us[p])
+        }
+        return Scope(
+            frozenset(map(parent_path, real)), frozenset(p for p, whole in real.items() if whole)
+        )
+
+    def _is(self, path: str, left: Stat | None) -> bool:
+        try:
+            status = os.lstat(f"{self._root}/{path}")
+        except OSError:
+            return left is None
+        if left is None or left.inode not in (0, status.st_ino):
+            return False
+        same = (status.st_size, status.st_mtime_ns) == left[:2] and left.ctime in (
+            0,
+            status.st_ctime_ns,
+        )
+        return same or os.path.isdir(f"{self._root}/{path}")
+
+
+class _LimitAlarm(logging.Handler):
+    """Once it is running, watchdog only logs that it cannot watch a new folder."""
+
+    def __init__(self, root: str, alarm: Callable[[], None]) -> None:
+        super().__init__(logging.WARNING)
+        self._root, self._alarm = root, alarm
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (
+            record.getMessage().startswith("Unable to")
+            and repr(self._root)[1:-1] in record.getMessage()
+        ):
+            self._alarm()

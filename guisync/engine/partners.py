@@ -1,0 +1,141 @@
+"""What a folder knows of the others that it is synced with, and of where its files have been."""
+
+import platform
+import time
+from contextlib import closing, suppress
+from typing import Any, NamedTuple
+
+from guisync.engine.connection import Connection
+from guisync.engine.home import Home
+from guisync.engine.locations import replica_at
+from guisync.engine.runs import RunResult
+from guisync.engine.travel import drive_sides
+from guisync.errors import StoppedError
+from guisync.planning.decision import Status
+from guisync.planning.model import SIDES, Aspect, Op, Side
+from guisync.planning.options import Mode
+from guisync.planning.plan import Plan
+from guisync.replicas.protocol import Replica
+from guisync.store.pairs import Pair
+from guisync.wording import quoted
+
+# A deletion is remembered until every partner has it, and for at least this many runs, in case
+# one of them is put back from a backup.
+_RUNS_REMEMBERED = 100
+_DAY = 86400
+
+
+class Partner(NamedTuple):
+    uuid: str
+    name: str
+    met: float
+    # This folder's counter when the partner last took all of its changes.
+    has_up_to: int
+
+
+def partners_of(replica: Replica) -> list[Partner]:
+    found = []
+    for uuid, values in replica.notes("partners").items():
+        with suppress(TypeError, ValueError):
+            name, met, counter = values
+            found.append(Partner(uuid, str(name), float(met), int(counter)))
+    return found
+
+
+def _save(replica: Replica, partners: list[Partner], margin: int) -> None:
+    replica.save_notes("partners", {partner.uuid: partner[1:] for partner in partners})
+    counter = replica.identity().counter
+    replica.forget_deletions(min([counter - margin, *(partner.has_up_to for partner in partners)]))
+
+
+def note_meeting(connection: Connection, plan: Plan, result: RunResult) -> None:
+    identities = [replica.identity() for replica in connection.replicas]
+    drives, now = drive_sides(connection.pair), time.time()
+    names = [
+        label if side in drives else f"{label} on {platform.node()}"
+        for side, label in zip(SIDES, connection.labels, strict=True)
+    ]
+    options = plan.comparison.options
+    whole = result.complete and options.mode is not Mode.UPDATE and not options.renames_only
+    whole = whole and all(
+        change.status in (Status.READY, Status.UNTOUCHED) for change in plan.changes.values()
+    )
+    known: dict[str, Any] = connection.replicas[0].notes("names") | connection.replicas[1].notes(
+        "names"
+    )
+    known |= {identity.uuid: name for identity, name in zip(identities, names, strict=True)}
+    done = {action[:3] for action in result.done if action.op is Op.MOVE}
+    moves = [
+        (change.id, action.origin or "", action.path, now)
+        for change, action in (plan.actions() if done else ())
+        if action[:3] in done
+    ]
+    for side, replica in zip(SIDES, connection.replicas, strict=True):
+        theirs, partners = identities[side.other], partners_of(replica)
+        before = next((p for p in partners if p.uuid == theirs.uuid), Partner("", "", 0, 0))
+        partner = Partner(
+            theirs.uuid,
+            names[side.other],
+            now,
+            identities[side].counter if whole else before.has_up_to,
+        )
+        # A run with nothing to do need not write to the drive just to say so.
+        if partner._replace(met=before.met) != before or abs(now - before.met) > _DAY:
+            _save(
+                replica,
+                [*(p for p in partners if p.uuid not in theirs.lineage), partner],
+                _RUNS_REMEMBERED,
+            )
+        if replica.notes("names") != known:
+            replica.save_notes("names", known)
+        if moves:
+            replica.note_moves(moves)
+
+
+def other_partners(connection: Connection) -> list[tuple[Side, Partner]]:
+    """Those of either folder, besides the other folder."""
+    own = {replica.identity().uuid for replica in connection.replicas}
+    return [(s, p) for s in SIDES for p in partners_of(connection.replicas[s]) if p.uuid not in own]
+
+
+def forget_partner(replica: Replica, uuid: str) -> None:
+    """Stop remembering deletions for it. Should it turn up again, what it still has comes back."""
+    _save(replica, [partner for partner in partners_of(replica) if partner.uuid != uuid], 0)
+
+
+def part_ways(home: Home, pair: Pair) -> None:
+    """Remove a pair. Whichever of its folders can be reached forgets the other."""
+    for location in pair.locations if pair.state.uuids else ():
+        if not set(pair.state.uuids).isdisjoint(home.lineage_at(location)):
+            with (
+                suppress(StoppedError, OSError),
+                closing(replica_at(location, home.folder)) as replica,
+            ):
+                replica.open()
+                other = home.lineage_at(pair.locations[location == pair.locations[0]])
+                for uuid in {*pair.state.uuids, *other}.difference(replica.lineage()):
+                    forget_partner(replica, uuid)
+    home.remove(pair)
+
+
+def travels_of(connection: Connection, path: str) -> list[str]:
+    """Where the file at this path has been, as sentences."""
+    for replica in connection.replicas:
+        if found := replica.trail(path):
+            row, moves = found
+            names = replica.notes("names")
+            lines = [
+                f"{time.strftime('%Y-%m-%d %H:%M', time.localtime(when))}: moved from "
+                f"{quoted(old)} to {quoted(new)}."
+                for old, new, when in moves
+            ]
+            for aspect, verb in (
+                (Aspect.CONTENT, "Made or edited"),
+                (Aspect.PLACE, "Named or moved"),
+            ):
+                where = sorted(
+                    {str(names.get(uuid, "another folder")) for uuid, _ in row.histories[aspect]}
+                )
+                lines.append(f"{verb} in: {', '.join(where)}.")
+            return lines
+    return [f"Neither folder has synced anything at {quoted(path)}."]

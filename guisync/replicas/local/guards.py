@@ -1,0 +1,63 @@
+"""Keeping files read-only for a while, without that counting as a change of permissions."""
+
+import os
+from collections.abc import Collection
+from contextlib import suppress
+
+from guisync.planning.model import Kind, Node, parent_path
+from guisync.planning.names import objection_to_form
+from guisync.replicas.local.disk import Disk
+from guisync.store.index import Index
+
+_WRITE_BITS = 0o222
+
+
+class Guards:
+    """Each is written to the index first, so that any later run can lift it."""
+
+    def __init__(self, disk: Disk, index: Index) -> None:
+        self._disk, self._index = disk, index
+        # By inode, which follows a file that is renamed meanwhile: its path and its own mode.
+        self._guarded: dict[int, tuple[str, int]] = {}
+        with suppress(TypeError, ValueError):
+            for inode, path, mode in index.fact("guards", []):
+                if not objection_to_form(str(path)):
+                    self._guarded[int(inode)] = (str(path), int(mode) & 0o777)
+        self._stored = dict(self._guarded)
+
+    @property
+    def folders(self) -> set[str]:
+        return {parent_path(path) for path, _ in self._guarded.values()}
+
+    def disguise(self, root: Node) -> None:
+        """Show guarded files with the permissions that they will have again."""
+        for node in root.walk() if self._guarded else ():
+            if node.kind is Kind.FILE and (guard := self._guarded.get(node.stat.inode)):
+                if node.mode == guard[1] & ~_WRITE_BITS:
+                    node.mode = guard[1]
+                    self._guarded[node.stat.inode] = (node.path, guard[1])
+
+    def set_to(self, paths: Collection[str]) -> None:
+        disk, wanted = self._disk, {}
+        disk.forget_folders()
+        for path in paths if disk.abilities.inodes and disk.abilities.writable else ():
+            found = disk.look(path)
+            if found and found.kind is Kind.FILE and found.mode is not None:
+                wanted[found.stat.inode] = (
+                    path,
+                    self._guarded.get(found.stat.inode, ("", found.mode))[1],
+                )
+        self._store(self._guarded | wanted)
+        for inode, (path, mode) in (self._guarded | wanted).items():
+            found = disk.look(path)
+            now, then = (mode, mode & ~_WRITE_BITS)[:: 1 if inode in wanted else -1]
+            if found and found.stat.inode == inode and found.mode == now != then:
+                with suppress(PermissionError):
+                    os.chmod(disk.full(path), then)
+        self._store(wanted)
+        self._guarded = wanted
+
+    def _store(self, guards: dict[int, tuple[str, int]]) -> None:
+        if guards != self._stored:
+            self._index.set_facts(guards=[(inode, *guard) for inode, guard in guards.items()])
+            self._stored = guards

@@ -1,0 +1,78 @@
+"""The drives and shares that are mounted."""
+
+import os
+import re
+import sys
+from typing import NamedTuple
+
+_SHARES = ("nfs", "cifs", "smb", "afpfs", "webdav", "9p", "fuse.", "ceph", "davfs")
+_SYSTEM_FOLDERS = (
+    "/boot",
+    "/dev",
+    "/etc",
+    "/proc",
+    "/run",
+    "/snap",
+    "/sys",
+    "/usr",
+    "/var",
+    "/System",
+)
+_DISKS = (
+    *("vfat", "msdos", "fat", "exfat", "fuseblk", "ntfs", "udf", "iso9660", "hfs", "apfs"),
+    *("ext", "xfs", "btrfs", "f2fs", "tmpfs"),
+)
+
+
+class Mount(NamedTuple):
+    point: str
+    file_system: str
+
+    @property
+    def is_share(self) -> bool:
+        """Changes that other machines make to it raise no events here."""
+        return self.file_system.startswith(_SHARES)
+
+    @property
+    def is_drive(self) -> bool:
+        """Whether it may be one that is unplugged and carried about."""
+        folder = self.point.rstrip(os.sep) + os.sep
+        ours = os.path.expanduser("~") + os.sep
+        if (
+            ours.startswith(folder)
+            or self.point == "/tmp"
+            or not self.file_system.startswith(_DISKS)
+        ):
+            return False
+        return folder.startswith("/run/media/") or not folder.startswith(
+            tuple(f"{f}/" for f in _SYSTEM_FOLDERS)
+        )
+
+
+def mounts() -> list[Mount]:
+    if sys.platform == "linux" and os.path.exists("/proc/self/mounts"):
+        # Read here, since importing psutil would take longer than the rest of a short run.
+        with open("/proc/self/mounts", "rb") as table:
+            fields = [line.split() for line in table]
+        return [
+            Mount(
+                os.fsdecode(re.sub(rb"\\(\d{3})", lambda m: bytes([int(m[1], 8)]), f[1])),
+                f[2].decode(),
+            )
+            for f in fields
+        ]
+    import psutil
+
+    return [
+        Mount(found.mountpoint, found.fstype.lower()) for found in psutil.disk_partitions(all=True)
+    ]
+
+
+def mount_of(path: str) -> Mount:
+    found, path = Mount("", ""), os.path.realpath(path) + os.sep
+    for mount in mounts():
+        if path.startswith(mount.point.rstrip(os.sep) + os.sep) and len(mount.point) >= len(
+            found.point
+        ):
+            found = mount
+    return found

@@ -1,0 +1,80 @@
+"""Where a file has been, and the other folders that these two are synced with."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QAbstractItemView, QWidget
+
+from guisync.engine.connection import Connection
+from guisync.engine.monitor import Monitor
+from guisync.engine.partners import Partner, forget_partner, other_partners, travels_of
+from guisync.planning.model import Side
+from guisync.ui.notice import Answer
+from guisync.ui.pair.controller import PairController
+from guisync.ui.table import Column, Table
+from guisync.ui.widgets import Label, button, column, date_text, row, search_field
+from guisync.wording import quoted
+
+
+class TravelsTab(QWidget):
+    def __init__(self, controller: PairController, ask: Callable[[str, Answer], object]) -> None:
+        super().__init__()
+        self._controller, self._ask = controller, ask
+        self.search = search_field("A file's path in the folder, such as Work/report.odt")
+        self.trail: Table[str] = Table("Where the file has been", Column("Where it has been", str))
+        self.partners: Table[tuple[Side, Partner]] = Table(
+            "Other partners",
+            Column("Also synced with", lambda found: found[1].name),
+            Column("Partner of", lambda found: controller.labels[found[0]], 20),
+            Column("Last seen", lambda found: date_text(found[1].met), 26),
+        )
+        self.partners.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        hint = Label(
+            "Deletions are remembered until every partner has them. Forget one that is lost.",
+            "quiet",
+            wrap=True,
+        )
+        self._forget = button("Forget…", self._confirm_forgetting)
+        self.setLayout(
+            column(
+                row(self.search, button("Look up", self.load)),
+                self.trail,
+                self.partners,
+                row(hint, self._forget, grow=hint),
+                margin=10,
+            )
+        )
+        self.search.returnPressed.connect(self.load)
+        self.partners.selectionModel().selectionChanged.connect(
+            lambda: self._forget.setEnabled(bool(self.partners.chosen()))
+        )
+
+    def load(self) -> None:
+        path = self.search.text()
+
+        def show(found: tuple[list[str], list[tuple[Side, Partner]]]) -> None:
+            self.trail.show_entries(found[0])
+            self.partners.show_entries(found[1])
+            self._forget.setEnabled(False)
+
+        self._controller.connected(
+            lambda connection, _: (
+                travels_of(connection, path) if path else [],
+                other_partners(connection),
+            ),
+            show,
+            "",
+        )
+
+    def _confirm_forgetting(self) -> None:
+        side, partner = self.partners.chosen()[0]
+
+        def forget(connection: Connection, _: Monitor) -> None:
+            forget_partner(connection.replicas[side], partner.uuid)
+
+        text = (
+            f"Forget {quoted(partner.name)}? Should it turn up again, files that were deleted "
+            "meanwhile come back from it."
+        )
+        self._ask(
+            text, ("Forget", lambda: self._controller.connected(forget, lambda _: self.load(), ""))
+        )
