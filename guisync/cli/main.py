@@ -1,5 +1,6 @@
 """The entry point: run a command, and turn whatever stops it into a message and an exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -25,6 +26,8 @@ _FLAGS: dict[type, str] = {
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         restart_unless_names_are_utf8()
+        # A run makes many objects and frees few. By default they are gone over again and again.
+        gc.set_threshold(500_000, 5, 5)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
