@@ -32,6 +32,10 @@ class FolderAwayError(StoppedError):
     """A root is missing, as when its drive is unplugged."""
 
 
+class UnreachableError(FolderAwayError):
+    """A remote cannot be reached at the moment."""
+
+
 class DifferentFolderError(StoppedError):
     """A root is not the folder that was paired. Pairing afresh answers this."""
 

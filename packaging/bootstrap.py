@@ -39,7 +39,8 @@ QT_LIBRARIES = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
-# Programs for the tests that mount a drive. Only root can mount, so only root needs them.
+TEST_PROGRAMS = {"ssh": "openssh-client", "/usr/sbin/sshd": "openssh-server", "git": "git"}
+# For the tests that mount a drive. Only root can mount, so only root needs them.
 MOUNT_PROGRAMS = {"mkfs.exfat": "exfatprogs", "mount.exfat-fuse": "exfat-fuse", "losetup": "mount"}
 
 
@@ -67,10 +68,9 @@ def missing_packages(window: bool, tests: bool) -> list[str]:
         missing += [package for library, package in QT_LIBRARIES.items() if not can_load(library)]
         if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
             missing.append("fonts-dejavu-core")
-    if tests and is_root():
-        missing += [
-            package for program, package in MOUNT_PROGRAMS.items() if not shutil.which(program)
-        ]
+    if tests:
+        programs = TEST_PROGRAMS | (MOUNT_PROGRAMS if is_root() else {})
+        missing += [package for program, package in programs.items() if not shutil.which(program)]
     return missing
 
 
@@ -98,10 +98,11 @@ def install_environment(tests: bool) -> None:
         [PYTHON, "-c", "import pip"], stderr=subprocess.DEVNULL
     ):
         set_up([sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)])
-    project = f"{PROJECT}[test]" if tests else str(PROJECT)
+    project = f"{PROJECT}[test]" if tests else f"{PROJECT}[cloud]"
     set_up(
         [str(PYTHON), "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", project]
     )
+    set_up([str(PYTHON), "-m", "compileall", "-q", str(PROJECT / "guisync")])
     for done in (stamp, ENVIRONMENT / "installed"):
         done.write_text(wanted)
 

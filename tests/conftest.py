@@ -10,6 +10,7 @@ from guisync.system import files
 from tests.support.drives import Drive, permissions_enforced
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
+from tests.support.servers import Clouds, Sshd
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.umask(0o022)
@@ -45,9 +46,42 @@ def no_inodes(monkeypatch):
     monkeypatch.setattr(files, "keeps_inodes", lambda file_system: False)
 
 
-@pytest.fixture(params=["plain", "swapped", "no inodes"])
+@pytest.fixture(scope="session")
+def running_sshd(tmp_path_factory):
+    with Sshd(tmp_path_factory.mktemp("sshd")) as server:
+        yield server
+
+
+@pytest.fixture
+def sshd(running_sshd, monkeypatch):
+    for name, value in running_sshd.environment.items():
+        monkeypatch.setenv(name, value)
+    return running_sshd
+
+
+@pytest.fixture
+def ssh_pair(pair, sshd):
+    pair.b.location = sshd.location(pair.b)
+    return pair
+
+
+@pytest.fixture(scope="session")
+def running_clouds(tmp_path_factory):
+    with Clouds(tmp_path_factory.mktemp("clouds")) as servers:
+        yield servers
+
+
+@pytest.fixture
+def clouds(running_clouds, monkeypatch):
+    monkeypatch.setenv("RCLONE_CONFIG", str(running_clouds.config))
+    return running_clouds
+
+
+@pytest.fixture(params=["plain", "swapped", "no inodes", "ssh"])
 def any_pair(request, pair):
-    """For what must hold whichever side is A, and without inodes."""
+    """For what must hold whichever side is A, without inodes, and on another machine."""
+    if request.param == "ssh":
+        request.getfixturevalue("ssh_pair")
     pair.swapped = request.param == "swapped"
     if request.param == "no inodes":
         request.getfixturevalue("no_inodes")

@@ -9,11 +9,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from guisync.auto.remote_watching import watch_of
 from guisync.auto.schedule import Conditions, Order, Reason, Schedule
-from guisync.auto.watching import Watch
+from guisync.auto.watching import Hints
 from guisync.engine import travel
 from guisync.engine.busy_files import TOO_HEAVY, Unattended
 from guisync.engine.home import Home
+from guisync.engine.locations import is_remote
 from guisync.engine.monitor import Monitor
 from guisync.engine.scanning import Scopes
 from guisync.engine.unattended import Outcome, release_guards, run_unattended
@@ -23,6 +25,7 @@ from guisync.errors import (
     DifferentFolderError,
     FolderAwayError,
     GuisyncError,
+    UnreachableError,
 )
 from guisync.planning.model import Stat, parent_path
 from guisync.planning.options import Trigger
@@ -52,7 +55,9 @@ class Standing:
 
 
 def present_conditions(pair: Pair) -> Conditions:
-    networked = any(mount_of(location).is_share for location in pair.locations)
+    networked = any(
+        is_remote(location) or mount_of(location).is_share for location in pair.locations
+    )
     return Conditions(power.on_battery(), power.is_idle(), networked and power.is_metered())
 
 
@@ -78,12 +83,12 @@ class Keeper:
         self._signal = threading.Condition()
         self._stopping, self._holds = False, 0
         self.monitor: Monitor | None = None
-        self._watches: list[Watch] = []
+        self._watches: list[Hints] = []
         self._presence: object = ()
         self._conditions, self._conditions_at = Conditions(), -math.inf
         self._unsettled: set[str] = set()
         self._left: list[dict[str, Stat | None]] = [{}, {}]
-        self._left_at = 0.0
+        self._left_at, self._unreachable = 0.0, False
         self._thread = threading.Thread(target=self._keep, name="keeper", daemon=True)
 
     # Called from any thread.
@@ -190,8 +195,9 @@ class Keeper:
             watch.stop()
         schedule = self._schedule
         self._watches = [
-            Watch(
+            watch_of(
                 location,
+                self._home.folder,
                 lambda: self._note(schedule.note_change),
                 lambda: self._note(schedule.note_gap),
             )
@@ -213,6 +219,7 @@ class Keeper:
             unsynced = self._schedule.has_work and (
                 reason is not None or self._holds > 0 or bool(self.standing.waiting)
             )
+            reason = reason or (Reason.AWAY if self._unreachable else None)
             self._announce(reason=reason, unsynced=unsynced, polling_because=blind)
             if not self._stopping:
                 self._signal.wait(max(0.0, min(until, latest) - time.monotonic()))
@@ -309,6 +316,8 @@ class Keeper:
             isinstance(error, FolderAwayError | DifferentFolderError)
             and travel.presence(pair) is None
         )
+        self._unreachable = isinstance(error, UnreachableError)
+        away |= self._unreachable
         trouble = (
             str(error) if error and not away and not isinstance(error, BusyError) else question
         )

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import stat
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -35,18 +36,78 @@ _EVENTS = [
 _MOST_HINTS = 50_000
 _AT_THE_LIMIT = "The system's limit on watched folders is reached"
 
+# Whether what is at a path is a folder, and its stat; or None if nothing is.
+Sighting = tuple[bool, Stat] | None
 
-class Watch(events.FileSystemEventHandler):
-    """One root. `changed` and `lost` are called on watchdog's thread."""
 
-    def __init__(self, root: str, changed: Callable[[], None], lost: Callable[[], None]) -> None:
-        self._root = os.path.realpath(root)
+class Hints:
+    """What has been heard of one root. `changed` and `lost` may be called on any thread."""
+
+    def __init__(
+        self, changed: Callable[[], None], lost: Callable[[], None], blind: str = ""
+    ) -> None:
         self._changed, self._lost = changed, lost
         self.rules = IgnoreRules()
         # Why events cannot be relied on, so that the folder has to be polled.
-        self.blind = "It is a network share" if mount_of(root).is_share else ""
+        self.blind = blind
         self._lock = threading.Lock()
         self._hints: dict[str, bool] = {}  # by path: whether all below it is in doubt
+
+    def stop(self) -> None:
+        """Only what listens has anything to stop."""
+
+    def sighting(self, path: str) -> Sighting:
+        return None
+
+    def _note(self, path: str, is_folder: bool, whole: bool) -> None:
+        names = path.split("/")
+        if not path or any(map(is_state_folder, names)):
+            return
+        if (
+            self.rules.may_match_any(path)
+            and not is_lock(names[-1])
+            and self.rules.ignores_path(path, is_folder)
+        ):
+            return
+        with self._lock:
+            overflowing = len(self._hints) >= _MOST_HINTS
+            if not overflowing:
+                self._hints[path] = whole or self._hints.get(path, False)
+        new_rules = path == IGNORE_FILE or (names[-1] == ".gitignore" and self.rules.use_gitignore)
+        (self._lost if overflowing or new_rules else self._changed)()
+
+    def take(self) -> dict[str, bool]:
+        with self._lock:
+            hints, self._hints = self._hints, {}
+        return hints
+
+    def take_scope(self, left_by_us: dict[str, Stat | None]) -> Scope:
+        """Where to look, leaving out the echoes of our own writes."""
+        hints = self.take().items()
+        real = {
+            p: whole
+            for p, whole in hints
+            if p not in left_by_us or not _is(self.sighting(p), left_by_us[p])
+        }
+        return Scope(
+            frozenset(map(parent_path, real)), frozenset(p for p, whole in real.items() if whole)
+        )
+
+
+def _is(sighting: Sighting, left: Stat | None) -> bool:
+    if sighting is None or left is None:
+        return sighting is None and left is None
+    is_folder, now = sighting
+    same = now[:2] == left[:2] and left.ctime in (0, now.ctime)
+    return left.inode in (0, now.inode) and (same or is_folder)
+
+
+class Watch(Hints, events.FileSystemEventHandler):
+    """A folder on this computer."""
+
+    def __init__(self, root: str, changed: Callable[[], None], lost: Callable[[], None]) -> None:
+        super().__init__(changed, lost, "It is a network share" if mount_of(root).is_share else "")
+        self._root = os.path.realpath(root)
         self._observer = Observer()
         self._limit_alarm = _LimitAlarm(self._root, self._go_blind)
         logging.getLogger("watchdog").addHandler(self._limit_alarm)
@@ -83,48 +144,12 @@ class Watch(events.FileSystemEventHandler):
             logging.getLogger("guisync").exception("An event could not be handled")
             self._lost()
 
-    def _note(self, path: str, is_folder: bool, whole: bool) -> None:
-        names = path.split("/")
-        if not path or any(map(is_state_folder, names)):
-            return
-        if (
-            self.rules.may_match_any(path)
-            and not is_lock(names[-1])
-            and self.rules.ignores_path(path, is_folder)
-        ):
-            return
-        with self._lock:
-            overflowing = len(self._hints) >= _MOST_HINTS
-            if not overflowing:
-                self._hints[path] = whole or self._hints.get(path, False)
-        new_rules = path == IGNORE_FILE or (names[-1] == ".gitignore" and self.rules.use_gitignore)
-        (self._lost if overflowing or new_rules else self._changed)()
-
-    def take_scope(self, left_by_us: dict[str, Stat | None]) -> Scope:
-        """Where to look, leaving out the echoes of our own writes."""
-        with self._lock:
-            hints, self._hints = self._hints, {}
-        real = {
-            p: whole
-            for p, whole in hints.items()
-            if p not in left_by_us or not self._is(p, left_by_us[p])
-        }
-        return Scope(
-            frozenset(map(parent_path, real)), frozenset(p for p, whole in real.items() if whole)
-        )
-
-    def _is(self, path: str, left: Stat | None) -> bool:
+    def sighting(self, path: str) -> Sighting:
         try:
-            status = os.lstat(f"{self._root}/{path}")
+            s = os.lstat(f"{self._root}/{path}")
         except OSError:
-            return left is None
-        if left is None or left.inode not in (0, status.st_ino):
-            return False
-        same = (status.st_size, status.st_mtime_ns) == left[:2] and left.ctime in (
-            0,
-            status.st_ctime_ns,
-        )
-        return same or os.path.isdir(f"{self._root}/{path}")
+            return None
+        return stat.S_ISDIR(s.st_mode), Stat(s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino)
 
 
 class _LimitAlarm(logging.Handler):

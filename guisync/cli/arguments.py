@@ -42,7 +42,11 @@ def build_parser() -> argparse.ArgumentParser:
             name, help=text, description=f"{text[0].upper()}{text[1:]}.", epilog=_EXIT_STATUS
         )
         if pair:
-            sub.add_argument("a", metavar="A", help="a folder, or the name of a pair")
+            sub.add_argument(
+                "a",
+                metavar="A",
+                help="a folder, ssh://host/path, rclone:remote:path, or the name of a pair",
+            )
             sub.add_argument("b", metavar="B", nargs="?", help="the other folder")
         if json:
             sub.add_argument("--json", action="store_true", help="print the result as JSON")
@@ -97,6 +101,7 @@ def build_parser() -> argparse.ArgumentParser:
     command("verify", "read every file, and list those that are damaged").add_argument(
         "--repair", action="store_true", help="replace them from the sound side"
     )
+    command("serve", "be the far end of an SSH pair", pair=False, json=False)
     command("pairs", "list the pairs", pair=False)
     command("history", "list a pair's runs").add_argument(
         "--run", type=int, metavar="N", help="list what run N did"

@@ -170,6 +170,13 @@ def _watch(arguments: Namespace) -> int:
     return ExitStatus.DONE
 
 
+def _serve(arguments: Namespace) -> int:
+    from guisync.cli.serve import serve
+
+    serve(Home().folder)
+    return ExitStatus.DONE
+
+
 def _partners(arguments: Namespace) -> int:
     home = Home()
     with connect(home, _pair(home, arguments)) as connection:
@@ -245,6 +252,7 @@ COMMANDS: dict[str | None, Callable[[Namespace], int]] = {
     "verify": _verify,
     "tray": _window,
     "watch": _watch,
+    "serve": _serve,
     "partners": _partners,
     "pairs": _pairs,
     "history": _history,

@@ -111,6 +111,10 @@ def report_run(result: RunResult, labels: Labels, plan: Plan | None, as_json: bo
     ]
     if copied := sum(action.size for action in result.done):
         summary.append(f"{size_text(copied)} copied.")
+    if result.bytes_spared_by_delta:
+        summary.append(
+            f"{size_text(result.bytes_spared_by_delta)} of that was there already, and not sent."
+        )
     if result.failed:
         summary.append(f"{len(result.failed):,} failed.")
     if result.cancelled or result.stopped:
@@ -139,6 +143,7 @@ def plain_result(result: RunResult, plan: Plan | None) -> dict[str, object]:
             else {"conflicts": [], "held": [], "waiting": [], "skipped": []}
         ),
         "bytes_copied": sum(action.size for action in result.done),
+        "bytes_spared_by_delta": result.bytes_spared_by_delta,
         "cancelled": result.cancelled,
         "error": stopped and {"title": stopped.title, "advice": stopped.advice},
     }

@@ -4,18 +4,21 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
+from guisync.content.pieces import Piece
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import BATCH_BYTES, BATCH_STEPS, Runner
+from guisync.planning.decision import Decision
 from guisync.planning.layout import PARKING_ID, Layout
 from guisync.planning.model import NO_STAT, SIDES, TRANSFERS, Kind, Node, Op, Place, Side
 from guisync.planning.ordering import Task, order_side, play
 from guisync.planning.plan import Action, Plan
 from guisync.planning.records import Ledger
 from guisync.planning.steps import Outcome, Step
-from guisync.replicas.protocol import Parcel, Replica, Staged
+from guisync.replicas.protocol import Expected, Parcel, Replica, Staged
 from guisync.store.runs import LoggedStep
 from guisync.wording import printable
 
+_WORTH_A_DELTA = 16 << 10
 _DEPENDS = "It depends on another step, which failed."
 
 
@@ -91,23 +94,51 @@ class Applier:
                 source.digest = staged.digest
 
     def _parcels(self, side: Side, tasks: list[Task]) -> Iterator[Parcel]:
+        source, target = self._replicas[side.other], self._replicas[side]
         sources = [
             (self._plan.decisions[task.id], node, path)
             for task in tasks
             if (node := self._node(side.other, task.id))
             if (path := self._layouts[side.other].path(task.id))
         ]
-        contents = self._replicas[side.other].read(
-            [(path, n.kind, n.stat) for _, n, path in sources]
+        expected = {
+            decision: Expected(node.path, self._layouts[side].path(decision.item.id) or "")
+            for decision, node, _ in (sources if source.far or target.far else ())
+            if decision.merged is None
+            and node.kind is Kind.FILE
+            and node.stat.size >= _WORTH_A_DELTA
+        }
+        found = target.signatures(list(expected.values()), self._monitor.tick) if expected else []
+        signatures = dict(zip(expected, found, strict=True))
+        contents = source.send(
+            [(path, n.kind, n.stat) for _, n, path in sources],
+            [signatures.get(d) for d, _, _ in sources],
         )
-        for (decision, node, _), chunks in zip(sources, contents, strict=True):
-            item_id, mode = decision.item.id, decision.modes[side]
-            if decision.merged is None:
-                yield Parcel(item_id, node.kind, chunks, node.stat.mtime, mode, node.digest)
-            else:
-                yield Parcel(
-                    item_id, node.kind, _after(chunks, decision.merged), self._started, mode, None
+
+        def parcel(decision: Decision, node: Node, pieces: Iterator[Piece]) -> Parcel:
+            item_id, mode, merged = decision.item.id, decision.modes[side], decision.merged
+            if merged is not None:
+                return Parcel(
+                    item_id,
+                    node.kind,
+                    _after(pieces, merged),
+                    self._started,
+                    mode,
+                    None,
+                    len(merged),
                 )
+            return Parcel(
+                item_id,
+                node.kind,
+                pieces,
+                node.stat.mtime,
+                mode,
+                node.digest,
+                node.stat.size,
+                expected.get(decision),
+            )
+
+        return (parcel(d, n, pieces) for (d, n, _), pieces in zip(sources, contents, strict=True))
 
     def _apply(self, side: Side, batch: list[list[Task]]) -> list[list[Task]]:
         """Returns the units that the replica did not come to."""
@@ -170,7 +201,7 @@ class Applier:
         supply = keep_at = ""
         left = expect
         if task.op in TRANSFERS:
-            supply, left, new_digest = self._staged[task.id]
+            supply, left, new_digest, _ = self._staged[task.id]
             row = row._replace(stat=left, digest=new_digest)
         if node and task.op in (Op.UPDATE, Op.DELETE):
             keep_at = f"{self._runner.version_folders[side]}/{node.path}"
@@ -182,11 +213,12 @@ class Applier:
         return LoggedStep(step, ledger.recorded(side, task.id), mode, left, partner_rows)
 
     def _take_in(self, side: Side, task: Task, outcome: Outcome) -> None:
-        self._staged.pop(task.id, None)
+        staged = self._staged.pop(task.id, None)
         if outcome.problem:
             self._fail(side, task, outcome.problem)
         elif not _parks(task):
             self._runner.result.done.append(self._open.pop((task.id, task.op, side)))
+            self._runner.result.bytes_spared_by_delta += staged.reused if staged else 0
             node = self._node(side, task.id)
             if node and outcome.stat and node.kind is not Kind.FOLDER:
                 node.stat = outcome.stat
@@ -213,7 +245,7 @@ def _rewind(layout: Layout, trail: list[tuple[int, Place | None]], length: int) 
         layout.put(*trail.pop())
 
 
-def _after(other_side: Iterator[bytes], merged: bytes) -> Iterator[bytes]:
+def _after(other_side: Iterator[Piece], merged: bytes) -> Iterator[bytes]:
     """A merge is not written on one side if the other side's file has changed under it."""
     deque(other_side, maxlen=0)
     yield merged

@@ -8,17 +8,19 @@ from posixpath import splitext
 from guisync.content.hashing import digest_of
 from guisync.content.text_file import LARGEST_TEXT, looks_like_text
 from guisync.engine.connection import Connection
+from guisync.engine.locations import is_remote
 from guisync.engine.monitor import Monitor
 from guisync.errors import StoppedError
 from guisync.planning.decision import Status
 from guisync.planning.history import covers
 from guisync.planning.items import Item
-from guisync.planning.model import SIDES, Aspect, Kind, Row, Side
+from guisync.planning.model import SIDES, Aspect, Kind, Row
 from guisync.planning.plan import Plan
 
 # One run keeps the newest files, up to this many and this many bytes.
 FILES_PER_RUN = 5000
 BYTES_PER_RUN = 128 << 20
+_FILES_OVER_A_NETWORK = 100
 _NEVER_TEXT = frozenset(
     f".{extension}"
     for group in (
@@ -36,7 +38,10 @@ def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
     if not candidates:
         return
     monitor.begin("Remembering text for later merges", len(candidates))
-    replica, layout = connection.replicas[Side.A], plan.final_layouts[Side.A]
+    side = min(SIDES, key=lambda side: is_remote(connection.pair.locations[side]))
+    if is_remote(connection.pair.locations[side]):
+        candidates = candidates[:_FILES_OVER_A_NETWORK]
+    replica, layout = connection.replicas[side], plan.final_layouts[side]
     ids = [item_id for _, item_id in candidates]
     rows, budget = replica.rows(ids), BYTES_PER_RUN
     files: list[tuple[Row, str]] = []

@@ -1,7 +1,7 @@
 """A pair's two replicas, checked to be the right ones, opened and locked."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 
 from guisync.engine.home import Home
@@ -55,12 +55,11 @@ def connect(home: Home, pair: Pair, *, afresh: bool = False) -> Iterator[Connect
     check_pairable(pair.locations)
     with explained_errors(), ExitStack() as opened:
         pair = home.current(pair)
-        a, b = (replica_at(location, home.folder) for location in pair.locations)
+        a, b = (opened.enter_context(closing(replica_at(at, home.folder))) for at in pair.locations)
         if pair.state.uuids and not afresh:
             _check_same_folders(pair, (a, b))
         # Always in the same order, so that two runs cannot each hold one and wait for the other.
         for _, replica in sorted(zip(pair.locations, (a, b), strict=True), key=lambda p: p[0]):
-            opened.callback(replica.close)
             replica.open()
         _tell_copies_apart(a, b)
         connection = Connection(home, pair, (a, b))

@@ -99,6 +99,9 @@ class Home:
         return found or Pair(self.free_name(locations), locations)
 
     def lineage_at(self, location: str) -> tuple[str, ...]:
+        """Of a folder on this computer. A remote one is never moved, and not asked."""
+        if places.is_remote(location):
+            return ()
         try:
             return places.replica_at(location, self.folder).lineage()
         except (FolderAwayError, OSError):

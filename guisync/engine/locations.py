@@ -1,22 +1,34 @@
 """The two folders of a pair: their spelling, their short names, and whether they may be paired."""
 
 import os
-from contextlib import suppress
+import re
+from contextlib import closing, suppress
 from pathlib import Path, PurePath
 
-from guisync.errors import BadInputError, StoppedError
+from guisync.errors import BadInputError, StoppedError, explain_os_error
 from guisync.planning.names import is_state_folder
 from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Replica
 from guisync.wording import quoted
 
+# A remote folder goes by the name of its host or its remote.
+_REMOTE_NAME = re.compile(r"(?:ssh://(?:[^/]*@)?|rclone:)(\[.*?\]|[^:/]+)")
+
+
+def is_remote(location: str) -> bool:
+    return location.startswith(("ssh://", "rclone:"))
+
 
 def normalised(location: str) -> str:
-    if location.startswith(("ssh://", "rclone:")):
-        raise BadInputError(
-            f"{quoted(location)} is not a folder on this computer.",
-            "Mount it, and give the folder where it is mounted.",
-        )
+    # The remote kinds are imported only when needed, so that a local run starts quickly.
+    if location.startswith("ssh://"):
+        from guisync.replicas.ssh.address import Address
+
+        return str(Address.of(location))
+    if location.startswith("rclone:"):
+        from guisync.replicas.cloud.rclone import remote_of
+
+        return f"rclone:{remote_of(location)}"
     if not location or "\0" in location:
         raise BadInputError(f"{quoted(location)} is not the path of a folder.", "Give two folders.")
     return os.path.abspath(os.path.expanduser(location))
@@ -27,26 +39,56 @@ def same_location(one: str, other: str) -> bool:
 
 
 def replica_at(location: str, home: Path) -> Replica:
+    if location.startswith("ssh://"):
+        from guisync.replicas.ssh.replica import SshReplica
+
+        return SshReplica(location, home)
+    if location.startswith("rclone:"):
+        from guisync.replicas.cloud.replica import CloudReplica
+
+        return CloudReplica(location, home)
     return LocalReplica(location, home)
+
+
+def cloud_remotes() -> list[str]:
+    from guisync.replicas.cloud.rclone import remote_names
+
+    return remote_names()
 
 
 def check_present(locations: tuple[str, str], home: Path) -> None:
     for location in locations:
-        replica_at(location, home)
+        replica_at(location, home).close()
+
+
+def folders_in(location: str, path: str, home: Path) -> list[str]:
+    try:
+        with closing(replica_at(location, home)) as replica:
+            return sorted(
+                (n for n in replica.subfolders(path) if not is_state_folder(n)), key=str.casefold
+            )
+    except OSError as error:
+        raise StoppedError(
+            f"{quoted(location)} cannot be listed.", explain_os_error(error)
+        ) from error
 
 
 def subfolders(locations: tuple[str, str], path: str, home: Path) -> list[str]:
     """The folders in this one on either side, as far as the sides can be reached."""
     names: set[str] = set()
     for location in locations:
-        with suppress(OSError, StoppedError):
-            names.update(replica_at(location, home).subfolders(path))
-    return sorted((name for name in names if not is_state_folder(name)), key=str.casefold)
+        with suppress(StoppedError):
+            names.update(folders_in(location, path, home))
+    return sorted(names, key=str.casefold)
 
 
 def labels_for(locations: tuple[str, str]) -> tuple[str, str]:
     """The folders' own names or, where those are the same, the nearest names above that differ."""
-    a, b = (PurePath(location) for location in locations)
+    remote = [_REMOTE_NAME.match(location) for location in locations]
+    a, b = (
+        PurePath(f"/{found[1]}" if found else at)
+        for found, at in zip(remote, locations, strict=True)
+    )
     while a.name == b.name and a.name:
         a, b = a.parent, b.parent
     label_a, label_b = (
@@ -56,7 +98,10 @@ def labels_for(locations: tuple[str, str]) -> tuple[str, str]:
 
 
 def suggested_name(locations: tuple[str, str]) -> str:
-    return PurePath(locations[0]).name or PurePath(locations[1]).name or "Pair"
+    return (
+        PurePath(min(locations, key=lambda at: (not at, is_remote(at)))).name.rpartition(":")[2]
+        or "Pair"
+    )
 
 
 def check_pairable(locations: tuple[str, str]) -> None:

@@ -1,12 +1,16 @@
 """Browsing, restoring and clearing the versions that runs have replaced or deleted."""
 
+import tempfile
+from collections.abc import Iterator
+
+from guisync.content.hashing import CHUNK_SIZE
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import RunResult, running
 from guisync.planning.model import NO_STAT, SIDES, Kind, Op, Side
 from guisync.planning.plan import Action
 from guisync.planning.steps import Step
-from guisync.replicas.protocol import OldVersion, Parcel
+from guisync.replicas.protocol import OldVersion, Parcel, Replica
 from guisync.store.runs import LoggedStep
 
 
@@ -21,6 +25,17 @@ def list_old_versions(connection: Connection) -> list[tuple[Side, OldVersion]]:
 def clear_old_versions(connection: Connection) -> None:
     for replica in connection.replicas:
         replica.prune_old_versions(keep_days=0, keep_bytes=-1, spare_latest=0)
+
+
+def _spooled(replica: Replica, version: OldVersion) -> Iterator[bytes]:
+    """A remote replica cannot send and receive at once, so its content takes a detour."""
+    chunks = next(replica.read([(version.kept_at, version.kind, version.stat)]))
+    if not replica.far:
+        return chunks
+    spool = tempfile.TemporaryFile()  # noqa: SIM115 - it goes with the iterator
+    spool.writelines(chunks)
+    spool.seek(0)
+    return iter(lambda: spool.read(CHUNK_SIZE), b"")
 
 
 def restore(
@@ -48,8 +63,16 @@ def restore(
                     (action, "Something of another kind is in its place. Move that first.")
                 )
                 continue
-            chunks = next(replica.read([(version.kept_at, version.kind, version.stat)]))
-            parcel = Parcel(number, version.kind, chunks, version.stat.mtime, version.mode, None)
+            chunks = _spooled(replica, version)
+            parcel = Parcel(
+                number,
+                version.kind,
+                chunks,
+                version.stat.mtime,
+                version.mode,
+                None,
+                version.stat.size,
+            )
             staged = replica.stage([parcel], monitor.tick)[number]
             if isinstance(staged, str):
                 runner.result.failed.append((action, staged))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from guisync.engine.connection import explained_errors
 from guisync.engine.json_files import read_json_object
-from guisync.engine.locations import normalised, replica_at
+from guisync.engine.locations import is_remote, normalised, replica_at
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import BATCH_STEPS, RunResult
 from guisync.errors import BadInputError
@@ -49,6 +49,10 @@ def apply_rename_map(
     renames: dict[str, str], folder: str, home: Path, monitor: Monitor
 ) -> RunResult:
     folder = normalised(folder)
+    if is_remote(folder):
+        raise BadInputError(
+            "A rename map is for a folder on this computer.", "Use `guisync sync --renames-only`."
+        )
     state = os.path.join(folder, STATE_FOLDER)
     borrowed = not os.path.lexists(state)
     result = RunResult()
@@ -109,5 +113,5 @@ def _rename(replica: Replica, renames: dict[str, str], result: RunResult, monito
                         result.done.append(action)
     result.not_tried = list(pending.values())
     with result.noting_interruptions():
-        replica.end_run()
+        replica.end_run(complete=False)
     result.notices = replica.notices

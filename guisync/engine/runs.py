@@ -31,6 +31,7 @@ class RunResult:
     stopped: StoppedError | None = None
     notices: list[str] = field(default_factory=list)
     run_id: int | None = None
+    bytes_spared_by_delta: int = 0
     # By side and path, what the run left there, so that a watcher knows its echo.
     left: list[dict[str, Stat | None]] = field(default_factory=lambda: [{}, {}])
 
@@ -88,7 +89,7 @@ class Runner:
         for side in SIDES:
             replica = self._connection.replicas[side]
             with result.noting_interruptions():
-                replica.end_run()
+                replica.end_run(complete=result.complete)
                 if result.done:
                     replica.prune_old_versions(options.keep_days, options.keep_bytes, _RUNS_SPARED)
         # A run that had to stop may have done more than it knows, so it is left open.

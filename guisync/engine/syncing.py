@@ -82,7 +82,7 @@ def sync(
         ended = not (result.cancelled or result.stopped)
         connection.save_state(replace(state, synced_at=time.time()) if ended else state)
     with result.noting_interruptions():
-        if not result.stopped:
+        if not (result.stopped or result.cancelled):
             note_meeting(connection, plan, result)
             for replica in () if keep_guards else replicas:
                 replica.guard([])

@@ -7,6 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from guisync.engine.home import Home
+from guisync.engine.locations import is_remote
 from guisync.errors import BadInputError, StoppedError
 from guisync.planning.model import SIDES, STATE_FOLDER, Side
 from guisync.planning.options import Mode, Options
@@ -30,7 +31,11 @@ class Proposal:
 
 
 def drive_sides(pair: Pair) -> list[Side]:
-    return [side for side in SIDES if mount_of(pair.locations[side]).is_drive]
+    return [
+        side
+        for side in SIDES
+        if not is_remote(pair.locations[side]) and mount_of(pair.locations[side]).is_drive
+    ]
 
 
 def presence(pair: Pair) -> tuple[object, ...] | None:
@@ -39,10 +44,11 @@ def presence(pair: Pair) -> tuple[object, ...] | None:
         found = [
             os.stat(f"{at}/{STATE_FOLDER}" if pair.state.uuids and os.access(at, os.W_OK) else at)
             for at in pair.locations
+            if not is_remote(at)
         ]
     except OSError:
         return None
-    return tuple((status.st_dev, status.st_ino) for status in found)
+    return (*pair.locations, *((status.st_dev, status.st_ino) for status in found))
 
 
 def located(home: Home, pair: Pair) -> Pair:
@@ -50,7 +56,7 @@ def located(home: Home, pair: Pair) -> Pair:
     locations = list(pair.locations)
     for side in SIDES if pair.state.uuids else ():
         wanted = set(pair.state.uuids).difference(home.lineage_at(locations[side.other])[-1:])
-        if wanted.isdisjoint(home.lineage_at(locations[side])):
+        if not is_remote(locations[side]) and wanted.isdisjoint(home.lineage_at(locations[side])):
             parts = PurePath(locations[side]).parts
             places = (
                 os.path.join(m.point, *parts[n:])

@@ -23,6 +23,8 @@ class Abilities:
     modes: bool = True
     links: bool = True
     inodes: bool = True
+    # Its stats hold part of the remote's own hash in place of a ctime.
+    hash_in_stat: bool = False
     forbidden: str = ""
     # No trailing dot or space, and no device names.
     windows_names: bool = False

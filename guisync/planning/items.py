@@ -29,7 +29,7 @@ class Suspicion(Enum):
         if edited.kind is not Kind.FILE:
             return None
         # In a copy of the root, the inodes and ctimes are new and say nothing.
-        if edited.stat == row.stat or row.stat == (*edited.stat[:2], 0, 0):
+        if edited.stat == row.stat or (edited.stat.inode and row.stat == (*edited.stat[:2], 0, 0)):
             return Suspicion.CORRUPT
         if edited.stat.size == 0 < row.stat.size and edited.stat.mtime == row.stat.mtime:
             return Suspicion.EMPTIED

@@ -1,9 +1,11 @@
 """What the engine asks of a replica. Calls take batches, so a remote one needs few round trips."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
+from guisync.content.pieces import Piece
 from guisync.content.sketch import Sketch
 from guisync.planning.abilities import Abilities
 from guisync.planning.folding import Indexed
@@ -13,6 +15,8 @@ from guisync.replicas.ignore import IgnoreRules
 
 # Reports items and bytes just done. It blocks while paused, and raises CancelledError to cancel.
 Tick = Callable[[int, int], None]
+# A program with which ssh may ask its questions, on this thread. Without one it asks none.
+askpass: ContextVar[str] = ContextVar("askpass", default="")
 
 
 @dataclass(frozen=True)
@@ -28,21 +32,31 @@ class Identity:
         return self.lineage[-1]
 
 
+class Expected(NamedTuple):
+    """A file that is to come over a network, and so is worth building from what is here."""
+
+    name: str  # by which an attempt that was cut off is found again
+    replaces: str  # the path of its old version, or ""
+
+
 class Parcel(NamedTuple):
     """A file or link on its way to the other side. Reading `chunks` may raise OSError."""
 
     id: int
     kind: Kind
-    chunks: Iterator[bytes]
+    chunks: Iterator[Piece]
     mtime: int
     mode: int | None
     digest: bytes | None  # what the content must hash to, if that is known
+    size: int
+    expected: Expected | None = None
 
 
 class Staged(NamedTuple):
     supply: str
     stat: Stat
     digest: bytes
+    reused: int = 0  # bytes that did not have to be sent
 
 
 @dataclass(frozen=True)
@@ -99,6 +113,8 @@ class OldVersion(NamedTuple):
 
 class Replica(Protocol):
     abilities: Abilities
+    # Whether it is across a network, with guisync at the other end to work out deltas.
+    far: bool
     # Things the user should hear of, such as damaged records that were set aside.
     notices: list[str]
 
@@ -164,6 +180,14 @@ class Replica(Protocol):
     def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
         """The content of each, provided that it has this stat until it is read to its end."""
 
+    def signatures(self, expected: Sequence[Expected], tick: Tick) -> list[bytes | None]:
+        """Of what is here to build each from, if anything."""
+
+    def send(
+        self, files: Sequence[tuple[str, Kind, Stat]], signatures: Sequence[bytes | None]
+    ) -> Iterator[Iterator[Piece]]:
+        """Like `read`, but as a delta where there is a signature."""
+
     def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
         """Write each out of sight and flush it. A string says why that failed."""
 
@@ -176,7 +200,7 @@ class Replica(Protocol):
 
     def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None: ...
 
-    def end_run(self) -> None: ...
+    def end_run(self, *, complete: bool) -> None: ...
 
     def open_for_writing(self, paths: Sequence[str] | None) -> set[str]:
         """Which of these files, or of all, some program has open for writing."""

@@ -10,6 +10,8 @@ from PySide6.QtCore import QObject, QThread, Signal
 
 from guisync.engine.monitor import Monitor
 from guisync.errors import CancelledError, GuisyncError
+from guisync.replicas.protocol import askpass
+from guisync.system.process import installed_program
 
 Result = TypeVar("Result")
 
@@ -29,6 +31,7 @@ class _Thread(QThread):
         self.error: Exception | None = None
 
     def run(self) -> None:
+        askpass.set(installed_program("guisync-askpass") or "")
         try:
             self.result = self.job.work(self.monitor)
         except (GuisyncError, CancelledError) as error:

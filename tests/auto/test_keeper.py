@@ -15,7 +15,7 @@ from guisync.auto.keeper import Keeper
 from guisync.auto.schedule import Conditions, Reason
 from guisync.engine import busy_files
 from guisync.planning import editing
-from guisync.replicas.local.scan import Scanner
+from guisync.replicas.indexed.scan import Scanner
 from tests.support.pairs import row
 from tests.support.waiting import eventually
 
@@ -224,3 +224,15 @@ def test_the_watch_command_and_what_it_leaves(pair, ending):
     else:
         assert watch.returncode == 0
     assert pair.a.mode("long report.docx") == pair.b.mode("long report.docx") == 0o644
+
+
+def test_another_machine_is_watched_and_the_watch_comes_back_after_a_cut(kept, ssh_pair):
+    ssh_pair.start({"dir/f": "one"})
+    kept.start()
+    ssh_pair.b.rename("dir", "renamed there")
+    kept.agrees()
+    assert kept.steps == ["a: move dir -> renamed there"]
+    kept.keeper._watches[1]._replica.hang_up()
+    ssh_pair.b.write("while cut off", "two")
+    kept.agrees()
+    assert ssh_pair.a.tree() == {"renamed there/f": "one", "while cut off": "two"}

@@ -53,7 +53,8 @@ def test_an_edit_survives_a_deletion(any_pair, deleted):
     any_pair.a.delete(deleted)
     any_pair.b.write("dir/f", "edited")
     assert reason(any_pair.preview(), "dir/f").full == (
-        "It was deleted in Laptop but edited in USB. An edit outweighs a deletion."
+        f"It was deleted in Laptop but edited in {any_pair.label_of_b}. An edit outweighs a "
+        "deletion."
     )
     any_pair.synced_steps()
     assert any_pair.agreed_tree() == {"dir/f": "edited"}

@@ -176,7 +176,10 @@ def test_a_drive_that_turns_read_only_keeps_its_history(any_pair):
             "a: move moved -> elsewhere",
             "a: update edited in b",
         ]
-        assert (pair.steps(), pair.held()) == ([], {"edited in a": "USB is read-only."})
+        assert (pair.steps(), pair.held()) == (
+            [],
+            {"edited in a": f"{any_pair.label_of_b} is read-only."},
+        )
         drive.make_read_only(False)
         assert pair.synced_steps() == ["b: update edited in a"]
         assert pair.conflicts() == []

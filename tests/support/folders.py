@@ -13,8 +13,10 @@ _clock = itertools.count(1_700_000_000, 10)
 
 
 class Folder:
-    def __init__(self, root):
-        self.root = Path(root)
+    """`location` is how guisync reaches it, if not by its path."""
+
+    def __init__(self, root, location=""):
+        self.root, self.location = Path(root), location or str(root)
         self.root.mkdir(parents=True, exist_ok=True)
 
     def __truediv__(self, path):
@@ -22,6 +24,9 @@ class Folder:
 
     def __str__(self):
         return str(self.root)
+
+    def settle(self):
+        """Wait until what the test did here can be seen at `location`."""
 
     def fill(self, tree):
         for path, content in tree.items():
@@ -95,7 +100,7 @@ class Folder:
         return sorted(e for run in runs for e in read_tree(run).items() if not e[0].endswith("/"))
 
     def debris(self):
-        expected = {"index.db", "replica.json", "lock", "versions", "pairs.json"}
+        expected = {"index.db", "replica.json", "lock", "versions", "pairs.json", "cloud.json"}
         return {
             p.name for p in (self / ".guisync").iterdir() if ".damaged-" not in p.name
         } - expected

@@ -5,6 +5,7 @@ from dataclasses import replace
 from guisync.engine import undoing
 from guisync.engine.comparing import compare
 from guisync.engine.connection import connect
+from guisync.engine.locations import labels_for
 from guisync.engine.monitor import Monitor
 from guisync.engine.syncing import sync
 from guisync.planning.decision import Status
@@ -22,11 +23,16 @@ class TestPair:
         self.home, self.a, self.b, self.swapped = home, a, b, swapped
 
     def stored(self, **options):
-        locations = (str(self.b), str(self.a)) if self.swapped else (str(self.a), str(self.b))
+        locations = (self.a.location, self.b.location)[:: -1 if self.swapped else 1]
         pair = self.home.pair_for(*locations)
         return replace(pair, locations=locations, options=Options.from_plain(options))
 
+    @property
+    def label_of_b(self):
+        return labels_for((self.a.location, self.b.location))[1]
+
     def connected(self, afresh=False, **options):
+        self.b.settle()
         return connect(self.home, self.stored(**options), afresh=afresh)
 
     def start(self, tree):
@@ -40,6 +46,7 @@ class TestPair:
 
     def sync(self, preview=None, *, allow_mass_delete=True, monitor=None, **options):
         self.last = preview = preview or self.preview(**options)
+        self.b.settle()
         with connect(self.home, preview.pair, afresh=preview.afresh) as connection:
             monitor = monitor or Monitor()
             return sync(connection, preview, monitor, allow_mass_delete=allow_mass_delete)

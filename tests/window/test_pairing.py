@@ -9,7 +9,7 @@ from guisync.ui import theme
 
 
 def choose(user, picker, folder):
-    user.click("Choose", within=picker)
+    user.click("This computer", within=picker)
     user.type(user.dialog.findChild(QLineEdit, "fileNameEdit"), str(folder))
     if popup := QApplication.activePopupWidget():
         popup.hide()

@@ -4,8 +4,8 @@ from unittest import mock
 import pytest
 from PySide6.QtCore import Qt
 
+from guisync.replicas.indexed.operations import Operations
 from guisync.replicas.local import staging
-from guisync.replicas.local.operations import Operations
 
 
 @pytest.fixture

@@ -89,7 +89,9 @@ def _read_doubtful_files(comparison: Comparison, trackers: list[Tracker], reader
 
     views = comparison.views
     for view in views:
-        if not view.abilities.inodes and (at_risk := list(_at_risk(comparison, view.side))):
+        if not (view.abilities.inodes or view.abilities.hash_in_stat) and (
+            at_risk := list(_at_risk(comparison, view.side))
+        ):
             reader.hash_files(view.side, at_risk)
 
     perhaps_equal = [

@@ -119,17 +119,22 @@ class Tracker:
             self._view.assign(node, item_id, Evidence(clue))
 
     def _match_by_stat(self) -> None:
-        inodes = self._view.abilities.inodes
+        inodes, hashed = self._view.abilities.inodes, self._view.abilities.hash_in_stat
 
         def key(thing: Row | Node) -> object:
             # Without inodes, size and time are too little to go by: the name must agree too.
-            return thing.kind, thing.stat, "" if inodes else thing.name
+            return (
+                thing.kind,
+                thing.stat,
+                "" if inodes or (hashed and thing.stat.ctime and thing.stat.size) else thing.name,
+            )
 
         nodes = grouped(self._nodes(Kind.FILE), key)
         for signature, rows in grouped(self._rows(folders=False), key).items():
             contents = {row.digest or row.id for row in rows}
-            if signature in nodes and (inodes or len(contents) == 1):
-                self._pair(rows, nodes[signature], Clue.INODE if inodes else Clue.STAT)
+            if signature in nodes and (inodes or hashed or len(contents) == 1):
+                clue = Clue.INODE if inodes else Clue.CONTENT if hashed else Clue.STAT
+                self._pair(rows, nodes[signature], clue)
 
         folders = {row.stat.inode: row for row in self._rows(folders=True) if row.stat.inode}
         for node in self._nodes(Kind.UNREADABLE):

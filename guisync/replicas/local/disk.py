@@ -2,30 +2,27 @@
 
 import os
 import stat
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
 
 from guisync.content.hashing import CHUNK_SIZE
+from guisync.content.listing import Entry
 from guisync.errors import FolderAwayError, StaleError
-from guisync.planning.abilities import Abilities
-from guisync.planning.model import Kind, Stat, parent_path
+from guisync.planning.model import Kind, Stat, join_path, parent_path
+from guisync.replicas.indexed.storage import CHANGED, OtherDriveError, Storage, same_file
 from guisync.replicas.protocol import Found
 from guisync.system import files
+from guisync.system.open_files import is_open_for_writing
 from guisync.wording import quoted
 
-CHANGED = "It has changed since the comparison. Compare again."
-# Time stamps come from a clock that advances in steps of up to 10 ms; FAT's in steps of 2 s.
-_KERNEL_TICK = 20 * 10**6
-_FAT_TICK = 2 * 10**9
 _LARGEST = 2**63 - 1
 
 
-class Disk:
+class Disk(Storage):
+    special_problem = "Pipes, sockets, devices and junctions are not synced."
+
     def __init__(self, root: str) -> None:
-        self.root = root
-        self.abilities = Abilities()
-        self._real_folders = {""}
+        super().__init__(root)
         self._root_identity = self._identify_root()
 
     def _identify_root(self) -> tuple[int, int]:
@@ -41,22 +38,10 @@ class Disk:
             raise FolderAwayError(f"{quoted(self.root)} is not a folder.", "Choose a folder.")
         return status.st_dev, status.st_ino
 
-    def away(self, what: str) -> FolderAwayError:
-        advice = "If it is on a drive or a share, connect that and try again."
-        return FolderAwayError(f"The folder {quoted(self.root)} {what}.", advice)
-
-    @property
-    def device(self) -> int:
-        return self._root_identity[0]
-
     def check_root(self) -> None:
         """An unplugged drive leaves an empty folder behind, which must not be taken for it."""
         if self._identify_root() != self._root_identity:
             raise self.away("has gone away")
-
-    def forget_folders(self) -> None:
-        """Look again, from now on, whether the folders on a path are real ones."""
-        self._real_folders = {""}
 
     def full(self, path: str) -> str:
         """The system's path, once every folder on the way is seen to be no link.
@@ -84,14 +69,6 @@ class Disk:
         known = self.abilities.modes and not stat.S_ISLNK(status.st_mode)
         return status.st_mode & 0o777 if known else None
 
-    @property
-    def settling_time(self) -> int:
-        """For this long after a write, another write can leave the same modification time."""
-        return _KERNEL_TICK + (self.abilities.tick if self.abilities.inodes else _FAT_TICK)
-
-    def is_fresh(self, found: Stat) -> bool:
-        return abs(time.time_ns() - found.mtime) < self.settling_time
-
     def look(self, path: str) -> Found | None:
         """What is at the path, if anything."""
         try:
@@ -99,31 +76,6 @@ class Disk:
         except (FileNotFoundError, NotADirectoryError, StaleError):
             return None
         return Found(kind_of(status), self.stat_of(status), self.mode_of(status))
-
-    def make_folders(self, path: str) -> None:
-        """Make a folder and those above it, but never the root."""
-        missing = []
-        while path and path not in self._real_folders and self.look(path) is None:
-            missing.append(path)
-            path = parent_path(path)
-        for folder in reversed(missing):
-            os.mkdir(self.full(folder))
-
-    def remove_tree(self, path: str) -> None:
-        for inner, kind, _ in reversed(list(self.walk(path))):
-            (os.rmdir if kind is Kind.FOLDER else os.unlink)(files.native_path(self.root, inner))
-        self.forget_folders()
-
-    def walk(self, top: str) -> Iterator[tuple[str, Kind, os.stat_result]]:
-        """`top` and all below it, parents first. For our own folders, not for the user's."""
-        pending = [top] if self.look(top) else []
-        while pending:
-            path = pending.pop()
-            full = files.native_path(self.root, path)
-            status = os.lstat(full)
-            yield path, kind_of(status), status
-            if kind_of(status) is Kind.FOLDER:
-                pending += (f"{path}/{name}" for name in os.listdir(full))
 
     @contextmanager
     def opened(self, path: str, expect: Stat | None = None) -> Iterator[int]:
@@ -159,10 +111,110 @@ class Disk:
                 parts.append(file.read(length))
             return b"".join(parts)
 
+    def children(self, path: str) -> dict[str, Found]:
+        names = os.listdir(self.full(path))
+        return {name: found for name in names if (found := self.look(join_path(path, name)))}
 
-def same_file(found: Stat, expect: Stat) -> bool:
-    """Equal but for the ctime, which a rename or a new hard link changes too."""
-    return (found.size, found.mtime, found.inode) == (expect.size, expect.mtime, expect.inode)
+    def entries(self, path: str) -> list[Entry]:
+        mask, lasting = (
+            0o170000 | (0o777 if self.abilities.modes else 0),
+            int(self.abilities.inodes),
+        )
+        entries = []
+        with files.listing_of(files.native_path(self.root, path)) as (device, listing):
+            if device not in (self._root_identity[0], 0):
+                raise OtherDriveError
+            for entry in listing:
+                try:
+                    s = entry.stat(follow_symlinks=False)
+                except FileNotFoundError:
+                    continue
+                mode = 0 if files.WINDOWS and files.is_junction(s) else s.st_mode & mask
+                entries.append(
+                    (
+                        entry.name,
+                        mode,
+                        s.st_size,
+                        s.st_mtime_ns,
+                        s.st_ctime_ns * lasting,
+                        s.st_ino * lasting,
+                    )
+                )
+        return entries
+
+    def rename(self, origin: str, target: str) -> None:
+        paths = self.full(origin), self.full(target)
+        self._in_folders(
+            lambda: files.rename_without_replacing(*paths), origin, target, itself=origin
+        )
+
+    def replace_keeping(self, supply: str, path: str, keep_at: str) -> None:
+        try:
+            # With a second name for the old version, the new one takes its place in one stroke.
+            os.link(self.full(path), self.full(keep_at), follow_symlinks=False)
+        except (OSError, NotImplementedError):
+            super().replace_keeping(supply, path, keep_at)
+        else:
+            self._in_folders(lambda: os.replace(self.full(supply), self.full(path)), path)
+
+    def make_folder(self, path: str, mode: int | None) -> None:
+        mode = mode if self.abilities.modes else None
+        self._in_folders(lambda: os.mkdir(self.full(path), 0o777 if mode is None else mode), path)
+        try:
+            if mode not in (None, os.lstat(self.full(path)).st_mode & 0o777):  # the umask's doing
+                self.set_mode(path, mode or 0)
+        except OSError:
+            self.remove_folder(path)
+            raise
+
+    def remove_folder(self, path: str) -> None:
+        self._in_folders(lambda: os.rmdir(self.full(path)), path)
+
+    def remove_file(self, path: str) -> None:
+        os.unlink(self.full(path))
+
+    def set_mode(self, path: str, mode: int) -> None:
+        os.chmod(self.full(path), mode)
+
+    def is_open_for_writing(self, path: str) -> bool:
+        return is_open_for_writing(files.native_path(self.root, path))
+
+    def flush_folders(self, paths: Collection[str]) -> None:
+        folders = [
+            self.full(path)
+            for path in paths
+            if (now := self.look(path)) and now.kind is Kind.FOLDER
+        ]
+        files.flush(self.root, folders, whole_drive_will_do=self.abilities.inodes)
+
+    def _in_folders(self, change: Callable[[], None], *paths: str, itself: str = "") -> None:
+        """Make a change in the folders of these paths, even if they are ours and read-only.
+
+        Race: if we are killed right then, such a folder stays writable.
+        """
+        try:
+            change()
+        except PermissionError:
+            with ExitStack() as locks:
+                folders = {*map(parent_path, paths), itself} - {""}
+                if not [folder for folder in folders if self._unlock(folder, locks)]:
+                    raise
+                change()
+
+    def _unlock(self, folder: str, locks: ExitStack) -> bool:
+        status = os.lstat(self.full(folder))
+        if (
+            not stat.S_ISDIR(status.st_mode)
+            or status.st_mode & stat.S_IWUSR
+            or not files.is_ours(status)
+        ):
+            return False
+        # By descriptor, since the change may move the folder itself.
+        descriptor = os.open(self.full(folder), files.READ_FLAGS)
+        locks.callback(os.close, descriptor)
+        os.fchmod(descriptor, status.st_mode | stat.S_IWUSR)
+        locks.callback(os.fchmod, descriptor, status.st_mode)
+        return True
 
 
 def kind_of(status: os.stat_result) -> Kind:

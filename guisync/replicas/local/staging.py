@@ -1,31 +1,36 @@
 """Writing incoming files out of sight, until a step puts them in place."""
 
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
 
 from guisync.content.hashing import new_hasher
+from guisync.content.pieces import Reuse, Verify
 from guisync.errors import StaleError, explain_os_error
-from guisync.planning.model import STATE_FOLDER, Kind
+from guisync.planning.model import Kind
+from guisync.replicas.indexed.storage import CHANGED, STAGING
+from guisync.replicas.local.basis import PARTIAL, RESUMABLE, Basis, Reader, partial_path
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Parcel, Staged, Tick
+from guisync.replicas.protocol import Expected, Parcel, Staged, Tick
 from guisync.system import files
 
-STAGING = f"{STATE_FOLDER}/staging"
+_LONGEST_LINK = 4096
 _NOT_AS_HASHED = (
     "Its content is not what it was when last read, though its date is. "
     "Verify the pair to find out whether it is damaged."
 )
 
 
-def stage(disk: Disk, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
+def stage(
+    disk: Disk, parcels: Iterable[Parcel], bases: dict[Expected, Basis], tick: Tick
+) -> dict[int, Staged | str]:
     results: dict[int, Staged | str] = {}
     to_flush: dict[int, str] = {}
     for parcel in parcels:
         supply = f"{STAGING}/{parcel.id:x}"
         try:
             disk.make_folders(STAGING)
-            results[parcel.id] = _write(disk, supply, parcel, tick)
+            results[parcel.id] = _write(disk, supply, parcel, bases, tick)
             to_flush[parcel.id] = disk.full(supply if parcel.kind is Kind.FILE else STAGING)
         except OSError as error:
             disk.check_root()
@@ -40,22 +45,70 @@ def stage(disk: Disk, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged
     return results
 
 
-def _write(disk: Disk, supply: str, parcel: Parcel, tick: Tick) -> Staged:
-    path, hasher, size = disk.full(supply), new_hasher(), 0
+def _write(
+    disk: Disk, supply: str, parcel: Parcel, bases: dict[Expected, Basis], tick: Tick
+) -> Staged:
+    parcel = parcel if disk.abilities.modes else parcel._replace(mode=None)
+    if parcel.expected is None:
+        digest, reused = write_parcel(disk.full(supply), parcel, None, tick)
+    else:
+        # Where it outlives a run that is cut off, to be built on by the next.
+        path = partial_path(parcel.expected) if parcel.size >= RESUMABLE else supply
+        basis = bases.get(parcel.expected)
+        disk.make_folders(PARTIAL if path != supply else STAGING)
+        disk.remove_tree(path)
+        try:
+            with ExitStack() as opened:
+                digest, reused = write_parcel(
+                    disk.full(path), parcel, basis.reader(opened) if basis else None, tick
+                )
+        except OSError:
+            disk.remove_tree(path)
+            raise
+        if path != supply:
+            disk.rename(path, supply)
+        if basis:
+            disk.remove_tree(basis.earlier)
+    written = disk.stat_of(os.lstat(disk.full(supply)))
+    if parcel.kind is Kind.FILE and written.size != parcel.size:
+        raise StaleError("The drive did not store all of it. Check the drive.")
+    return Staged(supply, written, digest, reused)
+
+
+def write_parcel(path: str, parcel: Parcel, basis: Reader | None, tick: Tick) -> tuple[bytes, int]:
+    """To a new file. Returns its digest, and how many bytes came from the basis."""
+    hasher, reused = new_hasher(), 0
+
+    def content() -> Iterator[bytes]:
+        nonlocal reused
+        size = 0
+        for piece in parcel.chunks:
+            if isinstance(piece, Verify):
+                if piece.digest != hasher.digest():
+                    raise StaleError(
+                        "It was not rebuilt correctly from its old version. Try again."
+                    )
+                continue
+            reused += piece.length if isinstance(piece, Reuse) else 0
+            for chunk in (
+                (basis or Reader([])).read(piece) if isinstance(piece, Reuse) else (piece,)
+            ):
+                if (size := size + len(chunk)) > max(parcel.size, _LONGEST_LINK):
+                    raise StaleError(CHANGED)
+                hasher.update(chunk)
+                yield chunk
+
     if parcel.kind is Kind.LINK:
-        target = b"".join(parcel.chunks)
-        hasher.update(target)
+        if b"\0" in (target := b"".join(content())):
+            raise StaleError(CHANGED)
         os.symlink(os.fsdecode(target), path)
         with suppress(NotImplementedError):
             os.utime(path, ns=(parcel.mtime, parcel.mtime), follow_symlinks=False)
     else:
-        set_mode = disk.abilities.modes and parcel.mode is not None
         # Private until it is whole, in case the original is.
-        descriptor = os.open(path, files.CREATE_FLAGS, 0o600 if set_mode else 0o666)
+        descriptor = os.open(path, files.CREATE_FLAGS, 0o666 if parcel.mode is None else 0o600)
         try:
-            for chunk in parcel.chunks:
-                hasher.update(chunk)
-                size += len(chunk)
+            for chunk in content():
                 rest = memoryview(chunk)
                 while rest:
                     rest = rest[os.write(descriptor, rest) :]
@@ -63,11 +116,8 @@ def _write(disk: Disk, supply: str, parcel: Parcel, tick: Tick) -> Staged:
         finally:
             os.close(descriptor)
         os.utime(path, ns=(parcel.mtime, parcel.mtime))
-        if set_mode and parcel.mode is not None:
+        if parcel.mode is not None:
             os.chmod(path, parcel.mode)
-    written = disk.stat_of(os.lstat(path))
     if parcel.digest not in (None, hasher.digest()):
         raise StaleError(_NOT_AS_HASHED)
-    if parcel.kind is Kind.FILE and written.size != size:
-        raise StaleError("The drive did not store all of it. Check the drive.")
-    return Staged(supply, written, hasher.digest())
+    return hasher.digest(), reused

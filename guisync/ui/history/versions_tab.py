@@ -7,6 +7,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
 from guisync.engine.connection import Connection
+from guisync.engine.locations import is_remote
 from guisync.engine.monitor import Monitor
 from guisync.engine.old_versions import clear_old_versions, list_old_versions, restore
 from guisync.planning.model import SIDES, Side, parent_path
@@ -70,9 +71,9 @@ class VersionsTab(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        chosen = len(self.table.chosen())
-        self._restore.setEnabled(chosen > 0)
-        self._reveal.setEnabled(chosen == 1)
+        roots = [self._controller.pair.locations[side] for side, _ in self.table.chosen()]
+        self._restore.setEnabled(bool(roots))
+        self._reveal.setEnabled(len(roots) == 1 and not is_remote(roots[0]))
         self._clear.setEnabled(bool(self._versions))
 
     def _show_in_folder(self) -> None:

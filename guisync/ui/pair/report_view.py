@@ -145,6 +145,8 @@ def _summary(report: Report) -> str:
     parts = [f"Done: {steps_summary(done)}." if done else "Nothing was changed."]
     if copied := sum(action.size for action in done):
         parts.append(f"{size_text(copied)} copied.")
+    if reused := report.result.bytes_spared_by_delta:
+        parts.append(f"{size_text(reused)} of that was there already, and not sent.")
     if (
         report.plan
         and report.result.complete

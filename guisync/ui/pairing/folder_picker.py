@@ -4,6 +4,8 @@ from PySide6.QtCore import QDir, QEvent, QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QFrame, QLineEdit
 
+from guisync.engine.locations import is_remote
+from guisync.ui.pairing.remote_dialog import CloudDialog, RemoteDialog, SshDialog
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, Picture, button, column, restyle, row
 from guisync.wording import printable
@@ -28,10 +30,16 @@ class FolderPicker(QFrame):
         self.field.setAcceptDrops(False)
         self.field.setAccessibleName(title)
         self.field.textEdited.connect(self._take)
-        self.choose_button = button("Choose…", self._choose)
-        self.choose_button.setAccessibleName(f"Choose the {title.lower()}")
-        heading = row(self._picture, Label(title, "strong"), STRETCH, self.choose_button)
-        self.setLayout(column(heading, self.field, margin=14))
+        self.choose_button = button("This computer…", self._choose)
+        places = (
+            self.choose_button,
+            button("SSH…", lambda: self._browse(SshDialog(self))),
+            button("Cloud…", lambda: self._browse(CloudDialog(self))),
+        )
+        for place in places:
+            place.setAccessibleName(f"{title}: {place.text()}")
+        heading = row(self._picture, Label(title, "strong"), STRETCH)
+        self.setLayout(column(heading, self.field, row(*places, spacing=6), margin=14))
         self._take("")
 
     @property
@@ -45,15 +53,19 @@ class FolderPicker(QFrame):
 
     def _take(self, path: str) -> None:
         self._path = path
+        icon = {"ssh": "server", "rclone": "cloud"}.get(path.partition(":")[0], "folder")
         self._picture.show_icon(
-            *(("folder", Tone.RENAME) if path else ("folder-plus-outline", Tone.QUIET))
+            *((icon, Tone.RENAME) if path else ("folder-plus-outline", Tone.QUIET))
         )
         self.changed.emit()
 
+    def _browse(self, dialog: RemoteDialog) -> None:
+        dialog.chosen.connect(self.set_path)
+        dialog.open()
+
     def _choose(self) -> None:
-        dialog = QFileDialog(
-            self, f"Choose the {self._title.lower()}", self._path or QDir.homePath()
-        )
+        start = self._path if self._path and not is_remote(self._path) else QDir.homePath()
+        dialog = QFileDialog(self, f"Choose the {self._title.lower()}", start)
         dialog.setFileMode(QFileDialog.FileMode.Directory)
         dialog.setOption(QFileDialog.Option.ShowDirsOnly)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from guisync.engine import merge_tool
 from guisync.engine.connection import Connection
+from guisync.engine.locations import is_remote
 from guisync.engine.monitor import Monitor
 from guisync.engine.resolving import LARGEST_FILE, read_base, read_sides
 from guisync.errors import GuisyncError
@@ -45,8 +46,8 @@ _PROGRAMS = frozenset(
 )
 
 
-def can_open(node: Node | None) -> bool:
-    if node is None or node.kind is not Kind.FILE:
+def can_open(root: str, node: Node | None) -> bool:
+    if is_remote(root) or node is None or node.kind is not Kind.FILE:
         return False
     extension = splitext(node.name)[1].lower()
     return extension not in _PROGRAMS and bool(extension or not (node.mode or 0) & stat.S_IXUSR)

@@ -111,7 +111,9 @@ class ResolverPage(QWidget):
         for side, node in zip(SIDES, conflict.nodes, strict=True):
             self.stories[side].setText(advice.story(preview.plan, conflict, side))
             self._facts[side].setText(facts_about(node) if node else "")
-            self._openers[side].setVisible(outside.can_open(node))
+            self._openers[side].setVisible(
+                outside.can_open(self._controller.pair.locations[side], node)
+            )
             self._openers[side].setAccessibleName(
                 f"Open the one in {self._labels[side]} in its own program"
             )

@@ -26,30 +26,24 @@ from guisync.planning.model import (
 )
 from guisync.planning.names import is_state_folder, objection_to_length
 from guisync.replicas.ignore import LARGEST_IGNORE_FILE, IgnoreRules, patterns_in
-from guisync.replicas.local.disk import Disk
+from guisync.replicas.indexed.storage import OtherDriveError, Storage
 from guisync.replicas.protocol import Scope, Surveyed, Tick
-from guisync.system import files
 
-_SPECIAL = "Pipes, sockets, devices and junctions are not synced."
 _MOUNTED = "Another drive is mounted here. Pair that folder by itself to sync it."
 _TYPE = 0o170000
 _LARGEST = 2**63 - 1
 _EMPTY = Summary(listing_digest([]), 0, 0)
 
 
-class _OtherDriveError(OSError):
-    pass
-
-
 class Scanner:
-    def __init__(self, disk: Disk, rules: IgnoreRules, own_folder: str) -> None:
+    def __init__(self, storage: Storage, rules: IgnoreRules, own_folder: str) -> None:
         """`own_folder` is guisync's data folder, which is left out should it lie below the root."""
-        self._disk = disk
+        self._storage = storage
         self._rules = {"": rules} if not rules.use_gitignore else {}
         self._top_rules = rules
-        inside = own_folder.startswith(disk.root.rstrip(os.sep) + os.sep)
+        inside = own_folder.startswith(storage.root.rstrip(os.sep) + os.sep)
         self._own_path = (
-            os.path.relpath(own_folder, disk.root).replace(os.sep, "/") if inside else None
+            os.path.relpath(own_folder, storage.root).replace(os.sep, "/") if inside else None
         )
 
     def _rules_in(self, path: str) -> IgnoreRules:
@@ -68,41 +62,19 @@ class Scanner:
 
     def _with_gitignore(self, folder: str, rules: IgnoreRules) -> IgnoreRules:
         path = join_path(folder, ".gitignore")
-        found = self._disk.look(path)
+        found = self._storage.look(path)
         if not found or found.kind is not Kind.FILE:
             return rules
         try:
             return rules.with_gitignore(
-                folder, patterns_in(self._disk.read_at(path, [(0, LARGEST_IGNORE_FILE + 1)]))
+                folder, patterns_in(self._storage.read_at(path, [(0, LARGEST_IGNORE_FILE + 1)]))
             )
         except ValueError as error:
             raise OSError(f"Its .gitignore cannot be used: {error}") from None
 
     def _entries(self, path: str) -> tuple[list[Entry], list[str]]:
         """A folder's entries by name, and the names of those that are ignored."""
-        can = self._disk.abilities
-        mask, lasting = _TYPE | (0o777 if can.modes else 0), int(can.inodes)
-        with files.listing_of(files.native_path(self._disk.root, path)) as (device, listing):
-            if device not in (self._disk.device, 0):
-                raise _OtherDriveError
-            entries = []
-            for entry in listing:
-                try:
-                    s = entry.stat(follow_symlinks=False)
-                except FileNotFoundError:
-                    continue
-                mode = 0 if files.WINDOWS and files.is_junction(s) else s.st_mode & mask
-                entries.append(
-                    (
-                        entry.name,
-                        mode,
-                        s.st_size,
-                        s.st_mtime_ns,
-                        s.st_ctime_ns * lasting,
-                        s.st_ino * lasting,
-                    )
-                )
-        entries.sort()
+        entries = sorted(self._storage.entries(path))
         rules, names = self._rules_in(path), "/".join([entry[0] for entry in entries])
         holds_own = self._own_path is not None and parent_path(self._own_path) == path
         if not (holds_own or ".guisync" in names.lower() or rules.may_match_any(names)):
@@ -149,7 +121,7 @@ class Scanner:
                     entries, ignored = self._entries(path)
                 except OSError as error:
                     if parent < 0:
-                        raise self._disk.away(
+                        raise self._storage.away(
                             f"cannot be read ({error.strerror or error})"
                         ) from error
                     surveyed[parent] = (*surveyed[parent][:5], b"", *surveyed[parent][6:])
@@ -163,7 +135,7 @@ class Scanner:
                 for e in subfolders
             ]
         # Had the drive gone away meanwhile, the rest of it would now look deleted.
-        self._disk.check_root()
+        self._storage.check_root()
         return surveyed
 
     def list_files(self, folders: Iterable[Node], tick: Tick) -> None:
@@ -173,27 +145,29 @@ class Scanner:
             folder = pending.pop()
             try:
                 pending += self._list(folder)
-            except _OtherDriveError:
-                self._disk.check_root()
+            except OtherDriveError:
+                self._storage.check_root()
                 _make_opaque(folder, Kind.SPECIAL, _MOUNTED)
             except OSError as error:
                 if folder.parent is None:
-                    raise self._disk.away(f"cannot be read ({error.strerror or error})") from error
+                    raise self._storage.away(
+                        f"cannot be read ({error.strerror or error})"
+                    ) from error
                 _make_opaque(
                     folder, Kind.UNREADABLE, f"It cannot be read. {explain_os_error(error)}"
                 )
             tick(len(folder.children or ()), 0)
-        self._disk.check_root()
+        self._storage.check_root()
 
     def _list(self, folder: Node) -> list[Node]:
         began = time.time_ns()
         entries, ignored = self._entries(folder.path)
         oldest_fresh, newest_fresh = (
-            began - self._disk.settling_time,
-            time.time_ns() + self._disk.settling_time,
+            began - self._storage.settling_time,
+            time.time_ns() + self._storage.settling_time,
         )
         surveyed, children, unseen = folder.children or {}, {}, []
-        modes, prefix = self._disk.abilities.modes, join_path(folder.path, "")
+        modes, prefix = self._storage.abilities.modes, join_path(folder.path, "")
         may_be_too_long = bool(objection_to_length(prefix + "x" * 1020))
         for name, mode, size, mtime, ctime, inode in entries:
             found = Stat(
@@ -219,7 +193,7 @@ class Scanner:
             elif stat.S_ISLNK(mode):
                 self._read_link(node)
             else:
-                _make_opaque(node, Kind.SPECIAL, _SPECIAL)
+                _make_opaque(node, Kind.SPECIAL, self._storage.special_problem)
             children[name] = node
         for name in ignored:
             children[name] = Node(prefix + name, name, folder, Kind.IGNORED, NO_STAT)
@@ -229,7 +203,7 @@ class Scanner:
     def _read_link(self, node: Node) -> None:
         node.kind, node.mode = Kind.LINK, None
         try:
-            node.digest = digest_of(self._disk.read(node.path, Kind.LINK))
+            node.digest = digest_of(self._storage.read(node.path, Kind.LINK))
         except OSError as error:
             _make_opaque(node, Kind.UNREADABLE, f"It cannot be read. {explain_os_error(error)}")
 

@@ -1,12 +1,11 @@
 """Old versions: plain files under their own paths, in one dated folder for each run."""
 
-import os
 import re
 import time
 from collections.abc import Iterator
 
 from guisync.planning.model import STATE_FOLDER, Kind
-from guisync.replicas.local.disk import Disk
+from guisync.replicas.indexed.storage import Storage
 from guisync.replicas.protocol import OldVersion
 from guisync.store.index import Index
 
@@ -19,39 +18,40 @@ def folder_for_run(counter: int) -> str:
     return f"{VERSIONS}/{time.strftime(_DATE)} run {counter}"
 
 
-def old_versions(disk: Disk) -> Iterator[OldVersion]:
-    for folder, replaced in _run_folders(disk):
-        for path, kind, status in disk.walk(folder):
-            if kind in (Kind.FILE, Kind.LINK):
-                where = path[len(folder) + 1 :]
-                yield OldVersion(
-                    where, path, replaced, kind, disk.stat_of(status), disk.mode_of(status)
-                )
+def old_versions(storage: Storage) -> Iterator[OldVersion]:
+    for folder, replaced in _run_folders(storage):
+        for path, found in storage.walk(folder):
+            if found.kind in (Kind.FILE, Kind.LINK):
+                yield OldVersion(path[len(folder) + 1 :], path, replaced, *found)
 
 
-def prune(disk: Disk, index: Index, keep_days: int, keep_bytes: int, spare_latest: int) -> None:
+def prune(
+    storage: Storage, index: Index, keep_days: int, keep_bytes: int, spare_latest: int
+) -> None:
     """The latest runs are spared whatever their age and size, which covers for a wrong clock."""
     known = index.fact("version_sizes", {})
     sizes, total = {}, 0
-    for rank, (folder, replaced) in enumerate(_run_folders(disk)):
+    for rank, (folder, replaced) in enumerate(_run_folders(storage)):
         size = known.get(folder)
         if not isinstance(size, int):
-            size = sum(s.st_size for _, kind, s in disk.walk(folder) if kind is Kind.FILE)
+            size = sum(
+                found.stat.size for _, found in storage.walk(folder) if found.kind is Kind.FILE
+            )
         total += size
         too_old = time.time() - replaced > keep_days * 86400
         if rank >= spare_latest and (too_old or total > keep_bytes):
-            disk.remove_tree(folder)
+            storage.remove_tree(folder)
         else:
             sizes[folder] = size
     if sizes != known:
         index.set_facts(version_sizes=sizes)
 
 
-def _run_folders(disk: Disk) -> list[tuple[str, float]]:
+def _run_folders(storage: Storage) -> list[tuple[str, float]]:
     """Latest run first, each with its time. Folders that we did not name are left alone."""
-    top = disk.look(VERSIONS)
+    top = storage.look(VERSIONS)
     folders = []
-    for name in os.listdir(disk.full(VERSIONS)) if top and top.kind is Kind.FOLDER else ():
+    for name in storage.children(VERSIONS) if top and top.kind is Kind.FOLDER else ():
         if parts := _RUN_FOLDER.fullmatch(name):
             try:
                 replaced = time.mktime(time.strptime(parts[1], _DATE))
@@ -61,6 +61,6 @@ def _run_folders(disk: Disk) -> list[tuple[str, float]]:
     return [(folder, replaced) for _, replaced, folder in sorted(folders, reverse=True)]
 
 
-def last_counter(disk: Disk) -> int:
+def last_counter(storage: Storage) -> int:
     """The number of the latest run that kept anything."""
-    return max((int(folder.rpartition(" ")[2]) for folder, _ in _run_folders(disk)), default=0)
+    return max((int(folder.rpartition(" ")[2]) for folder, _ in _run_folders(storage)), default=0)

@@ -1,12 +1,11 @@
 """Keeping files read-only for a while, without that counting as a change of permissions."""
 
-import os
 from collections.abc import Collection
 from contextlib import suppress
 
 from guisync.planning.model import Kind, Node, parent_path
 from guisync.planning.names import objection_to_form
-from guisync.replicas.local.disk import Disk
+from guisync.replicas.indexed.storage import Storage
 from guisync.store.index import Index
 
 _WRITE_BITS = 0o222
@@ -15,8 +14,8 @@ _WRITE_BITS = 0o222
 class Guards:
     """Each is written to the index first, so that any later run can lift it."""
 
-    def __init__(self, disk: Disk, index: Index) -> None:
-        self._disk, self._index = disk, index
+    def __init__(self, storage: Storage, index: Index) -> None:
+        self._storage, self._index = storage, index
         # By inode, which follows a file that is renamed meanwhile: its path and its own mode.
         self._guarded: dict[int, tuple[str, int]] = {}
         with suppress(TypeError, ValueError):
@@ -38,10 +37,10 @@ class Guards:
                     self._guarded[node.stat.inode] = (node.path, guard[1])
 
     def set_to(self, paths: Collection[str]) -> None:
-        disk, wanted = self._disk, {}
-        disk.forget_folders()
-        for path in paths if disk.abilities.inodes and disk.abilities.writable else ():
-            found = disk.look(path)
+        storage, wanted = self._storage, {}
+        storage.forget_folders()
+        for path in paths if storage.abilities.inodes and storage.abilities.writable else ():
+            found = storage.look(path)
             if found and found.kind is Kind.FILE and found.mode is not None:
                 wanted[found.stat.inode] = (
                     path,
@@ -49,11 +48,11 @@ class Guards:
                 )
         self._store(self._guarded | wanted)
         for inode, (path, mode) in (self._guarded | wanted).items():
-            found = disk.look(path)
+            found = storage.look(path)
             now, then = (mode, mode & ~_WRITE_BITS)[:: 1 if inode in wanted else -1]
             if found and found.stat.inode == inode and found.mode == now != then:
                 with suppress(PermissionError):
-                    os.chmod(disk.full(path), then)
+                    storage.set_mode(path, then)
         self._store(wanted)
         self._guarded = wanted
 

@@ -9,10 +9,9 @@ from guisync.planning.layout import PARKING_PATH
 from guisync.planning.model import Kind, Op, Row, parent_path
 from guisync.planning.names import objection_to_form
 from guisync.planning.steps import Outcome, Step, Unit
-from guisync.replicas.local.disk import Disk
-from guisync.replicas.local.operations import Operations
-from guisync.replicas.local.staging import STAGING
-from guisync.replicas.local.versions import VERSIONS
+from guisync.replicas.indexed.operations import Operations
+from guisync.replicas.indexed.storage import STAGING, Storage
+from guisync.replicas.indexed.versions import VERSIONS
 from guisync.replicas.protocol import Tick
 from guisync.store.index import Index
 from guisync.system import files
@@ -22,23 +21,23 @@ _EARLIER_STEP_FAILED = "An earlier step for it failed."
 
 
 class Batches:
-    def __init__(self, disk: Disk, index: Index) -> None:
-        self._disk, self._index = disk, index
-        self._operations = Operations(disk)
+    def __init__(self, storage: Storage, index: Index) -> None:
+        self._storage, self._index = storage, index
+        self._operations = Operations(storage)
 
     def apply(self, units: Sequence[Unit], tick: Tick) -> list[list[Outcome]]:
-        disk = self._disk
+        storage = self._storage
         if not all(_stays_inside(step) for unit in units for step in unit):
             raise StoppedError("A step names a path outside its folder.", "Nothing of it was done.")
-        disk.check_root()
-        disk.forget_folders()
+        storage.check_root()
+        storage.forget_folders()
         self._index.begin_batch(units)
         results: list[list[Outcome]] = []
         failed: set[int] = set()
         with suppress(CancelledError):
             for unit in units:
                 tick(0, 0)
-                disk.check_root()
+                storage.check_root()
                 outcomes = self._do_unit(unit, failed)
                 results.append(outcomes)
                 if outcomes[0].problem:
@@ -63,12 +62,12 @@ class Batches:
             for step in unit:
                 outcomes.append(self._operations.do(step))
         except OSError as error:
-            self._disk.check_root()
+            self._storage.check_root()
             culprit = unit[len(outcomes)]
             # Should this fail too, the error ends the run and the journal stays for the next.
             for step in reversed(unit[: len(outcomes)]):
                 self._operations.take_back(step)
-            if culprit.op is Op.UPDATE and self._disk.look(culprit.supply):
+            if culprit.op is Op.UPDATE and self._storage.look(culprit.supply):
                 self._operations.mend_half_done_update(culprit)
             problem = explain_os_error(error)
             shared = f"It swaps places with {quoted(culprit.origin or culprit.path)}, which failed."
@@ -76,13 +75,12 @@ class Batches:
         return outcomes
 
     def _commit(self, done: list[tuple[Step, Row | None]]) -> None:
-        disk = self._disk
-        disk.check_root()
+        storage = self._storage
+        storage.check_root()
         folders = {
             parent_path(p) for step, _ in done for p in (step.path, step.origin, step.keep_at) if p
         }
-        paths = [disk.full(f) for f in folders if (now := disk.look(f)) and now.kind is Kind.FOLDER]
-        files.flush(disk.root, paths, whole_drive_will_do=disk.abilities.inodes)
+        storage.flush_folders(folders)
         rows = {step.id: row for step, row in done if row or step.forget}
         forgotten = [item_id for item_id, row in rows.items() if row is None]
         self._index.record(list(filter(None, rows.values())), forgotten, end_batch=True)
@@ -100,11 +98,11 @@ class Batches:
             )
             self._commit(list(self._done_steps(units)))
         notices = list(self._rescue_parked())
-        self._disk.remove_tree(STAGING)
+        self._storage.remove_tree(STAGING)
         return notices
 
     def _mend(self, unit: Unit) -> None:
-        operations, look = self._operations, self._disk.look
+        operations, look = self._operations, self._storage.look
         if unit[0].op is Op.UPDATE and look(unit[0].supply):
             operations.mend_half_done_update(unit[0])
         if any(parent_path(step.path) == PARKING_PATH and look(step.path) for step in unit):
@@ -118,24 +116,24 @@ class Batches:
         was_done = self._operations.was_done
         for unit in units:
             # A cycle is now either all done or not at all. Its last step tells which.
-            if len(unit) == 1 or self._disk.abilities.inodes:
+            if len(unit) == 1 or self._storage.abilities.inodes:
                 for step in unit if was_done(unit[-1]) else ():
                     yield step, step.row and _in_doubt(step.row)
 
     def _rescue_parked(self) -> Iterator[str]:
-        disk = self._disk
-        for path, _, _ in [
-            entry for entry in disk.walk(PARKING_PATH) if parent_path(entry[0]) == PARKING_PATH
+        storage = self._storage
+        for path in [
+            path for path, _ in storage.walk(PARKING_PATH) if parent_path(path) == PARKING_PATH
         ]:
             name = next(
-                n for n in (f"Recovered by guisync {i}" for i in count(1)) if not disk.look(n)
+                n for n in (f"Recovered by guisync {i}" for i in count(1)) if not storage.look(n)
             )
-            files.rename_without_replacing(disk.full(path), disk.full(name))
+            storage.rename(path, name)
             yield (
-                f"A rename in {quoted(disk.root)} was cut short, and its old name is unknown or "
+                f"A rename in {quoted(storage.root)} was cut short, and its old name is unknown or "
                 f"taken. It is now called {quoted(name)}."
             )
-        disk.remove_tree(PARKING_PATH)
+        storage.remove_tree(PARKING_PATH)
 
 
 def _in_doubt(row: Row) -> Row:

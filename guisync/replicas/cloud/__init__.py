@@ -1,0 +1,1 @@
+"""A replica on any of rclone's remotes."""

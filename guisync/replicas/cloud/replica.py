@@ -1,0 +1,136 @@
+"""A cloud folder as a `Replica`. Its index is on this computer, found by a marker there."""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from guisync.content.hashing import digest_of
+from guisync.errors import NewerFormatError, StaleError, explain_os_error
+from guisync.planning.abilities import Abilities
+from guisync.planning.model import ROOT_ID, STATE_FOLDER, Kind, join_path, parent_path
+from guisync.replicas.cloud.storage import CloudStorage
+from guisync.replicas.ignore import IgnoreRules
+from guisync.replicas.indexed.replica import IndexedReplica
+from guisync.replicas.indexed.state import State
+from guisync.replicas.indexed.storage import STAGING
+from guisync.replicas.local.disk import Disk
+from guisync.replicas.local.staging import write_parcel
+from guisync.replicas.protocol import Parcel, Scope, Staged, Tick
+
+_MARKER = f"{STATE_FOLDER}/cloud.json"
+_FORMAT = 1
+_UPLOADS_AT_ONCE = 4
+
+
+class CloudReplica(IndexedReplica):
+    def __init__(self, location: str, home: Path) -> None:
+        self._cloud = CloudStorage(location)
+        super().__init__(self._cloud, home)
+        with self._cloud.reaching():
+            self._cloud.check_listable()
+            self._mark = self._read_mark()
+        self._state = self._state_for(self._mark) if self._mark else None
+
+    def _read_mark(self) -> str:
+        data = self.read_small_file(_MARKER, 4096)
+        with suppress(ValueError, TypeError, LookupError):
+            marker = json.loads(data or b"")
+            if marker["format"] > _FORMAT:
+                raise NewerFormatError(f"{self._cloud.root}/{_MARKER}")
+            return bytes.fromhex(marker["uuid"])[:16].hex()
+        return ""
+
+    def _state_for(self, mark: str) -> State:
+        # By location too: a copy of the folder has the same marker.
+        folder = (
+            self._home / "clouds" / f"{mark}-{digest_of([os.fsencode(self._cloud.root)]).hex()[:8]}"
+        )
+        folder.mkdir(parents=True, exist_ok=True)
+        return State(Disk(os.path.realpath(folder)), self._home)
+
+    def _open_state(self) -> State:
+        if self._state is None:
+            mark = os.urandom(16).hex()
+            with self._cloud.reaching(), self._cloud.scratch_file() as local:
+                Path(local).write_text(json.dumps({"format": _FORMAT, "uuid": mark}))
+                self._cloud.upload(local, _MARKER)
+            self._state = self._state_for(mark)
+        return self._state
+
+    def _find_abilities(self) -> Abilities:
+        if not self._cloud.holds_empty_folders:
+            self._cloud.imagined = self._folders_without_files()
+        return self._cloud.abilities
+
+    def _indexed_paths(self) -> dict[str, Kind]:
+        kinds: dict[str, Kind] = {}
+        folders = {ROOT_ID: ""}
+        while folders:
+            rows = [row for row in self.rows_in(folders).values() if not row.gone]
+            paths = {row.id: join_path(folders[row.parent], row.name) for row in rows}
+            kinds |= {paths[row.id]: row.kind for row in rows}
+            folders = {row.id: paths[row.id] for row in rows if row.kind is Kind.FOLDER}
+        return kinds
+
+    def _folders_without_files(self) -> set[str]:
+        kinds = self._indexed_paths()
+        filled = set(map(parent_path, kinds))
+        # Those above an empty one too, or they would vanish with their last file and take it along.
+        return {
+            "/".join(path.split("/")[:depth])
+            for path, kind in kinds.items()
+            if kind is Kind.FOLDER and path not in filled
+            for depth in range(1, path.count("/") + 2)
+        }
+
+    def free_space(self) -> int | None:
+        return self._cloud.free_space()
+
+    def start_survey(self, rules: IgnoreRules, scope: Scope | None) -> None:
+        # Nothing tells of changes there, and so there is no scope to keep to.
+        self._cloud.list_everything(_MARKER, self._indexed_paths())
+        super().start_survey(rules, None)
+
+    def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
+        uploads: dict[int, Future[Staged]] = {}
+        results: dict[int, Staged | str] = {}
+        self._cloud.make_folders(STAGING)
+        with ThreadPoolExecutor(_UPLOADS_AT_ONCE) as pool:
+            for parcel in parcels:
+                # Few at a time wait on this computer's disk.
+                while (
+                    len(running := [u for u in uploads.values() if not u.done()]) > _UPLOADS_AT_ONCE
+                ):
+                    wait(running, 0.2, FIRST_COMPLETED)
+                    tick(0, 0)
+                with ExitStack() as scratch:
+                    local = scratch.enter_context(self._cloud.scratch_file())
+                    try:
+                        digest, _ = write_parcel(local, parcel._replace(mode=0o600), None, tick)
+                        uploads[parcel.id] = pool.submit(
+                            self._upload, scratch.pop_all(), local, parcel, digest
+                        )
+                    except OSError as error:
+                        results[parcel.id] = explain_os_error(error)
+                tick(1, 0)
+        for item_id, upload in uploads.items():
+            failure = upload.exception()
+            results[item_id] = (
+                explain_os_error(failure) if isinstance(failure, OSError) else upload.result()
+            )
+        return results
+
+    def _upload(self, scratch: ExitStack, local: str, parcel: Parcel, digest: bytes) -> Staged:
+        supply = f"{STAGING}/{parcel.id:x}"
+        with scratch:
+            self._cloud.upload(local, supply)
+        found = self._cloud.look(supply)
+        if not found or found.stat.size != parcel.size:
+            raise StaleError("The remote did not store all of it.")
+        return Staged(supply, found.stat, digest)
+
+    def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:
+        """Few remotes keep them."""

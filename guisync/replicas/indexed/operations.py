@@ -1,0 +1,136 @@
+"""Single steps on disk: doing one, telling afterwards whether it was done, and taking it back."""
+
+import errno
+import os
+from contextlib import suppress
+
+from guisync.content.hashing import digest_of
+from guisync.errors import StaleError
+from guisync.planning.layout import PARKING_PATH
+from guisync.planning.model import Kind, Op, Stat, parent_path
+from guisync.planning.steps import Outcome, Step
+from guisync.replicas.indexed.storage import CHANGED, Storage, same_file
+
+
+class Operations:
+    def __init__(self, storage: Storage) -> None:
+        self._storage = storage
+        # Stats that our own steps gave to files whose content they did not touch.
+        self._left_by_us: set[Stat] = set()
+
+    def do(self, step: Step) -> Outcome:
+        """Raises OSError. The user's files are then as they were, once an update is mended."""
+        storage, untouched = self._storage, True
+        if step.op not in (Op.COPY, Op.MKDIR):
+            untouched = self._check_expectation(step)
+        if step.op is Op.COPY:
+            self._storage.rename(step.supply, step.path)
+        elif step.op is Op.UPDATE:
+            storage.make_folders(parent_path(step.keep_at))
+            storage.replace_keeping(step.supply, step.path, step.keep_at)
+        elif step.op is Op.MOVE:
+            if parent_path(step.path) == PARKING_PATH:
+                storage.make_folders(PARKING_PATH)
+            self._storage.rename(step.origin, step.path)
+        elif step.op is Op.DELETE:
+            storage.make_folders(parent_path(step.keep_at))
+            self._storage.rename(step.path, step.keep_at)
+        elif step.op is Op.MKDIR:
+            self._storage.make_folder(step.path, step.mode)
+        elif step.op is Op.RMDIR:
+            storage.remove_folder(step.path)
+        elif step.mode is not None:
+            storage.set_mode(step.path, step.mode)
+        if step.kind is Kind.FOLDER and step.op in (Op.MOVE, Op.RMDIR):
+            storage.forget_folders()
+        return self._outcome(step, untouched or step.op is Op.UPDATE)
+
+    def _outcome(self, step: Step, untouched: bool) -> Outcome:
+        found = None
+        if untouched and step.op not in (Op.DELETE, Op.RMDIR):
+            with suppress(OSError):  # the step is done, whatever becomes of this
+                found = self._storage.look(step.path)
+        if found is None:
+            return Outcome(row=step.row)
+        left, row = found.stat, step.row
+        if step.op is not Op.COPY:
+            self._left_by_us.add(left)
+        if row and step.kind is Kind.FOLDER:
+            row = row._replace(stat=Stat(0, 0, 0, left.inode))
+        elif (
+            row
+            and step.vouches
+            and row.stat.size == left.size
+            and (row.stat.mtime == left.mtime or not left.inode)
+        ):
+            # Race: a write since the rename is in this stat. It is fresh, and so is hashed again.
+            row = row._replace(stat=left.in_doubt() if self._storage.is_fresh(left) else left)
+        return Outcome("", left, row)
+
+    def _check_expectation(self, step: Step) -> bool:
+        """Raises unless the step may go ahead. Returns whether the file is wholly as expected.
+
+        Race: a write between this check and the step ends up among the old versions.
+        """
+        path = step.origin or step.path
+        found = self._storage.look(path)
+        if found is None:
+            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
+        kind, now, _ = found
+        if kind is not step.kind:
+            raise StaleError(CHANGED)
+        if kind is Kind.FOLDER:
+            if now.inode != step.expect.inode and step.op is Op.MOVE:
+                raise StaleError(CHANGED)
+            return True
+        if not same_file(now, step.expect):
+            raise StaleError(CHANGED)
+        if step.op in (Op.UPDATE, Op.DELETE) and self._storage.is_open_for_writing(path):
+            raise StaleError("It is being edited. Close it, and try again.")
+        untouched = now == step.expect or now in self._left_by_us
+        if not untouched and step.op in (Op.UPDATE, Op.DELETE):
+            if digest_of(self._storage.read(path, kind, now)) != step.expect_digest:
+                raise StaleError(CHANGED)
+        return untouched
+
+    def mend_half_done_update(self, step: Step) -> None:
+        kept, found = self._storage.look(step.keep_at), self._storage.look(step.path)
+        if kept and not found:
+            self._storage.rename(step.keep_at, step.path)
+        elif kept and found and kept.stat == found.stat:
+            self._storage.remove_file(step.keep_at)
+
+    def was_done(self, step: Step) -> bool:
+        """Judged from the disk alone. In doubt it says no, and the next Compare sorts it out."""
+        look = self._storage.look
+        if step.op in (Op.COPY, Op.UPDATE):
+            return look(step.supply) is None and look(parent_path(step.supply)) is not None
+        if step.op is Op.DELETE:
+            return look(step.keep_at) is not None
+        found = look(step.path)
+        if step.op is Op.RMDIR:
+            return found is None and look(parent_path(step.path)) is not None
+        if found is None or found.kind is not step.kind:
+            return False
+        if step.op is Op.MOVE:
+            same = (
+                found.stat.inode == step.expect.inode
+                if step.kind is Kind.FOLDER
+                else same_file(found.stat, step.expect)
+            )
+            return same and (found.stat.inode != 0 or look(step.origin) is None)
+        return step.op is Op.MKDIR or found.mode == step.mode
+
+    def take_back(self, step: Step) -> None:
+        """For the steps that a cycle of renames can involve."""
+        if step.op is Op.MOVE:
+            self._storage.rename(step.path, step.origin)
+        elif step.op is Op.DELETE:
+            self._storage.rename(step.keep_at, step.path)
+        elif step.op is Op.COPY:
+            self._storage.rename(step.path, step.supply)
+        elif step.op is Op.MKDIR:
+            self._storage.remove_folder(step.path)
+        elif step.op is Op.RMDIR:
+            self._storage.make_folder(step.path, step.mode)
+        self._storage.forget_folders()

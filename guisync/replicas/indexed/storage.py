@@ -1,0 +1,128 @@
+"""The few things that a replica needs of the place where its files lie."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+
+from guisync.content.listing import Entry
+from guisync.errors import FolderAwayError
+from guisync.planning.abilities import Abilities
+from guisync.planning.model import STATE_FOLDER, Kind, Stat, parent_path
+from guisync.replicas.protocol import Found
+from guisync.wording import quoted
+
+STAGING = f"{STATE_FOLDER}/staging"
+CHANGED = "It has changed since the comparison. Compare again."
+# Time stamps come from a clock that advances in steps of up to 10 ms; FAT's in steps of 2 s.
+_KERNEL_TICK = 20 * 10**6
+_FAT_TICK = 2 * 10**9
+
+
+class OtherDriveError(OSError):
+    """Another file system is mounted on this folder."""
+
+
+class Storage(ABC):
+    """Paths are relative to the root. Failures are OSErrors, and no link is ever followed."""
+
+    # Said of an entry that is neither file, folder nor link.
+    special_problem: str
+
+    def __init__(self, root: str) -> None:
+        self.root = root
+        self.abilities = Abilities()
+        self._real_folders = {""}
+
+    def away(self, what: str) -> FolderAwayError:
+        advice = "If it is on a drive or a share, connect that and try again."
+        return FolderAwayError(f"The folder {quoted(self.root)} {what}.", advice)
+
+    def forget_folders(self) -> None:
+        """Look again, from now on, whether the folders on a path are real ones."""
+        self._real_folders = {""}
+
+    @property
+    def settling_time(self) -> int:
+        """For this long after a write, another write can leave the same modification time."""
+        return _KERNEL_TICK + (self.abilities.tick if self.abilities.inodes else _FAT_TICK)
+
+    def is_fresh(self, found: Stat) -> bool:
+        return abs(time.time_ns() - found.mtime) < self.settling_time
+
+    def make_folders(self, path: str) -> None:
+        """Make a folder and those above it, but never the root."""
+        missing = []
+        while path not in self._real_folders and self.look(path) is None:
+            missing.append(path)
+            path = parent_path(path)
+        for folder in reversed(missing):
+            self.make_folder(folder, None)
+
+    def remove_tree(self, path: str) -> None:
+        for inner, found in reversed(list(self.walk(path))):
+            (self.remove_folder if found.kind is Kind.FOLDER else self.remove_file)(inner)
+        self.forget_folders()
+
+    def walk(self, top: str) -> Iterator[tuple[str, Found]]:
+        """`top` and all below it, parents first. For our own folders, not for the user's."""
+        pending = [(top, found)] if (found := self.look(top)) else []
+        while pending:
+            yield (entry := pending.pop())
+            if entry[1].kind is Kind.FOLDER:
+                pending += (
+                    (f"{entry[0]}/{name}", inner) for name, inner in self.children(entry[0]).items()
+                )
+
+    @abstractmethod
+    def check_root(self) -> None:
+        """Raises FolderAwayError if the root is no longer the one that was opened."""
+
+    @abstractmethod
+    def look(self, path: str) -> Found | None: ...
+
+    @abstractmethod
+    def children(self, path: str) -> dict[str, Found]: ...
+
+    @abstractmethod
+    def entries(self, path: str) -> list[Entry]:
+        """A folder's listing for a scan, in any order."""
+
+    @abstractmethod
+    def read(self, path: str, kind: Kind, expect: Stat | None = None) -> Iterator[bytes]:
+        """Raises StaleError unless it is as expected until it has been read to its end."""
+
+    @abstractmethod
+    def read_at(self, path: str, spans: list[tuple[int, int]], expect: Stat | None = None) -> bytes:
+        """The (offset, length) spans of a file, joined."""
+
+    @abstractmethod
+    def rename(self, origin: str, target: str) -> None:
+        """Never over something else."""
+
+    def replace_keeping(self, supply: str, path: str, keep_at: str) -> None:
+        self.rename(path, keep_at)
+        self.rename(supply, path)
+
+    @abstractmethod
+    def make_folder(self, path: str, mode: int | None) -> None: ...
+
+    @abstractmethod
+    def remove_folder(self, path: str) -> None:
+        """Only an empty one."""
+
+    @abstractmethod
+    def remove_file(self, path: str) -> None: ...
+
+    @abstractmethod
+    def set_mode(self, path: str, mode: int) -> None: ...
+
+    @abstractmethod
+    def is_open_for_writing(self, path: str) -> bool: ...
+
+    @abstractmethod
+    def flush_folders(self, paths: Collection[str]) -> None: ...
+
+
+def same_file(found: Stat, expect: Stat) -> bool:
+    """Equal but for the ctime, which a rename or a new hard link changes too."""
+    return (found.size, found.mtime, found.inode) == (expect.size, expect.mtime, expect.inode)

@@ -1,0 +1,92 @@
+"""What an incoming file can be built from: an attempt that was cut off, and its old version."""
+
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from itertools import chain
+from typing import BinaryIO
+
+from guisync.content.hashing import CHUNK_SIZE, digest_of
+from guisync.content.pieces import Reuse
+from guisync.errors import StaleError
+from guisync.planning.model import STATE_FOLDER, Kind
+from guisync.replicas.local.disk import Disk
+from guisync.replicas.protocol import Expected
+
+PARTIAL = f"{STATE_FOLDER}/partial"
+# A transfer at least this large is kept if it is cut off, for a week.
+RESUMABLE = 8 << 20
+_KEPT_FOR = 7 * 86400 * 10**9
+
+
+def partial_path(expected: Expected) -> str:
+    return f"{PARTIAL}/{digest_of([expected.name.encode('utf-8', 'surrogateescape')]).hex()}"
+
+
+class Basis:
+    """The parts, one after the other, as one content."""
+
+    def __init__(self, disk: Disk, expected: Expected) -> None:
+        self._disk = disk
+        cut_off, self.earlier = partial_path(expected), f"{partial_path(expected)}.earlier"
+        sizes = [
+            found.stat.size if (found := disk.look(path)) else 0 for path in (cut_off, self.earlier)
+        ]
+        if sizes[0]:
+            # A second attempt that was cut off sooner must not cost the first.
+            disk.remove_tree(self.earlier if sizes[0] >= sizes[1] else cut_off)
+            if sizes[0] >= sizes[1]:
+                disk.rename(cut_off, self.earlier)
+        found_parts = (
+            (path, disk.look(path)) for path in (self.earlier, expected.replaces) if path
+        )
+        self._parts = [
+            (path, found.stat) for path, found in found_parts if found and found.kind is Kind.FILE
+        ]
+
+    def signature(self) -> bytes | None:
+        size = sum(stat.size for _, stat in self._parts)
+        if not size:
+            return None
+        from guisync.content.delta import signature_of  # numpy is slow to import
+
+        return signature_of(
+            chain(*(self._disk.read(path, Kind.FILE, stat) for path, stat in self._parts)), size
+        )
+
+    def reader(self, files: ExitStack) -> "Reader":
+        opened = [
+            (files.enter_context(self._disk.opened(path, stat)), stat.size)
+            for path, stat in self._parts
+        ]
+        return Reader(
+            [
+                (files.enter_context(open(fd, "rb", buffering=0, closefd=False)), size)
+                for fd, size in opened
+            ]
+        )
+
+
+class Reader:
+    def __init__(self, parts: list[tuple[BinaryIO, int]]) -> None:
+        self._parts = parts
+
+    def read(self, reuse: Reuse) -> Iterator[bytes]:
+        offset, length = reuse
+        for file, size in self._parts:
+            while 0 <= offset < size and length > 0:
+                file.seek(offset)
+                if not (chunk := file.read(min(length, size - offset, CHUNK_SIZE))):
+                    break
+                offset, length = offset + len(chunk), length - len(chunk)
+                yield chunk
+            offset -= size
+        if length:
+            raise StaleError("The other side referred to content that is not here.")
+
+
+def drop_partials(disk: Disk, *, even_recent: bool) -> None:
+    with suppress(OSError):
+        recent = (time.time_ns() - found.stat.mtime < _KEPT_FOR for _, found in disk.walk(PARTIAL))
+        if even_recent or not any(recent):
+            disk.remove_tree(PARTIAL)

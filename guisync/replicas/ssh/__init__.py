@@ -1,0 +1,1 @@
+"""A replica on another machine, by way of `ssh` and `guisync serve`."""

@@ -1,0 +1,185 @@
+"""One running `ssh` with `guisync serve` at its far end. Idle ones are kept for the next run."""
+
+import atexit
+import os
+import subprocess
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+
+from guisync.errors import StoppedError, UnreachableError
+from guisync.replicas.protocol import askpass
+from guisync.replicas.ssh import channel
+from guisync.replicas.ssh.address import Address
+from guisync.replicas.ssh.channel import GREETING, VERSION, Channel
+from guisync.wording import quoted
+
+_LONGEST_BANNER = 64 << 10
+_ANSWERING_TIME = 300
+_IDLE_FOR = 600
+_idle: list[tuple[list[str], float, "Link"]] = []
+_idle_lock = threading.Lock()
+
+
+class Link:
+    def __init__(self, address: Address) -> None:
+        self._address, self._key = address, address.command(may_ask=False)
+        self._complaints: deque[bytes] = deque(maxlen=20)
+        self._silent = False
+        asking = (
+            {"SSH_ASKPASS": askpass.get(), "SSH_ASKPASS_REQUIRE": "force"} if askpass.get() else {}
+        )
+        try:
+            self._process = subprocess.Popen(
+                address.command(may_ask=bool(asking)),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env=os.environ | asking,
+                bufsize=1 << 16,
+                start_new_session=True,  # Ctrl+C is for us, so that we can end the run in order
+            )
+        except OSError as error:
+            raise StoppedError(
+                f"ssh could not be started ({error.strerror}).",
+                "Install OpenSSH, or set GUISYNC_SSH.",
+            ) from error
+        assert self._process.stdout and self._process.stdin and self._process.stderr
+        self._listener = threading.Thread(
+            target=self._complaints.extend, args=(self._process.stderr,), daemon=True
+        )
+        self._listener.start()
+        self.channel = Channel(self._process.stdout, self._process.stdin, self._give_up)
+        self.banner = self._greet(_ANSWERING_TIME if asking else channel.SILENCE)
+        self.channel.keep_alive()
+
+    @classmethod
+    def to(cls, address: Address) -> "Link":
+        with _idle_lock:
+            for entry in [
+                e for e in _idle if time.monotonic() - e[1] > _IDLE_FOR or not e[2].alive
+            ]:
+                _idle.remove(entry)
+                entry[2].end()
+            for entry in _idle:
+                if entry[0] == address.command(may_ask=False):
+                    _idle.remove(entry)
+                    return entry[2]
+        return cls(address)
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def put_back(self) -> None:
+        with _idle_lock:
+            _idle.append((self._key, time.monotonic(), self))
+
+    def end(self) -> None:
+        self.channel.close()
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with suppress(OSError):
+                assert pipe
+                pipe.close()
+
+    def say_goodbye(self) -> None:
+        assert self._process.stdin
+        with suppress(OSError, subprocess.TimeoutExpired):
+            self._process.stdin.close()
+            self._process.wait(0.5)
+        self.end()
+
+    def cut(self) -> None:
+        self._process.kill()
+
+    def _give_up(self) -> None:
+        self._silent = True
+        self._process.kill()
+
+    def _greet(self, patience: float) -> bytes:
+        assert self._process.stdout
+        alarm = threading.Timer(patience, self._give_up)
+        alarm.daemon = True
+        alarm.start()
+        banner = b""
+        while len(banner) < _LONGEST_BANNER and (line := self._process.stdout.readline(4096)):
+            before, greeted, version = line.partition(GREETING)
+            banner += before
+            if greeted:
+                alarm.cancel()
+                if version.strip() == b"%d" % VERSION:
+                    return banner
+                self.end()
+                raise StoppedError(
+                    f"guisync on {self._address.host} is of another version than here.",
+                    "Update the older of the two.",
+                )
+        alarm.cancel()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(2)
+        raise self._why_not(banner)
+
+    def _said(self) -> str:
+        self.end()
+        self._listener.join(1)
+        return b"".join(self._complaints).decode(errors="replace").strip()
+
+    def _why_not(self, banner: bytes) -> StoppedError:
+        said, host = self._said(), self._address.host
+        last = f" ({quoted(said.splitlines()[-1][:200])})" if said else ""
+        if "IDENTIFICATION HAS CHANGED" in said or "has changed and you have requested" in said:
+            return StoppedError(
+                f"The host key of {host} has changed, so it may be another machine.",
+                "If you know why, remove the old key with `ssh-keygen -R`.",
+            )
+        if "Host key verification failed" in said:
+            return StoppedError(
+                f"The host key of {host} is not known or not accepted.",
+                "Connect once with ssh or in the window, and check it.",
+            )
+        if self._process.returncode == 255 and (
+            "Permission denied" in said or "authentication failures" in said
+        ):
+            return StoppedError(
+                f"{host} refused the key or the password.",
+                "Check that `ssh` can log in there; without the window, it must do so unasked.",
+            )
+        if self._process.returncode in (126, 127):
+            return StoppedError(
+                f"guisync was not found on {host}.",
+                "Install it there, or set GUISYNC_REMOTE_COMMAND to its path.",
+            )
+        if "invalid choice" in said:
+            return StoppedError(
+                f"guisync on {host} is of another version than here.",
+                "Update the older of the two.",
+            )
+        if banner:
+            printed = quoted(banner.strip()[:80].decode(errors="replace"))
+            return StoppedError(
+                f"The shell on {host} printed {printed}, and guisync did not answer.",
+                "Make its start-up files silent when there is no terminal.",
+            )
+        if self._silent or self._process.returncode == 255:
+            return UnreachableError(
+                f"{host} cannot be reached{last}.", "Check the name, the port and the network."
+            )
+        return StoppedError(f"guisync on {host} did not start{last}.", "Try `guisync serve` there.")
+
+    def lost(self, why: object) -> UnreachableError:
+        self._said()
+        what = "it stopped answering" if self._silent else why
+        return UnreachableError(
+            f"The connection to {self._address.host} has ended: {what}.",
+            "Nothing is lost. Sync again to go on.",
+        )
+
+
+@atexit.register
+def end_idle_links() -> None:
+    with _idle_lock:
+        while _idle:
+            _idle.pop()[2].say_goodbye()

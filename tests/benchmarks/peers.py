@@ -1,0 +1,152 @@
+"""guisync beside its peers on the same trees, as whole processes with a warm cache.
+
+python -m tests.benchmarks.peers [--files N] [--rounds N] [--tools guisync,unison,...]
+"""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+
+from tests.benchmarks.trees import make_tree
+
+PROGRAMS = Path(sys.executable).parent
+FREEFILESYNC_JOB = """<?xml version="1.0" encoding="utf-8"?>
+<FreeFileSync XmlType="BATCH" XmlFormat="17">
+<Compare><Variant>TimeAndSize</Variant><Symlinks>Exclude</Symlinks><IgnoreTimeShift/></Compare>
+<Synchronize><Variant>TwoWay</Variant><DetectMovedFiles>true</DetectMovedFiles>
+<DeletionPolicy>Permanent</DeletionPolicy><VersioningFolder Style="Replace"/></Synchronize>
+<Filter><Include><Item>*</Item></Include><Exclude/><TimeSpan Type="None">0</TimeSpan>
+<SizeMin Unit="None">0</SizeMin><SizeMax Unit="None">0</SizeMax></Filter>
+<FolderPairs><Pair><Left>{a}</Left><Right>{b}</Right></Pair></FolderPairs>
+<Errors Ignore="true" Retry="0" Delay="0"/><PostSyncCommand Condition="Completion"/>
+<LogFolder/><EmailNotification Condition="Always"/>
+<Batch><ProgressDialog Minimized="true" AutoClose="true"/><ErrorDialog>Cancel</ErrorDialog>
+<PostSyncAction>None</PostSyncAction></Batch>
+</FreeFileSync>"""
+STATE_FILES = (".guisync", ".sync.ffs_db", "sync.ffs_db")
+
+
+def guisync(a, b, state, first):
+    return [PROGRAMS / "guisync", "sync", a, b]
+
+
+def unison(a, b, state, first):
+    return ["unison", a, b, "-batch", "-times", "-silent"]
+
+
+def freefilesync(a, b, state, first):
+    (state / "job.ffs_batch").write_text(FREEFILESYNC_JOB.format(a=a, b=b))
+    return ["FreeFileSync", state / "job.ffs_batch"]
+
+
+def rclone(a, b, state, first):
+    return [PROGRAMS / "rclone", "bisync", a, b, "--workdir", state, *["--resync"] * first]
+
+
+def rsync(a, b, state, first):
+    return ["rsync", "-a", "--delete", f"{a}/", b]
+
+
+TOOLS = {tool.__name__: tool for tool in (guisync, unison, freefilesync, rclone, rsync)}
+
+
+def memory_of(pid):
+    """Bytes, with its descendants. Shared pages count once."""
+    with suppress(OSError, IndexError):
+        own = int(Path(f"/proc/{pid}/smaps_rollup").read_text().split("Pss:")[1].split()[0]) << 10
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        return own + sum(map(memory_of, children))
+    return 0
+
+
+def measure(command, state):
+    environment = os.environ | {"HOME": str(state), "GUISYNC_HOME": str(state / "guisync")}
+    os.sync()
+    peaks, ended, start = [0], threading.Event(), time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen(command, env=environment, **quiet)
+
+    def sample():
+        while not ended.wait(0.1):
+            peaks.append(memory_of(process.pid))
+
+    threading.Thread(target=sample).start()
+    process.wait()
+    ended.set()
+    return time.perf_counter() - start, max(peaks)
+
+
+def check_equal(a, b):
+    excluded = [f"--exclude={name}" for name in STATE_FILES]
+    subprocess.run(["diff", "-rq", *excluded, a, b], check=True, stdout=subprocess.DEVNULL)
+
+
+def forget(a, b, state):
+    for path in (state, *(side / name for side in (a, b) for name in STATE_FILES)):
+        shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
+    state.mkdir()
+
+
+def jobs(a, b, state, rounds):
+    """Prepares each job, and yields its name and whether the tool has no state yet."""
+    shutil.rmtree(b, ignore_errors=True)
+    b.mkdir()
+    forget(a, b, state)
+    yield "first sync into an empty folder", True
+    forget(a, b, state)
+    yield "first pairing of two equal trees", True
+    for _ in range(rounds):
+        yield "nothing changed", False
+    for _ in range(rounds):
+        for path in sorted(a.glob("part1/*/*"))[:100]:
+            with open(min(path.iterdir()), "ab") as file:
+                file.write(b"edited")
+        yield "100 files edited", False
+    for _ in range(rounds):
+        for path in (*a.glob("part0*"), *a.glob("large*")):
+            path.rename(f"{path}x")
+        yield "two folders renamed", False
+
+
+def report(results):
+    for job, by_tool in results.items():
+        times = {tool: statistics.median(s for s, _ in runs) for tool, runs in by_tool.items()}
+        cells = (
+            f"{t} {times[t]:.2f} s {max(m for _, m in by_tool[t]) / 1e6:.0f} MB" for t in times
+        )
+        peers = [seconds for tool, seconds in times.items() if tool not in ("guisync", "rsync")]
+        ratio = (
+            f"{times['guisync'] / min(peers):.2f} times the fastest two-way peer"
+            if peers and "guisync" in times
+            else ""
+        )
+        print(f"{job}: {ratio}\n  {' | '.join(cells)}")
+
+
+def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--files", type=int, default=100_000)
+    parser.add_argument("--rounds", type=int, default=3, help="of all but the two first runs")
+    parser.add_argument("--tools", default=",".join(TOOLS))
+    wishes, results = parser.parse_args(), defaultdict(lambda: defaultdict(list))
+    with tempfile.TemporaryDirectory() as top:
+        a, b, state = (Path(top, name) for name in ("a", "b", "state"))
+        make_tree(a, wishes.files)
+        for tool in wishes.tools.split(","):
+            for job, first in jobs(a, b, state, wishes.rounds):
+                results[job][tool].append(measure(TOOLS[tool](a, b, state, first), state))
+                check_equal(a, b)
+    report(results)
+
+
+if __name__ == "__main__":
+    main()

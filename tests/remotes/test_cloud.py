@@ -1,0 +1,97 @@
+import time
+
+import pytest
+
+from guisync.engine.locations import normalised
+from guisync.errors import BadInputError, StoppedError, UnreachableError
+from guisync.planning.decision import Status
+from guisync.replicas.cloud.rclone import Rclone, rclone
+from tests.support.pairs import OnTick
+
+
+@pytest.fixture(params=["webdav", "s3"])
+def pair(request, pair, clouds):
+    pair.kind, pair.b = request.param, clouds.folder(request.param)
+    return pair
+
+
+def tamper_with_listing(monkeypatch, change):
+    call = Rclone.call
+
+    def tampering(self, method, **parameters):
+        reply = call(self, method, **parameters)
+        return {"list": change(reply["list"])} if "_filter" in parameters else reply
+
+    monkeypatch.setattr(Rclone, "call", tampering)
+
+
+def test_a_move_transfers_nothing(pair, monkeypatch):
+    pair.start({"trip/photo": "pixels"})
+    time.sleep(2.1)  # a file that was dated just now is read again, in case it is being written
+    pair.a.rename("trip", "Iceland")
+    copied, call = [], Rclone.call
+
+    def noting(self, method, **parameters):
+        copied.append(parameters["srcRemote"] if method == "operations/copyfile" else "")
+        return call(self, method, **parameters)
+
+    monkeypatch.setattr(Rclone, "call", noting)
+    assert pair.synced_steps() == ["b: move trip -> Iceland"]
+    assert set(copied) == {"", ".guisync/cloud.json"}
+
+
+def test_a_server_that_goes_away_in_a_run_loses_nothing(pair, clouds):
+    pair.start({"edited": "old", "stays": "here"})
+    pair.a.fill({"edited": "new content", "new": "file"})
+    try:
+        result = pair.sync(
+            monitor=OnTick(f"Updating {pair.kind}", 0, lambda: clouds.stop(pair.kind))
+        )
+        assert not result.complete
+        with pytest.raises(UnreachableError):
+            pair.preview()
+    finally:
+        clouds.start(pair.kind)
+    pair.synced_steps()
+    assert pair.agreed_tree() == {"edited": "new content", "new": "file", "stays": "here"}
+
+
+def test_a_listing_that_is_cut_short_is_not_taken_for_deletions(pair, monkeypatch):
+    pair.start({"one": "1", "two": "2"})
+    tamper_with_listing(monkeypatch, lambda items: [i for i in items if i["Path"] == "one"])
+    with pytest.raises(StoppedError, match="only in part"):
+        pair.preview()
+
+
+def test_a_file_missing_from_a_listing_is_not_deleted(pair, monkeypatch):
+    pair.start(tree := {"one": "1", "two": "2", "three": "3"})
+    tamper_with_listing(monkeypatch, lambda items: [i for i in items if i["Path"] != "one"])
+    with pytest.raises(StoppedError, match="only in part"):
+        pair.sync()
+    assert pair.agreed_tree() == tree
+
+
+def test_duplicate_names_are_reported_and_left_alone(pair, monkeypatch):
+    pair.start({"twice": "1"})
+    pair.a.write("twice", "edited")
+    tamper_with_listing(
+        monkeypatch, lambda items: items + [i for i in items if i["Path"] == "twice"]
+    )
+    preview = pair.preview()
+    assert pair.steps(preview) == []
+    assert "Several things have this name" in pair.held(preview, Status.UNTOUCHED)["twice"]
+
+
+def test_only_we_can_give_orders_to_rclone(clouds, monkeypatch):
+    running = rclone()
+    monkeypatch.setattr(running, "_authorization", "")
+    with pytest.raises(OSError, match="rclone"):
+        running.call("config/dump")
+
+
+@pytest.mark.parametrize(
+    "location", ["rclone::sftp,ssh='id':a", "rclone:x,ssh=id:a", "rclone:x:../a"]
+)
+def test_only_remotes_from_the_config_are_taken(location):
+    with pytest.raises(BadInputError):
+        normalised(location)
