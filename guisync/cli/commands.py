@@ -20,8 +20,6 @@ from guisync.engine.locations import (
     same_location,
 )
 from guisync.engine.plan_file import plain_plan, read_plan_file
-from guisync.engine.renaming import apply_rename_map, read_rename_map
-from guisync.engine.replaying import narrow
 from guisync.engine.syncing import check_deletions, sync
 from guisync.engine.verifying import damaged, repairs_only
 from guisync.errors import BadInputError, MassDeleteError
@@ -99,6 +97,9 @@ def _plan(arguments: Namespace) -> int:
 
 
 def _apply(arguments: Namespace) -> int:
+    from guisync.engine.renaming import apply_rename_map, read_rename_map
+    from guisync.engine.replaying import narrow
+
     home = Home()
     if arguments.renames:
         renames = read_rename_map(arguments.renames)

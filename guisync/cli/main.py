@@ -37,6 +37,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         status = COMMANDS[arguments.command](arguments)
         sys.stdout.flush()
+        if argv is None:
+            gc.freeze()  # or leaving would mean taking the whole plan apart first
     except GuisyncError as error:
         flag = _FLAGS.get(type(error)) if "pair_afresh" in arguments else None
         advice = f"{error.advice} To go on, add {flag}." if flag else error.advice

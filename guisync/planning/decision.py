@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from enum import Enum, StrEnum, auto
+from enum import Enum, IntEnum, StrEnum, auto
 
 from guisync.planning.items import Item
-from guisync.planning.model import SIDES, Aspect, Kind, Node, Op, Place, Side
+from guisync.planning.model import Aspect, Kind, Node, Op, Place, Side
 
 
-class Status(Enum):
+class Status(IntEnum):
     READY = auto()
     CONFLICT = auto()
     WAITING = auto()  # for a conflict, or for an item that is held or skipped
@@ -129,11 +129,10 @@ class Decision:
     def ops(self, side: Side) -> list[Op]:
         """The intent for one side, as operations."""
         entry, place = self.item.entries[side], self.places[side]
-        folder = self.item.kind is Kind.FOLDER
         if entry.node is None:
-            return [] if place is None else [Op.MKDIR if folder else Op.COPY]
+            return [] if place is None else [Op.MKDIR if self.item.kind is Kind.FOLDER else Op.COPY]
         if place is None:
-            return [Op.RMDIR if folder else Op.DELETE]
+            return [Op.RMDIR if self.item.kind is Kind.FOLDER else Op.DELETE]
         ops = [Op.MOVE] if place != entry.place else []
         if self.gets_content(side):
             ops.append(Op.UPDATE)
@@ -142,7 +141,7 @@ class Decision:
         return ops
 
     def has_ops(self) -> bool:
-        return any(self.ops(side) for side in SIDES)
+        return bool(self.ops(Side.A) or self.ops(Side.B))
 
     def drop(self, op: Op, side: Side) -> None:
         """Take one operation out of the intent."""

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import lru_cache
 
 from guisync.content.sketch import Sketch
 from guisync.planning.abilities import composed
 from guisync.planning.folding import unfold
-from guisync.planning.history import History, stamped
+from guisync.planning.history import History, Stamp, stamped
 from guisync.planning.matching.duplicates import grouped
-from guisync.planning.model import SIDES, Kind, Node, Place, Row, Side
+from guisync.planning.model import Kind, Node, Place, Row, Side
 from guisync.planning.options import CompareBy, Options
 from guisync.planning.view import Clue, Evidence, View, Views
 
@@ -63,11 +64,8 @@ _ABSENT = Entry()
 class Item:
     id: int
     kind: Kind
-    entries: tuple[Entry, Entry] = (_ABSENT, _ABSENT)
-
-    @property
-    def nodes(self) -> tuple[Node | None, Node | None]:
-        return self.entries[0].node, self.entries[1].node
+    entries: tuple[Entry, Entry]
+    nodes: tuple[Node | None, Node | None]
 
 
 @dataclass(eq=False)
@@ -111,9 +109,9 @@ class Comparison:
         return self.next_id
 
     def item(self, item_id: int) -> Item:
-        a, b = (self._entry(self.views[side], item_id) for side in SIDES)
+        a, b = self._entry(self.views[0], item_id), self._entry(self.views[1], item_id)
         described = a.node or b.node or a.row or b.row
-        return Item(item_id, described.kind if described else Kind.FOLDER, (a, b))
+        return Item(item_id, described.kind if described else Kind.FOLDER, (a, b), (a.node, b.node))
 
     def name_key(self, name: str) -> str:
         """Names with the same key, one on each side, are one name."""
@@ -162,14 +160,7 @@ class Comparison:
             entry.changed = (moved, edited, chmodded)
             entry.suspicion = Suspicion.of(node, row) if edited else None
         before = row.histories if row else _NO_HISTORIES
-        entry.histories = (
-            before
-            if entry.changed == _NOTHING
-            else tuple(
-                stamped(history, view.stamp) if changed else history
-                for history, changed in zip(before, entry.changed, strict=True)
-            )
-        )
+        entry.histories = _with_changes(before, entry.changed, view.stamp)
         return entry
 
     def _edited(self, node: Node, row: Row, by_hand: bool, ctime_explained: bool) -> bool:
@@ -188,6 +179,13 @@ class Comparison:
         if node.stat.mtime != row.stat.mtime or row.stat.ctime < 0:
             return True
         return not (row.stat.inode == 0 or (node.stat.inode == row.stat.inode and ctime_explained))
+
+
+@lru_cache(maxsize=4096)
+def _with_changes(
+    before: tuple[History, ...], changed: tuple[bool, ...], stamp: Stamp
+) -> tuple[History, ...]:
+    return tuple(stamped(h, stamp) if new else h for h, new in zip(before, changed, strict=True))
 
 
 def _matched_by_hand(entry: Entry) -> bool:

@@ -17,9 +17,7 @@ class Side(IntEnum):
     A = 0
     B = 1
 
-    @property
-    def other(self) -> Side:
-        return SIDES[1 - self]
+    other: Side  # not a property, since it is asked for many times a file
 
     @property
     def letter(self) -> str:
@@ -27,6 +25,7 @@ class Side(IntEnum):
 
 
 SIDES = (Side.A, Side.B)
+Side.A.other, Side.B.other = Side.B, Side.A
 
 
 class Kind(IntEnum):
@@ -40,9 +39,8 @@ class Kind(IntEnum):
     UNREADABLE = 4
     SPECIAL = 5
 
-    @property
-    def opaque(self) -> bool:
-        return self > 2
+    def __init__(self, number: int) -> None:
+        self.opaque = number > 2
 
 
 class Aspect(IntEnum):

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import IntEnum, auto
+from functools import cached_property
 from typing import NamedTuple
 
 from guisync.planning.decision import Conflict, Decision, Decisions, Status
@@ -12,13 +13,14 @@ from guisync.planning.draft import Draft
 from guisync.planning.edits import Nodes
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Layout
+from guisync.planning.matching.duplicates import grouped
 from guisync.planning.model import CREATIONS, REMOVALS, SIDES, TRANSFERS, Kind, Node, Op, Side
 from guisync.planning.view import Evidence
 
 _MASS_DELETE_MINIMUM = 10
 
 
-class Category(Enum):
+class Category(IntEnum):
     """In the order in which they deserve attention."""
 
     CONFLICT = auto()
@@ -139,8 +141,17 @@ class Plan:
     def step_count(self) -> int:
         return sum(t.renames + t.copies + t.updates + t.deletes for t in self.totals)
 
+    @cached_property
+    def _by_status(self) -> dict[Status, list[Change]]:
+        return grouped(self.changes.values(), lambda change: change.decision.status)
+
     def with_status(self, *statuses: Status) -> list[Change]:
-        return [change for change in self.changes.values() if change.status in statuses]
+        return [change for status in statuses for change in self._by_status.get(status, ())]
+
+    @cached_property
+    def has_conflicts(self) -> bool:
+        """Open or settled."""
+        return any(change.leads_conflict for change in self.changes.values() if change.conflict)
 
     def actions(self) -> Iterator[tuple[Change, Action]]:
         """All that Sync will do."""
@@ -182,13 +193,15 @@ def read_plan(draft: Draft, settled: dict[int, Conflict]) -> Plan:
 
 
 def _actions(decision: Decision, side: Side, layouts: list[Layout]) -> Iterator[Action]:
-    node, source = decision.item.nodes[side], decision.item.nodes[side.other]
-    place = decision.places[side]
     for op in decision.ops(side):
+        node, source = decision.item.nodes[side], decision.item.nodes[side.other]
+        place = decision.places[side]
         # The folder of something that is stopped may exist on one side only, or on neither.
         path = place and (layouts[side].path_to(place) or layouts[side.other].path_to(place))
         known = node or source
-        path = path or (known.path if known else place.name if place else "")
+        if known and path in (None, "", known.path):
+            path = known.path  # where they are equal, one string is less to keep than two
+        path = path or (place.name if place else "")
         origin = node.path if node and op is Op.MOVE else None
         yield Action(op, side, path, origin, decision.incoming_size(side) if op in TRANSFERS else 0)
 

@@ -7,10 +7,11 @@ found again by the next Compare, against the same base.
 from collections.abc import Iterator
 
 from guisync.planning.decision import ASPECT_OF, Decision, Status
-from guisync.planning.history import History, covers, join, stamped
+from guisync.planning.history import join, stamped
 from guisync.planning.model import ASPECTS, NO_STAT, SIDES, Aspect, Kind, Op, Row, Side
 from guisync.planning.options import CompareBy, Mode
 from guisync.planning.plan import Plan
+from guisync.planning.stamping import Situation, role_of, situation_of
 
 
 class Ledger:
@@ -19,6 +20,7 @@ class Ledger:
         self._views = plan.comparison.views
         # By side: rows of items that are part of the way through their steps.
         self._rows: list[dict[int, Row]] = [{}, {}]
+        self._latest: tuple[Decision, Situation] | None = None
 
     def agreements(self, side: Side) -> Iterator[Row]:
         """The rows that change without any step: what is equal already, or only looks different."""
@@ -53,7 +55,8 @@ class Ledger:
             return own, self._advanced(decision, side.other, source, aspects)
         aspects = (Aspect.CONTENT, Aspect.MODE) if op is Op.UPDATE else (ASPECT_OF[op],)
         aspects = tuple(aspect for aspect in aspects if aspect not in decision.unsettled)
-        shared = tuple(a for a in aspects if not _changes(decision, side.other, a))
+        changes = self._situation(decision).changes[side.other]
+        shared = tuple(aspect for aspect in aspects if not changes[aspect])
         own = self._advanced(decision, side, self._current(decision, side), aspects)
         if op is Op.UPDATE and decision.merged is not None and side is Side.A:
             return own, self._with_own_content(decision, side.other)
@@ -72,7 +75,8 @@ class Ledger:
 
     def _agreement(self, decision: Decision, side: Side) -> Row | None:
         entries = decision.item.entries
-        if any(e.hidden_by and e.hidden_by.kind is Kind.IGNORED for e in entries):
+        hidden = entries[0].hidden_by or entries[1].hidden_by
+        if hidden and any(e.hidden_by and e.hidden_by.kind is Kind.IGNORED for e in entries):
             row = entries[side].row
             return row._replace(ignored=True) if row and not row.gone else None
         if decision.status is not Status.READY:
@@ -81,12 +85,9 @@ class Ledger:
             return self._tombstone(decision) if any(entry.row for entry in entries) else None
         if not all(decision.item.nodes):
             return None
-        stepless = tuple(
-            aspect
-            for aspect in ASPECTS
-            if not any(_changes(decision, at, aspect) for at in SIDES)
-            if aspect not in decision.unsettled or self._overruled(decision)
-        )
+        stepless = self._situation(decision).stepless
+        if decision.unsettled and not self._overruled(decision):
+            stepless = tuple(aspect for aspect in stepless if aspect not in decision.unsettled)
         return self._advanced(decision, side, self._current(decision, side), stepless)
 
     def _overruled(self, decision: Decision) -> bool:
@@ -98,7 +99,9 @@ class Ledger:
     def _current(self, decision: Decision, side: Side) -> Row:
         entry = decision.item.entries[side]
         known = self._rows[side].get(decision.item.id) or (entry.row if entry.known else None)
-        return known._replace(ignored=False) if known else self._own_row(decision, side)
+        if known is None:
+            return self._own_row(decision, side)
+        return known._replace(ignored=False) if known.ignored else known
 
     def _own_row(self, decision: Decision, side: Side) -> Row:
         """The item as this side has it now, agreed with nobody."""
@@ -115,10 +118,10 @@ class Ledger:
     ) -> Row:
         """The row with these aspects as the decision leaves them."""
         parent, name, stat, digest, mode = row.parent, row.name, row.stat, row.digest, row.mode
-        histories = list(row.histories)
+        histories = self._situation(decision).histories[side]
+        if len(aspects) < len(ASPECTS):
+            histories = tuple((histories if a in aspects else row.histories)[a] for a in ASPECTS)
         node, place = decision.item.nodes[side], decision.places[side]
-        for aspect in aspects:
-            histories[aspect] = self._history(decision, side, aspect)
         if Aspect.PLACE in aspects and place:
             parent, name = place
         if Aspect.MODE in aspects:
@@ -129,7 +132,7 @@ class Ledger:
                 # A later run that compares more closely must still look at these.
                 unchanged = not any(e.changed[Aspect.CONTENT] for e in decision.item.entries)
                 stat, digest = (row.stat, row.digest) if unchanged else (stat.in_doubt(), None)
-        return Row(row.id, row.kind, parent, name, stat, digest, mode, tuple(histories))
+        return Row(row.id, row.kind, parent, name, stat, digest, mode, histories)
 
     def _carried_digest(self, decision: Decision, side: Side) -> bytes | None:
         entry = decision.item.entries[side]
@@ -144,30 +147,13 @@ class Ledger:
             return False
         return not (a.digest and b.digest)
 
-    def _history(self, decision: Decision, side: Side, aspect: Aspect) -> History:
-        entries = decision.item.entries
-        own = [entry.histories[aspect] for entry in entries]
-        joined = join(*own)
-        if aspect in decision.unsettled:
-            # B's state is to count as the later one, though A keeps its own.
-            return own[side] if side is Side.A else stamped(joined, self._views[side].stamp)
-        unchanged = [at for at in SIDES if not _changes(decision, at, aspect)]
-        if not unchanged:
-            return stamped(stamped(joined, self._views[0].stamp), self._views[1].stamp)
-        if len(unchanged) == 1:
-            winner = unchanged[0]
-            # A copy of a deleted item must be ahead of its deletion; in place and mode it need not.
-            tie_will_do = aspect is not Aspect.CONTENT and not entries[winner.other].node
-            ahead = joined == own[winner] and (tie_will_do or own[0] != own[1])
-            return joined if ahead else stamped(joined, self._views[winner].stamp)
-        # Equal already. A side that merely caught up by itself adds nothing to the history.
-        for at in SIDES:
-            theirs = entries[at.other].row
-            if not entries[at].changed[aspect] and covers(
-                own[at], theirs.histories[aspect] if theirs else ()
-            ):
-                return own[at]
-        return joined
+    def _situation(self, decision: Decision) -> Situation:
+        """Kept for the item at hand, whose rows are asked for one after another."""
+        if self._latest is None or self._latest[0] is not decision:
+            a, b = role_of(decision, Side.A), role_of(decision, Side.B)
+            stamps = self._views[0].stamp, self._views[1].stamp
+            self._latest = decision, situation_of((a, b), decision.unsettled, stamps)
+        return self._latest[1]
 
     def _tombstone(self, decision: Decision) -> Row:
         a, b = decision.item.entries
@@ -191,15 +177,3 @@ class Ledger:
 
 def _recency(row: Row) -> int:
     return sum(counter for _, counter in row.histories[Aspect.PLACE])
-
-
-def _changes(decision: Decision, side: Side, aspect: Aspect) -> bool:
-    """Whether a step on this side changes the aspect."""
-    entry = decision.item.entries[side]
-    if entry.node is None:
-        return True
-    if aspect is Aspect.PLACE:
-        return decision.places[side] != entry.place
-    if aspect is Aspect.CONTENT:
-        return decision.gets_content(side)
-    return entry.node.mode is not None and decision.modes[side] != entry.mode

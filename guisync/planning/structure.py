@@ -115,7 +115,9 @@ class _Structure:
         for view in self._comparison.views if decision.status is Status.READY else ():
             side, can = view.side, view.abilities
             ops, place = decision.ops(side), decision.places[side]
-            if ops and not can.writable:
+            if not ops:
+                continue
+            if not can.writable:
                 self._stop(decision, Status.HELD, f"{printable(view.label)} is read-only.")
                 return
             objection = ""

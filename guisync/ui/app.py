@@ -1,6 +1,5 @@
 """Starting the window."""
 
-import gc
 import os
 import signal
 import sys
@@ -17,6 +16,7 @@ from guisync.errors import StoppedError
 from guisync.planning.options import Options
 from guisync.store.pairs import Pair
 from guisync.ui import theme
+from guisync.ui.collector import Collector
 from guisync.ui.desktop.instance import Instance
 from guisync.ui.desktop.tray import Tray
 from guisync.ui.main_window import MainWindow
@@ -66,7 +66,7 @@ def run_window(home: Home, pair: Pair | None, *, hidden: bool = False) -> int:
         QTimer.singleShot(_TRAY_WAIT, window, partial(_show_unless_in_tray, window))
     else:
         window.show()
-    gc.freeze()
+    Collector(window)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: window.quit(warn=False))
     # Python sees a signal only when it runs, so it is woken now and then.

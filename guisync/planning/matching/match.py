@@ -98,7 +98,8 @@ def _read_doubtful_files(comparison: Comparison, trackers: list[Tracker], reader
         (a, b)
         for item_id in comparison.active
         if (a := views[0].nodes.get(item_id)) and (b := views[1].nodes.get(item_id))
-        if a.stat.size == b.stat.size and not comparison.same_content(comparison.item(item_id))
+        if a.stat.size == b.stat.size and (a, b) not in comparison.presumed_equal
+        if not comparison.same_content(comparison.item(item_id))
     ]
     for side in SIDES:
         ensure_digests(reader, side, (pair[side] for pair in perhaps_equal))

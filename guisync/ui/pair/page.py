@@ -120,9 +120,7 @@ class PairPage(QWidget):
         self._sync.setEnabled(
             not running and not self._aside and preview is not None and preview.plan.step_count > 0
         )
-        has_conflicts = preview is not None and any(
-            c.leads_conflict for c in preview.plan.changes.values()
-        )
+        has_conflicts = preview is not None and preview.plan.has_conflicts
         self._resolve.setEnabled(not running and has_conflicts)
         if self._resolver and self._aside is self._resolver:
             if has_conflicts:

@@ -50,16 +50,11 @@ class Filters(QWidget):
         """Count the plan's rows, and return those to show."""
         found = list(plan.changes.values())
         if text := self.search.text().casefold():
-            found = [
-                c
-                for c in found
-                if any(
-                    text in path.casefold() for path in (c.path, *(n.path for n in c.nodes if n))
-                )
-            ]
+            found = [change for change in found if text in _paths(change).casefold()]
         # A row that only waits for another is shown with that one, and not counted.
+        waiting, left_out = Status.WAITING, Category.LEFT_OUT
         counts: Counter[Category | None] = Counter(
-            c.category for c in found if c.status is not Status.WAITING
+            [c.category for c in found if c.decision.status is not waiting]
         )
         counts[None] = counts.total() - counts[Category.LEFT_OUT]
         for category, chip in self.chips.items():
@@ -69,8 +64,13 @@ class Filters(QWidget):
             )
         wanted = next(category for category, chip in self.chips.items() if chip.isChecked())
         if wanted is None:
-            return [change for change in found if change.category is not Category.LEFT_OUT]
+            return [change for change in found if change.category is not left_out]
         return [change for change in found if _filed_under(change) is wanted]
+
+
+def _paths(change: Change) -> str:
+    a, b = change.nodes
+    return f"{change.path}\0{a.path if a else ''}\0{b.path if b else ''}"
 
 
 def _filed_under(change: Change) -> Category:

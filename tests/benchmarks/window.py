@@ -1,0 +1,65 @@
+"""Whether the window stays responsive with 100,000 files.
+
+xvfb-run .venv/bin/python -m tests.benchmarks.window
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import pairwise
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from guisync.engine.home import Home
+from guisync.ui.app import prepare
+from guisync.ui.collector import Collector
+from guisync.ui.main_window import MainWindow
+
+
+def timed(title, window, act):
+    """Until the window is at rest again."""
+    beats, loop, timer = [time.perf_counter()], QEventLoop(), QTimer(interval=5)
+
+    def beat():
+        beats.append(time.perf_counter())
+        if len(beats) > 2 and not (window.page and window.page.controller.worker.busy):
+            loop.quit()
+
+    timer.timeout.connect(beat)
+    timer.start()
+    act()
+    loop.exec()
+    timer.stop()
+    stall = max(later - earlier for earlier, later in pairwise(beats))
+    print(f"{title}: {beats[-1] - beats[0]:.2f} s, longest stall {stall * 1000:.0f} ms", flush=True)
+
+
+def main():
+    with tempfile.TemporaryDirectory() as top:
+        script = (
+            f"from tests.benchmarks.trees import make_tree; make_tree('{top}/a', large_bytes=0)"
+        )
+        subprocess.run([sys.executable, "-c", script], check=True)
+        Path(top, "b").mkdir()
+        prepare(app := QApplication([]))
+        window = MainWindow(home := Home(Path(top, "home")))
+        Collector(window)
+        window.show()
+        QTest.qWaitForWindowActive(window)
+        pair = home.save(home.pair_for(f"{top}/a", f"{top}/b"))
+        timed("compare", window, lambda: window.open_pair(pair))
+        view = window.page.plan_view
+        timed("filter", window, lambda: view.filters.search.setText("file1"))
+        timed("scroll a page", window, lambda: QTest.keyClick(view.tree, Qt.Key.Key_PageDown))
+        timed("skip a row", window, lambda: QTest.keyClick(view.tree, Qt.Key.Key_Space))
+        timed("clear the filter", window, view.filters.search.clear)
+        timed("sync", window, window.page.controller.sync)
+        app.quit()
+
+
+if __name__ == "__main__":
+    main()
