@@ -4,6 +4,12 @@ import errno
 
 from guisync.wording import quoted
 
+QT_ADVICE = (
+    "Qt needs some system libraries. On Debian or Ubuntu: sudo apt-get install libegl1 libgl1 "
+    "libdbus-1-3 libfontconfig1 libglib2.0-0 libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 "
+    "libxcb-keysyms1 libxcb-shape0"
+)
+
 
 class GuisyncError(Exception):
     def __init__(self, title: str, advice: str = "") -> None:

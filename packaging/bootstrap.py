@@ -1,7 +1,7 @@
 """Sets up all that guisync needs, then runs it or its checks.
 
 python3 packaging/bootstrap.py run [ARGS]     start guisync
-python3 packaging/bootstrap.py test [ARGS]    lint, type-check and test; with ARGS, only pytest
+python3 packaging/bootstrap.py test [ARGS]    all checks and tests; with ARGS, only pytest
 """
 
 from __future__ import annotations
@@ -124,6 +124,7 @@ def run_checks(pytest_arguments: list[str]) -> int:
             ["mypy"],
             ["lint-imports"],
             ["pytest", "-q", "-n", "auto", "-rs"],
+            ["python", "packaging/check_install.py", "wheel"],
         ]
     )
     return max(abs(subprocess.call([tools / tool, *rest], cwd=PROJECT)) for tool, *rest in checks)

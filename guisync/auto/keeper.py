@@ -1,7 +1,7 @@
 """The thread that keeps one pair in sync."""
 
-import logging
 import math
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -280,7 +280,7 @@ class Keeper:
         except CancelledError:
             pass
         except Exception as surprise:
-            logging.getLogger("guisync").exception("An automatic run failed")
+            sys.excepthook(*sys.exc_info())
             error = GuisyncError(f"guisync met an error that it did not expect ({surprise!r}).")
         self._conclude(order, outcome, error, question)
 

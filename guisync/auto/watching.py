@@ -3,6 +3,7 @@
 import logging
 import os
 import stat
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -141,7 +142,7 @@ class Watch(Hints, events.FileSystemEventHandler):
                         whole,
                     )
         except Exception:  # it would end the observer, and with it all watching
-            logging.getLogger("guisync").exception("An event could not be handled")
+            sys.excepthook(*sys.exc_info())
             self._lost()
 
     def sighting(self, path: str) -> Sighting:

@@ -102,6 +102,9 @@ def build_parser() -> argparse.ArgumentParser:
         "--repair", action="store_true", help="replace them from the sound side"
     )
     command("serve", "be the far end of an SSH pair", pair=False, json=False)
+    command(
+        "import", "add the pairs of a FreeFileSync job or a Unison profile", pair=False
+    ).add_argument("file", metavar="FILE", help="a .ffs_gui, .ffs_batch or .prf file")
     command("pairs", "list the pairs", pair=False)
     command("history", "list a pair's runs").add_argument(
         "--run", type=int, metavar="N", help="list what run N did"

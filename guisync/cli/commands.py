@@ -22,7 +22,7 @@ from guisync.engine.locations import (
 from guisync.engine.plan_file import plain_plan, read_plan_file
 from guisync.engine.syncing import check_deletions, sync
 from guisync.engine.verifying import damaged, repairs_only
-from guisync.errors import BadInputError, MassDeleteError
+from guisync.errors import QT_ADVICE, BadInputError, MassDeleteError, StoppedError
 from guisync.planning.model import Side
 from guisync.planning.options import CompareBy, Mode, Options, Policy, Trigger
 from guisync.planning.rename_map import rename_map_of
@@ -205,6 +205,15 @@ def _pairs(arguments: Namespace) -> int:
     return ExitStatus.DONE
 
 
+def _import(arguments: Namespace) -> int:
+    from guisync.engine.importing.importer import import_pairs
+
+    pairs, left_out = import_pairs(Home(), arguments.file)
+    say(*left_out)
+    output.print_pairs(pairs, arguments.json, left_out=left_out)
+    return ExitStatus.REMAINS if left_out else ExitStatus.DONE
+
+
 def _history(arguments: Namespace) -> int:
     home = Home()
     pair = _pair(home, arguments)
@@ -228,7 +237,10 @@ def _undo(arguments: Namespace) -> int:
 
 
 def _window(arguments: Namespace) -> int:
-    from guisync.ui.app import run_window
+    try:
+        from guisync.ui.app import run_window
+    except ImportError as error:
+        raise StoppedError(f"The window cannot be loaded ({error}).", QT_ADVICE) from error
 
     home, pair = Home(), None
     if arguments.command == "demo":
@@ -255,6 +267,7 @@ COMMANDS: dict[str | None, Callable[[Namespace], int]] = {
     "watch": _watch,
     "serve": _serve,
     "partners": _partners,
+    "import": _import,
     "pairs": _pairs,
     "history": _history,
     "undo": _undo,

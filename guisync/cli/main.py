@@ -15,6 +15,7 @@ from guisync.errors import (
     GuisyncError,
     MassDeleteError,
 )
+from guisync.system.folders import home_folder
 from guisync.system.process import restart_unless_names_are_utf8
 
 _FLAGS: dict[type, str] = {
@@ -52,5 +53,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # Whoever read our output, such as `head`, has had enough. Python would complain at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return ExitStatus.REMAINS
+    except Exception as error:
+        from guisync.system.log import LOG_NAME, log_unexpected
+
+        log_unexpected(home_folder(), error)
+        say(
+            f"guisync: An error that was not expected: {error!r}. The report is in "
+            f"{home_folder() / LOG_NAME}."
+        )
         return ExitStatus.REMAINS
     return status

@@ -175,7 +175,7 @@ def _when(seconds: float) -> str:
     return time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(seconds))
 
 
-def print_pairs(pairs: list[Pair], as_json: bool) -> None:
+def print_pairs(pairs: list[Pair], as_json: bool, **more: object) -> None:
     if as_json:
         plain = [
             {
@@ -188,12 +188,12 @@ def print_pairs(pairs: list[Pair], as_json: bool) -> None:
             }
             for p in pairs
         ]
-        print_json({"format": FORMAT, "pairs": plain})
+        print_json({"format": FORMAT, "pairs": plain, **more})
         return
     for pair in pairs:
         synced = f"synced {_when(pair.state.synced_at)}" if pair.state.synced_at else "never synced"
         print("\t".join(map(printable, (pair.name, pair.options.mode, *pair.locations, synced))))
-    if not pairs:
+    if not pairs and not more:
         say("There are no pairs yet. `guisync sync A B` makes one.")
 
 

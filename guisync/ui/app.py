@@ -7,17 +7,18 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from guisync.engine.home import Home
-from guisync.errors import StoppedError
+from guisync.errors import QT_ADVICE, StoppedError
 from guisync.planning.options import Options
 from guisync.store.pairs import Pair
 from guisync.ui import theme
 from guisync.ui.collector import Collector
 from guisync.ui.desktop.instance import Instance
+from guisync.ui.desktop.mishaps import Mishaps
 from guisync.ui.desktop.tray import Tray
 from guisync.ui.main_window import MainWindow
 from guisync.ui.worker import Worker
@@ -27,6 +28,7 @@ _TRAY_WAIT = 3000  # ms
 
 def prepare(app: QApplication) -> None:
     app.setApplicationName("guisync")
+    app.setDesktopFileName("guisync")
     app.setWindowIcon(QIcon(theme.resource("guisync.svg")))
     # The palette changes just after the scheme does.
     app.styleHints().colorSchemeChanged.connect(lambda: QTimer.singleShot(0, theme.follow_palette))
@@ -41,7 +43,7 @@ def run_window(home: Home, pair: Pair | None, *, hidden: bool = False) -> int:
             "There is no display to open the window on.",
             "Run it on a desktop, or use `guisync sync`, which needs none.",
         )
-    app = QApplication(sys.argv[:1])
+    app = _started_application()
     home.prepare_folder()
     instance = Instance(home.folder, app)
     if not instance.is_first:
@@ -56,6 +58,7 @@ def run_window(home: Home, pair: Pair | None, *, hidden: bool = False) -> int:
     prepare(app)
     app.setQuitOnLastWindowClosed(False)
     window = MainWindow(home)
+    Mishaps(window, home.folder)
     window.ended.connect(app.quit)
     instance.asked.connect(partial(_grant, window, home))
     # When the desktop logs out, the window must not hold that up by hiding.
@@ -79,6 +82,21 @@ def run_window(home: Home, pair: Pair | None, *, hidden: bool = False) -> int:
         worker.wait()
     instance.close()
     return status
+
+
+def _started_application() -> QApplication:
+    """Qt aborts if it cannot reach a display, so its last words are the only chance to explain."""
+
+    def hear(kind: QtMsgType, context: object, message: str) -> None:
+        if kind is QtMsgType.QtFatalMsg:
+            advice = f"Check that DISPLAY names a running desktop. {QT_ADVICE}"
+            print(f"guisync: The window cannot be opened. {advice}", file=sys.stderr, flush=True)
+            os._exit(3)
+
+    qInstallMessageHandler(hear)
+    app = QApplication(sys.argv[:1])
+    qInstallMessageHandler(None)
+    return app
 
 
 def _show_unless_in_tray(window: MainWindow) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from PySide6.QtCore import QEvent, Qt, QTimer, Signal
+from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QHideEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QStackedWidget, QWidget
 
@@ -14,11 +14,13 @@ from guisync.planning.options import Trigger
 from guisync.store.pairs import Pair
 from guisync.system import login
 from guisync.ui import theme
+from guisync.ui.desktop.about import show_about
 from guisync.ui.desktop.drive_offers import DriveOffers
 from guisync.ui.desktop.tray import Tray, TrayState, state_of
 from guisync.ui.notice import Notice
 from guisync.ui.pair.controller import PairController
 from guisync.ui.pair.page import PairPage
+from guisync.ui.pairing.importing import Importing
 from guisync.ui.pairing.new_pair import NewPairPage
 from guisync.ui.sidebar import Sidebar
 from guisync.ui.theme import Tone
@@ -51,6 +53,10 @@ class MainWindow(QMainWindow):
         self.sidebar.add_wanted.connect(self._ask_for_pair)
         self.new_pair.created.connect(self.open_pair)
         self.new_pair.cancelled.connect(self._show_any)
+        self._importing = Importing(home, self)
+        self._importing.added.connect(lambda pair: self.sidebar.select(self._add(pair)))
+        self._importing.failed.connect(self.notice.complain)
+        self.new_pair.import_wanted.connect(self._importing.start)
         self.tray = Tray(self._controllers, self)
         self.tray.open_wanted.connect(self.raise_at)
         self.tray.quit_wanted.connect(self.quit)
@@ -81,6 +87,7 @@ class MainWindow(QMainWindow):
         appearance = ""
         try:
             appearance = self._home.setting("appearance")
+            self.restoreGeometry(QByteArray.fromHex(self._home.setting("geometry").encode()))
             for pair in self._home.pairs():
                 self._add(pair)
         except GuisyncError as error:
@@ -151,6 +158,7 @@ class MainWindow(QMainWindow):
             return made
 
         self._add_action = action("&Add pair…", "Ctrl+N", self._ask_for_pair)
+        self._import_action = action("&Import pairs…", "", self._importing.start)
         self._quit_action = action("&Quit", "Ctrl+Q", self.quit)
         self._login_action = action("Start at &login", "", self._set_start_at_login)
         self._login_action.setCheckable(True)
@@ -164,6 +172,8 @@ class MainWindow(QMainWindow):
             )
             choice.setCheckable(True)
             view.addAction(group.addAction(choice))
+        about = action("&About guisync", "", partial(show_about, self))
+        self.menuBar().addMenu("&Help").addAction(about)
 
     def _choose_appearance(self, appearance: str) -> None:
         theme.apply(appearance)
@@ -176,7 +186,14 @@ class MainWindow(QMainWindow):
         """Each page has actions of its own, and only those of the one in view are offered."""
         page = self.page
         own = page.menu_actions if page else []
-        _fill(self._pair_menu, [[self._add_action], *own, [self._login_action, self._quit_action]])
+        _fill(
+            self._pair_menu,
+            [
+                [self._add_action, self._import_action],
+                *own,
+                [self._login_action, self._quit_action],
+            ],
+        )
         _fill(self._edit_menu, page.plan_view.edit_actions.groups if page else [])
         self._edit_menu.menuAction().setEnabled(page is not None)
         for old in self.sidebar.list.actions():
@@ -228,6 +245,8 @@ class MainWindow(QMainWindow):
             self._add_new_pairs()
 
     def hideEvent(self, event: QHideEvent) -> None:
+        with suppress(GuisyncError):
+            self._home.save_setting("geometry", self.saveGeometry().data().hex())
         self._follow()
 
     def closeEvent(self, event: QCloseEvent) -> None:

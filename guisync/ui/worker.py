@@ -1,6 +1,6 @@
 """The worker thread: jobs run off the window's thread, one after another."""
 
-import logging
+import sys
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class _Thread(QThread):
         except (GuisyncError, CancelledError) as error:
             self.error = error
         except Exception as error:
-            logging.getLogger("guisync").exception("A job failed")
+            sys.excepthook(*sys.exc_info())
             self.error = GuisyncError(
                 f"guisync met an error that it did not expect ({error!r}).",
                 "Whatever it replaced or deleted is among the old versions.",

@@ -19,6 +19,7 @@ _BLANK = Pair("", ("", ""))
 class NewPairPage(QWidget):
     created = Signal(Pair)
     cancelled = Signal()
+    import_wanted = Signal()
 
     def __init__(self, home: Home) -> None:
         super().__init__()
@@ -35,7 +36,12 @@ class NewPairPage(QWidget):
         self._create = button("Pair and compare", self._submit, role="primary")
         form = QWidget(maximumWidth=110 * self.fontMetrics().horizontalAdvance("x"))
         heading = column(self._title, invitation, spacing=4)
-        buttons = row(STRETCH, self._cancel, self._create)
+        buttons = row(
+            button("Import from FreeFileSync or Unison…", self.import_wanted.emit),
+            STRETCH,
+            self._cancel,
+            self._create,
+        )
         form.setLayout(
             column(STRETCH, heading, self.basics, self.notice, buttons, STRETCH, spacing=20)
         )

@@ -1,0 +1,1 @@
+"""Making pairs of the jobs of other synchronizers."""

@@ -1,0 +1,71 @@
+"""From a job file to stored pairs. No folder is touched, and nothing is synced."""
+
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from guisync.content.text import decode_text
+from guisync.engine.home import Home
+from guisync.engine.importing.found import Found
+from guisync.engine.importing.freefilesync import read_job
+from guisync.engine.importing.unison import read_profile
+from guisync.errors import BadInputError, explain_os_error
+from guisync.store.pairs import Pair
+from guisync.wording import quoted
+
+_LARGEST = 1 << 20
+_MOST_PAIRS = 200
+
+
+class Imported(NamedTuple):
+    pairs: list[Pair]
+    left_out: list[str]
+
+
+def import_pairs(home: Home, file: str) -> Imported:
+    found, pairs = _read(Path(file)), []
+    for locations, options in found.pairs:
+        try:
+            for location in locations:
+                _check_usable(location)
+            pairs.append(home.save(home.completed(Pair("", locations, options=options))))
+        except BadInputError as error:
+            found.left_out.append(f"A pair is left out. {error}")
+    return Imported(pairs, list(dict.fromkeys(found.left_out)))
+
+
+def _check_usable(location: str) -> None:
+    if not (location.startswith("ssh://") or os.path.isabs(os.path.expanduser(location))):
+        raise BadInputError(
+            f"{quoted(location)} is not a full path on this computer.", "Add it by hand."
+        )
+
+
+def _read(path: Path) -> Found:
+    def read_beside(name: str) -> str | None:
+        candidates = (path.parent / f"{Path(name).name}{ending}" for ending in ("", ".prf"))
+        return next((_text_of(file) for file in candidates if file.is_file()), None)
+
+    try:
+        text = _text_of(path).strip()
+        found = read_job(text) if text.startswith("<") else read_profile(text, read_beside)
+        if not 0 < len(found.pairs) <= _MOST_PAIRS:
+            raise ValueError(f"it must have from 1 to {_MOST_PAIRS} pairs of folders")
+    except OSError as error:
+        raise BadInputError(
+            f"{quoted(str(path))} cannot be read.", explain_os_error(error)
+        ) from error
+    except (ValueError, RecursionError) as error:
+        raise BadInputError(
+            f"{quoted(str(path))} cannot be imported: {error}.",
+            "Choose a FreeFileSync job (.ffs_gui, .ffs_batch) or a Unison profile (.prf).",
+        ) from error
+    return found
+
+
+def _text_of(path: Path) -> str:
+    with open(path, "rb") as file:
+        data = file.read(_LARGEST + 1)
+    if len(data) > _LARGEST:
+        raise ValueError(f"it is larger than {_LARGEST >> 20} MiB")
+    return decode_text(data)

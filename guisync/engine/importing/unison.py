@@ -1,0 +1,100 @@
+"""Reading a Unison profile, .prf."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+from guisync.engine.importing.found import Found
+from guisync.planning.options import Mode, Options, Policy
+from guisync.wording import quoted
+
+# They are about Unison's own ways, and change nothing about what is synced.
+_BESIDE_THE_POINT = re.compile(
+    r"auto|batch|confirmbigdel|contactquietly|dumbtty|fastcheck|key|label|log|logfile|"
+    r"maxthreads|retry|silent|sort\w+|terse|times|ui"
+)
+_INCLUDE = re.compile(r"(?:include|source)\??\s+([^=]+)")
+_ALTERNATIVES = re.compile(r"\{([^{}]*)\}")
+_MOST_ALTERNATIVES = 200
+
+
+def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Found:
+    """`read_beside` gives the text of an included profile. Raises ValueError."""
+    found = Found()
+    settings = list(_settings(text, read_beside, found, set()))
+    roots = [value for name, value in settings if name == "root"]
+    if len(roots) != 2:
+        raise ValueError("it does not name two roots")
+    forced = next((v for name, v in settings if name == "force" and v in roots), None)
+    roots.sort(key=lambda root: root != forced)
+    options = Options(mode=Mode.MIRROR if forced else Mode.TWO_WAY)
+    policies = {
+        roots[0]: Policy.A,
+        roots[1]: Policy.B,
+        "newer": Policy.NEWER,
+        "older": Policy.OLDER,
+    }
+    rules: dict[str, list[str]] = {"ignore": [], "ignorenot": []}
+    for name, value in settings:
+        if name in rules and (patterns := _patterns(value)):
+            rules[name] += patterns
+        elif name == "prefer" and value in policies:
+            options = replace(options, on_conflict=policies[value])
+        elif name == "copyonconflict":
+            options = replace(options, keep_loser=value == "true")
+        elif name == "path":
+            found.left_out.append(f"Everything is synced, not only {quoted(value)}.")
+        elif (
+            name != "root"
+            and (name, value) != ("force", forced)
+            and not _BESIDE_THE_POINT.fullmatch(name)
+        ):
+            found.left_out.append(f"{quoted(f'{name} = {value}')} is left out.")
+    ignore = (*rules["ignore"], *(f"!{rule}" for rule in rules["ignorenot"]))
+    found.pairs.append(
+        ((_location(roots[0]), _location(roots[1])), replace(options, ignore=ignore))
+    )
+    return found
+
+
+def _settings(
+    text: str, read_beside: Callable[[str], str | None], found: Found, seen: set[str]
+) -> Iterator[tuple[str, str]]:
+    for line in map(str.strip, text.split("\n")):
+        if include := _INCLUDE.fullmatch(line):
+            name = include[1]
+            inner = "" if name in seen else read_beside(name)
+            seen.add(name)
+            if inner is None:
+                found.left_out.append(
+                    f"The included profile {quoted(name)} is not beside this one."
+                )
+            yield from _settings(inner or "", read_beside, found, seen)
+        elif line and not line.startswith("#"):
+            name, _, value = line.partition("=")
+            yield name.strip(), value.strip()
+
+
+def _location(root: str) -> str:
+    """In Unison an absolute path on another machine follows a second slash."""
+    if remote := re.fullmatch(r"(ssh://[^/]+)/?(.*)", root):
+        return remote[1] + (remote[2] if remote[2].startswith("/") else f"/~/{remote[2]}")
+    return root
+
+
+def _patterns(specification: str) -> list[str]:
+    kind, _, pattern = specification.partition(" ")
+    start = {"Name": "**/", "Path": "/", "BelowPath": "/"}.get(kind)
+    spellings = list(islice(_spelled_out(pattern.strip()), _MOST_ALTERNATIVES + 1))
+    usable = start and len(spellings) <= _MOST_ALTERNATIVES
+    return [f"{start}{spelling}" for spelling in spellings if spelling] if usable else []
+
+
+def _spelled_out(pattern: str) -> Iterator[str]:
+    group = _ALTERNATIVES.search(pattern)
+    if group is None:
+        yield pattern
+        return
+    for choice in group[1].split(","):
+        yield from _spelled_out(pattern[: group.start()] + choice + pattern[group.end() :])

@@ -1,0 +1,40 @@
+"""An error that nobody expected, on any thread, is logged and shown with a report to copy."""
+
+import sys
+import threading
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QWidget
+
+from guisync.system.log import LOG_NAME, log_unexpected
+from guisync.ui.desktop.text_dialog import TextDialog
+from guisync.wording import printable
+
+_TITLE = "Something went wrong"
+
+
+class Mishaps(QObject):
+    _happened = Signal(str)
+
+    def __init__(self, window: QWidget, folder: Path) -> None:
+        super().__init__(window)
+        self._window, self._folder = window, folder
+        self._shown: set[str] = set()
+        self._happened.connect(self._show, Qt.ConnectionType.QueuedConnection)
+        sys.excepthook = lambda kind, error, trace: self._note(error)
+        threading.excepthook = lambda about: self._note(about.exc_value)
+
+    def _note(self, error: BaseException | None) -> None:
+        if error:
+            self._happened.emit(log_unexpected(self._folder, error))
+
+    def _show(self, report: str) -> None:
+        # An error in painting, say, would come again with every dialog.
+        if report not in self._shown:
+            self._shown.add(report)
+            sentence = (
+                "This is a fault in guisync. Whatever it replaced or deleted is among the old "
+                f"versions. This report is also in {printable(str(self._folder / LOG_NAME))}."
+            )
+            TextDialog(self._window, _TITLE, sentence, report).open()

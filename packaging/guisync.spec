@@ -1,0 +1,30 @@
+# The standalone bundle, for PyInstaller. It has been built on Linux only.
+import sys
+from pathlib import Path
+
+project = Path(SPECPATH).parent
+found = Analysis(
+    [str(project / "packaging/frozen_start.py")],
+    pathex=[str(project)],
+    datas=[(str(project / "resources"), "guisync/resources"), (str(project / "LICENSE"), ".")],
+    # readline is under the GPL. The rest is drawn in by optional imports, and never used.
+    excludes=["readline", "tkinter", "pytest", "hypothesis", "mypy", "setuptools", "rich"],
+)
+code = PYZ(found.pure)
+
+# By name: whether it has a console, where the system tells the two kinds apart.
+programs = {"guisync": False, "guisync-askpass": False}
+if sys.platform == "win32":
+    programs["guisync-cli"] = True
+utf8 = [("X utf8", None, "OPTION")]
+bundle = COLLECT(
+    *(
+        EXE(code, found.scripts, utf8, name=name, console=console, exclude_binaries=True)
+        for name, console in programs.items()
+    ),
+    found.binaries,
+    found.datas,
+    name="guisync",
+)
+if sys.platform == "darwin":
+    BUNDLE(bundle, name="guisync.app", bundle_identifier="app.guisync.guisync")

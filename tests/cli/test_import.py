@@ -1,0 +1,96 @@
+import pytest
+
+from guisync.planning.options import Policy
+
+TREE = {
+    "keep.txt": "1",
+    "a.tmp": "2",
+    "deep/b.tmp": "3",
+    "deep/cache/c": "4",
+    "cache/d": "5",
+    "top only/e": "6",
+    "deep/top only/f": "7",
+    "dear.tmp": "8",
+}
+
+
+def job(pair, directions="<Variant>Mirror</Variant>", more=""):
+    return f"""<?xml version="1.0" encoding="utf-8"?>
+<FreeFileSync XmlType="GUI"><Synchronize>{directions}</Synchronize>
+<Filter><Include><Item>*</Item></Include><Exclude><Item>*.tmp</Item>
+<Item>*\\cache\\ | \\top only\\</Item></Exclude><SizeMin Unit="None">0</SizeMin></Filter>
+<FolderPairs><Pair><Left>{pair.a}</Left><Right>{pair.b}</Right></Pair>{more}</FolderPairs>
+<PostSyncCommand>shutdown</PostSyncCommand></FreeFileSync>"""
+
+
+def files(folder):
+    return sorted(path for path in folder.tree() if not path.endswith("/"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_job_syncs_what_it_did_before(guisync, pair, tmp_path, encoding):
+    pair.a.fill(TREE)
+    elsewhere = "<Pair><Left>%UserProfile%</Left><Right>sftp://host/x</Right></Pair>"
+    (file := tmp_path / "job.ffs_gui").write_text(
+        job(pair, more=elsewhere), encoding, newline="\r\n"
+    )
+    ran = guisync("import", file, "--json")
+    assert [p["mode"] for p in ran.json["pairs"]] == ["mirror"]
+    assert (ran.status, pair.b.tree()) == (1, {})
+    assert "The command “shutdown” is not run." in ran.json["left_out"]
+    assert "“%UserProfile%” is not a full path" in ran.err
+    guisync("sync", "Laptop")
+    assert files(pair.b) == ["deep/top only/f", "keep.txt"]
+
+
+@pytest.mark.parametrize(
+    ("directions", "mode"),
+    [
+        (
+            '<Differences LeftOnly="right" LeftNewer="right" RightNewer="right" '
+            'RightOnly="right"/>',
+            "mirror",
+        ),
+        (
+            '<Changes><Left Create="right" Update="right" Delete="right"/>'
+            '<Right Create="left" Update="left" Delete="left"/></Changes>',
+            "two-way",
+        ),
+        ("<Variant>Custom</Variant>", "update"),
+    ],
+)
+def test_directions_become_a_mode(guisync, pair, tmp_path, directions, mode):
+    (file := tmp_path / "job.ffs_batch").write_text(job(pair, directions))
+    assert guisync("import", file, "--json").json["pairs"][0]["mode"] == mode
+
+
+def test_a_profile_with_an_include(guisync, pair, tmp_path, home):
+    pair.a.fill(TREE)
+    (tmp_path / "common.prf").write_text("ignore = Name {*.tmp,cache}\ninclude common\n")
+    (file := tmp_path / "mine.prf").write_text(
+        f"# mine\nroot = {pair.b}\nroot = {pair.a}\nforce = {pair.a}\ninclude common\nbatch = "
+        "true\n"
+        "ignore = Path top only\nignorenot = Name dear.tmp\nprefer = newer\nignore = Regex x+\n"
+    )
+    assert guisync("import", file, "--json").json["left_out"] == [
+        "“ignore = Regex x+” is left out."
+    ]
+    assert home.pairs()[0].options.on_conflict is Policy.NEWER
+    guisync("sync", "Laptop")
+    assert files(pair.b) == ["dear.tmp", "deep/top only/f", "keep.txt"]
+
+
+@pytest.mark.parametrize(("root", "location"), [("h//srv", "h/srv"), ("me@h/docs", "me@h/~/docs")])
+def test_roots_on_other_machines(guisync, pair, tmp_path, root, location):
+    (file := tmp_path / "mine.prf").write_text(f"root = {pair.a}\nroot = ssh://{root}\n")
+    assert guisync("import", file, "--json").json["pairs"][0]["b"] == f"ssh://{location}"
+
+
+@pytest.mark.parametrize(
+    "text", ["", "<Free", "<a/>", "<!DOCTYPE a><a/>", "root = /a", "#" * 2**21], ids=range(6)
+)
+def test_what_is_no_job_is_refused(guisync, tmp_path, home, text):
+    (file := tmp_path / "job").write_text(text)
+    ran = guisync("import", file)
+    assert (ran.status, home.pairs()) == (2, [])
+    assert "cannot be imported" in ran.err

@@ -1,0 +1,47 @@
+import sys
+import threading
+
+from PySide6.QtWidgets import QApplication, QLineEdit
+
+from guisync.ui.desktop.mishaps import Mishaps
+from guisync.ui.main_window import MainWindow
+
+
+def test_the_size_of_the_window_is_remembered(user):
+    user.start()
+    user.window.resize(790, 700)
+    user.quit()
+    window = MainWindow(user.home)
+    assert window.size().toTuple() == (790, 700)
+    window.deleteLater()
+
+
+def test_about_lists_the_licences(user):
+    user.start()
+    user.pick_from_menu_bar("Help", "About")
+    assert "Qt and PySide6: LGPL" in user.dialog.text.toPlainText()
+
+
+def test_an_unexpected_error_gives_a_report_to_copy(user, pair, monkeypatch):
+    for module in (sys, threading):
+        monkeypatch.setattr(module, "excepthook", module.excepthook)
+    user.start(pair)
+    Mishaps(user.window, user.home.folder)
+    user.page.controller.worker.submit(lambda _: 1 / 0, print)
+    user.wait()
+    user.click("Copy", within=user.dialog)
+    report = QApplication.clipboard().text()
+    assert "ZeroDivisionError" in report
+    assert report in (user.home.folder / "guisync.log").read_text()
+
+
+def test_a_profile_is_imported(user, pair, tmp_path):
+    (file := tmp_path / "mine.prf").write_text(f"root = {pair.a}\nroot = {pair.b}\nowner = true")
+    user.start()
+    user.click("Import")
+    user.type(user.dialog.findChild(QLineEdit, "fileNameEdit"), str(file))
+    if popup := QApplication.activePopupWidget():
+        popup.hide()
+    user.click("Open", within=user.dialog)
+    assert "“owner = true” is left out." in user.dialog.text.toPlainText()
+    assert user.page.controller.pair.locations == (str(pair.a), str(pair.b))
