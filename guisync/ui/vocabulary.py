@@ -53,3 +53,7 @@ def steps_summary(actions: Iterable[Action]) -> str:
 
 def paths_of(action: Action) -> str:
     return action.path if action.origin is None else f"{action.origin}  →  {action.path}"
+
+
+def place_icon(location: str) -> str:
+    return {"ssh": "server", "rclone": "cloud"}.get(location.partition(":")[0], "folder")

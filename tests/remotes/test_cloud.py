@@ -3,7 +3,7 @@ import time
 import pytest
 
 from guisync.engine.locations import normalised
-from guisync.errors import BadInputError, StoppedError, UnreachableError
+from guisync.errors import BadInputError, StaleError, StoppedError, UnreachableError
 from guisync.planning.decision import Status
 from guisync.replicas.cloud.rclone import Rclone, rclone
 from tests.support.pairs import OnTick
@@ -40,6 +40,7 @@ def test_a_move_transfers_nothing(pair, monkeypatch):
     assert set(copied) == {"", ".guisync/cloud.json"}
 
 
+@pytest.mark.parametrize("pair", ["webdav"], indirect=True)  # S3 tries again for half a minute
 def test_a_server_that_goes_away_in_a_run_loses_nothing(pair, clouds):
     pair.start({"edited": "old", "stays": "here"})
     pair.a.fill({"edited": "new content", "new": "file"})
@@ -54,6 +55,29 @@ def test_a_server_that_goes_away_in_a_run_loses_nothing(pair, clouds):
         clouds.start(pair.kind)
     pair.synced_steps()
     assert pair.agreed_tree() == {"edited": "new content", "new": "file", "stays": "here"}
+
+
+@pytest.mark.parametrize("changes", range(1, 10))
+def test_a_cut_after_any_change_is_mended_by_the_next_run(pair, monkeypatch, changes):
+    pair.start({"trip/1": "one", "trip/2": "second", "x": "1", "y": "22", "edit": "old"})
+    pair.a.rename("trip", "Iceland")
+    pair.a.rotate("x", "y")
+    pair.a.write("edit", "edited")
+    wanted, preview, made, call = pair.a.tree(), pair.preview(), [], Rclone.call
+
+    def cutting(self, method, **parameters):
+        if len(made) >= changes:
+            raise StaleError("rclone says: dial tcp: connection refused.")
+        if "move" in method or method.endswith("mkdir"):
+            made.append(method)
+        return call(self, method, **parameters)
+
+    monkeypatch.setattr(Rclone, "call", cutting)
+    pair.sync(preview)
+    monkeypatch.setattr(Rclone, "call", call)
+    assert len(made) == changes
+    pair.synced_steps()
+    assert (pair.conflicts(), pair.agreed_tree()) == ([], wanted)
 
 
 def test_a_listing_that_is_cut_short_is_not_taken_for_deletions(pair, monkeypatch):

@@ -27,7 +27,7 @@ _UPLOADS_AT_ONCE = 4
 
 class CloudReplica(IndexedReplica):
     def __init__(self, location: str, home: Path) -> None:
-        self._cloud = CloudStorage(location)
+        self._cloud = CloudStorage(location, self._note_folder_move)
         super().__init__(self._cloud, home)
         with self._cloud.reaching():
             self._cloud.check_listable()
@@ -63,7 +63,18 @@ class CloudReplica(IndexedReplica):
     def _find_abilities(self) -> Abilities:
         if not self._cloud.holds_empty_folders:
             self._cloud.imagined = self._folders_without_files()
+        for origin, target in self._index.fact("folder_moves", {}).items():
+            with suppress(StaleError):
+                self._cloud.move_contents(origin, target)
+            self._cloud.check_root()
+            # Once only: by a later run the old name may be in use again.
+            self._note_folder_move(origin, None)
         return self._cloud.abilities
+
+    def _note_folder_move(self, origin: str, target: str | None) -> None:
+        """One that is cut short is finished on opening, or its two halves would conflict."""
+        moves = self._index.fact("folder_moves", {}) | {origin: target}
+        self._index.set_facts(folder_moves={old: new for old, new in moves.items() if new})
 
     def _indexed_paths(self) -> dict[str, Kind]:
         kinds: dict[str, Kind] = {}

@@ -5,7 +5,7 @@ import os
 import stat
 import tempfile
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import Any
@@ -35,8 +35,10 @@ class CloudStorage(Storage):
         "Google Docs. `rclone dedupe` settles duplicates."
     )
 
-    def __init__(self, location: str) -> None:
+    def __init__(self, location: str, note_folder_move: Callable[[str, str | None], None]) -> None:
+        """`note_folder_move` is told where a folder is going, and None when all of it is there."""
         super().__init__(location)
+        self.note_folder_move = note_folder_move
         self._fs, self._rclone = remote_of(location), rclone()
         self._lost: StaleError | None = None
         with self.reaching():
@@ -244,7 +246,14 @@ class CloudStorage(Storage):
             raise FileExistsError(errno.EEXIST, target)
         if found.kind is not Kind.FOLDER:
             self._transfer("operations/movefile", (self._fs, origin), (self._fs, target))
-        elif self.holds_empty_folders:
+        else:
+            self.note_folder_move(origin, target)
+            self.move_contents(origin, target)
+        self._imagine(parent_path(origin))
+
+    def move_contents(self, origin: str, target: str) -> None:
+        """Move a folder, or what is left of it. In most remotes that goes file by file."""
+        if self.holds_empty_folders and self.look(origin):
             inside = self._fs if self._fs.endswith((":", "/")) else f"{self._fs}/"
             self._request(
                 "sync/move",
@@ -252,22 +261,21 @@ class CloudStorage(Storage):
                 dstFs=inside + target,
                 createEmptySrcDirs=True,
                 deleteEmptySrcDirs=True,
+                _config={"IgnoreExisting": True},
             )
             with suppress(OSError):
                 self._call("operations/rmdir", remote=origin)
         else:
-            for path, inner in list(self.walk(origin)):
-                if inner.kind is not Kind.FOLDER:
-                    self._transfer(
-                        "operations/movefile",
-                        (self._fs, path),
-                        (self._fs, target + path[len(origin) :]),
-                    )
+            taken = dict(self.walk(target))
+            for path, found in list(self.walk(origin)):
+                if (
+                    found.kind is not Kind.FOLDER
+                    and (new := target + path[len(origin) :]) not in taken
+                ):
+                    self._transfer("operations/movefile", (self._fs, path), (self._fs, new))
             moved = self._imagined_from(origin)
-            self.imagined = (self.imagined - moved) | {
-                target + path[len(origin) :] for path in moved
-            }
-        self._imagine(parent_path(origin))
+            self.imagined = (self.imagined - moved) | {target + p[len(origin) :] for p in moved}
+        self.note_folder_move(origin, None)
 
     def _imagine(self, folder: str) -> None:
         while folder and not self.holds_empty_folders:

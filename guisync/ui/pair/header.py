@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController
 from guisync.ui.theme import Tone
-from guisync.ui.vocabulary import MODES
+from guisync.ui.vocabulary import MODES, place_icon
 from guisync.ui.widgets import ElidedLabel, Picture, caption, column, frame, row, tooltip
 from guisync.wording import printable, quoted
 
@@ -20,12 +20,10 @@ class Header(QWidget):
         self._controller = controller
         self._names = [ElidedLabel(role="strong") for _ in range(2)]
         self._paths = [ElidedLabel(role="quiet") for _ in range(2)]
+        self._pictures = [Picture(24) for _ in range(2)]
         a, b = (
-            frame(
-                "card",
-                row(Picture(24, "folder", Tone.RENAME), column(name, path, spacing=0), margin=6),
-            )
-            for name, path in zip(self._names, self._paths, strict=True)
+            frame("card", row(picture, column(name, path, spacing=0), margin=6))
+            for picture, name, path in zip(self._pictures, self._names, self._paths, strict=True)
         )
         self.mode_button = _tool_button()
         self.mode_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -42,6 +40,7 @@ class Header(QWidget):
     def refresh(self) -> None:
         pair = self._controller.pair
         for side, label in enumerate(self._controller.labels):
+            self._pictures[side].show_icon(place_icon(pair.locations[side]), Tone.RENAME)
             self._names[side].setText(printable(label))
             self._paths[side].setText(printable(pair.locations[side]))
         words = MODES[pair.options.mode]

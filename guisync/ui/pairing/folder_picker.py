@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFileDialog, QFrame, QLineEdit
 from guisync.engine.locations import is_remote
 from guisync.ui.pairing.remote_dialog import CloudDialog, RemoteDialog, SshDialog
 from guisync.ui.theme import Tone
+from guisync.ui.vocabulary import place_icon
 from guisync.ui.widgets import STRETCH, Label, Picture, button, column, restyle, row
 from guisync.wording import printable
 
@@ -53,9 +54,8 @@ class FolderPicker(QFrame):
 
     def _take(self, path: str) -> None:
         self._path = path
-        icon = {"ssh": "server", "rclone": "cloud"}.get(path.partition(":")[0], "folder")
         self._picture.show_icon(
-            *((icon, Tone.RENAME) if path else ("folder-plus-outline", Tone.QUIET))
+            *((place_icon(path), Tone.RENAME) if path else ("folder-plus-outline", Tone.QUIET))
         )
         self.changed.emit()
 
