@@ -141,7 +141,8 @@ def test_on_battery_large_files_wait(kept, pair, monkeypatch):
     kept.conditions = Conditions(on_battery=True)
     time.sleep(0.5)
     pair.a.fill({"large": "x" * 11, "small": "x"})
-    eventually(lambda: kept.keeper.standing.reason is Reason.POWER)
+    # The small file may be too fresh for the run that first holds back the large one.
+    eventually(lambda: kept.steps and kept.keeper.standing.reason is Reason.POWER)
     assert (pair.b.tree(), kept.keeper.standing.unsynced) == ({"small": "x"}, True)
     kept.conditions = Conditions()
     kept.agrees()
