@@ -115,6 +115,8 @@ def _style_sheet() -> str:
         for tone in Tone
     )
     return f"""
+        /* Where the desktop shows no notifications, Qt's own is always pale yellow. */
+        QBalloonTip QLabel {{ color: black; }}
         QLabel[role="title"] {{ font-size: {QApplication.font().pointSize() + 8}pt; }}
         QLabel[role="strong"] {{ font-weight: 600; }}
         QLabel[role="quiet"] {{ color: {rgba(Tone.QUIET, 255)}; }}
