@@ -19,6 +19,10 @@ Tick = Callable[[int, int], None]
 askpass: ContextVar[str] = ContextVar("askpass", default="")
 
 
+def no_tick(items: int, size: int) -> None:
+    pass
+
+
 @dataclass(frozen=True)
 class Identity:
     # Every UUID that this folder has had. The last is its present one.

@@ -31,8 +31,8 @@ class CloudReplica(IndexedReplica):
         super().__init__(self._cloud, home)
         with self._cloud.reaching():
             self._cloud.check_listable()
-            self._mark = self._read_mark()
-        self._state = self._state_for(self._mark) if self._mark else None
+            mark = self._read_mark()
+        self._state = self._state_for(mark) if mark else None
 
     def _read_mark(self) -> str:
         data = self.read_small_file(_MARKER, 4096)

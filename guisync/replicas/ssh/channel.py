@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from guisync.content.pieces import Piece, Reuse, Verify
 from guisync.errors import StaleError, explain_os_error
+from guisync.replicas.protocol import Tick, no_tick
 
 VERSION = 1
 GREETING = b"guisync serve, protocol "
@@ -35,7 +36,7 @@ class Channel:
         self._writing = threading.Lock()
         self._closed = threading.Event()
         self._blocked_since: dict[str, float] = {}
-        self.on_tick: Callable[[int, int], None] = lambda items, size: None
+        self.on_tick: Tick = no_tick
         self.sent = self.received = 0
 
     def keep_alive(self) -> None:

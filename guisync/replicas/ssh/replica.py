@@ -26,6 +26,7 @@ from guisync.replicas.protocol import (
     Staged,
     Surveyed,
     Tick,
+    no_tick,
 )
 from guisync.replicas.ssh import wire
 from guisync.replicas.ssh.address import Address
@@ -36,10 +37,6 @@ from guisync.wording import printable, quoted
 
 Result = TypeVar("Result")
 _ERRORS = (errors.FolderAwayError, errors.BusyError, errors.DamagedStateError)
-
-
-def _no_tick(items: int, size: int) -> None:
-    pass
 
 
 class SshReplica:
@@ -68,7 +65,7 @@ class SshReplica:
             raise
 
     @contextmanager
-    def _talking(self, tick: Tick = _no_tick) -> Iterator[Link]:
+    def _talking(self, tick: Tick = no_tick) -> Iterator[Link]:
         """Whatever ends an exchange half way, the two ends are out of step and the link is done."""
         link = self._link
         if link is None:
@@ -96,7 +93,7 @@ class SshReplica:
         verb: str,
         *arguments: object,
         read: Callable[[Any], Result],
-        tick: Tick = _no_tick,
+        tick: Tick = no_tick,
         then_send: Callable[[Link], None] | None = None,
     ) -> Result:
         for _ in self._unread:
@@ -172,7 +169,7 @@ class SshReplica:
         )
 
     def _ask_for_list(
-        self, verb: str, read: Callable[[list[Any]], Result], tick: Tick = _no_tick
+        self, verb: str, read: Callable[[list[Any]], Result], tick: Tick = no_tick
     ) -> Result:
         """Only what differs from last time crosses the wire."""
         file = self._memo.with_suffix(f".{verb}.1")

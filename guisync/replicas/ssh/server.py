@@ -12,7 +12,7 @@ from guisync.planning.model import Kind, Node
 from guisync.planning.steps import plain_row, step_from
 from guisync.replicas.ignore import LARGEST_IGNORE_FILE, IgnoreRules
 from guisync.replicas.local.replica import LocalReplica
-from guisync.replicas.protocol import Expected, Parcel, Scope, tree_of, unsurveyed_root
+from guisync.replicas.protocol import Expected, Parcel, Scope, no_tick, tree_of, unsurveyed_root
 from guisync.replicas.ssh import wire
 from guisync.replicas.ssh.channel import Channel, drain
 from guisync.replicas.ssh.wire import path_from, plain_bytes
@@ -219,7 +219,7 @@ class Server:
 
         incoming = parcels()
         try:
-            staged = self._replica.stage(incoming, lambda items, size: None)
+            staged = self._replica.stage(incoming, no_tick)
         except StoppedError:
             for _ in incoming:  # the other end listens only when it has sent everything
                 pass
