@@ -9,7 +9,7 @@ from guisync.replicas.local.disk import Disk
 from guisync.system import files
 from tests.support.drives import Drive, permissions_enforced
 from tests.support.folders import Folder
-from tests.support.pairs import TestPair
+from tests.support.pairs import DISKS, TestPair
 from tests.support.servers import Clouds, Sshd
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -77,11 +77,13 @@ def clouds(running_clouds, monkeypatch):
     return running_clouds
 
 
-@pytest.fixture(params=["plain", "swapped", "no inodes", "ssh"])
+@pytest.fixture(params=[*DISKS, "webdav", "s3"])
 def any_pair(request, pair):
-    """For what must hold whichever side is A, without inodes, and on another machine."""
+    """For what must hold whichever side is A, without inodes, over SSH and in the cloud."""
     if request.param == "ssh":
         request.getfixturevalue("ssh_pair")
+    if request.param in ("webdav", "s3"):
+        pair.b = request.getfixturevalue("clouds").folder(request.param)
     pair.swapped = request.param == "swapped"
     if request.param == "no inodes":
         request.getfixturevalue("no_inodes")

@@ -29,6 +29,7 @@ from guisync.errors import (
 )
 from guisync.planning.model import Stat, parent_path
 from guisync.planning.options import Trigger
+from guisync.replicas.attendance import while_waiting
 from guisync.replicas.protocol import Scope
 from guisync.store.pairs import Pair
 from guisync.system import power
@@ -254,6 +255,7 @@ class Keeper:
         monitor, outcome, question = self.monitor, None, ""
         error: GuisyncError | None = None
         assert monitor
+        while_waiting.set(monitor.tick)
         try:
             stored, proposal = travel.made_ready(self._home, self._home.latest(self.standing.pair))
             pair, question = self._overrides(stored), proposal.text if proposal else ""

@@ -1,7 +1,6 @@
 """What the engine asks of a replica. Calls take batches, so a remote one needs few round trips."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -15,8 +14,6 @@ from guisync.replicas.ignore import IgnoreRules
 
 # Reports items and bytes just done. It blocks while paused, and raises CancelledError to cancel.
 Tick = Callable[[int, int], None]
-# A program with which ssh may ask its questions, on this thread. Without one it asks none.
-askpass: ContextVar[str] = ContextVar("askpass", default="")
 
 
 def no_tick(items: int, size: int) -> None:

@@ -58,9 +58,15 @@ class Index:
             return type(default)(json.loads(found[0])) if found else default
 
     def set_facts(self, **facts: object) -> None:
-        values = [(name, json.dumps(value, separators=(",", ":"))) for name, value in facts.items()]
         with self._database.writing() as db:
-            db.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", values)
+            _set_facts(db, facts)
+
+    def forget_all(self, **facts: object) -> None:
+        """Every row. These facts are set in the same stroke."""
+        with self._database.writing() as db:
+            db.execute("DELETE FROM items")
+            summaries.outdate_all(db)
+            _set_facts(db, facts)
 
     def folders(self) -> Indexed:
         with self._database.reading() as db:
@@ -229,6 +235,11 @@ class Index:
     def drop_unused_histories(self) -> None:
         with self._database.writing() as db:
             db.execute("DELETE FROM histories WHERE id NOT IN (SELECT histories FROM items)")
+
+
+def _set_facts(db: sqlite3.Connection, facts: dict[str, object]) -> None:
+    values = [(name, json.dumps(value, separators=(",", ":"))) for name, value in facts.items()]
+    db.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", values)
 
 
 def _histories(db: sqlite3.Connection) -> dict[int, tuple[History, ...]]:

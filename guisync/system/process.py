@@ -3,7 +3,11 @@
 import os
 import shlex
 import shutil
+import signal
+import subprocess
 import sys
+
+_TIME_TO_END = 1.0
 
 
 def restart_unless_names_are_utf8() -> None:
@@ -18,9 +22,9 @@ def split_command(command: str) -> list[str]:
 
 
 def installed_program(name: str) -> str | None:
-    """On the PATH, or where pip put it together with us."""
+    """Where pip put it together with us, or else on the PATH, where it may be much older."""
     beside = os.pathsep.join(map(os.path.dirname, (sys.executable, os.path.realpath(sys.argv[0]))))
-    return shutil.which(name) or shutil.which(name, path=beside)
+    return shutil.which(name, path=beside) or shutil.which(name)
 
 
 def tied_to_us(command: list[str]) -> list[str]:
@@ -34,3 +38,17 @@ def tied_to_us(command: list[str]) -> list[str]:
         "sh",
         *command,
     ]
+
+
+def end_tied(process: "subprocess.Popen[bytes]") -> None:
+    """End what was started through `tied_to_us` in a session of its own, by force if it dawdles."""
+    if process.stdin:
+        process.stdin.close()
+    try:
+        process.wait(_TIME_TO_END)
+    except subprocess.TimeoutExpired:
+        if sys.platform == "win32":
+            process.kill()
+        else:
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()

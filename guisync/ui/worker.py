@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QThread, Signal
 
 from guisync.engine.monitor import Monitor
 from guisync.errors import CancelledError, GuisyncError
-from guisync.replicas.protocol import askpass
+from guisync.replicas.attendance import askpass, while_waiting
 from guisync.system.process import installed_program
 
 Result = TypeVar("Result")
@@ -32,6 +32,7 @@ class _Thread(QThread):
 
     def run(self) -> None:
         askpass.set(installed_program("guisync-askpass") or "")
+        while_waiting.set(self.monitor.tick)
         try:
             self.result = self.job.work(self.monitor)
         except (GuisyncError, CancelledError) as error:

@@ -237,3 +237,17 @@ def test_another_machine_is_watched_and_the_watch_comes_back_after_a_cut(kept, s
     ssh_pair.b.write("while cut off", "two")
     kept.agrees()
     assert ssh_pair.a.tree() == {"renamed there/f": "one", "while cut off": "two"}
+
+
+def test_a_host_that_was_unreachable_is_tried_again(kept, ssh_pair, sshd, monkeypatch, tmp_path):
+    monkeypatch.setattr(schedule, "FIRST_RETRY", 0.1)
+    network = tmp_path / "network is up"
+    client = sshd.script(f'test -e "{network}" || exit 255; exec {sshd.ssh()} "$@"')
+    monkeypatch.setenv("GUISYNC_SSH", client)
+    ssh_pair.a.write("file", "x")
+    kept.start("on-a-timer", wait=False)
+    eventually(lambda: kept.keeper.standing.reason is Reason.AWAY)
+    assert kept.keeper.standing.trouble == ""
+    network.touch()
+    kept.agrees()
+    assert ssh_pair.b.tree() == {"file": "x"}

@@ -2,6 +2,8 @@ import os
 
 import pytest
 
+from tests.support.pairs import on_disks
+
 
 def test_copies_keep_times_and_permissions(pair):
     pair.a.fill({"dir/run.sh": "echo", "link": "-> dir/run.sh", "dangling": "-> /nowhere"})
@@ -16,6 +18,7 @@ def test_copies_keep_times_and_permissions(pair):
         assert (pair.b / path).lstat().st_mtime_ns == (pair.a / path).lstat().st_mtime_ns
 
 
+@on_disks
 def test_a_change_of_permissions_copies_nothing(any_pair):
     any_pair.start({"dir/f": "one"})
     (any_pair.a / "dir/f").chmod(0o755)
@@ -24,6 +27,7 @@ def test_a_change_of_permissions_copies_nothing(any_pair):
     assert (any_pair.b.mode("dir/f"), any_pair.a.mode("dir")) == (0o755, 0o700)
 
 
+@on_disks
 def test_permissions_here_and_an_edit_there_combine(any_pair):
     any_pair.start({"f": "one"})
     (any_pair.a / "f").chmod(0o755)
@@ -33,6 +37,7 @@ def test_permissions_here_and_an_edit_there_combine(any_pair):
     assert any_pair.a.mode("f") == any_pair.b.mode("f") == 0o755
 
 
+@on_disks
 def test_two_changes_of_permissions_combine(any_pair):
     any_pair.start({"f": "one"})
     (any_pair.a / "f").chmod(0o744)
@@ -49,6 +54,7 @@ def test_permissions_that_differ_from_the_start(pair, mode, steps):
     assert pair.synced_steps(mode=mode) == steps
 
 
+@on_disks
 def test_a_link_that_points_elsewhere_is_updated(any_pair):
     any_pair.start({"link": "-> one"})
     any_pair.a.delete("link")

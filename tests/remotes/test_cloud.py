@@ -1,3 +1,4 @@
+import shutil
 import time
 
 import pytest
@@ -18,8 +19,8 @@ def pair(request, pair, clouds):
 def tamper_with_listing(monkeypatch, change):
     call = Rclone.call
 
-    def tampering(self, method, **parameters):
-        reply = call(self, method, **parameters)
+    def tampering(self, method, *tick, **parameters):
+        reply = call(self, method, *tick, **parameters)
         return {"list": change(reply["list"])} if "_filter" in parameters else reply
 
     monkeypatch.setattr(Rclone, "call", tampering)
@@ -31,13 +32,14 @@ def test_a_move_transfers_nothing(pair, monkeypatch):
     pair.a.rename("trip", "Iceland")
     copied, call = [], Rclone.call
 
-    def noting(self, method, **parameters):
-        copied.append(parameters["srcRemote"] if method == "operations/copyfile" else "")
-        return call(self, method, **parameters)
+    def noting(self, method, *tick, **parameters):
+        if method == "operations/copyfile":
+            copied.append({parameters["srcRemote"], parameters["dstRemote"]})
+        return call(self, method, *tick, **parameters)
 
     monkeypatch.setattr(Rclone, "call", noting)
     assert pair.synced_steps() == ["b: move trip -> Iceland"]
-    assert set(copied) == {"", ".guisync/cloud.json"}
+    assert all(".guisync/cloud.json" in paths for paths in copied)
 
 
 @pytest.mark.parametrize("pair", ["webdav"], indirect=True)  # S3 tries again for half a minute
@@ -65,12 +67,12 @@ def test_a_cut_after_any_change_is_mended_by_the_next_run(pair, monkeypatch, cha
     pair.a.write("edit", "edited")
     wanted, preview, made, call = pair.a.tree(), pair.preview(), [], Rclone.call
 
-    def cutting(self, method, **parameters):
+    def cutting(self, method, *tick, **parameters):
         if len(made) >= changes:
             raise StaleError("rclone says: dial tcp: connection refused.")
         if "move" in method or method.endswith("mkdir"):
             made.append(method)
-        return call(self, method, **parameters)
+        return call(self, method, *tick, **parameters)
 
     monkeypatch.setattr(Rclone, "call", cutting)
     pair.sync(preview)
@@ -104,6 +106,42 @@ def test_duplicate_names_are_reported_and_left_alone(pair, monkeypatch):
     preview = pair.preview()
     assert pair.steps(preview) == []
     assert "Several things have this name" in pair.held(preview, Status.UNTOUCHED)["twice"]
+
+
+def test_a_cloud_put_back_from_a_backup_undoes_nothing(pair, tmp_path):
+    pair.b.write("made there", "old")
+    pair.sync()
+    pair.start({"edited": "old", "same": "always"})
+    shutil.copytree(pair.b.root, tmp_path / "backup")
+    pair.a.fill({"edited": "newer", "new": "file"})
+    pair.b.write("made there", "newer too")
+    pair.sync()
+    newer = pair.agreed_tree()
+    shutil.rmtree(pair.b.root)
+    shutil.copytree(tmp_path / "backup", pair.b.root)
+    assert "put back to an earlier state" in pair.preview().notices[0]
+    assert pair.synced_steps() == ["b: copy new"]
+    assert pair.a.tree() == newer
+    assert pair.conflicts() == ["both-created"] * 2
+
+
+def test_a_request_may_take_longer_than_rclone_would_allow(pair, monkeypatch):
+    for direction in ("READ", "WRITE"):
+        monkeypatch.setenv(f"RCLONE_RC_SERVER_{direction}_TIMEOUT", "1ms")
+    pair.a.write("file", "x")
+    assert pair.synced_steps() == ["b: copy file"]
+
+
+def test_a_folder_move_that_is_taken_up_again_overwrites_nothing(pair, home):
+    pair.start({"old/taken": "from the old folder", "old/free": "2", "new/taken": "was here"})
+    with pair.connected() as connection:
+        connection.replicas[1]._note_folder_move("old", "new")
+    pair.preview()
+    assert pair.b.tree() == {
+        "old/taken": "from the old folder",
+        "new/free": "2",
+        "new/taken": "was here",
+    }
 
 
 def test_only_we_can_give_orders_to_rclone(clouds, monkeypatch):

@@ -131,6 +131,15 @@ def test_a_stalled_connection_is_given_up(links, ssh_pair, monkeypatch):
         ssh_pair.preview()
 
 
+def test_the_far_end_loads_no_qt(ssh_pair, sshd, monkeypatch, tmp_path):
+    script = f'PYTHONPROFILEIMPORTTIME=1 exec {PROGRAMS}/guisync "$@" 2>{tmp_path}/imports'
+    monkeypatch.setenv("GUISYNC_REMOTE_COMMAND", sshd.script(script))
+    ssh_pair.start({"file": "x"})
+    imports = (tmp_path / "imports").read_text()
+    assert "guisync.replicas.ssh.server" in imports
+    assert "PySide" not in imports
+
+
 def test_an_unreachable_host(ssh_pair, sshd):
     ssh_pair.b.location = ssh_pair.b.location.replace(f":{sshd.port}", f":{free_port()}")
     with pytest.raises(UnreachableError, match="cannot be reached"):

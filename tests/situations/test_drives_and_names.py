@@ -7,6 +7,7 @@ import pytest
 from guisync.planning.decision import Status
 from guisync.planning.names import DEEPEST_PATH
 from tests.support.drives import Drive
+from tests.support.pairs import on_disks
 
 COMPOSED, DECOMPOSED = (unicodedata.normalize(form, "café") for form in ("NFC", "NFD"))
 
@@ -164,6 +165,7 @@ def test_a_read_only_source_keeps_its_state_on_the_computer(pair):
         assert os.listdir(pair.a.root) == ["f"]
 
 
+@on_disks
 def test_a_drive_that_turns_read_only_keeps_its_history(any_pair):
     pair = any_pair
     with Drive.tmpfs(pair.b.root, "1m") as drive:

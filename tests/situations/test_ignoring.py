@@ -4,6 +4,7 @@ import pytest
 
 from guisync.errors import StoppedError
 from guisync.replicas.ignore import IgnoreRules, literal_pattern
+from tests.support.pairs import with_empty_folders
 
 
 @pytest.mark.parametrize("meanwhile", ["nothing", "edit", "delete"])
@@ -34,6 +35,7 @@ def test_ignored_files_go_with_a_renamed_folder(any_pair):
     assert set(any_pair.b.tree()) == {"new/f", "new/.DS_Store"}
 
 
+@with_empty_folders
 def test_ignored_files_stay_in_a_deleted_folder(any_pair):
     any_pair.start({"dir/sub/f": "one", "other": "two"})
     any_pair.b.write("dir/sub/x.o", "object")

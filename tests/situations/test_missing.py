@@ -7,7 +7,7 @@ import pytest
 from guisync.errors import BadInputError, DifferentFolderError, FolderAwayError, MassDeleteError
 from tests.support.drives import Drive
 from tests.support.folders import Folder
-from tests.support.pairs import OnTick, TestPair
+from tests.support.pairs import OnTick, TestPair, on_disks
 
 
 def test_an_unplugged_drive_stops_the_run(exfat_pair, exfat):
@@ -49,6 +49,7 @@ def test_another_folder_in_its_place_must_be_confirmed(pair, tmp_path):
     assert pair.steps() == []
 
 
+@on_disks
 def test_a_side_put_back_from_a_backup(any_pair, tmp_path):
     pair = any_pair
     pair.start({"edited in a": "1", "edited in b": "2", "edited again": "3"})

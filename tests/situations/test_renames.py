@@ -4,7 +4,7 @@ import random
 import pytest
 
 from tests.support.folders import prose
-from tests.support.pairs import reason
+from tests.support.pairs import reason, with_empty_folders
 
 
 def test_a_moved_file_is_one_rename(any_pair):
@@ -24,6 +24,7 @@ def test_a_folder_of_ten_thousand_files_is_one_rename_and_is_not_read(pair, read
 
 
 @pytest.mark.parametrize("how", ["rename", "move_by_copying"])
+@with_empty_folders
 def test_a_moved_folder_is_one_rename(any_pair, how):
     any_pair.start({"old/1": "one", "old/sub/2": "two", "old/empty/": "", "top/3": "three"})
     getattr(any_pair.a, how)("old", "top/new")
@@ -205,6 +206,7 @@ def test_moving_most_files_out_does_not_move_the_folder(any_pair):
     assert any_pair.agreed_tree() == {"out/0": "0", "out/1": "1", "in/2": "2", "in/new": "new"}
 
 
+@with_empty_folders
 def test_a_file_moving_up_does_not_take_its_folder_along(any_pair):
     any_pair.start({"top/x": "one", "top/sub/x": "two", "top/empty/": ""})
     any_pair.a.rotate("top/x", "top/sub/x")

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pytest
+
 from guisync.engine import undoing
 from guisync.engine.comparing import compare
 from guisync.engine.connection import connect
@@ -12,6 +14,11 @@ from guisync.planning.decision import Status
 from guisync.planning.explain import explain
 from guisync.planning.options import Options
 from tests.support.folders import Folder
+
+DISKS = ["plain", "swapped", "no inodes", "ssh"]
+# For tests of `any_pair` that need what a cloud, or a bucket, does not have.
+on_disks = pytest.mark.parametrize("any_pair", DISKS, indirect=True)
+with_empty_folders = pytest.mark.parametrize("any_pair", [*DISKS, "webdav"], indirect=True)
 
 
 class TestPair:

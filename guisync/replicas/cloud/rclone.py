@@ -8,6 +8,7 @@ import json
 import os
 import re
 import secrets
+import select
 import shutil
 import socket
 import subprocess
@@ -18,11 +19,21 @@ import time
 from typing import Any
 
 from guisync.errors import BadInputError, StaleError, StoppedError
-from guisync.system.process import installed_program, tied_to_us
+from guisync.replicas.protocol import Tick, no_tick
+from guisync.system.process import end_tied, installed_program, tied_to_us
 from guisync.wording import printable, quoted
 
 # Only a name from the user's own config. A connection string could name a command to run.
 _FORM = re.compile(r"rclone:(\w[\w.+@ -]*):([^\0]*)")
+_FLAGS = (
+    "--ask-password=false",
+    "--low-level-retries=3",
+    "--contimeout=20s",
+    "--timeout=90s",
+    # Or it would hang up on us after an hour, in the middle of a large upload.
+    "--rc-server-read-timeout=0",
+    "--rc-server-write-timeout=0",
+)
 _STARTING_TIME = 20
 _lock = threading.Lock()
 _running: "Rclone | None" = None
@@ -78,19 +89,7 @@ class Rclone:
         self._authorization = "Basic " + base64.b64encode(f"guisync:{password}".encode()).decode()
         self._settings = _settings()
         environment = os.environ | {"RCLONE_RC_USER": "guisync", "RCLONE_RC_PASS": password}
-        command = [
-            program,
-            "rcd",
-            "--rc-addr",
-            listen,
-            "--ask-password=false",
-            "--low-level-retries",
-            "3",
-            "--contimeout",
-            "20s",
-            "--timeout",
-            "90s",
-        ]
+        command = [program, "rcd", "--rc-addr", listen, *_FLAGS]
         self._process = subprocess.Popen(
             tied_to_us(command),
             env=environment,
@@ -109,7 +108,7 @@ class Rclone:
                 if self._process.poll() is not None or time.monotonic() > deadline:
                     self.end()
                     advice = (
-                        "Check `rclone listremotes`. It must be version 1.62 or newer; an "
+                        "Check `rclone listremotes`. It must be version 1.65 or newer; an "
                         "encrypted config needs RCLONE_CONFIG_PASS."
                     )
                     raise StoppedError("rclone could not be started.", advice) from error
@@ -120,15 +119,11 @@ class Rclone:
         return self._process.poll() is None and self._settings == _settings()
 
     def end(self) -> None:
-        if self._process.stdin:
-            self._process.stdin.close()
-        if sys.platform == "win32":
-            self._process.kill()
-        self._process.wait()
+        end_tied(self._process)
         shutil.rmtree(self.folder, ignore_errors=True)
 
-    def call(self, method: str, **parameters: object) -> dict[str, Any]:
-        """Raises OSError, with rclone's own words."""
+    def call(self, method: str, tick: Tick = no_tick, /, **parameters: object) -> dict[str, Any]:
+        """Raises OSError, with rclone's own words. If `tick` raises, rclone drops the job."""
         connection = _Connection(self._address)
         try:
             connection.request(
@@ -137,6 +132,8 @@ class Rclone:
                 json.dumps(parameters),
                 {"Content-Type": "application/json", "Authorization": self._authorization},
             )
+            while not select.select([connection.sock], [], [], 0.1)[0]:
+                tick(0, 0)
             response = connection.getresponse()
             reply: dict[str, Any] = json.load(response)
         except (http.client.HTTPException, ValueError) as error:

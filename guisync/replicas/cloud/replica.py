@@ -1,16 +1,17 @@
 """A cloud folder as a `Replica`. Its index is on this computer, found by a marker there."""
 
-import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
-from guisync.errors import NewerFormatError, StaleError, explain_os_error
+from guisync.errors import StaleError, explain_os_error
 from guisync.planning.abilities import Abilities
-from guisync.planning.model import ROOT_ID, STATE_FOLDER, Kind, join_path, parent_path
+from guisync.planning.model import ROOT_ID, Kind, Stat, join_path, parent_path
+from guisync.replicas.attendance import while_waiting
+from guisync.replicas.cloud.marker import MARKER, Marker, read_marker, write_marker
 from guisync.replicas.cloud.storage import CloudStorage
 from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.indexed.replica import IndexedReplica
@@ -19,9 +20,8 @@ from guisync.replicas.indexed.storage import STAGING
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.local.staging import write_parcel
 from guisync.replicas.protocol import Parcel, Scope, Staged, Tick
+from guisync.wording import quoted
 
-_MARKER = f"{STATE_FOLDER}/cloud.json"
-_FORMAT = 1
 _UPLOADS_AT_ONCE = 4
 
 
@@ -29,38 +29,32 @@ class CloudReplica(IndexedReplica):
     def __init__(self, location: str, home: Path) -> None:
         self._cloud = CloudStorage(location, self._note_folder_move)
         super().__init__(self._cloud, home)
-        with self._cloud.reaching():
+        with self._cloud.reaching(), self._cloud.cancellable(while_waiting.get()):
             self._cloud.check_listable()
-            mark = self._read_mark()
-        self._state = self._state_for(mark) if mark else None
+            self._marker = read_marker(self._cloud)
+        self._state = self._state_for(self._marker) if self._marker else None
 
-    def _read_mark(self) -> str:
-        data = self.read_small_file(_MARKER, 4096)
-        with suppress(ValueError, TypeError, LookupError):
-            marker = json.loads(data or b"")
-            if marker["format"] > _FORMAT:
-                raise NewerFormatError(f"{self._cloud.root}/{_MARKER}")
-            return bytes.fromhex(marker["uuid"])[:16].hex()
-        return ""
-
-    def _state_for(self, mark: str) -> State:
+    def _state_for(self, marker: Marker) -> State:
         # By location too: a copy of the folder has the same marker.
-        folder = (
-            self._home / "clouds" / f"{mark}-{digest_of([os.fsencode(self._cloud.root)]).hex()[:8]}"
-        )
+        where = digest_of([os.fsencode(self._cloud.root)]).hex()[:8]
+        folder = self._home / "clouds" / f"{marker.uuid}-{where}"
         folder.mkdir(parents=True, exist_ok=True)
         return State(Disk(os.path.realpath(folder)), self._home)
 
     def _open_state(self) -> State:
         if self._state is None:
-            mark = os.urandom(16).hex()
-            with self._cloud.reaching(), self._cloud.scratch_file() as local:
-                Path(local).write_text(json.dumps({"format": _FORMAT, "uuid": mark}))
-                self._cloud.upload(local, _MARKER)
-            self._state = self._state_for(mark)
+            self._marker = Marker(os.urandom(16).hex(), 0)
+            with self._cloud.reaching():
+                write_marker(self._cloud, self._marker)
+            self._state = self._state_for(self._marker)
         return self._state
 
     def _find_abilities(self) -> Abilities:
+        return self._cloud.abilities
+
+    def _recover(self) -> None:
+        if self._marker and self._marker.runs < self._marked_runs:
+            self._start_afresh()
         if not self._cloud.holds_empty_folders:
             self._cloud.imagined = self._folders_without_files()
         for origin, target in self._index.fact("folder_moves", {}).items():
@@ -69,7 +63,28 @@ class CloudReplica(IndexedReplica):
             self._cloud.check_root()
             # Once only: by a later run the old name may be in use again.
             self._note_folder_move(origin, None)
-        return self._cloud.abilities
+        super()._recover()
+
+    def _start_afresh(self) -> None:
+        """The files have gone back in time and the index has not, so they would look edited."""
+        self.renew_identity()
+        self._index.forget_all(marked_runs=0, folder_moves={}, journal=[])
+        self.notices.append(
+            f"{quoted(self._cloud.root)} has been put back to an earlier state. "
+            "This counts as a first sync."
+        )
+
+    def end_run(self, *, complete: bool) -> None:
+        super().end_run(complete=complete)
+        with self._cloud.reaching():
+            # Read again, since another computer may have counted on meanwhile.
+            if marker := read_marker(self._cloud):
+                write_marker(self._cloud, marker := marker._replace(runs=marker.runs + 1))
+                self._index.set_facts(marked_runs=max(marker.runs, self._marked_runs))
+
+    @property
+    def _marked_runs(self) -> int:
+        return int(self._index.fact("marked_runs", 0))
 
     def _note_folder_move(self, origin: str, target: str | None) -> None:
         """One that is cut short is finished on opening, or its two halves would conflict."""
@@ -102,14 +117,24 @@ class CloudReplica(IndexedReplica):
 
     def start_survey(self, rules: IgnoreRules, scope: Scope | None) -> None:
         # Nothing tells of changes there, and so there is no scope to keep to.
-        self._cloud.list_everything(_MARKER, self._indexed_paths())
+        with self._cloud.cancellable(while_waiting.get()):
+            self._cloud.list_everything(MARKER, self._indexed_paths())
         super().start_survey(rules, None)
+
+    def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
+        return map(self._cancellably, super().read(files))
+
+    def _cancellably(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        with self._cloud.cancellable(while_waiting.get()):
+            first = next(chunks, b"")  # which downloads the file
+        yield first
+        yield from chunks
 
     def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
         uploads: dict[int, Future[Staged]] = {}
         results: dict[int, Staged | str] = {}
         self._cloud.make_folders(STAGING)
-        with ThreadPoolExecutor(_UPLOADS_AT_ONCE) as pool:
+        with self._cloud.cancellable(tick), ThreadPoolExecutor(_UPLOADS_AT_ONCE) as pool:
             for parcel in parcels:
                 # Few at a time wait on this computer's disk.
                 while (

@@ -6,7 +6,7 @@ import stat
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import datetime
 from typing import Any
 
@@ -17,13 +17,16 @@ from guisync.planning.abilities import Abilities
 from guisync.planning.matching.duplicates import grouped
 from guisync.planning.model import STATE_FOLDER, Kind, Stat, parent_path
 from guisync.planning.names import objection_to_form
+from guisync.replicas.attendance import while_waiting
 from guisync.replicas.cloud.rclone import rclone, remote_of
 from guisync.replicas.indexed.storage import CHANGED, Storage
-from guisync.replicas.protocol import Found
+from guisync.replicas.protocol import Found, Tick, no_tick
 from guisync.wording import quoted
 
 _FOLDER = Found(Kind.FOLDER, Stat(0, 0, 0, 0), None)
 _SECOND = 10**9
+# How Go says that it cannot reach a server, or hears nothing from it.
+_SIGNS_OF_NO_SERVER = ("dial tcp", "i/o timeout", "timeout awaiting response")
 _MODES = {Kind.FILE: stat.S_IFREG, Kind.FOLDER: stat.S_IFDIR}
 
 
@@ -41,7 +44,8 @@ class CloudStorage(Storage):
         self.note_folder_move = note_folder_move
         self._fs, self._rclone = remote_of(location), rclone()
         self._lost: StaleError | None = None
-        with self.reaching():
+        self._tick: Tick = no_tick
+        with self.reaching(), self.cancellable(while_waiting.get()):
             info = self._call("operations/fsinfo")
         self._features = features = info["Features"]
         self._hash = (
@@ -71,6 +75,15 @@ class CloudStorage(Storage):
         except OSError as error:
             raise UnreachableError(f"{quoted(self.root)} cannot be reached.", str(error)) from error
 
+    @contextmanager
+    def cancellable(self, tick: Tick) -> Iterator[None]:
+        """For requests that change none of the user's files. All others are waited for."""
+        former, self._tick = self._tick, tick
+        try:
+            yield
+        finally:
+            self._tick = former
+
     def _call(self, method: str, **parameters: object) -> dict[str, Any]:
         return self._request(method, fs=self._fs, **parameters)
 
@@ -79,9 +92,9 @@ class CloudStorage(Storage):
         if self._lost:
             raise self._lost
         try:
-            return self._rclone.call(method, **parameters)
+            return self._rclone.call(method, self._tick, **parameters)
         except StaleError as error:
-            if "dial tcp" in str(error):
+            if any(sign in str(error) for sign in _SIGNS_OF_NO_SERVER):
                 self._lost = error
             raise
 
@@ -202,20 +215,30 @@ class CloudStorage(Storage):
         with tempfile.TemporaryDirectory(dir=self._rclone.folder) as folder:
             yield os.path.join(folder, "file")
 
-    def _transfer(self, method: str, origin: tuple[str, str], target: tuple[str, str]) -> None:
+    def _transfer(
+        self,
+        method: str,
+        origin: tuple[str, str],
+        target: tuple[str, str],
+        *,
+        replacing: bool = False,
+    ) -> None:
         (source_fs, source), (target_fs, name) = origin, target
-        # Or rclone would skip a file that looks like the one there, and we have looked already.
+        # Or rclone would skip a file that looks like the one there. But where names may repeat,
+        # it has to look for the one that is to be replaced.
         self._request(
             method,
             srcFs=source_fs,
             srcRemote=source,
             dstFs=target_fs,
             dstRemote=name,
-            _config={"NoCheckDest": True},
+            _config={"IgnoreTimes" if replacing else "NoCheckDest": True},
         )
 
-    def upload(self, local: str, path: str) -> None:
-        self._transfer("operations/copyfile", os.path.split(local), (self._fs, path))
+    def upload(self, local: str, path: str, *, replacing: bool = False) -> None:
+        self._transfer(
+            "operations/copyfile", os.path.split(local), (self._fs, path), replacing=replacing
+        )
 
     @contextmanager
     def _downloaded(self, path: str, expect: Stat | None) -> Iterator[str]:
@@ -295,7 +318,8 @@ class CloudStorage(Storage):
             for found in self.children(path).values()
         ):
             raise OSError(errno.ENOTEMPTY, path)
-        if self.holds_empty_folders:
+        # A bucket may keep a marker for a folder.
+        with nullcontext() if self.holds_empty_folders else suppress(OSError):
             self._call("operations/rmdir", remote=path)
         self.imagined.discard(path)
         self._imagine(parent_path(path))

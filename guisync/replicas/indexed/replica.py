@@ -69,10 +69,17 @@ class IndexedReplica(ABC):
             self.notices.append(f"{lost} This counts as a first sync.")
         self.abilities = self._storage.abilities = self._find_abilities()
         self._batches = Batches(self._storage, self._index)
-        if self.abilities.writable:
-            self.notices += self._batches.recover()
+        self._recover()
         state.establish_identity()
         self._guards = Guards(self._storage, self._index)
+
+    def _recover(self) -> None:
+        """On opening, from whatever has befallen it since the last run."""
+        self._clear_up()
+
+    def _clear_up(self) -> None:
+        if self.abilities.writable:
+            self.notices += self._batches.recover()
 
     def close(self) -> None:
         self._survey.close()
@@ -231,8 +238,7 @@ class IndexedReplica(ABC):
 
     def end_run(self, *, complete: bool) -> None:
         self._storage.check_root()
-        if self.abilities.writable:
-            self.notices += self._batches.recover()
+        self._clear_up()
         self._index.refresh_summaries(self.abilities.modes)
         if self._counter() % _TIDY_EVERY == 0:
             self._index.drop_unused_histories()

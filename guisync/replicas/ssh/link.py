@@ -6,10 +6,11 @@ import subprocess
 import threading
 import time
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
-from guisync.errors import StoppedError, UnreachableError
-from guisync.replicas.protocol import askpass
+from guisync.errors import CancelledError, StoppedError, UnreachableError
+from guisync.replicas.attendance import askpass, while_waiting
 from guisync.replicas.ssh import channel
 from guisync.replicas.ssh.address import Address
 from guisync.replicas.ssh.channel import GREETING, VERSION, Channel
@@ -100,27 +101,45 @@ class Link:
         self._process.kill()
 
     def _greet(self, patience: float) -> bytes:
+        deadline = time.monotonic() + patience
+        with ThreadPoolExecutor(1) as reader:
+            greeting = reader.submit(self._read_greeting)
+            try:
+                while wait([greeting], 0.1).not_done:
+                    while_waiting.get()(0, 0)
+                    if time.monotonic() > deadline:
+                        self._give_up()
+            except (CancelledError, KeyboardInterrupt):
+                self._process.kill()
+                wait([greeting])
+                self.end()
+                raise
+        banner, version = greeting.result()
+        if version is None:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(2)
+            raise self._why_not(banner)
+        if version != b"%d" % VERSION:
+            self.end()
+            raise self._other_version()
+        return banner
+
+    def _read_greeting(self) -> tuple[bytes, bytes | None]:
+        """What the shell has printed first, and the version if guisync has answered."""
         assert self._process.stdout
-        alarm = threading.Timer(patience, self._give_up)
-        alarm.daemon = True
-        alarm.start()
         banner = b""
         while len(banner) < _LONGEST_BANNER and (line := self._process.stdout.readline(4096)):
             before, greeted, version = line.partition(GREETING)
             banner += before
             if greeted:
-                alarm.cancel()
-                if version.strip() == b"%d" % VERSION:
-                    return banner
-                self.end()
-                raise StoppedError(
-                    f"guisync on {self._address.host} is of another version than here.",
-                    "Update the older of the two.",
-                )
-        alarm.cancel()
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(2)
-        raise self._why_not(banner)
+                return banner, version.strip()
+        return banner, None
+
+    def _other_version(self) -> StoppedError:
+        return StoppedError(
+            f"guisync on {self._address.host} is of another version than here.",
+            "Update the older of the two.",
+        )
 
     def _said(self) -> str:
         self.end()
@@ -153,10 +172,7 @@ class Link:
                 "Install it there, or set GUISYNC_REMOTE_COMMAND to its path.",
             )
         if "invalid choice" in said:
-            return StoppedError(
-                f"guisync on {host} is of another version than here.",
-                "Update the older of the two.",
-            )
+            return self._other_version()
         if banner:
             printed = quoted(banner.strip()[:80].decode(errors="replace"))
             return StoppedError(

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QRadioButton, QToolButton, QWidget
 
+from guisync.engine.home import Home
 from guisync.engine.locations import labels_for, suggested_name
 from guisync.planning.options import Mode
 from guisync.store.pairs import Pair
@@ -18,9 +19,12 @@ from guisync.wording import quoted
 class Basics(QWidget):
     changed = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, home: Home) -> None:
         super().__init__()
-        first, second = self.pickers = FolderPicker("First folder"), FolderPicker("Second folder")
+        first, second = self.pickers = (
+            FolderPicker(home, "First folder"),
+            FolderPicker(home, "Second folder"),
+        )
         swap = QToolButton(autoRaise=True)
         swap.setToolTip("Swap the two folders")
         swap.setAccessibleName(swap.toolTip())

@@ -4,6 +4,7 @@ from PySide6.QtCore import QDir, QEvent, QMimeData, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QFrame, QLineEdit
 
+from guisync.engine.home import Home
 from guisync.engine.locations import is_remote
 from guisync.ui.pairing.remote_dialog import CloudDialog, RemoteDialog, SshDialog
 from guisync.ui.theme import Tone
@@ -21,7 +22,7 @@ class FolderPicker(QFrame):
     # Further folders that were dropped together with the one taken.
     more_dropped = Signal(str)
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, home: Home, title: str) -> None:
         super().__init__()
         self.setProperty("role", "target")
         self.setAcceptDrops(True)
@@ -34,8 +35,8 @@ class FolderPicker(QFrame):
         self.choose_button = button("This computer…", self._choose)
         places = (
             self.choose_button,
-            button("SSH…", lambda: self._browse(SshDialog(self))),
-            button("Cloud…", lambda: self._browse(CloudDialog(self))),
+            button("SSH…", lambda: self._browse(SshDialog(home, self))),
+            button("Cloud…", lambda: self._browse(CloudDialog(home, self))),
         )
         for place in places:
             place.setAccessibleName(f"{title}: {place.text()}")

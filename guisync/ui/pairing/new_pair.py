@@ -25,7 +25,7 @@ class NewPairPage(QWidget):
         super().__init__()
         self._home, self._pair = home, _BLANK
         self._worker = Worker(self)
-        self._title, self.basics, self.notice = Label(role="title"), Basics(), Notice()
+        self._title, self.basics, self.notice = Label(role="title"), Basics(home), Notice()
         invitation = Label(
             "Choose two folders to keep in step. You will see what is going to happen "
             "before anything is changed.",

@@ -22,13 +22,20 @@ class RemoteDialog(QDialog):
     chosen = Signal(str)
 
     def __init__(
-        self, parent: QWidget, title: str, hint: str, where: QWidget, top: Callable[[], str]
+        self,
+        home: Home,
+        parent: QWidget,
+        title: str,
+        hint: str,
+        where: QWidget,
+        top: Callable[[], str],
     ) -> None:
         """`top` gives the location, ending in its separator, that the user has named in `where`."""
         super().__init__(parent)
         self.setWindowTitle(title)
         self.resize(560, 440)
         self._top_named, self._top, self._path = top, "", ""
+        self._home = home
         self._names: list[str] = []
         self._worker, self.notice = Worker(self), Notice()
         self._here, self.folders = ElidedLabel(role="strong"), QListWidget()
@@ -70,7 +77,7 @@ class RemoteDialog(QDialog):
 
         self.notice.hide()
         self._worker.submit(
-            lambda _: locations.folders_in(locations.normalised(top + path), "", Home().folder),
+            lambda _: locations.folders_in(locations.normalised(top + path), "", self._home.folder),
             show,
         )
 
@@ -91,6 +98,10 @@ class RemoteDialog(QDialog):
         self._up.setEnabled(ready and bool(self._path))
         self._take.setEnabled(ready)
 
+    def reject(self) -> None:
+        self._worker.cancel()
+        super().reject()
+
     def _accept(self) -> None:
         self.chosen.emit(self._location)
         self.accept()
@@ -102,14 +113,16 @@ class RemoteDialog(QDialog):
 
 
 class SshDialog(RemoteDialog):
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, home: Home, parent: QWidget) -> None:
         self.address = QLineEdit(placeholderText="user@host")
         self.address.setAccessibleName("Address")
         hint = (
             "guisync must be installed on the other machine too. Your ssh settings and keys are "
             "used. To start outside the home folder, write user@host:22/srv."
         )
-        super().__init__(parent, "A folder over SSH", hint, self.address, self._top_of_address)
+        super().__init__(
+            home, parent, "A folder over SSH", hint, self.address, self._top_of_address
+        )
         self.address.setFocus()
 
     def _top_of_address(self) -> str:
@@ -118,11 +131,12 @@ class SshDialog(RemoteDialog):
 
 
 class CloudDialog(RemoteDialog):
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, home: Home, parent: QWidget) -> None:
         self.remotes = QComboBox()
         self.remotes.setAccessibleName("Remote")
         hint = "These are the remotes that you have set up with “rclone config”."
         super().__init__(
+            home,
             parent,
             "A folder in the cloud",
             hint,

@@ -21,7 +21,7 @@ class SettingsPage(QWidget):
         super().__init__()
         self._controller = controller
         self.basics, self.ignore, self.advanced = (
-            Basics(),
+            Basics(controller.home),
             IgnoreTab(controller.home),
             AdvancedTab(),
         )
