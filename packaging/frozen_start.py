@@ -2,6 +2,7 @@
 
 import os
 import sys
+from multiprocessing import freeze_support
 
 # The bundle's libraries are for us alone. ssh and rclone must load the system's.
 os.environ.pop("LD_LIBRARY_PATH", None)
@@ -11,6 +12,8 @@ if original := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
 for stream in ("stdout", "stderr"):
     if getattr(sys, stream) is None:
         setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115 - for as long as we run
+
+freeze_support()
 
 if "askpass" in os.path.basename(sys.executable):
     from guisync.ui import askpass

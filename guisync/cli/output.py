@@ -11,10 +11,11 @@ from enum import IntEnum
 from guisync.engine.partners import Partner
 from guisync.engine.plan_file import FORMAT, plain_action, plain_change, plain_leftovers
 from guisync.engine.runs import RunResult
+from guisync.planning.change import Action, Change
 from guisync.planning.decision import Status
 from guisync.planning.explain import explain, summary_of_steps
 from guisync.planning.model import Side
-from guisync.planning.plan import Action, Change, Plan
+from guisync.planning.plan import Plan
 from guisync.store.pairs import Pair
 from guisync.store.runs import Run
 from guisync.wording import counted, printable, size_text

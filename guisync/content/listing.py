@@ -9,7 +9,7 @@ import xxhash
 # Name, st_mode, size, mtime, ctime, inode; with 0 for what does not count.
 Entry = tuple[str, int, int, int, int, int]
 # Digests made under another flavour are worked out again.
-FLAVOUR = f"1 {sys.version_info[:2]}"
+FLAVOUR = f"2 {sys.version_info[:2]}"
 
 
 def listing_digest(entries: list[Any]) -> bytes:

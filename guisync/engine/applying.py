@@ -3,15 +3,18 @@
 import time
 from collections import deque
 from collections.abc import Iterator
+from contextlib import closing
 
 from guisync.content.pieces import Piece
+from guisync.engine.cargo import Cargo
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import BATCH_BYTES, BATCH_STEPS, Runner
+from guisync.planning.change import Action, Change, ready_actions
 from guisync.planning.decision import Decision
 from guisync.planning.layout import PARKING_ID, Layout
-from guisync.planning.model import NO_STAT, SIDES, TRANSFERS, Kind, Node, Op, Place, Side
+from guisync.planning.model import NO_STAT, SIDES, TRANSFERS, Kind, Node, Op, Place, Row, Side
 from guisync.planning.ordering import Task, order_side, play
-from guisync.planning.plan import Action, Plan
+from guisync.planning.plan import Plan
 from guisync.planning.records import Ledger
 from guisync.planning.steps import Outcome, Step
 from guisync.replicas.protocol import Expected, Parcel, Replica, Staged
@@ -19,6 +22,7 @@ from guisync.store.runs import LoggedStep
 from guisync.wording import printable
 
 _WORTH_A_DELTA = 16 << 10
+_BATCH_CARGO = 10_000  # files
 _DEPENDS = "It depends on another step, which failed."
 
 
@@ -36,48 +40,73 @@ class Applier:
         # Where things really are. Paths are taken from here at the last moment, since a failed
         # folder rename changes those of everything inside.
         self._layouts = [Layout(view) for view in plan.comparison.views]
-        self._open = {
-            (change.id, action.op, action.side): action for change, action in plan.actions()
-        }
+        # A speed limit is kept file by file.
+        self._cargo = [Cargo(plan, side, replicas, not monitor.speed_limit) for side in SIDES]
+        carried = {change for cargo in self._cargo for change in cargo.changes()}
+        self._changes = [change for change in plan.changes.values() if change not in carried]
+        self._open: dict[tuple[int, Op, Side], Action] = {}
+        self._take_on(self._changes)
         self._started = time.time_ns()
         self._failed_ids: set[int] = set()
         self._staged: dict[int, Staged] = {}
+        self._queue: deque[list[Task]] = deque()
+
+    def _take_on(self, changes: list[Change]) -> None:
+        self._open |= {
+            (c.id, action.op, action.side): action for c, action in ready_actions(changes)
+        }
 
     def untried(self) -> list[Action]:
-        return list(self._open.values())
+        carried = (change.actions[0] for cargo in self._cargo for change in cargo.changes())
+        return [*self._open.values(), *carried]
 
     def run(self) -> None:
-        actions = self._open.values()
-        self._monitor.begin("Syncing", len(actions), sum(action.size for action in actions))
+        plan = self._plan
+        self._monitor.begin("Syncing", plan.step_count, sum(t.bytes_to_copy for t in plan.totals))
         for side in SIDES:
-            self._monitor.rename_phase(f"Updating {printable(self._plan.labels[side])}")
-            queue = deque(order_side(self._plan, side))
-            made = [unit[0].id for unit in queue if unit[0].op is Op.MKDIR]
-            while queue:
-                self._monitor.tick()
-                batch = self._take_batch(side, queue)
-                self._stage(side, [unit[0] for unit in batch if unit[0].op in TRANSFERS])
-                queue.extendleft(reversed(self._apply(side, batch)))
+            self._monitor.rename_phase(f"Updating {printable(plan.labels[side])}")
+            self._queue = queue = deque(order_side(plan, side, self._changes))
+            made = [task.id for unit in queue for task in unit if task.op is Op.MKDIR]
+            with closing(self._cargo[side]) as cargo:
+                cargo.start(made, self._layouts[side.other])
+                while queue:
+                    self._monitor.tick()
+                    batch = self._take_batch(side)
+                    cargo.stage({task.id for unit in batch for task in unit}, self._monitor.tick)
+                    self._stage(side, [unit[0] for unit in batch if unit[0].op in TRANSFERS])
+                    queue.extendleft(reversed(self._apply(side, batch)))
             self._date_new_folders(side, made)
 
     def _node(self, side: Side, item_id: int) -> Node | None:
         return self._plan.decisions[item_id].item.nodes[side]
 
-    def _take_batch(self, side: Side, queue: deque[list[Task]]) -> list[list[Task]]:
+    def _take_batch(self, side: Side) -> list[list[Task]]:
         """An item's second step waits for the next batch, where it can build on the first."""
-        batch, ids, size = [], set[int](), 0
-        while queue and len(ids) < BATCH_STEPS and size < BATCH_BYTES:
+        queue, batch, ids, carried, size = self._queue, [], set[int](), 0, 0
+        while queue and len(ids) < BATCH_STEPS and carried < _BATCH_CARGO and size < BATCH_BYTES:
             if any(task.id in ids for task in queue[0]):
                 break
             batch.append(unit := queue.popleft())
             ids.update(task.id for task in unit)
-            size += self._open[unit[0].id, unit[0].op, side].size
+            files, cargo_size = self._cargo[side].extent(unit[0].id)
+            carried += files
+            size += self._open[unit[0].id, unit[0].op, side].size + cargo_size
         return batch
 
     def _fail(self, side: Side, task: Task, problem: str) -> None:
         self._failed_ids.add(task.id)
         if action := self._open.pop((task.id, task.op, side), None):
             self._runner.result.failed.append((action, problem))
+        self._unload(side, task, arrived=False)
+
+    def _unload(self, side: Side, task: Task, *, arrived: bool) -> None:
+        if task.op is Op.MKDIR:
+            came, left = self._cargo[side].unload(task.id, arrived)
+            self._runner.result.done += [change.actions[0] for change in came]
+            self._take_on(left)
+            self._queue.extendleft(
+                [Task(Op.COPY, c.id, c.decision.places[side])] for c in left[::-1]
+            )
 
     def _stage(self, side: Side, tasks: list[Task]) -> None:
         tasks = [t for t in tasks if t.id not in self._staged and t.id not in self._failed_ids]
@@ -156,9 +185,16 @@ class Applier:
                     self._fail(side, task, _DEPENDS)
         if not units:
             return []
+        carried_rows: list[Row] = []
+        for unit in units:
+            for number, logged in enumerate(unit):
+                if logged.step.op is Op.MKDIR:
+                    step, rows = self._cargo[side].loaded(logged.step)
+                    unit[number] = logged._replace(step=step)
+                    carried_rows += rows
         # The source first: should we die in between, it is simply ahead, and nothing conflicts.
         source_rows = [row for unit in units for logged in unit if (row := logged.partner_rows[1])]
-        self._replicas[side.other].record(source_rows)
+        self._replicas[side.other].record(source_rows + carried_rows)
         for row in source_rows:
             self._ledger.note(side.other, row)
         results = self._runner.apply(side, units)
@@ -218,6 +254,7 @@ class Applier:
             self._fail(side, task, outcome.problem)
         elif not _parks(task):
             self._runner.result.done.append(self._open.pop((task.id, task.op, side)))
+            self._unload(side, task, arrived=True)
             self._runner.result.bytes_spared_by_delta += staged.reused if staged else 0
             node = self._node(side, task.id)
             if node and outcome.stat and node.kind is not Kind.FOLDER:

@@ -1,9 +1,7 @@
 """Keeping the last synced content of text files, as the base for a later merge."""
 
-import heapq
 from collections.abc import Iterator
 from contextlib import suppress
-from posixpath import splitext
 
 from guisync.content.hashing import digest_of
 from guisync.content.text_file import LARGEST_TEXT, looks_like_text
@@ -34,19 +32,20 @@ _NEVER_TEXT = frozenset(
 
 def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
     """After a run, for the files whose content it has settled. Failing costs only the base."""
-    candidates = heapq.nlargest(FILES_PER_RUN, _newly_settled(plan))
+    candidates = sorted(_newly_settled(plan), reverse=True)[:FILES_PER_RUN]
     if not candidates:
         return
     monitor.begin("Remembering text for later merges", len(candidates))
     side = min(SIDES, key=lambda side: is_remote(connection.pair.locations[side]))
     if is_remote(connection.pair.locations[side]):
         candidates = candidates[:_FILES_OVER_A_NETWORK]
-    replica, layout = connection.replicas[side], plan.final_layouts[side]
+    replica, layout = connection.replicas[side], plan.outlooks[side]
     ids = [item_id for _, item_id in candidates]
     rows, budget = replica.rows(ids), BYTES_PER_RUN
     files: list[tuple[Row, str]] = []
     for item_id in ids:
-        row, path = rows.get(item_id), layout.path(item_id)
+        row = rows.get(item_id)
+        path = row and layout.path_to(row.place)
         if row and path and not row.gone and row.stat.size <= min(LARGEST_TEXT, budget):
             budget -= row.stat.size
             files.append((row, path))
@@ -72,17 +71,29 @@ def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
 
 
 def _newly_settled(plan: Plan) -> Iterator[tuple[int, int]]:
+    """The time and the id of each that may be text."""
+    twins = plan.comparison.twins
+    for item_id, entry in twins.files() if twins else ():
+        if _may_be_text(entry[0]):
+            yield entry[3], item_id
+    file, ready = Kind.FILE, Status.READY
     for item_id, decision in plan.decisions.items():
         item = decision.item
-        if item.kind is not Kind.FILE or decision.status is not Status.READY:
+        if item.kind is not file or decision.status is not ready:
             continue
-        if not all(decision.places) or Aspect.CONTENT in decision.unsettled:
+        if not all(decision.places) or (
+            decision.unsettled and Aspect.CONTENT in decision.unsettled
+        ):
             continue
         a, b = item.entries
-        nodes = [node for node in item.nodes if node]
-        new = a.histories[Aspect.CONTENT] != b.histories[Aspect.CONTENT] or len(nodes) == 1
-        if new and splitext(nodes[0].name)[1].lower() not in _NEVER_TEXT:
-            yield max(node.stat.mtime for node in nodes), item_id
+        one, other = a.node or b.node, b.node or a.node
+        if one and other and _may_be_text(one.name):
+            if one is other or a.histories[Aspect.CONTENT] != b.histories[Aspect.CONTENT]:
+                yield max(one.stat.mtime, other.stat.mtime), item_id
+
+
+def _may_be_text(name: str) -> bool:
+    return name[name.rfind(".") :].lower() not in _NEVER_TEXT
 
 
 def base_digests(item: Item) -> list[bytes]:

@@ -79,7 +79,7 @@ def _copies_of_edited_files(connection: Connection, plan: Plan, side: Side) -> I
         for node in (folder.children or {}).values():
             if node.kind is Kind.FILE and (node.path in paths or lock_of(node)):
                 copy = plan.comparison.views[side.other].nodes.get(view.ids[node])
-                path = plan.final_layouts[side.other].path(view.ids[node])
+                path = plan.outlooks[side.other].path(view.ids[node])
                 # Where both are being edited, neither editor is kept from saving.
                 if path and not (copy and lock_of(copy)):
                     yield path

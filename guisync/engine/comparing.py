@@ -15,6 +15,7 @@ from guisync.planning.edits import Choose, Edit, Redirect, locate
 from guisync.planning.items import Comparison
 from guisync.planning.model import Kind
 from guisync.planning.options import Mode
+from guisync.planning.patching import edited_plan
 from guisync.planning.plan import Plan
 from guisync.replicas.ignore import (
     IgnoreRules,
@@ -32,11 +33,14 @@ class Preview:
     comparison: Comparison
     rules: IgnoreRules
     edits: tuple[Edit, ...]
+    unedited: Plan
     plan: Plan
     notices: tuple[str, ...]
 
     def with_edits(self, edits: Sequence[Edit]) -> "Preview":
-        return replace(self, edits=tuple(edits), plan=derive_plan(self.comparison, edits))
+        return replace(
+            self, edits=tuple(edits), plan=edited_plan(self.comparison, self.unedited, edits)
+        )
 
     def edited(self, edit: Edit) -> "Preview":
         """With one more edit. Raises EditRefusedError if it is impossible."""
@@ -64,15 +68,20 @@ def compare(
     pair, rules = connection.pair, ignore_rules(connection)
     comparison = scan_and_match(connection, rules, monitor, scopes, afresh=afresh)
     monitor.begin("Making the plan")
-    plan = derive_plan(comparison, edits)
+
+    def derived() -> tuple[Plan, Plan]:
+        unedited = derive_plan(comparison)
+        return unedited, edited_plan(comparison, unedited, edits)
+
+    unedited, plan = derived()
     conflicts = {change.conflict for change in plan.changes.values() if change.conflict}
     if conflicts and pair.options.merge_text and pair.options.mode is Mode.TWO_WAY:
         from guisync.engine.resolving import automatic_merges  # slow to import
 
         comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
-        plan = derive_plan(comparison, edits)
+        unedited, plan = derived()
     if find_busy_files(connection, plan, unattended):
-        plan = derive_plan(comparison, edits)
+        unedited, plan = derived()
     monitor.tick()
     connection.save_state(state_with(pair.state, plan))
     pair = connection.pair
@@ -82,6 +91,7 @@ def compare(
         comparison,
         rules,
         tuple(edits),
+        unedited,
         plan,
         (*connection.take_notices(), *_lapsed_merges(plan, edits)),
     )

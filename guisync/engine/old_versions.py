@@ -7,8 +7,8 @@ from guisync.content.hashing import CHUNK_SIZE
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import RunResult, running
+from guisync.planning.change import Action
 from guisync.planning.model import NO_STAT, SIDES, Kind, Op, Side
-from guisync.planning.plan import Action
 from guisync.planning.steps import Step
 from guisync.replicas.protocol import OldVersion, Parcel, Replica
 from guisync.store.runs import LoggedStep

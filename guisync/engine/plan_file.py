@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 from guisync.engine.comparing import Preview
 from guisync.engine.json_files import read_json_object
 from guisync.errors import BadInputError, NewerFormatError
+from guisync.planning.change import Action, Change
 from guisync.planning.decision import Status
 from guisync.planning.edits import Anchor, Subject, subject_of
 from guisync.planning.explain import explain
 from guisync.planning.model import SIDES, Kind, Op, Side
 from guisync.planning.names import objection_to_path
 from guisync.planning.options import Options
-from guisync.planning.plan import Action, Change, Plan
+from guisync.planning.plan import Plan
 from guisync.wording import quoted
 
 FORMAT = 1

@@ -11,11 +11,11 @@ from guisync.engine.locations import is_remote, normalised, replica_at
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import BATCH_STEPS, RunResult
 from guisync.errors import BadInputError
+from guisync.planning.change import Action
 from guisync.planning.layout import Layout
 from guisync.planning.model import NO_STAT, STATE_FOLDER, Kind, Op, Side
 from guisync.planning.names import objection_to_path
 from guisync.planning.ordering import play
-from guisync.planning.plan import Action
 from guisync.planning.rename_map import tasks_for
 from guisync.planning.steps import Step
 from guisync.planning.view import View

@@ -9,10 +9,11 @@ from guisync.engine.comparing import Preview
 from guisync.engine.plan_file import Listed
 from guisync.errors import EditRefusedError
 from guisync.planning import editing
+from guisync.planning.change import Action, Change
 from guisync.planning.edits import Drop, Edit, Subject, subject_of
 from guisync.planning.explain import explain
 from guisync.planning.model import Op, Side
-from guisync.planning.plan import Action, Change, Plan
+from guisync.planning.plan import Plan
 
 _STALE = "It has changed since the plan was made."
 _UNKNOWN = "The folders do not call for this step, or no longer do."
@@ -26,7 +27,7 @@ def _key(action: Action) -> Key:
 
 class _Lookup:
     def __init__(self, plan: Plan) -> None:
-        changes = plan.changes.values()
+        self.plan, changes = plan, plan.changes.values()
         self.steps = {_key(a): (change, a) for change in changes for a in change.actions}
         self.arrivals = {(a.side, a.path): c for c, a in self.steps.values() if editing.new_end(c)}
         self.subjects = {_subject(change): change for change in changes}
@@ -110,5 +111,5 @@ def _edit_behind(action: Action, expect: Subject | None, planned: _Lookup) -> Ed
         and [(a.op, a.side) for a in change.actions] == [(op, side.other)]
         and op in (Op.UPDATE, Op.CHMOD)
     ):
-        return editing.reverse([change])
+        return editing.reverse(planned.plan, [change])
     return None

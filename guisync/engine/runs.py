@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from guisync.engine.connection import Connection, stop_for
 from guisync.engine.monitor import Monitor
 from guisync.errors import CancelledError, StoppedError
+from guisync.planning.change import Action
 from guisync.planning.model import SIDES, Side, Stat
-from guisync.planning.plan import Action
 from guisync.planning.steps import Outcome
 from guisync.store.runs import LoggedStep, RunStore
 

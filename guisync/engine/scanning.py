@@ -9,11 +9,12 @@ from guisync.content.sketch import Sketch
 from guisync.engine.connection import Connection, connect
 from guisync.engine.monitor import Monitor
 from guisync.errors import StoppedError
-from guisync.planning.folding import Folding
+from guisync.planning.folding import Folding, Indexed
 from guisync.planning.items import Comparison
 from guisync.planning.matching.match import match
-from guisync.planning.model import Kind, Node, Row, Side
+from guisync.planning.model import SIDES, Kind, Node, Row, Side
 from guisync.planning.options import CompareBy
+from guisync.planning.twins import Surveying, Twins
 from guisync.planning.view import View, Views
 from guisync.replicas.ignore import (
     IGNORE_FILE,
@@ -34,11 +35,10 @@ def scan_and_match(
 ) -> Comparison:
     pair, replicas = connection.pair, connection.replicas
     _share_aliases(replicas)
-    views, known = _scan(connection, rules, monitor, scopes)
+    views, known, twins = _scan(connection, rules, monitor, scopes)
     first_sync = afresh or pair.state.synced_at is None or not known
-    # Ids count up from a random start: unique enough among replicas, and quick to store.
-    comparison = Comparison(views, pair.options, first_sync, int.from_bytes(os.urandom(8)) >> 2)
-    comparison.fetch_rows = partial(_rows_in, connection, afresh)
+    comparison = Comparison(views, pair.options, first_sync, _first_id(), twins=twins)
+    comparison.fetch_rows = partial(_rows_in, connection, afresh, twins)
     monitor.begin("Looking for changes")
     try:
         match(comparison, _Reader(replicas, monitor))
@@ -59,41 +59,79 @@ def _is_unrecorded(node: Node, view: View) -> bool:
 
 def _scan(
     connection: Connection, rules: IgnoreRules, monitor: Monitor, scopes: Scopes
-) -> tuple[Views, bool]:
+) -> tuple[Views, bool, Twins | None]:
     """Also says whether both sides have an index to go by."""
-    replicas, labels = connection.replicas, connection.labels
+    replicas, labels, compare = (
+        connection.replicas,
+        connection.labels,
+        connection.pair.options.compare,
+    )
     for replica, scope in zip(replicas, scopes, strict=True):
         replica.start_survey(rules, scope)
     indexes = replicas[0].folders(), replicas[1].folders()
-    known = all(index.summaries or index.rows for index in indexes)
-    unfold_all = not known or connection.pair.options.compare is CompareBy.CONTENT
+    filled = [bool(index.summaries or index.rows) for index in indexes]
     monitor.begin("Scanning")
-    a, b = (
-        unsurveyed_root() if unfold_all else tree_of(r.survey(monitor.tick), r.abilities.modes)
-        for r in replicas
-    )
-    folding = Folding((a, b), indexes)
+    roots, twins = (unsurveyed_root(), unsurveyed_root()), None
+    if all(filled) and compare is not CompareBy.CONTENT:
+        a, b = (tree_of(r.survey(monitor.tick), r.abilities.modes)[0] for r in replicas)
+        roots = a, b
+    elif not any(filled) and compare is CompareBy.QUICK and not any(scopes):
+        if twins := _find_twins(replicas, indexes, monitor):
+            roots, indexes = twins.roots, twins.indexes
+    folding = Folding(roots, indexes)
 
-    def view_of(side: Side, root: Node) -> View:
-        replica = replicas[side]
+    def view_of(side: Side) -> View:
+        replica, loud = replicas[side], folding.loud_ids
         monitor.begin(f"Scanning {printable(labels[side])}")
         replica.list_files(folding.to_list(side), monitor.tick)
-        identity, rows = replica.identity(), indexes[side].rows | replica.rows_in(folding.loud_ids)
+        rows = indexes[side].rows | (twins.rows_in(side, loud) if twins else replica.rows_in(loud))
+        identity, space = replica.identity(), replica.free_space()
         stamp = (identity.uuid, identity.counter + 1)
-        view = View(side, labels[side], replica.abilities, stamp, root, rows, replica.free_space())
+        view = View(side, labels[side], replica.abilities, stamp, roots[side], rows, space)
         folding.assign(view)
         return view
 
-    views = view_of(Side.A, a), view_of(Side.B, b)
-    for view, other in (views, views[::-1]) if known else ():
+    views = view_of(Side.A), view_of(Side.B)
+    for view, other in (views, views[::-1]) if all(filled) else ():
         # A deletion may be filed under a folder that is quiet.
         if unmatched := other.rows.keys() - view.rows.keys():
             view.rows |= replicas[view.side].rows(unmatched)
-    return views, known
+    return views, all(filled), twins
 
 
-def _rows_in(connection: Connection, afresh: bool, folder_ids: list[int]) -> list[dict[int, Row]]:
+def _find_twins(
+    replicas: tuple[Replica, Replica], indexes: tuple[Indexed, Indexed], monitor: Monitor
+) -> Twins | None:
+    sides: list[Surveying] = []
+    # The second first: that is the one which tends to be empty.
+    for replica, index in zip(replicas[::-1], indexes[::-1], strict=True):
+        surveyed = replica.survey(monitor.tick)
+        nodes = tree_of(surveyed, replica.abilities.modes)
+        files = {
+            node: folder[-1]
+            for node, folder in zip(nodes, surveyed, strict=True)
+            if folder[-1] and node.path not in index.unsettled
+        }
+        if not files:
+            return None
+        sides.insert(0, Surveying(nodes[0], files, replica.abilities))
+    # As of before this run, so that a change since the survey counts as one.
+    identities = [replica.identity() for replica in replicas]
+    history = tuple(sorted((identity.uuid, identity.counter) for identity in identities))
+    return Twins(sides[0], sides[1], history, _first_id())
+
+
+def _first_id() -> int:
+    """Ids count up from a random start: unique enough among replicas, and quick to store."""
+    return int.from_bytes(os.urandom(8)) >> 2
+
+
+def _rows_in(
+    connection: Connection, afresh: bool, twins: Twins | None, folder_ids: list[int]
+) -> list[dict[int, Row]]:
     """An edit may ask for these long after the comparison."""
+    if twins:
+        return [twins.rows_in(side, folder_ids) for side in SIDES]
     with (
         nullcontext(connection)
         if connection.is_open

@@ -15,7 +15,10 @@ from guisync.errors import MassDeleteError, OutdatedPlanError
 from guisync.planning.model import SIDES
 from guisync.planning.plan import Plan
 from guisync.planning.records import Ledger
+from guisync.replicas.protocol import Replica
 from guisync.wording import counted, printable, quoted
+
+_TWINS_AT_ONCE = 25_000
 
 
 def check_deletions(plan: Plan) -> None:
@@ -58,11 +61,12 @@ def sync(
     ledger = Ledger(plan)
     agreements = [list(ledger.agreements(side)) for side in SIDES]
     result = RunResult()
-    if any(agreements) or plan.step_count:
+    if any(agreements) or plan.step_count or plan.comparison.twins:
         with running(connection, monitor) as runner:
             result = runner.result
             applier = Applier(plan, ledger, replicas, runner, monitor)
             try:
+                _record_twins(plan, replicas, monitor)
                 for replica, rows in zip(replicas, agreements, strict=True):
                     if plan.comparison.aliases:
                         replica.unify(plan.comparison.aliases)
@@ -91,6 +95,14 @@ def sync(
                 connection.pair = connection.home.current(connection.pair)
     result.notices += connection.take_notices()
     return result
+
+
+def _record_twins(plan: Plan, replicas: tuple[Replica, Replica], monitor: Monitor) -> None:
+    if twins := plan.comparison.twins:
+        for side in SIDES:
+            for rows in twins.all_rows(side, _TWINS_AT_ONCE):
+                monitor.tick()
+                replicas[side].record(rows)
 
 
 def _remember_pair(connection: Connection, uuids: tuple[str, ...], afresh: bool) -> None:

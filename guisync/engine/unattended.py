@@ -40,7 +40,7 @@ class Outcome:
         for change in plan.changes.values():
             if change.status is not Status.READY:
                 paths += [node.path for node in change.decision.item.nodes if node]
-                paths += filter(None, (plan.final_layouts[side].path(change.id) for side in SIDES))
+                paths += filter(None, (plan.outlooks[side].path(change.id) for side in SIDES))
         return set(map(parent_path, paths))
 
 

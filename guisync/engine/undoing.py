@@ -11,9 +11,9 @@ from guisync.engine.locations import same_location
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import BATCH_STEPS, Runner, RunResult, running
 from guisync.errors import BadInputError
+from guisync.planning.change import Action
 from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import SIDES, Op, Row, Side, parent_path
-from guisync.planning.plan import Action
+from guisync.planning.model import SIDES, TRANSFERS, Op, Row, Side, parent_path
 from guisync.planning.steps import Step
 from guisync.store.pairs import Pair
 from guisync.store.runs import LoggedStep, LoggedUnit, Run
@@ -154,5 +154,5 @@ def _actions(
     for number, step in enumerate(steps):
         if parent_path(step.path) != PARKING_PATH:
             origin = parked_from.get(step.id, step.origin) if step.op is Op.MOVE else None
-            size = logged[number].stat_after.size if logged and step.supply else 0
+            size = logged[number].stat_after.size if logged and step.op in TRANSFERS else 0
             yield Action(step.op, side, step.path, origin, size)

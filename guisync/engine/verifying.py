@@ -4,11 +4,12 @@ from guisync.engine.comparing import Preview
 from guisync.engine.plan_file import Listed
 from guisync.engine.replaying import narrow
 from guisync.planning import editing
+from guisync.planning.change import Change
 from guisync.planning.decision import Choice, ConflictKind, Status
 from guisync.planning.edits import Choose
 from guisync.planning.explain import suspect_of
 from guisync.planning.model import SIDES, Op
-from guisync.planning.plan import Change, Plan
+from guisync.planning.plan import Plan
 
 
 def damaged(plan: Plan) -> list[Change]:

@@ -33,6 +33,10 @@ class Abilities:
     longest_name: int = 255
     largest_file: int | None = None
 
+    @property
+    def confuses_names(self) -> bool:
+        return self.case_blind or self.form_blind
+
     def key(self, name: str) -> str:
         """Names with the same key cannot stand side by side on this drive."""
         if self.form_blind:

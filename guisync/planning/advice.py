@@ -124,7 +124,7 @@ def after(settled: Plan, items: list[tuple[Node | None, Node | None]]) -> list[P
         for side in SIDES:
             if node := nodes[side]:
                 item_id = settled.comparison.views[side].ids[node]
-                path = settled.final_layouts[Side.B].path(item_id)
+                path = settled.outlooks[Side.B].path(item_id)
                 remark = "" if path == node.path else f"was {node.path} in {settled.labels[side]}"
                 if path is None:
                     remark = "goes to the old versions"

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 from guisync.content.sketch import likeness
 from guisync.planning import editing
+from guisync.planning.change import Change
 from guisync.planning.edits import Match
 from guisync.planning.model import Kind, Node, Side
-from guisync.planning.plan import Change, Plan
+from guisync.planning.plan import Plan
 
 _LONGEST_LIST = 200
 

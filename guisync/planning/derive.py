@@ -20,7 +20,9 @@ from guisync.planning.edits import (
 )
 from guisync.planning.items import Comparison
 from guisync.planning.model import SIDES, Node, Side
-from guisync.planning.plan import Plan, read_plan
+from guisync.planning.options import Policy
+from guisync.planning.plan import Plan
+from guisync.planning.reading import read_plan
 from guisync.planning.view import Clue, Evidence
 
 
@@ -35,10 +37,13 @@ def derive_plan(comparison: Comparison, edits: Sequence[Edit] = ()) -> Plan:
             choices.update((nodes, edit) for nodes in located if nodes)
         elif isinstance(edit, Reverse):
             _reverse(draft, edit)
-    draft.decide()
-    settled = _settle_conflicts(draft, choices)
+    settled = {}
+    may_settle = choices or comparison.merges or comparison.options.on_conflict is not Policy.ASK
+    if may_settle:
+        draft.decide()
+        settled = _settle_conflicts(draft, choices)
     # These speak of rows as the user saw them, and so of items that settling may have split.
-    if [edit for edit in edits if _restrain(draft, edit)]:
+    if [edit for edit in edits if _restrain(draft, edit)] or not may_settle:
         draft.decide()
     return read_plan(draft, settled)
 

@@ -3,18 +3,23 @@
 from dataclasses import replace
 
 from guisync.planning.decision import Decisions, Ruling
+from guisync.planning.followers import Followers, find_followers, is_simply_made
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Layout
 from guisync.planning.model import ROOT_ID, Kind, Node, Place, Side
 from guisync.planning.reconcile import decide
-from guisync.planning.structure import make_consistent
+from guisync.planning.structure import make_consistent, space_for
 from guisync.planning.view import Evidence
 
 
 class Draft:
     def __init__(self, comparison: Comparison) -> None:
         self.comparison = replace(comparison)
+        # All decisions, and the same in two parts.
         self.decisions: Decisions = {}
+        self.decided_alone: Decisions = {}
+        self.followers: dict[int, Followers] = {}
+        self.space_wanted = [0, 0]
         self._active = dict.fromkeys(comparison.active)
         self._rulings: dict[int, Ruling] = {}
 
@@ -52,7 +57,7 @@ class Draft:
         """Rule that it goes to this path, as that reads on `side` under the present decisions."""
         *folders, name = path.split("/")
         self._unfold_along(side, folders)
-        layout = self.final_layout(side)
+        layout = self._final_layout(side)
         parent = ROOT_ID
         for folder_name in folders:
             place = Place(parent, folder_name)
@@ -65,7 +70,7 @@ class Draft:
         self._rule_destination(item_id, Place(parent, name))
 
     def _unfold_along(self, side: Side, names: list[str]) -> None:
-        layout, ids = self.final_layout(side), [ROOT_ID]
+        layout, ids = self._final_layout(side), [ROOT_ID]
         for name in names:
             if (found := layout.occupant(Place(ids[-1], name))) is None:
                 break
@@ -78,14 +83,34 @@ class Draft:
         ruling.destination, ruling.by_hand = place, True
 
     def decide(self) -> None:
+        followers = find_followers(self.comparison, self._active, self._rulings)
+        while astray := self._decide_beside(followers):
+            followers = {i: files for i, files in followers.items() if i not in astray}
+        self.followers, self.decisions = followers, self.decided_alone.copy()
+        for folder_id, files in followers.items():
+            self.decisions.update(
+                (d.item.id, d) for d in files.decisions(self.comparison, folder_id)
+            )
+
+    def _decide_beside(self, followers: dict[int, Followers]) -> set[int]:
+        """Decide all others. Returns the folders that turn out not to be simply followed."""
         comparison, rulings = self.comparison, self._rulings
-        self.decisions = {
+        following = {item_id for _, files in followers.values() for item_id in files}
+        self.decided_alone = decisions = {
             item_id: decide(comparison, comparison.item(item_id), rulings.get(item_id))
             for item_id in self._active
+            if item_id not in following
         }
-        make_consistent(comparison, self.decisions)
+        self.space_wanted = wanted = make_consistent(comparison, decisions)
+        for holder, files in followers.values():
+            wanted[holder.other] += sum([space_for(node.stat.size) for node in files.values()])
+        if any(
+            v.free_space is not None and wanted[v.side] > v.free_space for v in comparison.views
+        ):
+            return set(followers)
+        return {i for i in followers if not is_simply_made(decisions[i])}
 
-    def final_layout(self, side: Side) -> Layout:
+    def _final_layout(self, side: Side) -> Layout:
         layout = Layout(self.comparison.views[side])
         for item_id, decision in self.decisions.items():
             place = decision.final_place(side)

@@ -1,8 +1,9 @@
 """Turning what the user asks of some rows into an edit, or refusing it with the reason."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
 from guisync.errors import EditRefusedError
+from guisync.planning.change import Change
 from guisync.planning.decision import ASPECT_OF, Choice, Conflict, Status
 from guisync.planning.edits import (
     Choose,
@@ -13,12 +14,13 @@ from guisync.planning.edits import (
     Skip,
     Subject,
     Unmatch,
+    destination_of,
     subject_of,
 )
 from guisync.planning.explain import explain
 from guisync.planning.model import CREATIONS, REMOVALS, SIDES, Node, Side
 from guisync.planning.names import objection_to_path
-from guisync.planning.plan import Change, Plan
+from guisync.planning.plan import Plan
 from guisync.wording import quoted
 
 _STOPPED = (Status.HELD, Status.WAITING, Status.CONFLICT)
@@ -28,23 +30,21 @@ def _subject(change: Change) -> Subject:
     return subject_of(change.decision.item.nodes)
 
 
-def _with_contents(changes: Iterable[Change]) -> Iterator[Change]:
-    return iter(dict.fromkeys(inner for change in changes for inner in change.walk()))
-
-
 def can_skip(change: Change) -> bool:
     return change.status in (Status.READY, Status.CONFLICT) and any(change.decision.item.nodes)
 
 
-def skip(changes: Sequence[Change]) -> Skip:
+def skip(plan: Plan, changes: Sequence[Change]) -> Skip:
     if not any(map(can_skip, changes)):
         raise EditRefusedError("There is nothing here to skip.")
-    skippable = (c for c in _with_contents(changes) if can_skip(c) or c.status is Status.WAITING)
+    skippable = (
+        c for c in plan.with_contents(changes) if can_skip(c) or c.status is Status.WAITING
+    )
     return Skip(tuple(map(_subject, skippable)))
 
 
-def include(changes: Sequence[Change]) -> Skip:
-    wanted = dict.fromkeys(_with_contents(changes))
+def include(plan: Plan, changes: Sequence[Change]) -> Skip:
+    wanted = dict.fromkeys(plan.with_contents(changes))
     for change in changes:
         # It could not be copied into a folder that stays skipped.
         while change.parent and change.actions and change.actions[0].op in CREATIONS:
@@ -59,7 +59,7 @@ def can_reverse(change: Change) -> bool:
     return change.status is Status.READY and not fixed
 
 
-def reverse(changes: Sequence[Change]) -> Reverse:
+def reverse(plan: Plan, changes: Sequence[Change]) -> Reverse:
     if not any(map(can_reverse, changes)):
         if any(change.conflict for change in changes):
             raise EditRefusedError(
@@ -69,7 +69,7 @@ def reverse(changes: Sequence[Change]) -> Reverse:
     return Reverse(
         tuple(
             (_subject(change), ASPECT_OF.get(action.op), action.side)
-            for change in filter(can_reverse, _with_contents(changes))
+            for change in filter(can_reverse, plan.with_contents(changes))
             for action in change.actions
         )
     )
@@ -168,7 +168,7 @@ def _check_path(path: str) -> None:
 
 def check_outcome(edit: Edit, before: Plan, after: Plan) -> None:
     """Refuse an edit that, worked out in full, asks for something that cannot be done."""
-    names_a_path = isinstance(edit, Redirect | Choose) and edit.path
+    names_a_path = destination_of(edit)
     if not (names_a_path or isinstance(edit, Reverse | Match | Unmatch)):
         return
     stopped = {node for change in before.with_status(*_STOPPED) for node in change.nodes}

@@ -101,6 +101,21 @@ class Choose:
 Edit = Skip | Drop | Reverse | Unmatch | Match | Redirect | Choose
 
 
+def subjects_of(edit: Edit) -> Sequence[Subject]:
+    if isinstance(edit, Skip | Choose):
+        return edit.subjects
+    if isinstance(edit, Reverse):
+        return [subject for subject, _, _ in edit.rulings]
+    if isinstance(edit, Unmatch):
+        return [subject for subject, _ in edit.subjects]
+    return [edit.subject]
+
+
+def destination_of(edit: Edit) -> str:
+    """The path that it names, if any."""
+    return edit.path if isinstance(edit, Redirect | Choose) else ""
+
+
 def skips_as_text(edits: Sequence[Edit]) -> str:
     """The subjects that these edits leave skipped, in a form that can be stored."""
     skipped: dict[Subject, bool] = {}

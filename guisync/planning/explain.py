@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from guisync.planning.change import Action, Change
 from guisync.planning.decision import OF_DAMAGE, Choice, Conflict, ConflictKind, Status, Why
 from guisync.planning.items import Suspicion
 from guisync.planning.model import SIDES, Aspect, Kind, Op, Side
 from guisync.planning.options import Mode
-from guisync.planning.plan import Action, Change, Plan
+from guisync.planning.plan import Plan
 from guisync.planning.view import Clue, Evidence
 from guisync.wording import counted, printable, quoted
 

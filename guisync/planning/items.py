@@ -14,6 +14,7 @@ from guisync.planning.history import History, Stamp, stamped
 from guisync.planning.matching.duplicates import grouped
 from guisync.planning.model import Kind, Node, Place, Row, Side
 from guisync.planning.options import CompareBy, Options
+from guisync.planning.twins import Twins
 from guisync.planning.view import Clue, Evidence, View, Views
 
 _NO_HISTORIES: tuple[History, ...] = ((), (), ())
@@ -90,6 +91,8 @@ class Comparison:
     active: list[int] = field(default_factory=list)
     # The rows, on each side, of the children of these folders.
     fetch_rows: Callable[[list[int]], list[dict[int, Row]]] = lambda folder_ids: [{}, {}]
+    # What a first pairing takes to be in both indexes, and has yet to record there.
+    twins: Twins | None = None
     # The views that this comparison's were forked from.
     originals: Views | None = None
 
@@ -105,8 +108,11 @@ class Comparison:
                     unfold(forks, folder, inside.get(folder_id, []), view.abilities.modes)
 
     def mint_id(self) -> int:
-        self.next_id += 1
-        return self.next_id
+        return self.mint_ids(1)[0]
+
+    def mint_ids(self, count: int) -> range:
+        self.next_id += count
+        return range(self.next_id - count, self.next_id)
 
     def item(self, item_id: int) -> Item:
         a, b = self._entry(self.views[0], item_id), self._entry(self.views[1], item_id)
@@ -179,6 +185,16 @@ class Comparison:
         if node.stat.mtime != row.stat.mtime or row.stat.ctime < 0:
             return True
         return not (row.stat.inode == 0 or (node.stat.inode == row.stat.inode and ctime_explained))
+
+
+def new_file_item(view: View, item_id: int, node: Node, folder_id: int) -> Item:
+    """What `Comparison.item` makes of a readable file that only this side has ever had."""
+    histories = _with_changes(_NO_HISTORIES, _EVERYTHING, view.stamp)
+    place, evidence = Place(folder_id, node.name), view.evidence.get(item_id)
+    entry = Entry(node, None, place, node.mode, _EVERYTHING, histories, evidence)
+    if view.side:
+        return Item(item_id, node.kind, (_ABSENT, entry), (None, node))
+    return Item(item_id, node.kind, (entry, _ABSENT), (node, None))
 
 
 @lru_cache(maxsize=4096)

@@ -82,6 +82,18 @@ class Stat(NamedTuple):
         return self._replace(ctime=-1)
 
 
+# What SQLite can store. Times beyond it are clamped, and inode numbers cut.
+LARGEST_NUMBER = 2**63 - 1
+
+
+def storable_time(time: int) -> int:
+    return (
+        time
+        if -LARGEST_NUMBER < time < LARGEST_NUMBER
+        else LARGEST_NUMBER * (1 if time > 0 else -1)
+    )
+
+
 NO_STAT = Stat(0, 0, 0, 0)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from guisync.planning.change import Change, ready_actions
 from guisync.planning.layout import PARKING_ID, Layout
 from guisync.planning.model import REMOVALS, Kind, Op, Place, Side
 from guisync.planning.plan import Plan
@@ -18,10 +19,10 @@ class Task(NamedTuple):
     place: Place | None = None
 
 
-def order_side(plan: Plan, side: Side) -> list[list[Task]]:
+def order_side(plan: Plan, side: Side, changes: Iterable[Change]) -> list[list[Task]]:
     """Renames first and deletions last, so that a run that is cut short has removed the least."""
     ranked: list[tuple[int, str, Task]] = []
-    for change, action in plan.actions():
+    for change, action in ready_actions(changes):
         if action.side is side:
             in_place = action.op in (Op.UPDATE, Op.CHMOD)
             task = Task(action.op, change.id, None if in_place else change.decision.places[side])

@@ -18,7 +18,7 @@ def rename_map_of(plan: Plan, side: Side) -> dict[str, str]:
     )
     tops = [top for top in moved if top]
     plan.comparison.unfold(side, [node for top in tops for node in top.walk()])
-    view, layout = plan.comparison.views[side], plan.final_layouts[side]
+    view, layout = plan.comparison.views[side], plan.outlooks[side]
     renames = {}
     for top in tops:
         for node in top.walk():

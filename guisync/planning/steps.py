@@ -17,7 +17,7 @@ class Step(NamedTuple):
     expect: Stat = NO_STAT
     expect_digest: bytes | None = None
     mode: int | None = None
-    # For a copy or an update: the file that takes the place, staged or among the old versions.
+    # What takes the place, staged or among the old versions. A new folder need not have one.
     supply: str = ""
     # For an update or a delete: where the old version goes.
     keep_at: str = ""
@@ -26,6 +26,8 @@ class Step(NamedTuple):
     forget: bool = False
     # The row's content is that of the file which the step leaves, so it takes that file's stat.
     vouches: bool = False
+    # The files in a new folder that is supplied whole. They share its row's histories.
+    contents: Sequence[Row] = ()
 
 
 # Steps that are done all or not at all. Only a cycle of renames makes more than one.
@@ -70,13 +72,15 @@ def row_from(plain: Any) -> Row | None:
 
 
 def plain_step(step: Step) -> list[Any]:
-    return [*step[:6], _hex(step.expect_digest), *step[7:10], plain_row(step.row), *step[11:]]
+    contents = [(r.id, r.name, r.stat, r.digest and r.digest.hex(), r.mode) for r in step.contents]
+    expected = _hex(step.expect_digest)
+    return [*step[:6], expected, *step[7:10], plain_row(step.row), *step[11:13], contents]
 
 
 def step_from(plain: Any) -> Step:
-    op, item_id, kind, path, origin, expect, digest, mode, supply, keep_at, row, forget, vouches = (
-        plain
-    )
+    op, item_id, kind, path, origin, expect, digest, mode, supply, keep_at, *rest = plain
+    plain_own_row, forget, vouches, contents = rest
+    row = row_from(plain_own_row)
     return Step(
         Op(op),
         int(item_id),
@@ -88,10 +92,16 @@ def step_from(plain: Any) -> Step:
         _mode(mode),
         str(supply),
         str(keep_at),
-        row_from(row),
+        row,
         bool(forget),
         bool(vouches),
+        [_file_in(row, *file) for file in contents] if row else (),
     )
+
+
+def _file_in(folder: Row, item_id: Any, name: Any, stat: Any, digest: Any, mode: Any) -> Row:
+    about = stat_from(stat), _unhex(digest), _mode(mode)
+    return Row(int(item_id), Kind.FILE, folder.id, str(name), *about, folder.histories)
 
 
 def stat_from(plain: Any) -> Stat:

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict, deque
 
 from guisync.planning.decision import Conflict, ConflictKind, Decision, Decisions, Status, Why
 from guisync.planning.items import Comparison
-from guisync.planning.layout import Layout
+from guisync.planning.layout import Layout, Outlook
 from guisync.planning.model import ROOT_ID, SIDES, TRANSFERS, Kind, Node, Op, Place, Side
 from guisync.planning.options import Mode
 from guisync.planning.reconcile import copy_to_other
@@ -17,8 +17,13 @@ from guisync.wording import printable, quoted, size_text
 _BLOCK = 4096
 
 
-def make_consistent(comparison: Comparison, decisions: Decisions) -> None:
-    _Structure(comparison, decisions).settle()
+def make_consistent(comparison: Comparison, decisions: Decisions) -> list[int]:
+    """Returns, by side, the space that was wanted before anything was held back for lack of it."""
+    return _Structure(comparison, decisions).settle()
+
+
+def space_for(size: int) -> int:
+    return -(-size // _BLOCK) * _BLOCK
 
 
 class _Structure:
@@ -26,19 +31,19 @@ class _Structure:
         self._comparison = comparison
         self._decisions = decisions
         self._now = [Layout(view) for view in comparison.views]
+        self._then = [Outlook(view, decisions) for view in comparison.views]
         # By side: the arrivals checked so far, which must be checked again if their ground shifts.
         self._claims: list[dict[Place, Decision]] = [{}, {}]
         self._arrivals_in: list[dict[int, list[Decision]]] = [defaultdict(list) for _ in SIDES]
         self._unchecked = deque(decisions.values())
 
-    def settle(self) -> None:
+    def settle(self) -> list[int]:
         for decision in self._decisions.values():
             self._hold_disputed_contents(decision)
         self._hold_folders_of_disputed_layouts()
         for decision in self._decisions.values():
             self._check_abilities(decision)
-        for side in SIDES:
-            self._check_space(side)
+        space_wanted = [self._check_space(side) for side in SIDES]
         # Folders come back first, so that a name is never fought over by one that is half gone.
         for decision in self._decisions.values():
             self._revive_folders_above(decision)
@@ -47,10 +52,7 @@ class _Structure:
                 self._check(self._unchecked.popleft())
             for side in SIDES:
                 self._stop_cycles(side)
-
-    def _final_place(self, side: Side, item_id: int) -> Place | None:
-        decision = self._decisions.get(item_id)
-        return decision.final_place(side) if decision else self._now[side].place(item_id)
+        return space_wanted
 
     def _stop(self, decision: Decision, status: Status, problem: str = "") -> None:
         decision.status, decision.problem = status, problem
@@ -133,18 +135,18 @@ class _Structure:
                 self._stop(decision, Status.HELD, problem)
                 return
 
-    def _check_space(self, side: Side) -> None:
+    def _check_space(self, side: Side) -> int:
         """Hold back the largest files until the rest fits. Replacing a file frees nothing."""
         view = self._comparison.views[side]
         transfers = [
-            (-(-decision.incoming_size(side) // _BLOCK) * _BLOCK, decision)
+            (space_for(decision.incoming_size(side)), decision)
             for decision in self._decisions.values()
             if decision.status is Status.READY and (source := decision.item.nodes[side.other])
             if source.kind is Kind.FILE and TRANSFERS.intersection(decision.ops(side))
         ]
-        needed = sum(size for size, _ in transfers)
+        needed = wanted = sum(size for size, _ in transfers)
         if view.free_space is None or needed <= view.free_space:
-            return
+            return wanted
         problem = (
             f"There is not enough free space in {printable(view.label)}: the sync needs "
             f"{size_text(needed)}, and {size_text(view.free_space)} are free. "
@@ -155,6 +157,7 @@ class _Structure:
             size, decision = transfers.pop()
             needed -= size
             self._stop(decision, Status.HELD, problem)
+        return wanted
 
     def _revive_folders_above(self, decision: Decision) -> None:
         """A folder that one side deleted comes back if something is to arrive in it there."""
@@ -187,7 +190,7 @@ class _Structure:
                 self._keep_folder(side, folder)
             if not decision.arrives(side):
                 continue
-            if place.parent != ROOT_ID and self._final_place(side, place.parent) is None:
+            if place.parent != ROOT_ID and self._then[side].place(place.parent) is None:
                 self._wait(decision, place.parent)
                 return
             self._arrivals_in[side][place.parent].append(decision)
@@ -209,7 +212,7 @@ class _Structure:
         slot = now.slot(place)
         occupant = now.occupant(place)
         if occupant is not None and occupant != decision.item.id:
-            stays_at = self._final_place(side, occupant)
+            stays_at = self._then[side].place(occupant)
             if stays_at and now.slot(stays_at) == slot:
                 self._collide(side, decision, occupant)
                 return
@@ -249,7 +252,7 @@ class _Structure:
 
     def _hold_for_name(self, side: Side, decision: Decision, rival_id: int) -> None:
         label = printable(self._comparison.views[side].label)
-        mine, theirs = decision.places[side], self._final_place(side, rival_id)
+        mine, theirs = decision.places[side], self._then[side].place(rival_id)
         assert mine and theirs
         if mine.name == theirs.name:
             problem = f"{label} has something else named {quoted(mine.name)}."
@@ -266,7 +269,7 @@ class _Structure:
             item_id = decision.item.id
             while item_id not in rooted and item_id not in trail:
                 trail[item_id] = None
-                place = self._final_place(side, item_id)
+                place = self._then[side].place(item_id)
                 item_id = place.parent if place else ROOT_ID
             if item_id in trail:
                 ids = list(trail)

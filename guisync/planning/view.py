@@ -54,6 +54,12 @@ class View:
         if evidence:
             self.evidence[item_id] = evidence
 
+    def assign_new(self, nodes: list[Node], ids: range) -> None:
+        """For nodes that have no identity yet."""
+        numbers = list(ids)
+        self.ids.update(zip(nodes, numbers, strict=True))
+        self.nodes.update(zip(numbers, nodes, strict=True))
+
     def release(self, node: Node) -> None:
         former = self.ids.pop(node, None)
         if former is not None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
+from guisync.content.listing import Entry
 from guisync.content.pieces import Piece
 from guisync.content.sketch import Sketch
 from guisync.planning.abilities import Abilities
@@ -69,8 +70,9 @@ class Scope:
 
 
 # A folder: its parent's number in the survey, its name, mtime, inode and permissions; the digest
-# of its listing and the number and size of its files; and the names in it that are ignored.
-Surveyed = tuple[int, str, int, int, int, bytes, int, int, list[str]]
+# of its listing and the number and size of its files; the names in it that are ignored; and, while
+# the index is empty, those of its files that have not been written just now.
+Surveyed = tuple[int, str, int, int, int, bytes, int, int, list[str], list[Entry]]
 
 
 def unsurveyed_root() -> Node:
@@ -78,10 +80,10 @@ def unsurveyed_root() -> Node:
     return Node("", "", None, Kind.FOLDER, NO_STAT, summary=Summary(b"", 0, 0))
 
 
-def tree_of(surveyed: list[Surveyed], modes: bool) -> Node:
-    """The folders as folded nodes. Returns the root."""
+def tree_of(surveyed: list[Surveyed], modes: bool) -> list[Node]:
+    """The folders as folded nodes, in the same order. The first is the root."""
     nodes: list[Node] = []
-    for above, name, mtime, inode, mode, digest, files, size, ignored in surveyed:
+    for above, name, mtime, inode, mode, digest, files, size, ignored, _ in surveyed:
         parent = nodes[above] if nodes else None
         path = join_path(parent.path, name) if parent else ""
         node = Node(
@@ -94,7 +96,7 @@ def tree_of(surveyed: list[Surveyed], modes: bool) -> Node:
         if parent and parent.children is not None:
             parent.children[name] = node
         nodes.append(node)
-    return nodes[0]
+    return nodes
 
 
 class Found(NamedTuple):

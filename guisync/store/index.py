@@ -40,6 +40,7 @@ _MIGRATIONS = (
     """,
 )
 _MOVES_KEPT = 100_000
+_ROWS_A_STATEMENT = 64
 _KINDS = (Kind.FILE, Kind.FOLDER, Kind.LINK)
 
 
@@ -47,6 +48,8 @@ class Index:
     def __init__(self, path: str) -> None:
         self._database = Database(path, _MIGRATIONS)
         self.notice = self._database.notice
+        # Whether permissions count in its summaries, once that has been settled.
+        self._modes: bool | None = None
 
     def close(self) -> None:
         self._database.close()
@@ -73,6 +76,10 @@ class Index:
             found = db.execute("SELECT * FROM summaries").fetchall()
             listings = {r[0]: r[1] and Summary(bytes(r[1]), r[2] + 0, r[3] + 0) for r in found}
             return Indexed(self._rows("kind = 1"), listings, {r[0]: r[4] for r in found})
+
+    def is_empty(self) -> bool:
+        with self._database.reading() as db:
+            return not db.execute("SELECT 1 FROM items LIMIT 1").fetchone()
 
     def file_count(self) -> int:
         with self._database.reading() as db:
@@ -117,31 +124,16 @@ class Index:
     def record(
         self, rows: Sequence[Row], forget: Sequence[int] = (), *, end_batch: bool = False
     ) -> None:
-        run = self.fact("counter", 0)
+        run, latest = self.fact("counter", 0), {row.id: row for row in rows}
         with self._database.writing() as db:
-            summaries.outdate(
-                db, [*(row.id for row in rows), *forget], {row.parent for row in rows}
-            )
-            ids = {h: _history_id(db, h) for h in {row.histories for row in rows}}
-            db.executemany(
-                "INSERT OR REPLACE INTO items VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?)",
-                (
-                    (
-                        r.id,
-                        int(r.kind),
-                        r.parent,
-                        name_to_blob(r.name),
-                        *r.stat,
-                        r.digest,
-                        r.mode,
-                        ids[r.histories],
-                        r.gone,
-                        r.ignored,
-                        run,
-                    )
-                    for r in rows
-                ),
-            )
+            parents = {row.parent for row in rows}
+            # Their summaries can be had from these rows, without reading them back.
+            new = summaries.empty_among(db, parents) if self._modes is not None else set()
+            summaries.outdate(db, [*latest, *forget], parents - new)
+            _insert(db, list(latest.values()), run)
+            if new:
+                inside = [row for row in latest.values() if row.parent in new]
+                summaries.store(db, inside, bool(self._modes))
             db.executemany("DELETE FROM items WHERE id = ?", ((i,) for i in forget))
             if end_batch:
                 db.execute("DELETE FROM facts WHERE name = 'journal'")
@@ -228,9 +220,9 @@ class Index:
             with self._database.reading(), self._database.writing() as db:
                 if foreign:
                     summaries.outdate_all(db)
-                summaries.refresh(db, modes)
-        if foreign:
-            self.set_facts(flavour=flavour)
+                    _set_facts(db, {"flavour": flavour})
+                summaries.refresh(db, self._rows(summaries.OUTDATED).values(), modes)
+        self._modes = modes
 
     def drop_unused_histories(self) -> None:
         with self._database.writing() as db:
@@ -240,6 +232,21 @@ class Index:
 def _set_facts(db: sqlite3.Connection, facts: dict[str, object]) -> None:
     values = [(name, json.dumps(value, separators=(",", ":"))) for name, value in facts.items()]
     db.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", values)
+
+
+def _insert(db: sqlite3.Connection, rows: list[Row], run: int) -> None:
+    ids = {h: _history_id(db, h) for h in {row.histories for row in rows}}
+    # Only int and bytearray are bound without a detour, and a statement costs more than a row.
+    one = "(?,?,?,?,?,?,?,?,nullif(?,0),nullif(?,-1),?,?,?,?)"
+    for start in range(0, len(rows), _ROWS_A_STATEMENT):
+        values: list[int | bytearray] = []
+        part = rows[start : start + _ROWS_A_STATEMENT]
+        for item_id, kind, parent, name, stat, digest, mode, histories, gone, ignored in part:
+            values += (item_id, +kind, parent, bytearray(name_to_blob(name)))
+            values += stat
+            values += (bytearray(digest) if digest else 0, -1 if mode is None else mode)
+            values += (ids[histories], +gone, +ignored, run)
+        db.execute(f"INSERT OR REPLACE INTO items VALUES {','.join([one] * len(part))}", values)
 
 
 def _histories(db: sqlite3.Connection) -> dict[int, tuple[History, ...]]:

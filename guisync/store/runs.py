@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from guisync.planning.model import Row, Stat
+from guisync.planning.model import Op, Row, Stat, join_path
 from guisync.planning.steps import Step, plain_row, plain_step, row_from, stat_from, step_from
 from guisync.store.database import Database, name_from_blob, name_to_blob, pack, unpack
 
@@ -143,4 +143,13 @@ def _units(
                 )
                 for (step, row, mode, meant, before, after), stat in zip(unit, stats, strict=True)
             ]
-            yield LoggedUnit(replica, name_from_blob(location), steps, results is not None)
+            for part in (steps, *([inner] for s in steps for inner in _carried_by(s.step))):
+                yield LoggedUnit(replica, name_from_blob(location), part, results is not None)
+
+
+def _carried_by(folder: Step) -> Iterator[LoggedStep]:
+    """The files that came in a new folder, as if each had been copied by itself."""
+    for row in folder.contents:
+        path, supply = (join_path(above, row.name) for above in (folder.path, folder.supply))
+        step = Step(Op.COPY, row.id, row.kind, path, mode=row.mode, supply=supply, row=row)
+        yield LoggedStep(step, None, None, row.stat, (None, row))

@@ -3,15 +3,18 @@
 import json
 import sqlite3
 import stat
-from itertools import groupby
-from typing import Any
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from operator import attrgetter
 
 from guisync.content.listing import listing_digest
-from guisync.planning.model import Kind
-from guisync.store.database import name_from_blob
+from guisync.planning.history import History
+from guisync.planning.matching.duplicates import grouped
+from guisync.planning.model import Kind, Row
 
 _TYPES = (stat.S_IFREG, stat.S_IFDIR, stat.S_IFLNK)
-_FILE, _LINK = int(Kind.FILE), int(Kind.LINK)
+_FILE, _FOLDER = Kind.FILE, Kind.FOLDER
+OUTDATED = "parent IN (SELECT id FROM summaries WHERE listing IS NULL)"
 
 
 def outdate(db: sqlite3.Connection, item_ids: list[int], parents: set[int]) -> None:
@@ -26,41 +29,43 @@ def outdate_all(db: sqlite3.Connection) -> None:
     db.execute("INSERT INTO summaries (id) SELECT DISTINCT parent FROM items")
 
 
-def refresh(db: sqlite3.Connection, modes: bool) -> None:
+def empty_among(db: sqlite3.Connection, folder_ids: Iterable[int]) -> set[int]:
+    query = (
+        "SELECT value FROM json_each(?) "
+        "WHERE NOT EXISTS (SELECT 1 FROM items WHERE items.parent = value)"
+    )
+    return {folder for (folder,) in db.execute(query, (json.dumps(list(folder_ids)),))}
+
+
+def store(db: sqlite3.Connection, rows: Iterable[Row], modes: bool) -> None:
+    """`rows` must be all that their folders hold."""
+    folders = grouped([row for row in rows if not row.gone], attrgetter("parent"))
+    db.executemany(
+        "INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?, ?)",
+        [(folder, *_summary(inside, modes)) for folder, inside in folders.items()],
+    )
+
+
+def refresh(db: sqlite3.Connection, outdated: Iterable[Row], modes: bool) -> None:
     """A folder with nothing in it has no summary."""
-    stamps = {
-        number: listing_digest([(text,)]) for number, text in db.execute("SELECT * FROM histories")
-    }
-    found = db.execute(
-        "SELECT parent, name, kind, mode, size, mtime, ctime, inode, ignored, id, histories "
-        "FROM items "
-        "WHERE parent IN (SELECT id FROM summaries WHERE listing IS NULL) AND NOT gone ORDER "
-        "BY parent"
-    )
-    summaries = [
-        _summary(folder, list(rows), stamps, 0o777 if modes else 0)
-        for folder, rows in groupby(found, lambda row: row[0])
-    ]
     db.execute("DELETE FROM summaries WHERE listing IS NULL")
-    db.executemany("INSERT INTO summaries VALUES (?, ?, ?, ?, ?)", summaries)
+    store(db, outdated, modes)
 
 
-def _summary(
-    folder: int, rows: list[Any], stamps: dict[int, bytes], mask: int
-) -> tuple[int, bytes, int, int, bytes]:
-    # A row that was ignored gets a mode that nothing on disk has, so that it is looked at.
-    listing = [
-        (
-            name_from_blob(r[1]),
-            -1 if r[8] else _TYPES[r[2]] | (0 if r[2] == _LINK else (r[3] or 0) & mask),
-            *r[4:8],
-        )
-        for r in rows
-    ]
-    listing.sort()
-    agreement = sorted((r[9], stamps[r[10]], r[4], r[3]) for r in rows)
-    files, size = (
-        sum(r[2] in (_FILE, _LINK) for r in rows),
-        sum(r[4] for r in rows if r[2] == _FILE),
-    )
-    return folder, listing_digest(listing), files, size, listing_digest(agreement)
+@lru_cache(maxsize=4096)
+def _digest_of(histories: tuple[History, ...]) -> bytes:
+    return listing_digest([histories])
+
+
+def _summary(rows: Sequence[Row], modes: bool) -> tuple[bytes, int, int, bytes]:
+    masks = (0o777, 0o777, 0) if modes else (0, 0, 0)
+    listing, agreement, files, total = [], [], 0, 0
+    for item_id, kind, _, name, (size, mtime, ctime, inode), _, mode, histories, _, ignored in rows:
+        # A row that was ignored gets a mode that nothing on disk has, so that it is looked at.
+        listed_mode = -1 if ignored else _TYPES[kind] | (mode or 0) & masks[kind]
+        listing.append((name, listed_mode, size, mtime, ctime, inode))
+        agreement.append((item_id, _digest_of(histories), size, mode))
+        if kind is not _FOLDER:
+            files += 1
+            total += size if kind is _FILE else 0
+    return listing_digest(sorted(listing)), files, total, listing_digest(sorted(agreement))

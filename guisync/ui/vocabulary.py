@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from guisync.planning.change import Action
 from guisync.planning.explain import summary_of_steps
 from guisync.planning.model import Op
 from guisync.planning.options import Mode
-from guisync.planning.plan import Action
 from guisync.ui.theme import Tone
 
 

@@ -115,7 +115,7 @@ def test_conflicts_skips_and_safety_stops_are_obeyed(kept, pair):
     pair.a.fill({"both": "left", "skipped": "edited"})
     pair.b.write("both", "right")
     preview = pair.preview()
-    pair.home.save_skips(preview.pair, [editing.skip([row(preview, "skipped")])])
+    pair.home.save_skips(preview.pair, [editing.skip(preview.plan, [row(preview, "skipped")])])
     kept.start()
     pair.a.write("other", "x")
     eventually(lambda: kept.steps == ["b: copy other"])
@@ -251,3 +251,14 @@ def test_a_host_that_was_unreachable_is_tried_again(kept, ssh_pair, sshd, monkey
     network.touch()
     kept.agrees()
     assert ssh_pair.b.tree() == {"file": "x"}
+
+
+def test_a_folder_that_arrived_whole_is_watched(kept, pair):
+    kept.start()
+    pair.a.fill({f"new/{n}/f": str(n) for n in range(30)})
+    kept.agrees()
+    time.sleep(0.5)
+    for n in range(30):
+        pair.b.write(f"new/{n}/f", "edited there")
+    kept.agrees()
+    assert set(pair.a.tree().values()) == {"edited there"}

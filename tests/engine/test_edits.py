@@ -9,7 +9,8 @@ from tests.support.pairs import reason, row
 
 
 def edited(preview, make, *paths):
-    return preview.edited(make([row(preview, path) for path in paths]))
+    plan = [preview.plan] * (make in (editing.skip, editing.include, editing.reverse))
+    return preview.edited(make(*plan, [row(preview, path) for path in paths]))
 
 
 def matched(preview, one, other):
@@ -54,7 +55,9 @@ def test_reversing_everything_takes_the_changes_back(any_pair):
     any_pair.a.fill({"edited": "changed", "new/f": "4444"})
     any_pair.a.delete("gone")
     preview = any_pair.preview()
-    any_pair.synced_steps(preview.edited(editing.reverse(list(preview.plan.changes.values()))))
+    any_pair.synced_steps(
+        preview.edited(editing.reverse(preview.plan, list(preview.plan.changes.values())))
+    )
     assert any_pair.agreed_tree() == tree
     assert any_pair.a.old_versions() == [("edited", "changed"), ("new/f", "4444")]
 

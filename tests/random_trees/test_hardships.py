@@ -2,65 +2,20 @@
 
 import errno
 import tempfile
-from contextlib import suppress
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from guisync.errors import EditRefusedError
-from guisync.planning import editing
-from guisync.planning.decision import Choice
-from guisync.planning.model import Side
 from guisync.replicas.ignore import IgnoreRules
 from tests.random_trees.checks import (
     check_sides_agree_but_for_what_is_reported,
     contents,
     everything_kept,
 )
-from tests.random_trees.mutations import NAMES, Mutator, changes, diverge, scratch, trees
+from tests.random_trees.mutations import Mutator, changes, diverge, scratch, trees
+from tests.random_trees.plan_edits import EDITS, edited_at_random
 from tests.support.faults import crash_at, fail_at
 from tests.support.folders import Folder
-
-
-def _third_name(change, path):
-    if not change.conflict:
-        raise EditRefusedError("There is no conflict.")
-    side = Side.A if change.conflict.nodes[Side.A] else Side.B
-    return editing.give_third_name(change.conflict, side, path)
-
-
-_EDITS = {
-    "skip": lambda one, other, path: editing.skip([one]),
-    "reverse": lambda one, other, path: editing.reverse([one]),
-    "unmatch": lambda one, other, path: editing.unmatch([one]),
-    "match": lambda one, other, path: editing.match(one, other),
-    "redirect": lambda one, other, path: editing.redirect(one, path),
-    **{
-        f"choose {c.name}": lambda one, other, path, c=c: editing.choose([one], c)
-        for c in (Choice.A, Choice.B, Choice.BOTH)
-    },
-    "third name": lambda one, other, path: _third_name(one, path),
-}
-PATHS = st.lists(st.sampled_from(NAMES), min_size=1, max_size=3).map("/".join)
-EDITS = st.lists(
-    st.tuples(st.sampled_from(list(_EDITS)), st.integers(0, 20), st.integers(0, 20), PATHS),
-    max_size=6,
-)
-
-
-def edited_at_random(preview, wishes):
-    for verb, first, second, path in wishes:
-        rows = sorted(preview.plan.changes.values(), key=lambda change: change.path)
-        # From the chosen rows on, the first that the edit is possible for.
-        for shift in range(len(rows) ** 2 if verb == "match" else len(rows)):
-            one, other = (
-                rows[(first + shift) % len(rows)],
-                rows[(second + shift // len(rows)) % len(rows)],
-            )
-            with suppress(EditRefusedError):
-                preview = preview.edited(_EDITS[verb](one, other, path))
-                break
-    return preview
 
 
 @given(

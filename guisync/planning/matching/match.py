@@ -15,7 +15,7 @@ def match(comparison: Comparison, reader: Reader) -> None:
     if comparison.options.compare is CompareBy.CONTENT:
         for view in views:
             reader.hash_files(view.side, [n for n in view.root.walk() if n.kind is Kind.FILE])
-    trackers = [Tracker(comparison, side, reader) for side in SIDES]
+    trackers = [Tracker(comparison, view.side, reader) for view in views if view.rows]
     for tracker in trackers:
         tracker.match_unchanged()
     for tracker in trackers:
@@ -23,9 +23,8 @@ def match(comparison: Comparison, reader: Reader) -> None:
     for tracker, alike in [(tracker, tracker.find_alike()) for tracker in trackers]:
         tracker.take_alike(alike)
     for view in views:
-        for node in view.root.walk():
-            if node not in view.ids:
-                view.assign(node, comparison.mint_id())
+        new = [node for node in view.root.walk() if node not in view.ids]
+        view.assign_new(new, comparison.mint_ids(len(new)))
     Meeting(comparison, reader).run()
     comparison.active = list(_active_ids(comparison))
     if comparison.options.compare is not CompareBy.SIZE:
@@ -38,7 +37,7 @@ def _active_ids(comparison: Comparison) -> Iterator[int]:
         node = a.nodes.get(item_id) or b.nodes.get(item_id)
         if item_id == ROOT_ID or (node and node.kind is Kind.IGNORED):
             continue
-        if not _is_settled(comparison, item_id):
+        if item_id not in a.rows or not _is_settled(comparison, item_id):
             yield item_id
 
 
@@ -76,7 +75,8 @@ def _is_as_recorded(node: Node, row: Row, ids: dict[Node, int]) -> bool:
 
 def _read_doubtful_files(comparison: Comparison, trackers: list[Tracker], reader: Reader) -> None:
     """Hash the files about which size and stat leave a question that the plan must answer."""
-    for view, tracker in zip(comparison.views, trackers, strict=True):
+    for tracker in trackers:
+        view = comparison.views[tracker.side]
         touched = [
             (row, node)
             for item_id in comparison.active

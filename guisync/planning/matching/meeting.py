@@ -10,6 +10,7 @@ from guisync.planning.matching.folders import Candidate, elect_folders
 from guisync.planning.matching.reader import Reader, ensure_digests
 from guisync.planning.model import SIDES, Kind, Node, Side
 from guisync.planning.options import CompareBy, Mode
+from guisync.planning.twins import may_be_copies
 from guisync.planning.view import Clue, Evidence, View
 
 
@@ -23,6 +24,10 @@ class Meeting:
         self._a_leads = comparison.options.a_leads
 
     def run(self) -> None:
+        if not all(
+            any(not node.kind.opaque for node in v.ids if node.parent) for v in (self._a, self._b)
+        ):
+            return
         # When A leads, a file in the same place may yet turn out to belong elsewhere.
         self._unite_by_place(only_equal=self._a_leads)
         if self._a_leads:
@@ -100,11 +105,12 @@ class Meeting:
         if comparison.options.compare is CompareBy.SIZE:
             return True
         tick = max(self._a.abilities.tick, self._b.abilities.tick)
-        if not comparison.first_sync or abs(a.stat.mtime - b.stat.mtime) >= tick:
-            return False
-        # A copy has its time set after it is written. If neither has, the two were written
-        # apart in the same instant, and the equal times prove nothing.
-        if a.fresh or b.fresh or all(node.stat.ctime == node.stat.mtime for node in (a, b)):
+        if (
+            not comparison.first_sync
+            or a.fresh
+            or b.fresh
+            or not may_be_copies(a.stat, b.stat, tick)
+        ):
             return False
         comparison.presumed_equal.add((a, b))
         return True

@@ -16,7 +16,7 @@ class Tracker:
     """Each stage looks only at the rows and nodes that the ones before left over."""
 
     def __init__(self, comparison: Comparison, side: Side, reader: Reader) -> None:
-        self._comparison = comparison
+        self._comparison, self.side = comparison, side
         self._view, self._other = comparison.views[side], comparison.views[side.other]
         self._reader = reader
         present = (row for row in self._view.rows.values() if not row.gone)

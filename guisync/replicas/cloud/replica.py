@@ -16,7 +16,7 @@ from guisync.replicas.cloud.storage import CloudStorage
 from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.state import State
-from guisync.replicas.indexed.storage import STAGING
+from guisync.replicas.indexed.storage import STAGING, supply_for
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.local.staging import write_parcel
 from guisync.replicas.protocol import Parcel, Scope, Staged, Tick
@@ -160,7 +160,7 @@ class CloudReplica(IndexedReplica):
         return results
 
     def _upload(self, scratch: ExitStack, local: str, parcel: Parcel, digest: bytes) -> Staged:
-        supply = f"{STAGING}/{parcel.id:x}"
+        supply = supply_for(parcel.id)
         with scratch:
             self._cloud.upload(local, supply)
         found = self._cloud.look(supply)

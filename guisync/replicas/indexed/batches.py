@@ -6,7 +6,7 @@ from itertools import count
 
 from guisync.errors import CancelledError, StoppedError, explain_os_error
 from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import Kind, Op, Row, parent_path
+from guisync.planning.model import TRANSFERS, Kind, Op, Row, parent_path
 from guisync.planning.names import objection_to_form
 from guisync.planning.steps import Outcome, Step, Unit
 from guisync.replicas.indexed.operations import Operations
@@ -83,7 +83,8 @@ class Batches:
         storage.flush_folders(folders)
         rows = {step.id: row for step, row in done if row or step.forget}
         forgotten = [item_id for item_id, row in rows.items() if row is None]
-        self._index.record(list(filter(None, rows.values())), forgotten, end_batch=True)
+        carried = [row for step, _ in done for row in step.contents]
+        self._index.record([*filter(None, rows.values()), *carried], forgotten, end_batch=True)
 
     def recover(self) -> list[str]:
         """Finish the books of a batch that was cut short, and clear up. Returns notices."""
@@ -118,7 +119,8 @@ class Batches:
             # A cycle is now either all done or not at all. Its last step tells which.
             if len(unit) == 1 or self._storage.abilities.inodes:
                 for step in unit if was_done(unit[-1]) else ():
-                    yield step, step.row and _in_doubt(step.row)
+                    contents = list(map(_in_doubt, step.contents))
+                    yield step._replace(contents=contents), step.row and _in_doubt(step.row)
 
     def _rescue_parked(self) -> Iterator[str]:
         storage = self._storage
@@ -153,7 +155,7 @@ def _stays_inside(step: Step) -> bool:
     return (
         users(step.path)
         and (users(step.origin) if step.op is Op.MOVE else not step.origin)
-        and (step.op not in (Op.COPY, Op.UPDATE) or plain(step.supply, STAGING, VERSIONS))
+        and (not (step.supply or step.op in TRANSFERS) or plain(step.supply, STAGING, VERSIONS))
         and (step.op not in (Op.UPDATE, Op.DELETE) or plain(step.keep_at, VERSIONS))
         and not (
             files.WINDOWS

@@ -7,7 +7,7 @@ from contextlib import suppress
 from guisync.content.hashing import digest_of
 from guisync.errors import StaleError
 from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import Kind, Op, Stat, parent_path
+from guisync.planning.model import CREATIONS, Kind, Op, Stat, parent_path
 from guisync.planning.steps import Outcome, Step
 from guisync.replicas.indexed.storage import CHANGED, Storage, same_file
 
@@ -21,9 +21,9 @@ class Operations:
     def do(self, step: Step) -> Outcome:
         """Raises OSError. The user's files are then as they were, once an update is mended."""
         storage, untouched = self._storage, True
-        if step.op not in (Op.COPY, Op.MKDIR):
+        if step.op not in CREATIONS:
             untouched = self._check_expectation(step)
-        if step.op is Op.COPY:
+        if step.op in CREATIONS and step.supply:
             self._storage.rename(step.supply, step.path)
         elif step.op is Op.UPDATE:
             storage.make_folders(parent_path(step.keep_at))
@@ -103,7 +103,7 @@ class Operations:
     def was_done(self, step: Step) -> bool:
         """Judged from the disk alone. In doubt it says no, and the next Compare sorts it out."""
         look = self._storage.look
-        if step.op in (Op.COPY, Op.UPDATE):
+        if step.supply:
             return look(step.supply) is None and look(parent_path(step.supply)) is not None
         if step.op is Op.DELETE:
             return look(step.keep_at) is not None
@@ -127,7 +127,7 @@ class Operations:
             self._storage.rename(step.path, step.origin)
         elif step.op is Op.DELETE:
             self._storage.rename(step.keep_at, step.path)
-        elif step.op is Op.COPY:
+        elif step.op in CREATIONS and step.supply:
             self._storage.rename(step.path, step.supply)
         elif step.op is Op.MKDIR:
             self._storage.remove_folder(step.path)

@@ -125,12 +125,16 @@ class IndexedReplica(ABC):
         self._unsettled = frozenset(map(parent_path, self._cached)) | self._guards.folders
         indexed = self.folders() if scope else Indexed({}, {}, {})
         scope = scope and Scope(scope.folders | self._unsettled, scope.trees)
-        large = (
-            scope is None and self.abilities.inodes and self._index.file_count() > _WORTH_A_PROCESS
+        new = self._index.is_empty()
+        large = scope is None and self.abilities.inodes
+        large = large and (
+            scanner.finds_more_than(_WORTH_A_PROCESS)
+            if new
+            else self._index.file_count() > _WORTH_A_PROCESS
         )
         self._survey.close()
         self._survey = Background(
-            lambda count: scanner.survey(scope, indexed, count), worthwhile=large
+            lambda count: scanner.survey(scope, indexed, count, new), worthwhile=large
         )
 
     def folders(self) -> Indexed:
@@ -142,6 +146,7 @@ class IndexedReplica(ABC):
         return surveyed
 
     def list_files(self, folders: Sequence[Node], tick: Tick) -> None:
+        self._survey.close()  # if its result was not wanted
         self._scanner.list_files(folders, tick)
         root = folders[0] if folders else None
         while root and root.parent:

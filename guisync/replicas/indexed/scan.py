@@ -8,6 +8,7 @@ import os
 import stat
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 from guisync.content.hashing import digest_of
 from guisync.content.listing import Entry, listing_digest
@@ -15,6 +16,7 @@ from guisync.errors import explain_os_error
 from guisync.planning.folding import Indexed
 from guisync.planning.matching.duplicates import grouped
 from guisync.planning.model import (
+    LARGEST_NUMBER,
     NO_STAT,
     ROOT_ID,
     Kind,
@@ -23,6 +25,7 @@ from guisync.planning.model import (
     Summary,
     join_path,
     parent_path,
+    storable_time,
 )
 from guisync.planning.names import is_state_folder, objection_to_length
 from guisync.replicas.ignore import LARGEST_IGNORE_FILE, IgnoreRules, patterns_in
@@ -31,7 +34,6 @@ from guisync.replicas.protocol import Scope, Surveyed, Tick
 
 _MOUNTED = "Another drive is mounted here. Pair that folder by itself to sync it."
 _TYPE = 0o170000
-_LARGEST = 2**63 - 1
 _EMPTY = Summary(listing_digest([]), 0, 0)
 
 
@@ -88,8 +90,17 @@ class Scanner:
         }
         return [entry for entry in entries if entry[0] not in ignored], list(ignored)
 
+    def finds_more_than(self, count: int) -> bool:
+        pending = [""]
+        while pending and count >= 0:
+            with suppress(OSError):
+                entries, _ = self._entries(path := pending.pop())
+                pending += (join_path(path, e[0]) for e in entries if stat.S_ISDIR(e[1]))
+                count -= len(entries)
+        return count < 0
+
     def survey(
-        self, scope: Scope | None, indexed: Indexed, count: Callable[[int], None]
+        self, scope: Scope | None, indexed: Indexed, count: Callable[[int], None], with_files: bool
     ) -> list[Surveyed]:
         """Outside a `scope`, folders are taken to be as the index has them."""
         known = (
@@ -109,6 +120,7 @@ class Scanner:
             rows = known.get(folder_id, []) if folder_id is not None else []
             summary = None if folder_id is None else indexed.summaries.get(folder_id, _EMPTY)
             ignored: list[str] = []
+            files: list[Entry] = []
             if (
                 scope
                 and summary
@@ -117,6 +129,7 @@ class Scanner:
             ):
                 subfolders = [(r.name, r.mode or 0, 0, 0, 0, r.stat.inode) for r in rows]
             else:
+                settled_before = time.time_ns() - self._storage.settling_time
                 try:
                     entries, ignored = self._entries(path)
                 except OSError as error:
@@ -128,7 +141,14 @@ class Scanner:
                     continue
                 summary, subfolders = _summarise(path, entries)
                 count(len(entries))
-            surveyed.append((parent, name, mtime, inode, mode & 0o777, *summary, ignored))
+                if with_files and summary.digest:
+                    files = [
+                        e
+                        for e in entries
+                        if e[1] & _TYPE == stat.S_IFREG and -LARGEST_NUMBER < e[3] < settled_before
+                        if e[5] <= LARGEST_NUMBER
+                    ]
+            surveyed.append((parent, name, mtime, inode, mode & 0o777, *summary, ignored, files))
             ids = {(row.name, row.stat.inode): row.id for row in rows}
             pending += [
                 (len(surveyed) - 1, join_path(path, e[0]), e, ids.get((e[0], e[5])))
@@ -170,9 +190,7 @@ class Scanner:
         modes, prefix = self._storage.abilities.modes, join_path(folder.path, "")
         may_be_too_long = bool(objection_to_length(prefix + "x" * 1020))
         for name, mode, size, mtime, ctime, inode in entries:
-            found = Stat(
-                size, mtime if -_LARGEST < mtime < _LARGEST else 0, ctime, inode & _LARGEST
-            )
+            found = Stat(size, storable_time(mtime), ctime, inode & LARGEST_NUMBER)
             node = Node(
                 prefix + name, name, folder, Kind.FILE, found, mode & 0o777 if modes else None
             )

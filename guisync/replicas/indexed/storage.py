@@ -18,6 +18,11 @@ _KERNEL_TICK = 20 * 10**6
 _FAT_TICK = 2 * 10**9
 
 
+def supply_for(item_id: int) -> str:
+    """Where what comes for this item is staged."""
+    return f"{STAGING}/{item_id:x}"
+
+
 class OtherDriveError(OSError):
     """Another file system is mounted on this folder."""
 

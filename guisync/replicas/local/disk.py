@@ -8,14 +8,12 @@ from contextlib import ExitStack, contextmanager
 from guisync.content.hashing import CHUNK_SIZE
 from guisync.content.listing import Entry
 from guisync.errors import FolderAwayError, StaleError
-from guisync.planning.model import Kind, Stat, join_path, parent_path
+from guisync.planning.model import LARGEST_NUMBER, Kind, Stat, join_path, parent_path, storable_time
 from guisync.replicas.indexed.storage import CHANGED, OtherDriveError, Storage, same_file
 from guisync.replicas.protocol import Found
 from guisync.system import files
 from guisync.system.open_files import is_open_for_writing
 from guisync.wording import quoted
-
-_LARGEST = 2**63 - 1
 
 
 class Disk(Storage):
@@ -59,9 +57,9 @@ class Disk(Storage):
         return files.native_path(self.root, path)
 
     def stat_of(self, status: os.stat_result) -> Stat:
-        mtime = max(-_LARGEST, min(status.st_mtime_ns, _LARGEST))
+        mtime = storable_time(status.st_mtime_ns)
         if self.abilities.inodes:
-            return Stat(status.st_size, mtime, status.st_ctime_ns, status.st_ino & _LARGEST)
+            return Stat(status.st_size, mtime, status.st_ctime_ns, status.st_ino & LARGEST_NUMBER)
         return Stat(status.st_size, mtime, 0, 0)
 
     def mode_of(self, status: os.stat_result) -> int | None:

@@ -22,27 +22,27 @@ from guisync.system.open_files import open_for_writing_below
 
 class LocalReplica(IndexedReplica):
     def __init__(self, root: str, home: Path) -> None:
-        self._disk = Disk(os.path.realpath(root))
-        super().__init__(self._disk, home)
-        self._state = self._own_state = State(self._disk, home)
+        self.disk = Disk(os.path.realpath(root))
+        super().__init__(self.disk, home)
+        self._state = self._own_state = State(self.disk, home)
         self._bases: dict[Expected, Basis] = {}
 
     def _open_state(self) -> State:
         return self._own_state
 
     def _find_abilities(self) -> Abilities:
-        file_system = mount_of(self._disk.root).file_system
+        file_system = mount_of(self.disk.root).file_system
         if not self._own_state.writable:
             return probe.guess(file_system, writable=False)
         trials = f"{STAGING}/trials"
         remembered = self._index.fact("abilities", {})
         try:
-            self._disk.remove_tree(trials)
-            self._disk.make_folders(trials)
-            found = probe.probe(self._disk.full(trials), file_system)
+            self.disk.remove_tree(trials)
+            self.disk.make_folders(trials)
+            found = probe.probe(self.disk.full(trials), file_system)
         except OSError:
             # The drive is full, say. A deletion or a copy from it should still go through.
-            self._disk.check_root()
+            self.disk.check_root()
             guessed = asdict(probe.guess(file_system, writable=True))
             usable = {
                 k: v for k, v in remembered.items() if k in guessed and type(v) is type(guessed[k])
@@ -53,7 +53,7 @@ class LocalReplica(IndexedReplica):
         return found
 
     def free_space(self) -> int | None:
-        usage = shutil.disk_usage(self._disk.root)
+        usage = shutil.disk_usage(self.disk.root)
         return usage.free if usage.total else None
 
     def signatures(self, expected: Sequence[Expected], tick: Tick) -> list[bytes | None]:
@@ -61,26 +61,26 @@ class LocalReplica(IndexedReplica):
         for file in expected:
             tick(0, 0)
             with suppress(OSError):  # it is then sent whole
-                basis = Basis(self._disk, file)
+                basis = Basis(self.disk, file)
                 found[file], self._bases[file] = basis.signature(), basis
         return list(map(found.get, expected))
 
     def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
-        self._disk.check_root()
-        return staging.stage(self._disk, parcels, self._bases, tick)
+        self.disk.check_root()
+        return staging.stage(self.disk, parcels, self._bases, tick)
 
     def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:
         for path, mtime in times:
             with suppress(OSError):  # a nicety: nothing is decided by a folder's time
-                found = self._disk.look(path)
+                found = self.disk.look(path)
                 if found and found.kind is Kind.FOLDER:
-                    os.utime(self._disk.full(path), ns=(mtime, mtime))
+                    os.utime(self.disk.full(path), ns=(mtime, mtime))
 
     def end_run(self, *, complete: bool) -> None:
         super().end_run(complete=complete)
-        drop_partials(self._disk, even_recent=complete)
+        drop_partials(self.disk, even_recent=complete)
 
     def open_for_writing(self, paths: Sequence[str] | None) -> set[str]:
         if paths is None:
-            return set(open_for_writing_below(self._disk.root))
+            return set(open_for_writing_below(self.disk.root))
         return super().open_for_writing(paths)

@@ -8,7 +8,7 @@ from guisync.content.hashing import new_hasher
 from guisync.content.pieces import Reuse, Verify
 from guisync.errors import StaleError, explain_os_error
 from guisync.planning.model import Kind
-from guisync.replicas.indexed.storage import CHANGED, STAGING
+from guisync.replicas.indexed.storage import CHANGED, STAGING, supply_for
 from guisync.replicas.local.basis import PARTIAL, RESUMABLE, Basis, Reader, partial_path
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Expected, Parcel, Staged, Tick
@@ -27,7 +27,7 @@ def stage(
     results: dict[int, Staged | str] = {}
     to_flush: dict[int, str] = {}
     for parcel in parcels:
-        supply = f"{STAGING}/{parcel.id:x}"
+        supply = supply_for(parcel.id)
         try:
             disk.make_folders(STAGING)
             results[parcel.id] = _write(disk, supply, parcel, bases, tick)

@@ -208,7 +208,7 @@ class SshReplica:
         def read(entries: list[Any]) -> list[Surveyed]:
             surveyed: list[Surveyed] = []
             above: list[int] = []  # by depth, the latest folder
-            for depth, name, mtime, inode, mode, digest, files, size, ignored in entries:
+            for depth, name, mtime, inode, mode, digest, files, size, ignored, listed in entries:
                 if not (0 < depth <= len(above) if surveyed else depth == 0):
                     raise ValueError("the folders do not form a tree")
                 names = [wire.name_from(n, ignored=True) for n in ignored]
@@ -224,6 +224,7 @@ class SshReplica:
                         int(files),
                         int(size),
                         names,
+                        list(map(wire.entry_from, listed)),
                     )
                 )
             if not surveyed:

@@ -122,7 +122,7 @@ class Server:
 
     def do_survey(self, known: Any) -> object:
         surveyed, depths = self._replica.survey(self._tick), [-1]
-        self._tree = tree_of(surveyed, self._replica.abilities.modes)
+        self._tree = tree_of(surveyed, self._replica.abilities.modes)[0]
         for folder in surveyed:
             depths.append(depths[folder[0] + 1] + 1)
         entries = [

@@ -10,6 +10,7 @@ from typing import Any
 
 import xxhash
 
+from guisync.content.listing import Entry
 from guisync.planning.abilities import Abilities
 from guisync.planning.model import NO_STAT, Kind, Node, Row, Stat, join_path
 from guisync.planning.names import is_state_folder, objection_to_form
@@ -33,6 +34,11 @@ def name_from(plain: Any, *, ignored: bool = False) -> str:
     if "/" in plain or (objection_to_form(plain) and not (ignored and is_state_folder(plain))):
         raise ValueError("a name is not a plain name")
     return str(plain)
+
+
+def entry_from(plain: Any) -> Entry:
+    name, mode, *stat = plain
+    return name_from(name), int(mode), *stat_from(stat)
 
 
 def plain_bytes(data: bytes | None) -> str | None:

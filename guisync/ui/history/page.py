@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QSplitter, QTabWidget, QWidget
 
 from guisync.engine.undoing import actions_of
+from guisync.planning.change import Action
 from guisync.planning.explain import summary_of_steps
-from guisync.planning.plan import Action
 from guisync.store.runs import Run
 from guisync.ui import theme
 from guisync.ui.history.travels_tab import TravelsTab

@@ -11,7 +11,7 @@ from guisync.auto.keeper import Keeper, Standing
 from guisync.auto.schedule import POLLING
 from guisync.engine.home import Home
 from guisync.engine.unattended import Outcome
-from guisync.planning.plan import Action
+from guisync.planning.change import Action
 from guisync.store.pairs import Pair
 from guisync.wording import counted
 

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
+from guisync.planning.change import Action, Change
 from guisync.planning.decision import Status
 from guisync.planning.explain import explain
 from guisync.planning.model import Op
-from guisync.planning.plan import Action, Change, Plan
+from guisync.planning.plan import Plan
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController, Report
 from guisync.ui.table import Column, Table

@@ -2,9 +2,10 @@
 
 from enum import IntEnum
 
+from guisync.planning.change import Change
 from guisync.planning.decision import Choice, Status
 from guisync.planning.model import CREATIONS, REMOVALS, Kind, Node, Op, Side
-from guisync.planning.plan import Change, Plan
+from guisync.planning.plan import Plan
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look
 from guisync.wording import counted, printable

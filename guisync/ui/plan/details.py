@@ -4,9 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
+from guisync.planning.change import Change
 from guisync.planning.explain import explain
 from guisync.planning.model import SIDES, Kind, Node, Side
-from guisync.planning.plan import Change, Plan
+from guisync.planning.plan import Plan
 from guisync.ui.plan import cells
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, date_text, row
 from guisync.wording import counted, printable, size_text

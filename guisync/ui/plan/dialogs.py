@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLin
 
 from guisync.errors import GuisyncError
 from guisync.planning.candidates import Candidate, rank_candidates
+from guisync.planning.change import Change
 from guisync.planning.edits import Edit
-from guisync.planning.plan import Change, Plan
+from guisync.planning.plan import Plan
 from guisync.ui.notice import Notice
 from guisync.ui.table import Column, Table
 from guisync.ui.widgets import Label, column, search_field

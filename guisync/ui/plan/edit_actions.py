@@ -9,11 +9,12 @@ from PySide6.QtGui import QAction, QKeySequence
 
 from guisync.errors import EditRefusedError
 from guisync.planning import editing
+from guisync.planning.change import Change
 from guisync.planning.decision import Choice, Conflict, Status
 from guisync.planning.edits import Edit
 from guisync.planning.explain import choice_text
 from guisync.planning.model import Kind
-from guisync.planning.plan import Change
+from guisync.planning.plan import Plan
 from guisync.replicas.ignore import escaped, literal_pattern
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController
@@ -45,16 +46,16 @@ class EditActions(QObject):
         for action in (self.undo, self.redo):
             action.setShortcutContext(Qt.ShortcutContext.WindowShortcut)
         self.choices = {
-            choice: add("", key, icon, edit(partial(editing.choose, choice=choice)))
+            choice: add("", key, icon, edit(partial(_choose, choice)))
             for choice, (key, icon) in _CHOICES.items()
         }
         self.resolve = add("Look closer…", "Return", "compare-horizontal", self._resolve)
-        self.reopen = add(
-            "Decide later", "0", "restore", edit(partial(editing.choose, choice=None))
-        )
+        self.reopen = add("Decide later", "0", "restore", edit(partial(_choose, None)))
         self.skip = add("Skip", "Space", "debug-step-over", edit(_toggle_skip))
         self.reverse = add("Reverse", "R", "swap-horizontal", edit(editing.reverse))
-        self.unmatch = add("Break match", "B", "link-variant-off", edit(editing.unmatch))
+        self.unmatch = add(
+            "Break match", "B", "link-variant-off", edit(lambda _, rows: editing.unmatch(rows))
+        )
         self.match = add("Find match…", "M", "link-variant", self._match)
         self.redirect = add("Destination…", "F2", "rename-box", self._redirect)
         self.ignore = add("Always ignore", "I", "eye-off-outline", self._ignore_rows)
@@ -92,8 +93,12 @@ class EditActions(QObject):
         self._tree.addAction(action)
         return action
 
-    def _editing(self, make: Callable[[list[Change]], Edit]) -> Callable[[], None]:
-        return lambda: self._submit(lambda: make(self._tree.chosen()))
+    def _editing(self, make: Callable[[Plan, list[Change]], Edit]) -> Callable[[], None]:
+        def respond() -> None:
+            if plan := self._tree.plan_model.plan:
+                self._submit(partial(make, plan, self._tree.chosen()))
+
+        return respond
 
     def _submit(self, make: Callable[[], Edit]) -> None:
         try:
@@ -191,9 +196,13 @@ class EditActions(QObject):
         self.history_wanted.emit(row.move.origin if row.move else row.path, travels)
 
 
-def _toggle_skip(rows: list[Change]) -> Edit:
+def _choose(choice: Choice | None, _: Plan, rows: list[Change]) -> Edit:
+    return editing.choose(rows, choice)
+
+
+def _toggle_skip(plan: Plan, rows: list[Change]) -> Edit:
     skipped = all(row.status is Status.SKIPPED for row in rows)
-    return editing.include(rows) if skipped else editing.skip(rows)
+    return editing.include(plan, rows) if skipped else editing.skip(plan, rows)
 
 
 def _extension(change: Change | None) -> str:

@@ -5,8 +5,9 @@ from collections import Counter
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
 
+from guisync.planning.change import Category, Change
 from guisync.planning.decision import Status
-from guisync.planning.plan import Category, Change, Plan
+from guisync.planning.plan import Plan
 from guisync.ui.widgets import STRETCH, row, search_field
 
 _TITLES: dict[Category | None, str] = {

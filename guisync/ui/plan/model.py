@@ -1,17 +1,18 @@
 """The plan as a Qt tree. Rows are handed to the view a page at a time, and cells on demand."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, overload
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, Qt
 from PySide6.QtGui import QFont
 
+from guisync.planning.change import Change
 from guisync.planning.decision import Status
 from guisync.planning.explain import explain
 from guisync.planning.model import REMOVALS, Kind
-from guisync.planning.plan import Change, Plan
+from guisync.planning.plan import Plan
 from guisync.ui import theme
 from guisync.ui.plan import cells
 from guisync.ui.plan.cells import SIDE_OF, PlanColumn
@@ -72,11 +73,19 @@ class PlanModel(QAbstractItemModel):
             if parent is None:
                 rows = [change for change in self.shown if change.parent not in self._visible]
             else:
-                rows = [child for child in parent.children if child in self._visible]
+                rows = list(self._shown_in(parent))
             rows.sort(key=self._sort_key(), reverse=self._order[1])
             self._children[parent] = rows
             self._row_numbers.update(zip(rows, range(len(rows)), strict=True))
         return self._children[parent]
+
+    def _shown_in(self, parent: Change) -> Iterator[Change]:
+        return filter(
+            self._visible.__contains__, self.plan.children_of(parent) if self.plan else ()
+        )
+
+    def is_shown(self, change: Change) -> bool:
+        return change in self._visible
 
     def _sort_key(self) -> Callable[[Change], Any]:
         column, plan = self._order[0], self.plan
@@ -150,7 +159,7 @@ class PlanModel(QAbstractItemModel):
         owner = self.change_at(parent)
         if owner is None:
             return bool(self.shown)
-        return parent.column() == 0 and any(child in self._visible for child in owner.children)
+        return parent.column() == 0 and any(self._shown_in(owner))
 
     def canFetchMore(self, parent: Index) -> bool:
         return parent.column() <= 0 and self.rowCount(parent) < len(

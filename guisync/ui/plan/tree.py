@@ -1,6 +1,6 @@
 """The plan's tree view: selection that outlives an edit, and dragging one row onto another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeView
 
 from guisync.errors import EditRefusedError
 from guisync.planning import editing
-from guisync.planning.plan import Change, Plan
+from guisync.planning.change import Change
+from guisync.planning.model import SIDES, Side
+from guisync.planning.plan import Plan
 from guisync.ui import theme
 from guisync.ui.plan.cells import PlanColumn
 from guisync.ui.plan.model import PlanModel
@@ -22,12 +24,12 @@ _WIDTHS = {PlanColumn.ACTION: 26, PlanColumn.SIZE: 12, PlanColumn.WHY: 24}
 _MOST_RESELECTED = 2000
 _Flag = QItemSelectionModel.SelectionFlag
 
-Mark = tuple[int, str]
+Mark = tuple[Side, str]
 
 
 def _marks(change: Change) -> list[Mark]:
     """A row is known again by its files, since ids differ from one comparison to the next."""
-    return [(side, node.path) for side, node in enumerate(change.nodes) if node]
+    return [(side, node.path) for side, node in zip(SIDES, change.nodes, strict=True) if node]
 
 
 class PlanTree(QTreeView):
@@ -88,17 +90,13 @@ class PlanTree(QTreeView):
     def _keeping_place(self, reset: Callable[[], None]) -> None:
         model, everything = self.plan_model, self._all_chosen
         chosen = self.chosen()
-        marks = {mark for change in chosen[:_MOST_RESELECTED] for mark in _marks(change)}
+        marks = [mark for change in chosen[:_MOST_RESELECTED] for mark in _marks(change)]
         row, scrolled = self.currentIndex().row(), self.verticalScrollBar().value()
         reset()
         self._all_chosen = False
-        rows = model.shown if marks or self._open else []
-        for change in rows:
-            if change.children and self._open.intersection(_marks(change)):
-                self.expand(model.index_of(change))
-        marked = dict.fromkeys(
-            c for c in rows if not everything and not marks.isdisjoint(_marks(c))
-        )
+        for change in self._rows_marked(self._open):
+            self.expand(model.index_of(change))
+        marked = self._rows_marked(() if everything else marks)
         # The rows that a conflict has just grown are part of it, and not what was selected.
         again = [model.index_of(c) for c in marked if not (c.conflict and c.parent in marked)]
         if chosen and not again and model.rowCount():
@@ -114,6 +112,11 @@ class PlanTree(QTreeView):
         if everything:
             self.selectAll()
         self.chosen_changed.emit()
+
+    def _rows_marked(self, marks: Iterable[Mark]) -> dict[Change, None]:
+        model, plan = self.plan_model, self.plan_model.plan
+        rows = (row for side, path in marks for row in (plan.rows_at(side, path) if plan else ()))
+        return dict.fromkeys(filter(model.is_shown, rows))
 
     def _fetch_near_the_bottom(self) -> None:
         """Qt asks for more rows only at the very end of the view, and not inside a folder."""

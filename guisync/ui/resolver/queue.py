@@ -5,9 +5,10 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
 
 from guisync.planning.advice import are_alike
+from guisync.planning.change import Change
 from guisync.planning.decision import Conflict
 from guisync.planning.explain import explain
-from guisync.planning.plan import Change, Plan
+from guisync.planning.plan import Plan
 from guisync.ui import theme
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label, row

@@ -1,0 +1,148 @@
+"""New folders that are put in place with their small files already in them.
+
+Between two local folders this spares those files a step each. Any of them that cannot come along
+is handed back, to be copied by itself.
+"""
+
+import time
+from collections import deque
+from collections.abc import Generator, Iterator
+from itertools import compress
+from operator import not_
+from typing import NamedTuple
+
+from guisync.planning.change import Change
+from guisync.planning.decision import Status
+from guisync.planning.layout import Layout
+from guisync.planning.model import Kind, Node, Row, Side, Stat
+from guisync.planning.plan import Plan
+from guisync.planning.steps import Step
+from guisync.replicas.indexed.storage import supply_for
+from guisync.replicas.local.bulk import Copy, Load, flush_loads, stage_loads
+from guisync.replicas.local.replica import LocalReplica
+from guisync.replicas.protocol import Replica, Tick
+
+_LARGEST_FILE = 1 << 20
+_FILES_A_FOLDER, _BYTES_A_FOLDER = 2000, 16 << 20
+_OPEN_TO_US = 0o700
+
+
+class _Folder(NamedTuple):
+    node: Node
+    files: dict[Change, Node]
+    size: int
+
+
+class Cargo:
+    """Of the folders that are to be made on one side."""
+
+    def __init__(
+        self, plan: Plan, side: Side, replicas: tuple[Replica, Replica], wanted: bool
+    ) -> None:
+        self._side = side
+        self._disks = [r.disk for r in replicas if isinstance(r, LocalReplica)]
+        self._folders = dict(_folders(plan, side)) if wanted and len(self._disks) == 2 else {}
+        self._loads: Generator[list[Copy | None], None, None] | None = None
+        self._order: deque[int] = deque()
+        self._staged: dict[int, list[Copy | None]] = {}
+
+    def changes(self) -> set[Change]:
+        return {change for folder in self._folders.values() for change in folder.files}
+
+    def extent(self, folder_id: int) -> tuple[int, int]:
+        """In files and bytes."""
+        folder = self._folders.get(folder_id)
+        return (len(folder.files), folder.size) if folder else (0, 0)
+
+    def start(self, made: list[int], source_layout: Layout) -> None:
+        """Folders must then be staged in this order."""
+        self._order = deque(i for i in made if i in self._folders)
+        if self._order:
+            loads = (
+                _load(i, source_layout.path(i) or "", folder)
+                for i, folder in [(i, self._folders[i]) for i in self._order]
+            )
+            count = sum(len(folder.files) for folder in self._folders.values())
+            source, target = self._disks[self._side.other], self._disks[self._side]
+            self._loads = stage_loads(source, target, loads, count)
+
+    def close(self) -> None:
+        if self._loads:
+            self._loads.close()
+
+    def stage(self, ids: set[int], tick: Tick) -> None:
+        """Those of these items that are folders with cargo."""
+        staged = {}
+        while self._loads and self._order and self._order[0] in ids:
+            folder_id, copies = self._order.popleft(), next(self._loads)
+            if copies:
+                staged[folder_id] = copies
+                sizes = [copy[0] for copy in copies if copy]
+                tick(len(sizes) + 1, sum(sizes))
+        if staged:
+            names = (
+                (supply_for(i), (n.name for n in self._folders[i].files.values())) for i in staged
+            )
+            try:
+                flush_loads(self._disks[self._side], names)
+            except OSError:
+                return
+            self._staged |= staged
+
+    def loaded(self, step: Step) -> tuple[Step, list[Row]]:
+        """The step that makes a folder, with its files; and their rows at the source."""
+        if not (step.row and (copies := self._staged.get(step.id))):
+            return step, []
+        kind, histories, target = Kind.FILE, step.row.histories, self._disks[self._side]
+        now, settling, arriving, sources = time.time_ns(), target.settling_time, [], []
+        for (change, node), copy in zip(self._folders[step.id].files.items(), copies, strict=True):
+            if copy:
+                item_id, name, digest, mode = change.decision.item.id, node.name, copy[4], node.mode
+                stat = Stat._make(copy[:4])
+                stat = stat.in_doubt() if abs(now - stat.mtime) < settling else stat
+                arriving.append(Row(item_id, kind, step.id, name, stat, digest, mode, histories))
+                sources.append(
+                    Row(item_id, kind, step.id, name, node.signature(), digest, mode, histories)
+                )
+        return step._replace(supply=supply_for(step.id), contents=arriving), sources
+
+    def unload(self, folder_id: int, arrived: bool) -> tuple[list[Change], list[Change]]:
+        """Once its step is over: the files that came with the folder, and those that did not."""
+        folder, copies = self._folders.pop(folder_id, None), self._staged.pop(folder_id, [])
+        changes = list(folder.files) if folder else []
+        if not (arrived and copies):
+            return [], changes
+        return list(compress(changes, copies)), list(compress(changes, map(not_, copies)))
+
+
+def _load(folder_id: int, path: str, folder: _Folder) -> Load:
+    files = [(node.name, *node.stat, node.mode, node.digest) for node in folder.files.values()]
+    return Load(folder_id, path, folder.node.mode, files)
+
+
+def _folders(plan: Plan, side: Side) -> Iterator[tuple[int, _Folder]]:
+    for change in plan.with_status(Status.READY):
+        if change.decision.item.kind is Kind.FOLDER and (node := _brand_new(change, side)):
+            if node.mode is not None and node.mode & _OPEN_TO_US != _OPEN_TO_US:
+                continue
+            files, size = {}, 0
+            for inner in plan.children_of(change):
+                file = _brand_new(inner, side)
+                if file and file.parent is node and _is_small_file(file):
+                    files[inner], size = file, size + file.stat.size
+                    if len(files) >= _FILES_A_FOLDER or size >= _BYTES_A_FOLDER:
+                        break
+            if files:
+                yield change.id, _Folder(node, files, size)
+
+
+def _is_small_file(node: Node) -> bool:
+    return node.kind is Kind.FILE and node.stat.size <= _LARGEST_FILE
+
+
+def _brand_new(change: Change, side: Side) -> Node | None:
+    """Its node, if no index knows it and it is simply to be copied to `side`."""
+    decision = change.decision
+    source, target = decision.item.entries[side.other], decision.item.entries[side]
+    plain = decision.status is Status.READY and decision.ruling is None and decision.places[side]
+    return source.node if plain and not (source.row or target.row or target.node) else None

@@ -1,0 +1,81 @@
+"""The planner's shortcuts change nothing but its speed."""
+
+import shutil
+from dataclasses import replace
+from unittest import mock
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from guisync.engine import scanning
+from guisync.planning import draft
+from guisync.planning.derive import derive_plan
+from guisync.planning.explain import explain
+from tests.random_trees.mutations import Mutator, changes, diverge, scratch, trees
+from tests.random_trees.plan_edits import EDITS, edited_at_random
+
+OPTIONS = st.fixed_dictionaries(
+    {
+        "mode": st.sampled_from(["two-way", "two-way", "mirror", "update"]),
+        "on_conflict": st.sampled_from(["ask", "ask", "a", "keep-both"]),
+        "renames_only": st.sampled_from([False, False, False, True]),
+    }
+)
+NAMES = ("a", "A", "b", "c")
+
+
+def shown(plan):
+    def mark(row):
+        return row and (row.path, [node and node.path for node in row.nodes])
+
+    rows = plan.changes.values()
+    assert all(row.parent is None or plan.changes[row.parent.id] is row.parent for row in rows)
+    described = (
+        (mark(row), row.status, row.category, row.actions, explain(plan, row), mark(row.parent))
+        for row in rows
+    )
+    return sorted(map(repr, described)), plan.totals
+
+
+@given(
+    trees(NAMES),
+    changes(NAMES),
+    changes(NAMES),
+    trees(NAMES),
+    EDITS,
+    OPTIONS,
+    st.sampled_from([None, None, None, 20_000]),
+    st.booleans(),
+)
+def test_an_edited_plan_is_the_one_derived_in_full(
+    tree, in_a, in_b, new, wishes, options, free_space, case_blind
+):
+    with scratch() as pair:
+        diverge(pair, tree, in_a, in_b)
+        Mutator().apply(type(pair.a)(pair.a / "new"), new)
+        preview = pair.preview(**options)
+        b = preview.comparison.views[1]
+        b.free_space = free_space
+        # Only of a side that is not so already, as no such drive can be.
+        if len({n.path.lower() for n in b.ids}) == len(b.ids):
+            b.abilities = replace(b.abilities, case_blind=case_blind)
+        preview = replace(preview, unedited=derive_plan(preview.comparison)).with_edits(())
+        preview = edited_at_random(preview, wishes)
+        with mock.patch.object(draft, "find_followers", lambda *_: {}):
+            assert shown(preview.plan) == shown(derive_plan(preview.comparison, preview.edits))
+
+
+@given(trees(), changes(), changes(), OPTIONS, st.booleans())
+def test_a_first_pairing_is_planned_as_without_twins(tree, in_a, in_b, options, inodes):
+    with scratch(inodes) as pair:
+        mutator = Mutator()
+        mutator.apply(pair.a, tree)
+        shutil.copytree(pair.a.root, pair.b.root, symlinks=True, dirs_exist_ok=True)
+        mutator.apply(pair.a, in_a)
+        mutator.apply(pair.b, in_b)
+        preview = pair.preview(**options)
+        with mock.patch.object(scanning, "_find_twins", lambda *_: None):
+            slow = pair.preview(**options)
+        assert pair.steps(preview) == pair.steps(slow)
+        assert pair.conflicts(preview) == pair.conflicts(slow)
+        pair.synced_steps(preview, **options)

@@ -1,0 +1,101 @@
+"""New folders, which arrive with their small files in them."""
+
+import os
+import signal
+
+import psutil
+import pytest
+
+from guisync.engine import cargo, undoing
+from guisync.replicas.local import bulk
+from tests.support.pairs import OnTick
+
+TREE = {f"trip/day {n % 7}/{n}.txt": f"note {n}" for n in range(60)}
+
+
+@pytest.fixture
+def workers(monkeypatch):
+    monkeypatch.setattr(bulk, "_WORTH_WORKERS", 0)
+    monkeypatch.setattr(bulk, "_FILES_A_JOB", 5)
+    monkeypatch.setattr(bulk, "_JOBS_AHEAD", 2)
+
+
+def test_their_files_are_logged_and_undone_one_by_one(pair):
+    pair.a.fill({"new/kept": "one", "new/goes": "22"})
+    (pair.a / "new/kept").chmod(0o666)
+    done = pair.synced_steps()
+    assert pair.b.mode("new/kept") == 0o666
+    assert (pair.b / "new/kept").stat().st_mtime_ns == (pair.a / "new/kept").stat().st_mtime_ns
+    stored = pair.stored()
+    assert pair.describe(undoing.actions_of(pair.home, stored, *pair.home.runs(stored))) == done
+    pair.b.write("new/kept", "edited since")
+    pair.undo()
+    assert pair.b.tree() == {"new/kept": "edited since"}
+
+
+def test_a_file_that_changes_after_the_preview_stays_behind(pair):
+    pair.a.fill({"new/steady": "one", "new/changing": "two", "new/going": "six"})
+    preview = pair.preview()
+    pair.a.write("new/changing", "ten")
+    pair.a.delete("new/going")
+    result = pair.sync(preview)
+    assert pair.describe(action for action, _ in result.failed) == [
+        "b: copy new/changing",
+        "b: copy new/going",
+    ]
+    assert pair.b.tree() == {"new/steady": "one"}
+    assert pair.synced_steps() == ["b: copy new/changing"]
+
+
+def test_a_folder_that_was_made_meanwhile_is_not_replaced(pair):
+    pair.a.write("new/ours", "one")
+    preview = pair.preview()
+    pair.b.write("new/theirs", "two")
+    assert len(pair.sync(preview).failed) == 2
+    assert pair.b.tree() == {"new/theirs": "two"}
+    pair.synced_steps()
+    assert pair.agreed_tree() == {"new/ours": "one", "new/theirs": "two"}
+
+
+def test_more_than_a_folder_carries_follows_it(pair, monkeypatch):
+    monkeypatch.setattr(cargo, "_FILES_A_FOLDER", 3)
+    pair.start(TREE | {"trip/day 1/film": "x" * (2 << 20)})
+    assert pair.steps() == []
+
+
+def test_other_processes_copy_them(pair, workers, monkeypatch):
+    monkeypatch.setattr(bulk, "_stage_load", None)  # here, but not in a new process
+    pair.start(TREE)
+    assert pair.steps() == []
+
+
+def test_the_run_goes_on_when_those_processes_die(pair, workers):
+    killed = []
+
+    def kill_workers():
+        for child in psutil.Process().children():
+            if "--multiprocessing-fork" in child.cmdline():
+                killed.append(child.pid)
+                os.kill(child.pid, signal.SIGKILL)
+
+    pair.a.fill(TREE)
+    assert pair.sync(monitor=OnTick("Updating USB", 1, kill_workers)).complete
+    assert killed
+    assert (pair.agreed_tree(), pair.steps(), pair.b.debris()) == (TREE, [], set())
+
+
+def test_a_cancelled_run_accounts_for_every_file(pair, workers):
+    pair.a.fill(TREE)
+    monitor = OnTick("Updating USB", 1, lambda: monitor.cancel())
+    result = pair.sync(monitor=monitor)
+    assert len(result.done) + len(result.not_tried) == len(TREE) + 8
+    assert pair.b.debris() == set()
+    pair.synced_steps()
+    assert pair.agreed_tree() == TREE
+
+
+@pytest.mark.parametrize("year", [1901, 2400])
+def test_a_time_that_is_far_off(pair, year):
+    pair.a.write("top", "one", mtime=(year - 1969) * 365 * 86400)
+    pair.a.write("new/inside", "two", mtime=(year - 1969) * 365 * 86400)
+    assert pair.synced_steps() == ["b: copy new/inside", "b: copy top", "b: mkdir new"]
