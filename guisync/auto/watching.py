@@ -5,6 +5,7 @@ import os
 import stat
 import sys
 import threading
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -35,6 +36,8 @@ _EVENTS = [
     ),
 ]
 _MOST_HINTS = 50_000
+# watchdog says this when a folder moves just as it begins to watch it. The watch is sound.
+warnings.filterwarnings("ignore", "Callback with id .* already exists", RuntimeWarning)
 _AT_THE_LIMIT = "The system's limit on watched folders is reached"
 
 # Whether what is at a path is a folder, and its stat; or None if nothing is.

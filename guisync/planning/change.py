@@ -45,6 +45,8 @@ class Change:
     # These two are worked out unless they are given.
     path: str = ""
     category: Category = Category.COPY
+    # To sort and search by. `Plan.look_ahead` fills it in.
+    names: str = ""
 
     def __post_init__(self) -> None:
         if self.path:
@@ -82,6 +84,11 @@ class Change:
     def evidence(self) -> Evidence | None:
         a, b = self.decision.item.entries
         return a.evidence or b.evidence
+
+    def spell_names(self) -> None:
+        """Its paths, first one that no edit changes, so that an edited row stays where it is."""
+        paths = dict.fromkeys([*[node.path for node in self.nodes if node], self.path])
+        self.names = "\0".join(paths).casefold()
 
     def _categorise(self) -> Category:
         status = self.decision.status

@@ -1,7 +1,7 @@
 """Why the plan does what it does, in plain words."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from guisync.planning.change import Action, Change
 from guisync.planning.decision import OF_DAMAGE, Choice, Conflict, ConflictKind, Status, Why
@@ -233,7 +233,7 @@ def _evidence(change: Change, evidence: Evidence) -> Explanation:
     return Explanation(*(text.format(thing=thing, score=score) for text in _CLUES[evidence.clue]))
 
 
-def summary_of_steps(counts: Mapping[str, int]) -> str:
+def summary_of_steps(counts: Mapping[Any, int]) -> str:
     """For numbers of steps by operation: "3 renames, 1 copy"."""
     return ", ".join(
         counted(counts[op], *nouns) for op, nouns in _STEP_NOUNS.items() if counts.get(op)

@@ -127,6 +127,7 @@ class Node:
     children: dict[str, Node] | None = None
     # Set while a folder is folded: its files are then not among its children.
     summary: Summary | None = None
+    _extent: tuple[int, int] | None = None
 
     def __repr__(self) -> str:
         return f"Node({self.path!r})"
@@ -147,14 +148,24 @@ class Node:
                 pending.extend(reversed(node.children.values()))
 
     def extent(self) -> tuple[int, int]:
-        """How many files and links there are here and below, and the bytes of the files."""
-        files = size = 0
-        for node in self.walk():
-            if summary := node.summary:
-                files, size = files + summary.files, size + summary.size
-            elif node.kind in (Kind.FILE, Kind.LINK):
-                files, size = files + 1, size + node.stat.size * (node.kind is Kind.FILE)
-        return files, size
+        """How many files and links there are here and below, and the bytes of the files.
+
+        It is worked out once, so the scan must be complete.
+        """
+        if self.children is None:
+            is_file = self.kind is Kind.FILE
+            return int(is_file or self.kind is Kind.LINK), self.stat.size * is_file
+        unknown = [self] if self._extent is None else []
+        for folder in unknown:
+            inside = (folder.children or {}).values()
+            unknown += [n for n in inside if n.children is not None and n._extent is None]
+        for folder in reversed(unknown):
+            parts = [node.extent() for node in (folder.children or {}).values()]
+            parts.append(folder.summary[1:] if folder.summary else (0, 0))
+            files, size = map(sum, zip(*parts, strict=True))
+            folder._extent = files, size
+        assert self._extent
+        return self._extent
 
     def find(self, path: str) -> Node | None:
         node: Node | None = self

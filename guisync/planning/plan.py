@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import filterfalse
 from operator import attrgetter
 
 from guisync.planning.change import Action, Change, ready_actions
@@ -34,6 +35,14 @@ class Plan:
     @cached_property
     def _by_parent(self) -> dict[Change | None, list[Change]]:
         return grouped(self.changes.values(), attrgetter("parent"))
+
+    def look_ahead(self) -> None:
+        """Work out now, on this thread, what showing it is going to ask for."""
+        for change in filterfalse(attrgetter("names"), self.changes.values()):
+            change.spell_names()
+        _ = self._by_parent, self._by_status, self._conflict_rows
+        for view in self.comparison.views:
+            view.root.extent()
 
     def children_of(self, parent: Change | None) -> list[Change]:
         """Not kept in the rows themselves, since edited plans share those."""

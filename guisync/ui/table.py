@@ -1,7 +1,7 @@
 """A read-only table over a list of any length: cells are made only as they come into view."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QIcon
@@ -11,8 +11,15 @@ from guisync.ui.widgets import tooltip
 from guisync.wording import printable
 
 Entry = TypeVar("Entry")
+Shown = TypeVar("Shown", covariant=True)
 Index = QModelIndex | QPersistentModelIndex
 TOP = QModelIndex()
+
+
+class Entries(Protocol[Shown]):
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, number: int, /) -> Shown: ...
 
 
 class Column(NamedTuple):
@@ -27,7 +34,7 @@ class _Model(QAbstractTableModel):
     def __init__(self, columns: Sequence[Column], parent: QTableView) -> None:
         super().__init__(parent)
         self.columns = columns
-        self.entries: Sequence[Any] = ()
+        self.entries: Entries[Any] = ()
 
     def rowCount(self, parent: Index = TOP) -> int:
         return 0 if parent.isValid() else len(self.entries)
@@ -75,10 +82,10 @@ class Table(QTableView, Generic[Entry]):
                 )
 
     @property
-    def entries(self) -> Sequence[Entry]:
+    def entries(self) -> Entries[Entry]:
         return self._model.entries
 
-    def show_entries(self, entries: Sequence[Entry]) -> None:
+    def show_entries(self, entries: Entries[Entry]) -> None:
         self._model.beginResetModel()
         self._model.entries = entries
         self._model.endResetModel()
@@ -86,4 +93,4 @@ class Table(QTableView, Generic[Entry]):
     def chosen(self) -> list[Entry]:
         ranges = self.selectionModel().selection()
         spans = (ranges.at(number) for number in range(ranges.count()))
-        return [entry for span in spans for entry in self.entries[span.top() : span.bottom() + 1]]
+        return [self.entries[n] for span in spans for n in range(span.top(), span.bottom() + 1)]

@@ -1,11 +1,8 @@
 """The window's words and icons for the engine's terms."""
 
-from collections import Counter
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from guisync.planning.change import Action
-from guisync.planning.explain import summary_of_steps
 from guisync.planning.model import Op
 from guisync.planning.options import Mode
 from guisync.ui.theme import Tone
@@ -45,10 +42,6 @@ MODES = {
         "Update", "arrow-right", "Copies what is new or changed in {a} to {b}, and deletes nothing."
     ),
 }
-
-
-def steps_summary(actions: Iterable[Action]) -> str:
-    return summary_of_steps(Counter(action.op for action in actions))
 
 
 def paths_of(action: Action) -> str:

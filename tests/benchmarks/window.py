@@ -35,7 +35,31 @@ def timed(title, window, act):
     loop.exec()
     timer.stop()
     stall = max(later - earlier for earlier, later in pairwise(beats))
-    print(f"{title}: {beats[-1] - beats[0]:.2f} s, longest stall {stall * 1000:.0f} ms", flush=True)
+    print(
+        f"  {title}: {beats[-1] - beats[0]:.2f} s, longest stall {stall * 1000:.0f} ms", flush=True
+    )
+
+
+def go_through_a_plan(window, pair):
+    timed("compare", window, lambda: window.open_pair(pair))
+    view, controller = window.page.plan_view, window.page.controller
+    assert len(controller.preview.plan.changes) >= 100_000
+
+    def press(key):
+        return lambda: QTest.keyClick(view.tree, key)
+
+    timed("filter", window, lambda: view.filters.search.setText("file1"))
+    timed("scroll a page", window, press(Qt.Key.Key_PageDown))
+    timed("skip a row", window, press(Qt.Key.Key_Space))
+    timed("clear the filter", window, view.filters.search.clear)
+    view.filters.search.setText("file2")
+    press(Qt.Key.Key_PageDown)()
+    timed("reverse a row", window, press(Qt.Key.Key_R))
+    assert len(controller.edits) >= 2
+    view.filters.search.clear()
+    timed("undo an edit", window, controller.undo_edit)
+    timed("sync", window, controller.sync)
+    assert controller.report.result.complete
 
 
 def main():
@@ -51,13 +75,12 @@ def main():
         window.show()
         QTest.qWaitForWindowActive(window)
         pair = home.save(home.pair_for(f"{top}/a", f"{top}/b"))
-        timed("compare", window, lambda: window.open_pair(pair))
-        view = window.page.plan_view
-        timed("filter", window, lambda: view.filters.search.setText("file1"))
-        timed("scroll a page", window, lambda: QTest.keyClick(view.tree, Qt.Key.Key_PageDown))
-        timed("skip a row", window, lambda: QTest.keyClick(view.tree, Qt.Key.Key_Space))
-        timed("clear the filter", window, view.filters.search.clear)
-        timed("sync", window, window.page.controller.sync)
+        print("A first sync")
+        go_through_a_plan(window, pair)
+        for path in Path(top, "a").glob("part*/*/*/*"):
+            path.rename(path.with_suffix(".renamed"))
+        print("Every file renamed")
+        go_through_a_plan(window, pair)
         app.quit()
 
 

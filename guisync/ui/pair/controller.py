@@ -23,6 +23,7 @@ from guisync.planning.edits import Edit, Skip
 from guisync.planning.options import CompareBy
 from guisync.planning.plan import Plan
 from guisync.store.pairs import Pair
+from guisync.ui.collector import leave_to_collector
 from guisync.ui.pair.auto_sync import AutoSync
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import Look
@@ -31,6 +32,8 @@ from guisync.ui.worker import Worker
 from guisync.wording import counted, printable, quoted
 
 Result = TypeVar("Result")
+# A preview, and the edits that can be redone from there.
+_Edited = tuple[Preview, tuple[Edit, ...]]
 
 
 @dataclass(frozen=True)
@@ -165,11 +168,14 @@ class PairController(QObject):
                 if verify:
                     run = replace(pair, options=replace(pair.options, compare=CompareBy.CONTENT))
                 with connect(self.home, run, afresh=afresh) as connection:
-                    return pair, proposal, compare(connection, monitor, self.edits, afresh=afresh)
+                    preview = compare(connection, monitor, self.edits, afresh=afresh)
+                preview.plan.look_ahead()
+                return pair, proposal, preview
 
         def done(outcome: tuple[Pair, Proposal | None, Preview]) -> None:
             self.pair, proposal, self.preview = outcome
             self.report = None
+            leave_to_collector(self.preview.unedited)
             self._take_state(self.preview.pair)
             self.compared.emit()
             if proposal:
@@ -245,34 +251,38 @@ class PairController(QObject):
         return self.preview
 
     def edit(self, edit: Edit, *more: Edit, then: Callable[[], object] | None = None) -> None:
-        def work(_: Monitor) -> Preview:
-            preview = self._current_preview().edited(edit)
-            return preview.with_edits((*preview.edits, *more)) if more else preview
+        def change(preview: Preview) -> _Edited:
+            preview = preview.edited(edit)
+            return preview.with_edits((*preview.edits, *more)) if more else preview, ()
 
-        def done(preview: Preview) -> None:
-            self._take_edits((preview, ()))
+        self._change_edits(change, then)
+
+    def undo_edit(self) -> None:
+        self._change_edits(
+            lambda now: (now.with_edits(self.edits[:-1]), self.edits[-1:] + self.undone_edits)
+        )
+
+    def redo_edit(self) -> None:
+        self._change_edits(
+            lambda now: (now.with_edits(self.edits + self.undone_edits[:1]), self.undone_edits[1:])
+        )
+
+    def _change_edits(
+        self, change: Callable[[Preview], _Edited], then: Callable[[], object] | None = None
+    ) -> None:
+        def work(_: Monitor) -> _Edited:
+            outcome = change(self._current_preview())
+            outcome[0].plan.look_ahead()
+            return outcome
+
+        def done(outcome: _Edited) -> None:
+            self._take_edits(outcome)
             if then:
                 then()
 
         self.worker.submit(work, done)
 
-    def undo_edit(self) -> None:
-        def work(_: Monitor) -> tuple[Preview, tuple[Edit, ...]]:
-            return self._current_preview().with_edits(self.edits[:-1]), self.edits[
-                -1:
-            ] + self.undone_edits
-
-        self.worker.submit(work, self._take_edits)
-
-    def redo_edit(self) -> None:
-        def work(_: Monitor) -> tuple[Preview, tuple[Edit, ...]]:
-            return self._current_preview().with_edits(
-                self.edits + self.undone_edits[:1]
-            ), self.undone_edits[1:]
-
-        self.worker.submit(work, self._take_edits)
-
-    def _take_edits(self, outcome: tuple[Preview, tuple[Edit, ...]]) -> None:
+    def _take_edits(self, outcome: _Edited) -> None:
         self.preview, self.undone_edits = outcome
         skips_before, self.edits = (
             [e for e in self.edits if isinstance(e, Skip)],

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
@@ -64,16 +64,13 @@ class PairPage(QWidget):
 
         self.header, self.notice = Header(controller, [history, settings]), Notice()
         self.placeholder, self.plan_view = Placeholder(), PlanView(controller)
-        self.report_view, self.history = ReportView(controller), HistoryPage(controller)
-        self.settings = SettingsPage(controller)
+        self.report_view = ReportView(controller)
         self.footer = Footer(controller, self._compare, self._resolve, self._sync)
         self._views = QStackedWidget()
         for view in (
             self.placeholder,
             self.plan_view,
             self.report_view,
-            self.history,
-            self.settings,
         ):
             self._views.addWidget(view)
         self.setLayout(column(self.header, self.notice, self._views, self.footer, grow=self._views))
@@ -88,12 +85,6 @@ class PairPage(QWidget):
         )
         self.plan_view.edit_actions.history_wanted.connect(self._open_history)
         self.plan_view.edit_actions.resolver_wanted.connect(self._open_resolver)
-        self.settings.closed.connect(self._close_aside)
-        self.settings.removal_wanted.connect(self._confirm_removal)
-        self.history.closed.connect(self._close_aside)
-        self.history.question.connect(
-            lambda text, answer: self.notice.tell(Tone.WARNING, text, answer)
-        )
         self._edits_seen = controller.edits
         self._refresh()
 
@@ -255,6 +246,20 @@ class PairPage(QWidget):
         self._aside, self._wants_focus = None, True
         self.notice.hide()
         self._refresh()
+
+    @cached_property
+    def settings(self) -> SettingsPage:
+        self._views.addWidget(page := SettingsPage(self.controller))
+        page.closed.connect(self._close_aside)
+        page.removal_wanted.connect(self._confirm_removal)
+        return page
+
+    @cached_property
+    def history(self) -> HistoryPage:
+        self._views.addWidget(page := HistoryPage(self.controller))
+        page.closed.connect(self._close_aside)
+        page.question.connect(lambda text, answer: self.notice.tell(Tone.WARNING, text, answer))
+        return page
 
     @property
     def resolver(self) -> ResolverPage:

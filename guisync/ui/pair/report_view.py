@@ -1,19 +1,21 @@
 """After a run: what was done, and what was not and why."""
 
+from collections import Counter
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
 from guisync.planning.change import Action, Change
 from guisync.planning.decision import Status
-from guisync.planning.explain import explain
+from guisync.planning.explain import explain, summary_of_steps
 from guisync.planning.model import Op
 from guisync.planning.plan import Plan
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController, Report
 from guisync.ui.table import Column, Table
 from guisync.ui.theme import Tone
-from guisync.ui.vocabulary import OPS, Look, paths_of, steps_summary
+from guisync.ui.vocabulary import OPS, Look, paths_of
 from guisync.ui.widgets import Label, Picture, button, column, row
 from guisync.wording import counted, size_text
 
@@ -33,6 +35,21 @@ class Line(NamedTuple):
     look: Look
     subject: Action | Change
     problem: str = ""
+
+
+@dataclass
+class _Lines:
+    """What was done may be very much, so those lines are made as they come into view."""
+
+    not_done: list[Line]
+    done: list[Action]
+
+    def __len__(self) -> int:
+        return len(self.not_done) + len(self.done)
+
+    def __getitem__(self, number: int) -> Line:
+        first = len(self.not_done)
+        return self.not_done[number] if number < first else Line(_DONE, self.done[number - first])
 
 
 class ReportView(QWidget):
@@ -76,7 +93,7 @@ class ReportView(QWidget):
         lines = [Line(_FAILED, action, problem) for action, problem in result.failed]
         lines += left + [Line(_NOT_TRIED, action) for action in result.not_tried]
         self.table.setColumnHidden(3, not lines)
-        self.table.show_entries(lines + [Line(_DONE, action) for action in result.done])
+        self.table.show_entries(_Lines(lines, result.done))
         needs_you = any(line.look.tone is not Tone.QUIET for line in left)
         title, icon, tone = _verdict(report, needs_you, bool(left))
         self._picture.show_icon(icon, tone)
@@ -143,8 +160,9 @@ def _verdict(report: Report, needs_you: bool, skipped: bool) -> Look:
 
 def _summary(report: Report) -> str:
     done = report.result.done
-    parts = [f"Done: {steps_summary(done)}." if done else "Nothing was changed."]
-    if copied := sum(action.size for action in done):
+    steps = Counter([action.op for action in done])
+    parts = [f"Done: {summary_of_steps(steps)}." if done else "Nothing was changed."]
+    if copied := sum([action.size for action in done]):
         parts.append(f"{size_text(copied)} copied.")
     if reused := report.result.bytes_spared_by_delta:
         parts.append(f"{size_text(reused)} of that was there already, and not sent.")
@@ -154,6 +172,6 @@ def _summary(report: Report) -> str:
         and (spared := sum(t.bytes_spared for t in report.plan.totals))
     ):
         parts.append(f"{size_text(spared)} spared by renames.")
-    if any(action.op in (Op.UPDATE, Op.DELETE) for action in done):
+    if steps[Op.UPDATE] or steps[Op.DELETE]:
         parts.append("What was replaced or deleted is kept under History.")
     return " ".join(parts)

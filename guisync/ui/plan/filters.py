@@ -1,6 +1,7 @@
 """The counted filters and the search above the plan."""
 
 from collections import Counter
+from operator import attrgetter
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
@@ -51,12 +52,10 @@ class Filters(QWidget):
         """Count the plan's rows, and return those to show."""
         found = list(plan.changes.values())
         if text := self.search.text().casefold():
-            found = [change for change in found if text in _paths(change).casefold()]
+            found = [change for change in found if text in change.names]
         # A row that only waits for another is shown with that one, and not counted.
-        waiting, left_out = Status.WAITING, Category.LEFT_OUT
-        counts: Counter[Category | None] = Counter(
-            [c.category for c in found if c.decision.status is not waiting]
-        )
+        counts: Counter[Category | None] = Counter(map(attrgetter("category"), found))
+        counts.subtract(c.category for c in plan.with_status(Status.WAITING) if text in c.names)
         counts[None] = counts.total() - counts[Category.LEFT_OUT]
         for category, chip in self.chips.items():
             chip.setText(f"{_TITLES[category]} {counts[category]:,}")
@@ -65,13 +64,12 @@ class Filters(QWidget):
             )
         wanted = next(category for category, chip in self.chips.items() if chip.isChecked())
         if wanted is None:
-            return [change for change in found if change.category is not left_out]
-        return [change for change in found if _filed_under(change) is wanted]
-
-
-def _paths(change: Change) -> str:
-    a, b = change.nodes
-    return f"{change.path}\0{a.path if a else ''}\0{b.path if b else ''}"
+            left_out = Category.LEFT_OUT
+            return [c for c in found if c.category is not left_out] if counts[left_out] else found
+        problem = Category.PROBLEM  # which those that wait are too
+        return [
+            c for c in found if (_filed_under(c) if c.category is problem else c.category) is wanted
+        ]
 
 
 def _filed_under(change: Change) -> Category:

@@ -1,8 +1,10 @@
 """The plan as a Qt tree. Rows are handed to the view a page at a time, and cells on demand."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any, overload
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, Qt
@@ -76,7 +78,6 @@ class PlanModel(QAbstractItemModel):
                 rows = list(self._shown_in(parent))
             rows.sort(key=self._sort_key(), reverse=self._order[1])
             self._children[parent] = rows
-            self._row_numbers.update(zip(rows, range(len(rows)), strict=True))
         return self._children[parent]
 
     def _shown_in(self, parent: Change) -> Iterator[Change]:
@@ -98,8 +99,7 @@ class PlanModel(QAbstractItemModel):
         if column in (PlanColumn.A, PlanColumn.B):
             side = SIDE_OF[PlanColumn(column)]
             return lambda change: _natural(n.path if (n := change.nodes[side]) else change.path)
-        # By a name that no edit changes, so that an edited row stays where it is.
-        return lambda change: n.path.casefold() if (n := change.nodes[0] or change.nodes[1]) else ""
+        return attrgetter("names")
 
     def change_at(self, index: Index) -> Change | None:
         return index.internalPointer() if index.isValid() else None
@@ -113,10 +113,16 @@ class PlanModel(QAbstractItemModel):
             lineage.append(above)
         index = TOP
         for step in reversed(lineage):
-            self.children_of(self.change_at(index))
-            self._fetch_up_to(index, self._row_numbers[step] + 1)
-            index = self.createIndex(self._row_numbers[step], 0, step)
+            self._fetch_up_to(index, self._row_number(step) + 1)
+            index = self.createIndex(self._row_number(step), 0, step)
         return index
+
+    def _row_number(self, change: Change) -> int:
+        if change not in self._row_numbers:
+            self._row_numbers.update(
+                zip(self.children_of(self.parent_of(change)), itertools.count())
+            )
+        return self._row_numbers[change]
 
     def _fetch_up_to(self, parent: Index, count: int) -> None:
         owner, have = self.change_at(parent), self.rowCount(parent)
@@ -144,7 +150,7 @@ class PlanModel(QAbstractItemModel):
         if index is None:
             return QObject.parent(self)
         above = self.parent_of(index.internalPointer()) if index.isValid() else None
-        return self.createIndex(self._row_numbers[above], 0, above) if above else TOP
+        return self.createIndex(self._row_number(above), 0, above) if above else TOP
 
     def rowCount(self, parent: Index = TOP) -> int:
         if parent.column() > 0:
