@@ -27,12 +27,13 @@ _FLAGS: dict[type, str] = {
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         restart_unless_names_are_utf8()
-        # A run makes many objects and frees few. By default they are gone over again and again.
-        gc.set_threshold(500_000, 5, 5)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     arguments = build_parser().parse_args(argv)
+    if argv is None:
+        # A run makes many objects and frees few. By default they are gone over again and again.
+        gc.set_threshold(500_000 if arguments.command in ("watch", "serve") else 0, 5, 5)
     try:
         from guisync.cli.commands import COMMANDS
 

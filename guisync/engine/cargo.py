@@ -14,11 +14,11 @@ from typing import NamedTuple
 from guisync.planning.change import Change
 from guisync.planning.decision import Status
 from guisync.planning.layout import Layout
-from guisync.planning.model import Kind, Node, Row, Side, Stat
+from guisync.planning.model import Kind, Node, Row, Side, as_row, as_stat
 from guisync.planning.plan import Plan
 from guisync.planning.steps import Step
 from guisync.replicas.indexed.storage import supply_for
-from guisync.replicas.local.bulk import Copy, Load, flush_loads, stage_loads
+from guisync.replicas.local.bulk import Copy, Load, stage_loads
 from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Replica, Tick
 
@@ -72,38 +72,28 @@ class Cargo:
 
     def stage(self, ids: set[int], tick: Tick) -> None:
         """Those of these items that are folders with cargo."""
-        staged = {}
         while self._loads and self._order and self._order[0] in ids:
             folder_id, copies = self._order.popleft(), next(self._loads)
             if copies:
-                staged[folder_id] = copies
+                self._staged[folder_id] = copies
                 sizes = [copy[0] for copy in copies if copy]
                 tick(len(sizes) + 1, sum(sizes))
-        if staged:
-            names = (
-                (supply_for(i), (n.name for n in self._folders[i].files.values())) for i in staged
-            )
-            try:
-                flush_loads(self._disks[self._side], names)
-            except OSError:
-                return
-            self._staged |= staged
 
     def loaded(self, step: Step) -> tuple[Step, list[Row]]:
         """The step that makes a folder, with its files; and their rows at the source."""
         if not (step.row and (copies := self._staged.get(step.id))):
             return step, []
-        kind, histories, target = Kind.FILE, step.row.histories, self._disks[self._side]
-        now, settling, arriving, sources = time.time_ns(), target.settling_time, [], []
+        kind, parent, shared = Kind.FILE, step.id, (step.row.histories, False, False)
+        now, settling = time.time_ns(), self._disks[self._side].settling_time
+        arriving: list[Row] = []
+        sources: list[Row] = []
         for (change, node), copy in zip(self._folders[step.id].files.items(), copies, strict=True):
             if copy:
                 item_id, name, digest, mode = change.decision.item.id, node.name, copy[4], node.mode
-                stat = Stat._make(copy[:4])
-                stat = stat.in_doubt() if abs(now - stat.mtime) < settling else stat
-                arriving.append(Row(item_id, kind, step.id, name, stat, digest, mode, histories))
-                sources.append(
-                    Row(item_id, kind, step.id, name, node.signature(), digest, mode, histories)
-                )
+                stat = as_stat(copy[:4])
+                stat = stat.in_doubt() if abs(now - copy[1]) < settling else stat
+                for rows, own in ((arriving, stat), (sources, node.signature())):
+                    rows.append(as_row((item_id, kind, parent, name, own, digest, mode, *shared)))
         return step._replace(supply=supply_for(step.id), contents=arriving), sources
 
     def unload(self, folder_id: int, arrived: bool) -> tuple[list[Change], list[Change]]:

@@ -1,6 +1,7 @@
 """What a drive can hold, and so what a plan may ask of it."""
 
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from guisync.planning.model import Kind
@@ -57,6 +58,14 @@ class Abilities:
         except UnicodeEncodeError:
             return "a name that is not valid Unicode"
         return "a name this long" if length > self.longest_name else ""
+
+    def holds_names(self, names: Collection[str]) -> bool:
+        """Whether there is no objection to any. Most folders can be told at a glance."""
+        joined = "/".join(names)
+        if joined.isascii() and not self.windows_names:
+            longest = max(map(len, names), default=0)
+            return longest <= self.longest_name and not any(c in joined for c in self.forbidden)
+        return not any(map(self.objection_to_name, names))
 
     def objection_to_content(self, kind: Kind, size: int) -> str:
         if kind is Kind.LINK and not self.links:

@@ -29,7 +29,7 @@ def find_followers(
     comparison: Comparison, active: Collection[int], rulings: dict[int, Ruling]
 ) -> dict[int, Followers]:
     """By folder. Nothing about these files can stop them, but their folder or a lack of space."""
-    options, found = comparison.options, {}
+    options, file, found = comparison.options, Kind.FILE, {}
     entered = {ruling.destination.parent for ruling in rulings.values() if ruling.destination}
     for view in () if options.renames_only else comparison.views:
         if view.side is Side.B and options.mode is not Mode.TWO_WAY:
@@ -38,12 +38,13 @@ def find_followers(
         for folder_id in active:
             folder = view.nodes.get(folder_id)
             if folder and folder.children and folder_id not in entered:
-                if _is_new(folder_id, view, other) and _names_differ(folder.children, other):
+                if _is_new(folder_id, view, other) and _can_hold_all(other, folder.children):
                     files = {
                         item_id: node
                         for node in folder.children.values()
+                        if node.kind is file and not node.problem and node not in comparison.unready
                         if (item_id := view.ids[node]) in active and item_id not in rulings
-                        if _is_new(item_id, view, other) and _is_plain(comparison, node, other)
+                        if _is_new(item_id, view, other)
                     }
                     found[folder_id] = Followers(view.side, files)
     return found
@@ -57,16 +58,9 @@ def _is_new(item_id: int, view: View, other: View) -> bool:
     return not (item_id in view.rows or item_id in other.rows or item_id in other.nodes)
 
 
-def _names_differ(names: Collection[str], target: View) -> bool:
+def _can_hold_all(target: View, children: dict[str, Node]) -> bool:
     can = target.abilities
-    return not can.confuses_names or len(set(map(can.key, names))) == len(names)
-
-
-def _is_plain(comparison: Comparison, node: Node, target: View) -> bool:
-    can = target.abilities
-    return node.kind is Kind.FILE and not (
-        node.problem
-        or node in comparison.unready
-        or can.objection_to_name(node.name)
-        or can.objection_to_content(node.kind, node.stat.size)
-    )
+    if can.confuses_names and len(set(map(can.key, children))) < len(children):
+        return False
+    largest = max([node.stat.size for node in children.values()])
+    return can.holds_names(children) and not can.objection_to_content(Kind.FILE, largest)

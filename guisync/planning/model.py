@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
+from functools import partial
 from typing import NamedTuple
 
 from guisync.planning.history import History
@@ -192,6 +193,11 @@ class Row(NamedTuple):
     @property
     def place(self) -> Place:
         return Place(self.parent, self.name)
+
+
+# From a tuple of all the fields, at a third of the cost: for loops over every file.
+as_stat: Callable[[Iterable[int]], Stat] = partial(tuple.__new__, Stat)
+as_row: Callable[[tuple[object, ...]], Row] = partial(tuple.__new__, Row)
 
 
 def join_path(folder: str, name: str) -> str:

@@ -1,10 +1,15 @@
 """Steps as a replica carries them out: concrete paths, and the state that each expects."""
 
+import struct
+from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from guisync.planning.history import History
 from guisync.planning.model import NO_STAT, Kind, Op, Row, Stat
+
+# Id, stat, digest and permissions.
+_CARRIED_FILE = struct.Struct("<5q16sh")
 
 
 class Step(NamedTuple):
@@ -72,7 +77,7 @@ def row_from(plain: Any) -> Row | None:
 
 
 def plain_step(step: Step) -> list[Any]:
-    contents = [(r.id, r.name, r.stat, r.digest and r.digest.hex(), r.mode) for r in step.contents]
+    contents = _plain_contents(step.contents) if step.contents else None
     expected = _hex(step.expect_digest)
     return [*step[:6], expected, *step[7:10], plain_row(step.row), *step[11:13], contents]
 
@@ -95,13 +100,28 @@ def step_from(plain: Any) -> Step:
         row,
         bool(forget),
         bool(vouches),
-        [_file_in(row, *file) for file in contents] if row else (),
+        _contents_from(contents, row) if row and contents else (),
     )
 
 
-def _file_in(folder: Row, item_id: Any, name: Any, stat: Any, digest: Any, mode: Any) -> Row:
-    about = stat_from(stat), _unhex(digest), _mode(mode)
-    return Row(int(item_id), Kind.FILE, folder.id, str(name), *about, folder.histories)
+def _plain_contents(rows: Sequence[Row]) -> tuple[str, str]:
+    """Packed, since there are very many, and JSON is slow to write long numbers."""
+    pack = _CARRIED_FILE.pack
+    numbers = [pack(r.id, *r.stat, r.digest, -1 if r.mode is None else r.mode) for r in rows]
+    return "/".join([row.name for row in rows]), b64encode(b"".join(numbers)).decode()
+
+
+def _contents_from(plain: Any, folder: Row) -> list[Row]:
+    names, packed = str(plain[0]).split("/"), b64decode(plain[1])
+    if len(packed) != len(names) * _CARRIED_FILE.size:
+        raise ValueError("the contents of a folder are cut short")
+    return [
+        Row(item_id, Kind.FILE, folder.id, name, Stat(*stat), digest, mode, folder.histories)
+        for name, (item_id, *stat, digest, bits) in zip(
+            names, _CARRIED_FILE.iter_unpack(packed), strict=True
+        )
+        for mode in [None if bits < 0 else _mode(bits)]
+    ]
 
 
 def stat_from(plain: Any) -> Stat:

@@ -12,7 +12,7 @@ from guisync.content.listing import Entry
 from guisync.planning.abilities import Abilities
 from guisync.planning.folding import Indexed
 from guisync.planning.history import History
-from guisync.planning.model import ROOT_ID, SIDES, Kind, Node, Row, Side, Stat
+from guisync.planning.model import ROOT_ID, SIDES, Kind, Node, Row, Side, as_row, as_stat
 
 
 class Surveying(NamedTuple):
@@ -116,8 +116,21 @@ class Twins:
         modes = [e[1] & 0o777 for e in entries[with_modes[0]]] if with_modes else repeat(None)
         kind, histories = Kind.FILE, self._histories
         return [
-            Row(item_id, kind, folder_id, entry[0], Stat._make(entry[2:]), None, mode, histories)
-            for item_id, entry, mode in zip(count(first_id), entries[side], modes)
+            as_row(
+                (
+                    item_id,
+                    kind,
+                    folder_id,
+                    e[0],
+                    as_stat(e[2:]),
+                    None,
+                    mode,
+                    histories,
+                    False,
+                    False,
+                )
+            )
+            for item_id, e, mode in zip(count(first_id), entries[side], modes)
         ] + [self.indexes[side].rows[item_id] for item_id in self._subfolders[folder_id]]
 
     def files(self) -> Iterator[tuple[int, Entry]]:

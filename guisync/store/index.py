@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from typing import Any
 
 from guisync.content.listing import FLAVOUR
@@ -129,7 +130,7 @@ class Index:
             parents = {row.parent for row in rows}
             # Their summaries can be had from these rows, without reading them back.
             new = summaries.empty_among(db, parents) if self._modes is not None else set()
-            summaries.outdate(db, [*latest, *forget], parents - new)
+            summaries.outdate(db, list(forget), parents - new)
             _insert(db, list(latest.values()), run)
             if new:
                 inside = [row for row in latest.values() if row.parent in new]
@@ -235,18 +236,24 @@ def _set_facts(db: sqlite3.Connection, facts: dict[str, object]) -> None:
 
 
 def _insert(db: sqlite3.Connection, rows: list[Row], run: int) -> None:
-    ids = {h: _history_id(db, h) for h in {row.histories for row in rows}}
+    """It outdates the summaries of the folders in which any of them were before."""
+    history_id, latest, latest_id = cache(partial(_history_id, db)), None, 0
     # Only int and bytearray are bound without a detour, and a statement costs more than a row.
     one = "(?,?,?,?,?,?,?,?,nullif(?,0),nullif(?,-1),?,?,?,?)"
     for start in range(0, len(rows), _ROWS_A_STATEMENT):
         values: list[int | bytearray] = []
         part = rows[start : start + _ROWS_A_STATEMENT]
         for item_id, kind, parent, name, stat, digest, mode, histories, gone, ignored in part:
-            values += (item_id, +kind, parent, bytearray(name_to_blob(name)))
+            if histories is not latest:
+                latest, latest_id = histories, history_id(histories)
+            values += (item_id, +kind, parent, bytearray(name, "utf-8", "surrogateescape"))
             values += stat
             values += (bytearray(digest) if digest else 0, -1 if mode is None else mode)
-            values += (ids[histories], +gone, +ignored, run)
-        db.execute(f"INSERT OR REPLACE INTO items VALUES {','.join([one] * len(part))}", values)
+            values += (latest_id, +gone, +ignored, run)
+        into = f"INTO items VALUES {','.join([one] * len(part))}"
+        if db.execute(f"INSERT OR IGNORE {into}", values).rowcount < len(part):
+            summaries.outdate(db, [row.id for row in part], set())
+            db.execute(f"INSERT OR REPLACE {into}", values)
 
 
 def _histories(db: sqlite3.Connection) -> dict[int, tuple[History, ...]]:

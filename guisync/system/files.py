@@ -58,6 +58,21 @@ def rename_without_replacing(origin: str, target: str) -> None:
     os.rename(origin, target)
 
 
+def write_and_date(
+    descriptor: int, path: str, data: bytes, mtime: int, *, local: bool
+) -> os.stat_result:
+    """Closes the file. Unless the drive is `local`, that may date it anew, and so comes first."""
+    try:
+        os.write(descriptor, data)
+        if local:
+            os.utime(descriptor, ns=(mtime, mtime))
+            return os.fstat(descriptor)
+    finally:
+        os.close(descriptor)
+    os.utime(path, ns=(mtime, mtime))
+    return os.lstat(path)
+
+
 def flush(root: str, paths: Collection[str], *, whole_drive_will_do: bool) -> None:
     """Get these files or folders onto the disk."""
     sync_drive = _libc_function("syncfs") if whole_drive_will_do else None

@@ -68,7 +68,7 @@ def memory_of(pid):
     return 0
 
 
-def measure(command, state):
+def measure(command, state, watch_memory):
     environment = os.environ | {"HOME": str(state), "GUISYNC_HOME": str(state / "guisync")}
     os.sync()
     peaks, ended, start = [0], threading.Event(), time.perf_counter()
@@ -79,7 +79,8 @@ def measure(command, state):
         while not ended.wait(0.1):
             peaks.append(memory_of(process.pid))
 
-    threading.Thread(target=sample).start()
+    if watch_memory:
+        threading.Thread(target=sample).start()
     process.wait()
     ended.set()
     return time.perf_counter() - start, max(peaks)
@@ -98,12 +99,14 @@ def forget(a, b, state):
 
 def jobs(a, b, state, rounds):
     """Prepares each job, and yields its name and whether the tool has no state yet."""
-    shutil.rmtree(b, ignore_errors=True)
-    b.mkdir()
-    forget(a, b, state)
-    yield "first sync into an empty folder", True
-    forget(a, b, state)
-    yield "first pairing of two equal trees", True
+    for _ in range(rounds):
+        shutil.rmtree(b, ignore_errors=True)
+        b.mkdir()
+        forget(a, b, state)
+        yield "first sync into an empty folder", True
+    for _ in range(rounds):
+        forget(a, b, state)
+        yield "first pairing of two equal trees", True
     for _ in range(rounds):
         yield "nothing changed", False
     for _ in range(rounds):
@@ -119,10 +122,8 @@ def jobs(a, b, state, rounds):
 
 def report(results):
     for job, by_tool in results.items():
-        times = {tool: statistics.median(s for s, _ in runs) for tool, runs in by_tool.items()}
-        cells = (
-            f"{t} {times[t]:.2f} s {max(m for _, m in by_tool[t]) / 1e6:.0f} MB" for t in times
-        )
+        times = {tool: statistics.median(s for s, _ in runs[1:]) for tool, runs in by_tool.items()}
+        cells = (f"{t} {times[t]:.2f} s {by_tool[t][0][1] / 1e6:.0f} MB" for t in times)
         peers = [seconds for tool, seconds in times.items() if tool not in ("guisync", "rsync")]
         ratio = (
             f"{times['guisync'] / min(peers):.2f} times the fastest two-way peer"
@@ -135,15 +136,17 @@ def report(results):
 def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("--files", type=int, default=100_000)
-    parser.add_argument("--rounds", type=int, default=3, help="of all but the two first runs")
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--tools", default=",".join(TOOLS))
     wishes, results = parser.parse_args(), defaultdict(lambda: defaultdict(list))
     with tempfile.TemporaryDirectory() as top:
         a, b, state = (Path(top, name) for name in ("a", "b", "state"))
         make_tree(a, wishes.files)
         for tool in wishes.tools.split(","):
-            for job, first in jobs(a, b, state, wishes.rounds):
-                results[job][tool].append(measure(TOOLS[tool](a, b, state, first), state))
+            # Watching memory slows a process. So one round is for that, and warms up the rest.
+            for job, first in jobs(a, b, state, 1 + wishes.rounds):
+                runs = results[job][tool]
+                runs.append(measure(TOOLS[tool](a, b, state, first), state, not runs))
                 check_equal(a, b)
     report(results)
 

@@ -21,8 +21,8 @@ from guisync.planning.model import (
     ROOT_ID,
     Kind,
     Node,
-    Stat,
     Summary,
+    as_stat,
     join_path,
     parent_path,
     storable_time,
@@ -190,7 +190,7 @@ class Scanner:
         modes, prefix = self._storage.abilities.modes, join_path(folder.path, "")
         may_be_too_long = bool(objection_to_length(prefix + "x" * 1020))
         for name, mode, size, mtime, ctime, inode in entries:
-            found = Stat(size, storable_time(mtime), ctime, inode & LARGEST_NUMBER)
+            found = as_stat((size, storable_time(mtime), ctime, inode & LARGEST_NUMBER))
             node = Node(
                 prefix + name, name, folder, Kind.FILE, found, mode & 0o777 if modes else None
             )

@@ -7,6 +7,7 @@ import os
 import stat
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
+from itertools import compress
 from typing import NamedTuple
 
 from guisync.content.hashing import digest_of_bytes
@@ -15,8 +16,8 @@ from guisync.replicas.local.disk import Disk
 from guisync.system import files
 from guisync.system.workers import in_order
 
-_FILES_A_JOB, _BYTES_A_JOB = 500, 4 << 20
-_JOBS_AHEAD = 24
+_FILES_A_JOB, _BYTES_A_JOB = 2000, 16 << 20
+_JOBS_AHEAD = 8
 _WORTH_WORKERS = 3000  # files
 
 # Plain tuples, since they pass between processes.
@@ -40,7 +41,7 @@ class Load(NamedTuple):
 def stage_loads(
     source: Disk, target: Disk, loads: Iterable[Load], file_count: int
 ) -> Generator[list[Copy | None], None, None]:
-    """For each load in turn its copies, not yet flushed. With none, its folder is not there."""
+    """For each load in turn its copies, flushed. With none, its folder is not to be used."""
     target.check_root()
     with suppress(OSError):
         target.make_folders(STAGING)
@@ -66,7 +67,18 @@ def _jobs(loads: Iterable[Load]) -> Iterator[list[Load]]:
 
 
 def _stage_job(source: Disk, target: Disk, loads: list[Load]) -> list[list[Copy | None]]:
-    return [_stage_load(source, target, load) for load in loads]
+    staged = [_stage_load(source, target, load) for load in loads]
+    try:
+        paths = [
+            folder + name
+            for load, copies in zip(loads, staged, strict=True)
+            if copies and (folder := target.full(f"{load.supply}/"))
+            for name in ("", *[file[0] for file in compress(load.files, copies)])
+        ]
+        files.flush(target.root, paths, whole_drive_will_do=target.abilities.inodes)
+    except OSError:
+        return [[] for _ in loads]
+    return staged
 
 
 def _stage_load(source: Disk, target: Disk, load: Load) -> list[Copy | None]:
@@ -107,12 +119,7 @@ def _copy(source: Disk, target: Disk, origin: str, folder: str, file: Original) 
     except FileExistsError:
         return None  # the drive takes it for the name of another
     try:
-        try:
-            os.write(descriptor, data)
-        finally:
-            os.close(descriptor)
-        os.utime(path, ns=(mtime, mtime))
-        status = os.lstat(path)
+        status = files.write_and_date(descriptor, path, data, mtime, local=target.abilities.inodes)
         if mode is not None and status.st_mode & 0o777 != mode:  # the umask's doing
             os.chmod(path, mode)
             status = os.lstat(path)
@@ -122,14 +129,3 @@ def _copy(source: Disk, target: Disk, origin: str, folder: str, file: Original) 
         pass
     os.unlink(path)
     return None
-
-
-def flush_loads(target: Disk, staged: Iterable[tuple[str, Iterable[str]]]) -> None:
-    """Each is a staged folder with the names in it. Raises OSError."""
-    paths = [
-        folder + name
-        for supply, names in staged
-        for folder in [target.full(f"{supply}/")]
-        for name in (*names, "")
-    ]
-    files.flush(target.root, paths, whole_drive_will_do=target.abilities.inodes)

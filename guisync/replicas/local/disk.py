@@ -8,7 +8,15 @@ from contextlib import ExitStack, contextmanager
 from guisync.content.hashing import CHUNK_SIZE
 from guisync.content.listing import Entry
 from guisync.errors import FolderAwayError, StaleError
-from guisync.planning.model import LARGEST_NUMBER, Kind, Stat, join_path, parent_path, storable_time
+from guisync.planning.model import (
+    LARGEST_NUMBER,
+    Kind,
+    Stat,
+    as_stat,
+    join_path,
+    parent_path,
+    storable_time,
+)
 from guisync.replicas.indexed.storage import CHANGED, OtherDriveError, Storage, same_file
 from guisync.replicas.protocol import Found
 from guisync.system import files
@@ -59,7 +67,9 @@ class Disk(Storage):
     def stat_of(self, status: os.stat_result) -> Stat:
         mtime = storable_time(status.st_mtime_ns)
         if self.abilities.inodes:
-            return Stat(status.st_size, mtime, status.st_ctime_ns, status.st_ino & LARGEST_NUMBER)
+            return as_stat(
+                (status.st_size, mtime, status.st_ctime_ns, status.st_ino & LARGEST_NUMBER)
+            )
         return Stat(status.st_size, mtime, 0, 0)
 
     def mode_of(self, status: os.stat_result) -> int | None:
