@@ -2,6 +2,7 @@
 
 import errno
 
+from guisync.language import tr
 from guisync.wording import quoted
 
 QT_ADVICE = (
@@ -69,29 +70,13 @@ class DamagedStateError(StoppedError):
 class NewerFormatError(StoppedError):
     def __init__(self, path: str) -> None:
         super().__init__(
-            f"{quoted(path)} was written by a newer version of guisync.",
-            "It has been left as it is. Update guisync to use it.",
+            tr("{path} was written by a newer version of guisync.", path=quoted(path)),
+            tr("It has been left as it is. Update guisync to use it."),
         )
 
 
 class CancelledError(Exception):
     """The user asked the run to stop."""
-
-
-_ADVICE = {
-    errno.ENOSPC: "The disk is full. Free some space and try again.",
-    errno.EDQUOT: "The disk quota is used up. Free some space and try again.",
-    errno.EACCES: "Permission was denied. Check who may read and write it.",
-    errno.EPERM: "The system does not permit it. Check its owner and the drive's settings.",
-    errno.EROFS: "The drive is read-only. Make it writable and try again.",
-    errno.EIO: "The drive reported an input/output error. Check the drive and its cable.",
-    errno.ENOENT: "It is no longer there. Compare again.",
-    errno.EEXIST: "Something else now has that name. Compare again.",
-    errno.ENOTEMPTY: "The folder is no longer empty. Compare again.",
-    errno.ENAMETOOLONG: "The name or path is too long for this drive. Shorten it.",
-    errno.EFBIG: "The file is too large for this drive.",
-    errno.EXDEV: "It lies on another mounted drive. Pair that folder by itself.",
-}
 
 
 class StaleError(OSError):
@@ -101,4 +86,18 @@ class StaleError(OSError):
 def explain_os_error(error: OSError) -> str:
     if isinstance(error, StaleError):
         return str(error)
-    return _ADVICE.get(error.errno or 0) or f"{error.strerror or error}."
+    advice = {
+        errno.ENOSPC: tr("The disk is full. Free some space and try again."),
+        errno.EDQUOT: tr("The disk quota is used up. Free some space and try again."),
+        errno.EACCES: tr("Permission was denied. Check who may read and write it."),
+        errno.EPERM: tr("The system does not permit it. Check its owner and the drive's settings."),
+        errno.EROFS: tr("The drive is read-only. Make it writable and try again."),
+        errno.EIO: tr("The drive reported an input/output error. Check the drive and its cable."),
+        errno.ENOENT: tr("It is no longer there. Compare again."),
+        errno.EEXIST: tr("Something else now has that name. Compare again."),
+        errno.ENOTEMPTY: tr("The folder is no longer empty. Compare again."),
+        errno.ENAMETOOLONG: tr("The name or path is too long for this drive. Shorten it."),
+        errno.EFBIG: tr("The file is too large for this drive."),
+        errno.EXDEV: tr("It lies on another mounted drive. Pair that folder by itself."),
+    }
+    return advice.get(error.errno or 0) or f"{error.strerror or error}."

@@ -1,6 +1,9 @@
 """Numbers and file names as people read them, shared by the window and the command line."""
 
 import unicodedata
+from collections.abc import Iterable
+
+from guisync.language import counted, number_text, tr
 
 _ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 # These reorder the text around them, so a name could pose as another.
@@ -25,22 +28,30 @@ def quoted(text: str) -> str:
     return f"“{printable(text)}”"
 
 
-def counted(number: int, singular: str, plural: str = "") -> str:
-    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+def sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))
+
+
+def listed(things: Iterable[str]) -> str:
+    """As in "one, two and three"."""
+    *others, last = list(things) or [""]
+    return tr("{others} and {last}", others=", ".join(others), last=last) if others else last
 
 
 def size_text(size: float) -> str:
     if size < 1000:
-        return counted(int(size), "byte")
-    for unit in ("kB", "MB", "GB", "TB"):
+        return counted(int(size), "{n} byte", "{n} bytes")
+    for unit in (tr("{n} kB"), tr("{n} MB"), tr("{n} GB"), tr("{n} TB")):  # noqa: B007 - kept
         size /= 1000
-        if size < 999.5 or unit == "TB":
+        if size < 999.5:
             break
-    return f"{size:.1f} {unit}" if size < 9.95 else f"{size:.0f} {unit}"
+    return unit.format(n=number_text(size, decimals=int(size < 9.95)))
 
 
 def duration_text(seconds: float) -> str:
     if seconds < 59.5:
-        return f"{max(1, round(seconds))} s"
+        return tr("{seconds} s", seconds=max(1, round(seconds)))
     hours, minutes = divmod(round(seconds / 60), 60)
-    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+    if hours:
+        return tr("{hours} h {minutes} min", hours=hours, minutes=minutes)
+    return tr("{minutes} min", minutes=minutes)

@@ -2,6 +2,9 @@
 import sys
 from pathlib import Path
 
+sys.path.append(SPECPATH)
+from licences import licence_files
+
 project = Path(SPECPATH).parent
 found = Analysis(
     [str(project / "packaging/frozen_start.py")],
@@ -24,6 +27,7 @@ bundle = COLLECT(
     ),
     found.binaries,
     found.datas,
+    licence_files(source for _, source, _ in (*found.pure, *found.binaries) if source),
     name="guisync",
 )
 if sys.platform == "darwin":

@@ -27,6 +27,7 @@ from guisync.errors import (
     GuisyncError,
     UnreachableError,
 )
+from guisync.language import tr
 from guisync.planning.model import Stat, parent_path
 from guisync.planning.options import Trigger
 from guisync.replicas.attendance import while_waiting
@@ -283,7 +284,9 @@ class Keeper:
             pass
         except Exception as surprise:
             sys.excepthook(*sys.exc_info())
-            error = GuisyncError(f"guisync met an error that it did not expect ({surprise!r}).")
+            error = GuisyncError(
+                tr("guisync met an error that it did not expect ({surprise!r}).", surprise=surprise)
+            )
         self._conclude(order, outcome, error, question)
 
     def _conclude(

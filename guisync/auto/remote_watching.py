@@ -8,6 +8,7 @@ from typing import Any
 
 from guisync.auto.watching import Hints, Sighting, Watch
 from guisync.errors import GuisyncError
+from guisync.language import tr
 from guisync.planning.steps import stat_from
 from guisync.replicas.ssh import wire
 from guisync.replicas.ssh.channel import BrokenChannelError, Channel
@@ -81,7 +82,7 @@ class RemoteWatch(Hints):
                 self._replica.hang_up()
 
     def _hear(self, lost: bool, blind: str, hints: Any) -> None:
-        self.blind = blind and "It cannot be watched on its machine"
+        self.blind = blind and tr("It cannot be watched on its machine")
         for path, whole, sighting in hints:
             self._sightings[wire.path_from(path)] = sighting and (
                 bool(sighting[0]),
@@ -98,5 +99,5 @@ def watch_of(
     if location.startswith("ssh://"):
         return RemoteWatch(location, home, changed, lost)
     if location.startswith("rclone:"):
-        return Hints(changed, lost, blind="A cloud folder tells nothing of its changes")
+        return Hints(changed, lost, blind=tr("A cloud folder tells nothing of its changes"))
     return Watch(location, changed, lost)

@@ -4,6 +4,7 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
+from guisync.language import tr
 from guisync.planning.options import Trigger
 
 # A run starts when changes have paused for this long, or have gone on for that long.
@@ -27,11 +28,11 @@ class Order(NamedTuple):
 
 
 class Reason(Enum):
-    PAUSED = "Paused"
-    AWAY = "Folder away"
-    POWER = "Waiting for power"
-    NETWORK = "Waiting for an unmetered network"
-    IDLE = "Waiting until the computer is idle"
+    PAUSED = tr("Paused")
+    AWAY = tr("Folder away")
+    POWER = tr("Waiting for power")
+    NETWORK = tr("Waiting for an unmetered network")
+    IDLE = tr("Waiting until the computer is idle")
 
 
 class Wait(NamedTuple):

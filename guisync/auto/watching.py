@@ -12,6 +12,7 @@ from contextlib import suppress
 from watchdog import events
 from watchdog.observers import Observer
 
+from guisync.language import tr
 from guisync.planning.model import Stat, parent_path
 from guisync.planning.names import is_state_folder
 from guisync.planning.office_locks import is_lock
@@ -38,7 +39,7 @@ _EVENTS = [
 _MOST_HINTS = 50_000
 # watchdog says this when a folder moves just as it begins to watch it. The watch is sound.
 warnings.filterwarnings("ignore", "Callback with id .* already exists", RuntimeWarning)
-_AT_THE_LIMIT = "The system's limit on watched folders is reached"
+_AT_THE_LIMIT = tr("The system's limit on watched folders is reached")
 
 # Whether what is at a path is a folder, and its stat; or None if nothing is.
 Sighting = tuple[bool, Stat] | None
@@ -110,7 +111,9 @@ class Watch(Hints, events.FileSystemEventHandler):
     """A folder on this computer."""
 
     def __init__(self, root: str, changed: Callable[[], None], lost: Callable[[], None]) -> None:
-        super().__init__(changed, lost, "It is a network share" if mount_of(root).is_share else "")
+        super().__init__(
+            changed, lost, tr("It is a network share") if mount_of(root).is_share else ""
+        )
         self._root = os.path.realpath(root)
         self._observer = Observer()
         self._limit_alarm = _LimitAlarm(self._root, self._go_blind)

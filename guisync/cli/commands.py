@@ -23,11 +23,12 @@ from guisync.engine.plan_file import plain_plan, read_plan_file
 from guisync.engine.syncing import check_deletions, sync
 from guisync.engine.verifying import damaged, repairs_only
 from guisync.errors import QT_ADVICE, BadInputError, MassDeleteError, StoppedError
+from guisync.language import counted
 from guisync.planning.model import Side
 from guisync.planning.options import CompareBy, Mode, Options, Policy, Trigger
 from guisync.planning.rename_map import rename_map_of
 from guisync.store.pairs import Pair
-from guisync.wording import counted, quoted
+from guisync.wording import quoted
 
 
 def _stored_pair(home: Home, arguments: Namespace) -> Pair:
@@ -84,7 +85,10 @@ def _plan(arguments: Namespace) -> int:
     if arguments.rename_map:
         print_json(rename_map_of(plan, Side.B))
         if others := plan.totals[Side.A].renames:
-            say(f"A map is for one folder, B. It leaves out {counted(others, 'rename')} in A.")
+            say(
+                "A map is for one folder, B. It leaves out "
+                f"{counted(others, '{n} rename', '{n} renames')} in A."
+            )
     elif arguments.json:
         print_json(plain_plan(preview))
     else:

@@ -11,6 +11,7 @@ from enum import IntEnum
 from guisync.engine.partners import Partner
 from guisync.engine.plan_file import FORMAT, plain_action, plain_change, plain_leftovers
 from guisync.engine.runs import RunResult
+from guisync.language import counted
 from guisync.planning.change import Action, Change
 from guisync.planning.decision import Status
 from guisync.planning.explain import explain, summary_of_steps
@@ -18,7 +19,7 @@ from guisync.planning.model import Side
 from guisync.planning.plan import Plan
 from guisync.store.pairs import Pair
 from guisync.store.runs import Run
-from guisync.wording import counted, printable, size_text
+from guisync.wording import printable, size_text
 
 Labels = tuple[str, str]
 _LEFTOVERS = {
@@ -64,9 +65,9 @@ def leftover_lines(plan: Plan) -> list[str]:
 
 def _leftover_counts(plan: Plan) -> list[str]:
     conflicts, held = (len(plan.with_status(status)) for status in (Status.CONFLICT, Status.HELD))
-    return [f"{counted(conflicts, 'conflict')} to settle."] * bool(conflicts) + [
-        f"{held:,} held back."
-    ] * bool(held)
+    return [f"{counted(conflicts, '{n} conflict', '{n} conflicts')} to settle."] * bool(
+        conflicts
+    ) + [f"{held:,} held back."] * bool(held)
 
 
 def print_plan(plan: Plan) -> None:
@@ -167,7 +168,9 @@ def report_damage(plan: Plan, damaged: list[Change], as_json: bool) -> ExitStatu
                 print(printable(f"{word} {change.path}: {explain(plan, change).full}"))
     advice = "Add --repair to replace them from the sound side."
     say(
-        f"Damaged: {counted(len(damaged), 'file')}. {advice}" if damaged else "No damage was found."
+        f"Damaged: {counted(len(damaged), '{n} file', '{n} files')}. {advice}"
+        if damaged
+        else "No damage was found."
     )
     return ExitStatus.REMAINS if damaged or unreadable else ExitStatus.DONE
 

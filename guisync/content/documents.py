@@ -5,6 +5,8 @@ import zipfile
 import zlib
 from xml.parsers import expat
 
+from guisync.language import tr
+
 LARGEST_UNPACKED = 64 << 20
 # For each kind of file, the part that holds its text.
 TEXT_PARTS = {".docx": "word/document.xml", ".odt": "content.xml"}
@@ -24,7 +26,12 @@ def paragraphs_of(data: bytes, extension: str) -> list[str]:
             with archive.open(entry) as part:
                 return _Reader(word=extension == ".docx").read(part.read(LARGEST_UNPACKED))
     except OverflowError:
-        raise ValueError(f"its text unpacks to more than {LARGEST_UNPACKED >> 20} MiB") from None
+        raise ValueError(
+            tr(
+                "its text unpacks to more than {largest_unpacked} MiB",
+                largest_unpacked=LARGEST_UNPACKED >> 20,
+            )
+        ) from None
     except (
         zipfile.BadZipFile,
         zlib.error,
@@ -35,7 +42,7 @@ def paragraphs_of(data: bytes, extension: str) -> list[str]:
         OSError,
         ValueError,
     ):
-        raise ValueError("it is damaged, or protected by a password") from None
+        raise ValueError(tr("it is damaged, or protected by a password")) from None
 
 
 class _Reader:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from guisync.content.text import marked_encoding
+from guisync.language import tr
 
 LARGEST_TEXT = 16 << 20
 _LINE_ENDS = re.compile(r"(\r\n|\n|\r)")
@@ -33,7 +34,7 @@ class Encoding(NamedTuple):
     @property
     def name(self) -> str:
         name = self.codec.upper().replace("CP125", "Windows-125").replace("_", "-")
-        return f"{name} with BOM" if self.marked else name
+        return tr("{name} with BOM", name=name) if self.marked else name
 
     @property
     def _errors(self) -> str:

@@ -9,6 +9,7 @@ from guisync.content.pieces import Piece
 from guisync.engine.cargo import Cargo
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import BATCH_BYTES, BATCH_STEPS, Runner
+from guisync.language import tr
 from guisync.planning.change import Action, Change, ready_actions
 from guisync.planning.decision import Decision
 from guisync.planning.layout import PARKING_ID, Layout
@@ -23,7 +24,7 @@ from guisync.wording import printable
 
 _WORTH_A_DELTA = 16 << 10
 _BATCH_CARGO = 10_000  # files
-_DEPENDS = "It depends on another step, which failed."
+_DEPENDS = tr("It depends on another step, which failed.")
 
 
 class Applier:
@@ -62,9 +63,11 @@ class Applier:
 
     def run(self) -> None:
         plan = self._plan
-        self._monitor.begin("Syncing", plan.step_count, sum(t.bytes_to_copy for t in plan.totals))
+        self._monitor.begin(
+            tr("Syncing"), plan.step_count, sum(t.bytes_to_copy for t in plan.totals)
+        )
         for side in SIDES:
-            self._monitor.rename_phase(f"Updating {printable(plan.labels[side])}")
+            self._monitor.rename_phase(tr("Updating {label}", label=printable(plan.labels[side])))
             self._queue = queue = deque(order_side(plan, side, self._changes))
             made = [task.id for unit in queue for task in unit if task.op is Op.MKDIR]
             with closing(self._cargo[side]) as cargo:

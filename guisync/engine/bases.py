@@ -9,6 +9,7 @@ from guisync.engine.connection import Connection
 from guisync.engine.locations import is_remote
 from guisync.engine.monitor import Monitor
 from guisync.errors import StoppedError
+from guisync.language import tr
 from guisync.planning.decision import Status
 from guisync.planning.history import covers
 from guisync.planning.items import Item
@@ -35,7 +36,7 @@ def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
     candidates = sorted(_newly_settled(plan), reverse=True)[:FILES_PER_RUN]
     if not candidates:
         return
-    monitor.begin("Remembering text for later merges", len(candidates))
+    monitor.begin(tr("Remembering text for later merges"), len(candidates))
     side = min(SIDES, key=lambda side: is_remote(connection.pair.locations[side]))
     if is_remote(connection.pair.locations[side]):
         candidates = candidates[:_FILES_OVER_A_NETWORK]

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from guisync.engine.connection import Connection
+from guisync.language import tr
 from guisync.planning.model import SIDES, TRANSFERS, Kind, Node, Op, Side
 from guisync.planning.office_locks import is_lock, lock_of
 from guisync.planning.plan import Plan
 from guisync.wording import printable, quoted
 
-STILL_WRITTEN = "It is still being written."
-TOO_HEAVY = "It is large, and waits until there is power and the computer is idle."
+STILL_WRITTEN = tr("It is still being written.")
+TOO_HEAVY = tr("It is large, and waits until there is power and the computer is idle.")
 _SETTLING = 150 * 10**6
 # A file that stays open, such as a log, is synced once it has been quiet for this long.
 _QUIET_THOUGH_OPEN = 30 * 10**9
@@ -44,14 +45,16 @@ def find_busy_files(connection: Connection, plan: Plan, unattended: Unattended |
         recent = [node for node, age in ages.items() if age < _QUIET_THOUGH_OPEN]
         asked = targets[side] + recent
         is_open = replica.open_for_writing([node.path for node in asked]) if asked else set()
-        editing = f"It is being edited on {printable(plan.labels[side])}"
+        editing = tr("It is being edited on {label}", label=printable(plan.labels[side]))
         for node in targets[side]:
             if lock := lock_of(node):
-                comparison.in_use[node] = (
-                    f"{editing}. Close it there; if it is not open, delete {quoted(lock)}."
+                comparison.in_use[node] = tr(
+                    "{editing}. Close it there; if it is not open, delete {lock}.",
+                    editing=editing,
+                    lock=quoted(lock),
                 )
             elif node.path in is_open:
-                comparison.in_use[node] = f"{editing}. Close it there."
+                comparison.in_use[node] = tr("{editing}. Close it there.", editing=editing)
         comparison.unready.update(
             (n, STILL_WRITTEN) for n in recent if ages[n] < _SETTLING or n.path in is_open
         )

@@ -8,6 +8,7 @@ from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.engine.scanning import Scopes, ignore_rules, scan_and_match
 from guisync.errors import EditRefusedError
+from guisync.language import tr
 from guisync.planning import editing
 from guisync.planning.decision import Choice, Status
 from guisync.planning.derive import derive_plan
@@ -49,7 +50,10 @@ class Preview:
             is_folder = anchor is not None and anchor.kind is Kind.FOLDER
             if self.rules.ignores_path(edit.path, is_folder):
                 raise EditRefusedError(
-                    f"{quoted(edit.path)} is ignored, so it would no longer be synced."
+                    tr(
+                        "{path} is ignored, so it would no longer be synced.",
+                        path=quoted(edit.path),
+                    )
                 )
         after = self.with_edits((*self.edits, edit))
         editing.check_outcome(edit, self.plan, after.plan)
@@ -67,7 +71,7 @@ def compare(
 ) -> Preview:
     pair, rules = connection.pair, ignore_rules(connection)
     comparison = scan_and_match(connection, rules, monitor, scopes, afresh=afresh)
-    monitor.begin("Making the plan")
+    monitor.begin(tr("Making the plan"))
 
     def derived() -> tuple[Plan, Plan]:
         unedited = derive_plan(comparison)
@@ -108,8 +112,10 @@ def _lapsed_merges(plan: Plan, edits: Sequence[Edit]) -> list[str]:
         if anchor
     }
     return [
-        f"{quoted(change.path)} has changed since you merged it. Open the conflict to go on "
-        "from your merge."
+        tr(
+            "{path} has changed since you merged it. Open the conflict to go on from your merge.",
+            path=quoted(change.path),
+        )
         for change in plan.with_status(Status.CONFLICT)
         if change.path in merged
     ]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from guisync.engine.home import Home
 from guisync.engine.locations import check_pairable, labels_for, replica_at
 from guisync.errors import DifferentFolderError, StoppedError, explain_os_error
+from guisync.language import tr
 from guisync.replicas.protocol import Replica
 from guisync.store.pairs import Pair, PairState
 from guisync.wording import quoted
@@ -38,8 +39,10 @@ class Connection:
 
 
 def stop_for(error: OSError) -> StoppedError:
-    what = quoted(str(error.filename)) if error.filename else "one of the folders"
-    return StoppedError(f"guisync could not go on with {what}.", explain_os_error(error))
+    what = quoted(str(error.filename)) if error.filename else tr("one of the folders")
+    return StoppedError(
+        tr("guisync could not go on with {what}.", what=what), explain_os_error(error)
+    )
 
 
 @contextmanager
@@ -75,8 +78,11 @@ def _check_same_folders(pair: Pair, replicas: tuple[Replica, Replica]) -> None:
         return
     stranger = 1 if {first, second}.intersection(lineages[0]) else 0
     raise DifferentFolderError(
-        f"{quoted(pair.locations[stranger])} is not the folder that was paired.",
-        "If its drive is unplugged, plug it in. If you replaced the folder, pair afresh.",
+        tr(
+            "{locations} is not the folder that was paired.",
+            locations=quoted(pair.locations[stranger]),
+        ),
+        tr("If its drive is unplugged, plug it in. If you replaced the folder, pair afresh."),
     )
 
 

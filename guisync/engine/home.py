@@ -10,6 +10,7 @@ from pathlib import Path
 
 from guisync.engine import locations as places
 from guisync.errors import BadInputError, FolderAwayError, StoppedError
+from guisync.language import tr
 from guisync.planning.edits import Edit, skips_as_text, skips_from
 from guisync.store.merges import BaseStore, DraftStore
 from guisync.store.pairs import Pair, PairState, PairStore
@@ -34,8 +35,13 @@ class Home:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise StoppedError(
-                f"guisync cannot keep its settings in {quoted(str(self.folder))}.",
-                f"{error.strerror}. Set GUISYNC_HOME to a folder that it can write to.",
+                tr(
+                    "guisync cannot keep its settings in {folder}.", folder=quoted(str(self.folder))
+                ),
+                tr(
+                    "{strerror}. Set GUISYNC_HOME to a folder that it can write to.",
+                    strerror=error.strerror,
+                ),
             ) from error
 
     def _file(self, name: str) -> str:
@@ -46,7 +52,7 @@ class Home:
     def _pair_store(self) -> Iterator[PairStore]:
         with closing(PairStore(self._file("pairs.db"))) as store:
             if store.notice:
-                advice = "Add your pairs again. Their files and old versions are untouched."
+                advice = tr("Add your pairs again. Their files and old versions are untouched.")
                 self.notices.append(f"{store.notice} {advice}")
                 # New pairs will be given the old ones' numbers, and must not inherit their runs.
                 (self.folder / "history.db").unlink(missing_ok=True)
@@ -56,7 +62,9 @@ class Home:
     def run_store(self) -> Iterator[RunStore]:
         with closing(RunStore(self._file("history.db"))) as store:
             if store.notice:
-                advice = "Earlier runs can no longer be undone, but their old versions are kept."
+                advice = tr(
+                    "Earlier runs can no longer be undone, but their old versions are kept."
+                )
                 self.notices.append(f"{store.notice} {advice}")
             yield store
 
@@ -67,7 +75,9 @@ class Home:
     def draft_store(self) -> Iterator[DraftStore]:
         with closing(DraftStore(self._file("drafts.db"))) as store:
             if store.notice:
-                self.notices.append(f"{store.notice} Unfinished merges start afresh.")
+                self.notices.append(
+                    tr("{notice} Unfinished merges start afresh.", notice=store.notice)
+                )
             yield store
 
     def setting(self, name: str) -> str:
@@ -88,8 +98,8 @@ class Home:
             if pair.name.casefold() == name.casefold():
                 return pair
         raise BadInputError(
-            f"There is no pair named {quoted(name)}.",
-            "Give two folders, or see `guisync pairs` for the names.",
+            tr("There is no pair named {name}.", name=quoted(name)),
+            tr("Give two folders, or see `guisync pairs` for the names."),
         )
 
     def pair_for(self, a: str, b: str) -> Pair:
@@ -164,16 +174,24 @@ class Home:
         """Add a pair, or change one. A pair that is given another folder starts afresh."""
         name = pair.name.strip()
         if not 0 < len(name) <= _LONGEST_NAME:
-            raise BadInputError(f"A pair needs a name of 1 to {_LONGEST_NAME} characters.")
+            raise BadInputError(
+                tr(
+                    "A pair needs a name of 1 to {longest_name} characters.",
+                    longest_name=_LONGEST_NAME,
+                )
+            )
         places.check_pairable(pair.locations)
         twin = self._stored_with(pair.locations)
         if twin and twin.id != pair.id:
-            raise BadInputError(f"These two folders are already paired, as {quoted(twin.name)}.")
+            raise BadInputError(
+                tr("These two folders are already paired, as {name}.", name=quoted(twin.name))
+            )
         state = PairState() if pair.id else pair.state
         for other in self.pairs():
             if other.id != pair.id and other.name.casefold() == name.casefold():
                 raise BadInputError(
-                    f"Another pair is named {quoted(name)}.", "Choose another name."
+                    tr("Another pair is named {name}.", name=quoted(name)),
+                    tr("Choose another name."),
                 )
             if other.id == pair.id and (twin or self._holds(other, pair.locations)):
                 state = other.state

@@ -6,6 +6,7 @@ from contextlib import closing, suppress
 from pathlib import Path, PurePath
 
 from guisync.errors import BadInputError, StoppedError, explain_os_error
+from guisync.language import tr
 from guisync.planning.names import is_state_folder
 from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Replica
@@ -30,7 +31,10 @@ def normalised(location: str) -> str:
 
         return f"rclone:{remote_of(location)}"
     if not location or "\0" in location:
-        raise BadInputError(f"{quoted(location)} is not the path of a folder.", "Give two folders.")
+        raise BadInputError(
+            tr("{location} is not the path of a folder.", location=quoted(location)),
+            tr("Give two folders."),
+        )
     return os.path.abspath(os.path.expanduser(location))
 
 
@@ -69,7 +73,7 @@ def folders_in(location: str, path: str, home: Path) -> list[str]:
             )
     except OSError as error:
         raise StoppedError(
-            f"{quoted(location)} cannot be listed.", explain_os_error(error)
+            tr("{location} cannot be listed.", location=quoted(location)), explain_os_error(error)
         ) from error
 
 
@@ -92,7 +96,7 @@ def labels_for(locations: tuple[str, str]) -> tuple[str, str]:
     while a.name == b.name and a.name:
         a, b = a.parent, b.parent
     label_a, label_b = (
-        "Home" if path == Path.home() else path.name or str(path) for path in (a, b)
+        tr("Home") if path == Path.home() else path.name or str(path) for path in (a, b)
     )
     return (label_a, label_b) if label_a != label_b else (f"{label_a} 1", f"{label_b} 2")
 
@@ -109,13 +113,21 @@ def check_pairable(locations: tuple[str, str]) -> None:
         real = Path(os.path.realpath(inner))
         if _same_folder(outer, real):
             raise BadInputError(
-                f"{quoted(outer)} and {quoted(inner)} are the same folder.",
-                "Choose two different ones.",
+                tr(
+                    "{outer} and {inner} are the same folder.",
+                    outer=quoted(outer),
+                    inner=quoted(inner),
+                ),
+                tr("Choose two different ones."),
             )
         if any(_same_folder(outer, above) for above in real.parents):
             raise BadInputError(
-                f"{quoted(inner)} is inside {quoted(outer)}, so it would be synced into itself.",
-                "Choose two separate folders.",
+                tr(
+                    "{inner} is inside {outer}, so it would be synced into itself.",
+                    inner=quoted(inner),
+                    outer=quoted(outer),
+                ),
+                tr("Choose two separate folders."),
             )
 
 

@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from guisync.engine.connection import explained_errors
 from guisync.engine.monitor import Monitor
 from guisync.errors import BadInputError, GuisyncError
+from guisync.language import tr
 from guisync.system.process import split_command
 from guisync.wording import quoted
 
@@ -23,15 +24,18 @@ def check_command(command: str) -> list[str]:
         words = split_command(command)
     except ValueError as error:
         raise BadInputError(
-            f"The command cannot be read: {error}.", f"For instance: {EXAMPLE}"
+            tr("The command cannot be read: {error}.", error=error),
+            tr("For instance: {example}", example=EXAMPLE),
         ) from error
     if "{result}" not in command:
         raise BadInputError(
-            "The command must say where to save, with {result}.", f"For instance: {EXAMPLE}"
+            tr("The command must say where to save, with {result}."),
+            tr("For instance: {example}", example=EXAMPLE),
         )
     if not shutil.which(words[0]):
         raise BadInputError(
-            f"There is no program {quoted(words[0])}.", "Install it, or give its full path."
+            tr("There is no program {words}.", words=quoted(words[0])),
+            tr("Install it, or give its full path."),
         )
     return words
 
@@ -64,12 +68,16 @@ def merge_outside(
         saved = merged != contents["result"] or paths["result"].stat().st_mtime_ns != untouched
         markers = len(_MARKER.findall(merged)) > max(len(_MARKER.findall(data)) for data in (a, b))
         if saved and (tool.returncode or markers):
-            why = "still has conflict markers" if markers else "was given up by the program"
+            title = (
+                tr("The merge still has conflict markers, so it is not used.")
+                if markers
+                else tr("The merge was given up by the program, so it is not used.")
+            )
             raise GuisyncError(
-                f"The merge {why}, so it is not used.",
-                f"It is kept as {quoted(str(paths['result']))}.",
+                title,
+                tr("It is kept as {paths}.", paths=quoted(str(paths["result"]))),
             )
         shutil.rmtree(folder, ignore_errors=True)
     if not saved:
-        raise GuisyncError("The merge program ended without saving, so nothing has changed.")
+        raise GuisyncError(tr("The merge program ended without saving, so nothing has changed."))
     return merged

@@ -6,7 +6,8 @@ from collections import deque
 from typing import NamedTuple
 
 from guisync.errors import CancelledError
-from guisync.wording import counted, duration_text, size_text
+from guisync.language import counted, number_text, tr
+from guisync.wording import duration_text, size_text
 
 # In the estimate of time left, handling one file weighs as much as moving this many bytes.
 _BYTES_PER_ITEM = 50_000
@@ -25,16 +26,26 @@ class Progress(NamedTuple):
 
     def details(self) -> str:
         parts = [
-            f"{self.items:,} of {counted(self.total_items, 'item')}"
+            tr(
+                "{items} of {items2}",
+                items=number_text(self.items),
+                items2=counted(self.total_items, "{n} item", "{n} items"),
+            )
             if self.total_items
-            else counted(self.items, "item")
+            else counted(self.items, "{n} item", "{n} items")
         ]
         if self.total_bytes:
-            parts.append(f"{size_text(self.bytes)} of {size_text(self.total_bytes)}")
+            parts.append(
+                tr(
+                    "{size} of {size2}",
+                    size=size_text(self.bytes),
+                    size2=size_text(self.total_bytes),
+                )
+            )
         if self.bytes_per_second:
             parts.append(f"{size_text(self.bytes_per_second)}/s")
         if self.seconds_left is not None:
-            parts.append(f"{duration_text(self.seconds_left)} left")
+            parts.append(tr("{time} left", time=duration_text(self.seconds_left)))
         return " · ".join(parts)
 
 
@@ -46,7 +57,7 @@ class Monitor:
         self.speed_limit = 0  # bytes a second; 0 is none
         self._may_go_on_at = 0.0
         self._halt = threading.Event()
-        self.begin("Starting")
+        self.begin(tr("Starting"))
 
     # Called by the run.
 

@@ -7,6 +7,7 @@ from guisync.content.hashing import CHUNK_SIZE
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import RunResult, running
+from guisync.language import tr
 from guisync.planning.change import Action
 from guisync.planning.model import NO_STAT, SIDES, Kind, Op, Side
 from guisync.planning.steps import Step
@@ -46,7 +47,7 @@ def restore(
     latest = {
         (side, v.path): (side, v) for side, v in sorted(versions, key=lambda both: both[1].replaced)
     }
-    monitor.begin("Restoring", len(latest), sum(v.stat.size for _, v in latest.values()))
+    monitor.begin(tr("Restoring"), len(latest), sum(v.stat.size for _, v in latest.values()))
     with running(connection, monitor) as runner:
         for number, (side, version) in enumerate(latest.values(), 1):
             replica = connection.replicas[side]
@@ -60,7 +61,7 @@ def restore(
                 f and f.kind is not Kind.FOLDER for f in folders
             ):
                 runner.result.failed.append(
-                    (action, "Something of another kind is in its place. Move that first.")
+                    (action, tr("Something of another kind is in its place. Move that first."))
                 )
                 continue
             chunks = _spooled(replica, version)

@@ -2,6 +2,7 @@
 
 import platform
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from guisync.engine.locations import replica_at
 from guisync.engine.runs import RunResult
 from guisync.engine.travel import drive_sides
 from guisync.errors import StoppedError
+from guisync.language import tr
 from guisync.planning.decision import Status
 from guisync.planning.model import SIDES, Aspect, Op, Side
 from guisync.planning.options import Mode
@@ -52,7 +54,7 @@ def note_meeting(connection: Connection, plan: Plan, result: RunResult) -> None:
     identities = [replica.identity() for replica in connection.replicas]
     drives, now = drive_sides(connection.pair), time.time()
     names = [
-        label if side in drives else f"{label} on {platform.node()}"
+        label if side in drives else tr("{label} on {node}", label=label, node=platform.node())
         for side, label in zip(SIDES, connection.labels, strict=True)
     ]
     options = plan.comparison.options
@@ -118,24 +120,31 @@ def part_ways(home: Home, pair: Pair) -> None:
     home.remove(pair)
 
 
-def travels_of(connection: Connection, path: str) -> list[str]:
+def travels_of(connection: Connection, path: str, date_text: Callable[[float], str]) -> list[str]:
     """Where the file at this path has been, as sentences."""
     for replica in connection.replicas:
         if found := replica.trail(path):
             row, moves = found
             names = replica.notes("names")
             lines = [
-                f"{time.strftime('%Y-%m-%d %H:%M', time.localtime(when))}: moved from "
-                f"{quoted(old)} to {quoted(new)}."
+                tr(
+                    "{when}: moved from {old} to {new}.",
+                    when=date_text(when),
+                    old=quoted(old),
+                    new=quoted(new),
+                )
                 for old, new, when in moves
             ]
-            for aspect, verb in (
-                (Aspect.CONTENT, "Made or edited"),
-                (Aspect.PLACE, "Named or moved"),
+            for aspect, sentence in (
+                (Aspect.CONTENT, tr("Made or edited in: {folders}.")),
+                (Aspect.PLACE, tr("Named or moved in: {folders}.")),
             ):
                 where = sorted(
-                    {str(names.get(uuid, "another folder")) for uuid, _ in row.histories[aspect]}
+                    {
+                        str(names.get(uuid, tr("another folder")))
+                        for uuid, _ in row.histories[aspect]
+                    }
                 )
-                lines.append(f"{verb} in: {', '.join(where)}.")
+                lines.append(sentence.format(folders=", ".join(where)))
             return lines
-    return [f"Neither folder has synced anything at {quoted(path)}."]
+    return [tr("Neither folder has synced anything at {path}.", path=quoted(path))]

@@ -15,6 +15,7 @@ from guisync.engine.connection import Connection
 from guisync.engine.home import Home
 from guisync.engine.monitor import Monitor
 from guisync.errors import ChangedMeanwhileError, GuisyncError, StaleError, explain_os_error
+from guisync.language import number_text, tr
 from guisync.planning.decision import OF_DAMAGE, Conflict, ConflictKind
 from guisync.planning.edits import Nodes
 from guisync.planning.items import Comparison
@@ -52,7 +53,7 @@ def read_sides(connection: Connection, conflict: Conflict) -> tuple[bytes, bytes
             raise _changed(node.path) from None
         except OSError as error:
             raise GuisyncError(
-                f"{quoted(node.path)} cannot be read.", explain_os_error(error)
+                tr("{path} cannot be read.", path=quoted(node.path)), explain_os_error(error)
             ) from error
     return contents[0], contents[1]
 
@@ -67,8 +68,8 @@ def check_unchanged(connection: Connection, conflict: Conflict) -> None:
 
 def _changed(path: str) -> ChangedMeanwhileError:
     return ChangedMeanwhileError(
-        f"{quoted(path)} has changed since the comparison.",
-        "Any work on its merge is kept, and the change will be brought in.",
+        tr("{path} has changed since the comparison.", path=quoted(path)),
+        tr("Any work on its merge is kept, and the change will be brought in."),
     )
 
 
@@ -92,7 +93,7 @@ def automatic_merges(
     edited = [
         c for c in conflicts if c.kind is ConflictKind.BOTH_EDITED and _size(c) <= LARGEST_TEXT
     ]
-    monitor.begin("Merging text", len(edited))
+    monitor.begin(tr("Merging text"), len(edited))
     merges = {}
     for conflict in edited:
         monitor.tick(1)
@@ -113,24 +114,35 @@ def load_versions(connection: Connection, comparison: Comparison, conflict: Conf
     extension = splitext(node.name)[1].lower()
     limit = LARGEST_FILE if extension in _IMAGES or extension in TEXT_PARTS else LARGEST_TEXT
     if _size(conflict) > limit:
-        return Versions(note=f"It is larger than {limit >> 20} MiB, so its content is not shown.")
+        return Versions(
+            note=tr(
+                "It is larger than {limit} MiB, so its content is not shown.", limit=limit >> 20
+            )
+        )
     a, b = read_sides(connection, conflict)
     if node.kind is Kind.LINK:
-        targets = (quoted(target.decode(errors="surrogateescape")) for target in (a, b))
-        return Versions(note="One link points to {}, the other to {}.".format(*targets))
+        one, other = (quoted(target.decode(errors="surrogateescape")) for target in (a, b))
+        return Versions(
+            note=tr("One link points to {one}, the other to {other}.", one=one, other=other)
+        )
     if extension in _IMAGES:
         return Versions(images=(a, b))
     if extension in TEXT_PARTS:
         return _document(a, b, extension)
     damaged = conflict.kind in OF_DAMAGE
     if max(data.count(b"\n") for data in (a, b)) > MOST_LINES:
-        return Versions(note=f"It has more than {MOST_LINES:,} lines, so its content is not shown.")
+        return Versions(
+            note=tr(
+                "It has more than {most_lines} lines, so its content is not shown.",
+                most_lines=number_text(MOST_LINES),
+            )
+        )
     # Against the base, damage would pass for an edit and be merged in.
     merge = TextMerge.of(
         a, b, None if damaged else read_base(connection.home, comparison, conflict)
     )
     if merge is None:
-        return Versions(note="It is not text, so the two cannot be merged here.")
+        return Versions(note=tr("It is not text, so the two cannot be merged here."))
     if objection := _too_much_to_show(merge):
         return Versions(note=objection)
     merge.compare_words()
@@ -142,10 +154,14 @@ def load_versions(connection: Connection, comparison: Comparison, conflict: Conf
 def _too_much_to_show(merge: TextMerge) -> str:
     files = [*merge.sides, *filter(None, [merge.base])]
     if max(len(file.lines) for file in files) > MOST_LINES + 1:
-        return f"It has more than {MOST_LINES:,} lines, so its content is not shown."
+        return tr(
+            "It has more than {most_lines} lines, so its content is not shown.",
+            most_lines=number_text(MOST_LINES),
+        )
     if max(max(map(len, file.lines)) for file in files) > LONGEST_LINE:
-        return (
-            f"It has a line of more than {LONGEST_LINE:,} characters, so its content is not shown."
+        return tr(
+            "It has a line of more than {longest_line} characters, so its content is not shown.",
+            longest_line=number_text(LONGEST_LINE),
         )
     return ""
 
@@ -154,18 +170,18 @@ def _document(a: bytes, b: bytes, extension: str) -> Versions:
     try:
         texts = [paragraphs_of(data, extension) for data in (a, b)]
     except ValueError as error:
-        return Versions(note=f"The text of one of them cannot be shown: {error}.")
+        return Versions(note=tr("The text of one of them cannot be shown: {error}.", error=error))
     file_a, file_b = (TextFile(UTF8, lines, ["\n"] * len(lines), "\n") for lines in texts)
     merge = TextMerge(file_a, file_b, None)
     if objection := _too_much_to_show(merge):
         return Versions(note=objection)
     merge.compare_words()
-    same = "The text is the same: they differ in something else, such as formatting."
+    same = tr("The text is the same: they differ in something else, such as formatting.")
     return Versions(
         document=merge,
         note=same
         if texts[0] == texts[1]
-        else "Only the text is compared, not formatting or pictures.",
+        else tr("Only the text is compared, not formatting or pictures."),
     )
 
 
@@ -192,17 +208,17 @@ def _resumed(home: Home, result: MergeResult, name: str) -> Versions:
         draft = store.draft(name)
     note = ""
     if draft and result.resume(draft):
-        note = (
-            "A file has changed since you worked on this merge. Your work is kept and the change "
-            "is brought in; where the two meet, that part is open again."
+        note = tr(
+            "A file has changed since you worked on this merge. Your work is kept and the "
+            "change is brought in; where the two meet, that part is open again."
         )
     elif result.merge.base is None:
-        note = (
-            "There is no earlier version to compare with, so this is a two-way merge: "
-            "every difference needs your choice."
+        note = tr(
+            "There is no earlier version to compare with, so this is a two-way merge: every "
+            "difference needs your choice."
         )
     elif result.merge.code_page_guessed:
-        note = (
+        note = tr(
             "The two are in different encodings, and one had to be guessed. Check accented letters."
         )
     return Versions(text=result, note=note, draft_name=name)

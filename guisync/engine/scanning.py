@@ -9,6 +9,7 @@ from guisync.content.sketch import Sketch
 from guisync.engine.connection import Connection, connect
 from guisync.engine.monitor import Monitor
 from guisync.errors import StoppedError
+from guisync.language import tr
 from guisync.planning.folding import Folding, Indexed
 from guisync.planning.items import Comparison
 from guisync.planning.matching.match import match
@@ -39,7 +40,7 @@ def scan_and_match(
     first_sync = afresh or pair.state.synced_at is None or not known
     comparison = Comparison(views, pair.options, first_sync, _first_id(), twins=twins)
     comparison.fetch_rows = partial(_rows_in, connection, afresh, twins)
-    monitor.begin("Looking for changes")
+    monitor.begin(tr("Looking for changes"))
     try:
         match(comparison, _Reader(replicas, monitor))
     finally:
@@ -70,7 +71,7 @@ def _scan(
         replica.start_survey(rules, scope)
     indexes = replicas[0].folders(), replicas[1].folders()
     filled = [bool(index.summaries or index.rows) for index in indexes]
-    monitor.begin("Scanning")
+    monitor.begin(tr("Scanning"))
     roots, twins = (unsurveyed_root(), unsurveyed_root()), None
     if all(filled) and compare is not CompareBy.CONTENT:
         a, b = (tree_of(r.survey(monitor.tick), r.abilities.modes)[0] for r in replicas)
@@ -82,7 +83,7 @@ def _scan(
 
     def view_of(side: Side) -> View:
         replica, loud = replicas[side], folding.loud_ids
-        monitor.begin(f"Scanning {printable(labels[side])}")
+        monitor.begin(tr("Scanning {label}", label=printable(labels[side])))
         replica.list_files(folding.to_list(side), monitor.tick)
         rows = indexes[side].rows | (twins.rows_in(side, loud) if twins else replica.rows_in(loud))
         identity, space = replica.identity(), replica.free_space()
@@ -150,8 +151,13 @@ def ignore_rules(connection: Connection) -> IgnoreRules:
                 patterns_in(replica.read_small_file(IGNORE_FILE, LARGEST_IGNORE_FILE + 1) or b"")
             )
         except ValueError as error:
-            title = f"{IGNORE_FILE} in {quoted(location)} cannot be used: {error}."
-            raise StoppedError(title, "Correct it, or save it again as UTF-8.") from error
+            title = tr(
+                "{ignore_file} in {location} cannot be used: {error}.",
+                ignore_file=IGNORE_FILE,
+                location=quoted(location),
+                error=error,
+            )
+            raise StoppedError(title, tr("Correct it, or save it again as UTF-8.")) from error
     from_files = (
         files[0] if files[0] == files[1] else [p for patterns in sorted(files) for p in patterns]
     )
@@ -185,13 +191,13 @@ class _Reader:
         self._replicas, self._monitor = replicas, monitor
 
     def hash_files(self, side: Side, nodes: Sequence[Node]) -> None:
-        self._monitor.begin("Reading files", len(nodes), sum(node.stat.size for node in nodes))
+        self._monitor.begin(tr("Reading files"), len(nodes), sum(node.stat.size for node in nodes))
         self._replicas[side].hash_files(nodes, self._monitor.tick)
 
     def hash_prefixes(self, side: Side, nodes: Sequence[Node], length: int) -> dict[Node, bytes]:
-        self._monitor.begin("Looking for equal files", len(nodes))
+        self._monitor.begin(tr("Looking for equal files"), len(nodes))
         return self._replicas[side].hash_prefixes(nodes, length, self._monitor.tick)
 
     def sketch_files(self, side: Side, nodes: Sequence[Node]) -> dict[Node, Sketch]:
-        self._monitor.begin("Looking for similar files", len(nodes))
+        self._monitor.begin(tr("Looking for similar files"), len(nodes))
         return self._replicas[side].sketch_files(nodes, self._monitor.tick)

@@ -12,11 +12,12 @@ from guisync.engine.partners import note_meeting
 from guisync.engine.runs import RunResult, running
 from guisync.engine.travel import exchange_settings
 from guisync.errors import MassDeleteError, OutdatedPlanError
+from guisync.language import counted, number_text, tr
 from guisync.planning.model import SIDES
 from guisync.planning.plan import Plan
 from guisync.planning.records import Ledger
 from guisync.replicas.protocol import Replica
-from guisync.wording import counted, printable, quoted
+from guisync.wording import printable, quoted
 
 _TWINS_AT_ONCE = 25_000
 
@@ -24,14 +25,17 @@ _TWINS_AT_ONCE = 25_000
 def check_deletions(plan: Plan) -> None:
     if alarm := plan.mass_deletion():
         side, deleted, had = alarm
-        how_many = (
-            f"{deleted:,} of the {had:,} files"
-            if deleted < had
-            else f"everything ({counted(had, 'file')})"
-        )
+        label, files = printable(plan.labels[side]), counted(had, "{n} file", "{n} files")
         raise MassDeleteError(
-            f"This would delete {how_many} in {printable(plan.labels[side])}.",
-            "Check that this is what you want.",
+            tr(
+                "This would delete {deleted} of the {files} in {label}.",
+                deleted=number_text(deleted),
+                files=files,
+                label=label,
+            )
+            if deleted < had
+            else tr("This would delete everything ({files}) in {label}.", files=files, label=label),
+            tr("Check that this is what you want."),
         )
 
 
@@ -51,13 +55,13 @@ def sync(
         for i, v in zip(identities, plan.comparison.views, strict=True)
     ):
         raise OutdatedPlanError(
-            "These folders have been synced since the comparison.", "Compare again."
+            tr("These folders have been synced since the comparison."), tr("Compare again.")
         )
     if not allow_mass_delete:
         check_deletions(plan)
     _remember_pair(connection, tuple(identity.uuid for identity in identities), preview.afresh)
 
-    monitor.begin("Preparing")
+    monitor.begin(tr("Preparing"))
     ledger = Ledger(plan)
     agreements = [list(ledger.agreements(side)) for side in SIDES]
     result = RunResult()
@@ -113,9 +117,11 @@ def _remember_pair(connection: Connection, uuids: tuple[str, ...], afresh: bool)
         pair = replace(pair, id=stored.id, name=stored.name, state=stored.state)
         if pair.options.mode is not stored.options.mode:
             home.notices.append(
-                f"This pair is remembered as {quoted(pair.name)}. Its mode holds for this run "
-                "only: "
-                "give it again next time, or set it in the window."
+                tr(
+                    "This pair is remembered as {name}. Its mode holds for this run only: "
+                    "give it again next time, or set it in the window.",
+                    name=quoted(pair.name),
+                )
             )
     if afresh or not pair.state.uuids:
         pair = home.save_state(pair, replace(pair.state, uuids=uuids, synced_at=None))

@@ -9,6 +9,7 @@ from typing import Any
 from guisync.engine.home import Home
 from guisync.engine.locations import is_remote
 from guisync.errors import BadInputError, StoppedError
+from guisync.language import tr
 from guisync.planning.model import SIDES, STATE_FOLDER, Side
 from guisync.planning.options import Mode, Options
 from guisync.replicas.local.cards import folders_with_cards, read_cards, write_cards
@@ -150,11 +151,13 @@ def exchange_settings(home: Home, pair: Pair) -> tuple[Pair, Proposal | None]:
     ):
         updated = replace(updated, name=pair.name)
     if _could_delete(mine, mine | news):
-        what = "the drive leads" if theirs["drive_is_source"] else "the drive follows"
-        text = (
-            f"On another computer this pair was set to {theirs['mode']}"
-            f"{'' if theirs['mode'] == Mode.TWO_WAY else f' ({what})'}, or its rules were changed "
-            "in a way that could delete files. It goes on as before until you decide in the window."
+        what = tr("the drive leads") if theirs["drive_is_source"] else tr("the drive follows")
+        mode = theirs["mode"] if theirs["mode"] == Mode.TWO_WAY else f"{theirs['mode']} ({what})"
+        text = tr(
+            "On another computer this pair was set to {mode}, or its rules were changed in a "
+            "way that could delete files. It goes on as before until you decide in the "
+            "window.",
+            mode=mode,
         )
         declined = replace(pair, state=replace(pair.state, card_key=key, cards=(theirs, theirs)))
         return pair, Proposal(text, noting(updated, theirs), declined)

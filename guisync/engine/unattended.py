@@ -11,6 +11,7 @@ from guisync.engine.runs import RunResult
 from guisync.engine.scanning import Scopes
 from guisync.engine.syncing import sync
 from guisync.errors import NeedsYouError
+from guisync.language import tr
 from guisync.planning.decision import Status
 from guisync.planning.model import SIDES, parent_path
 from guisync.planning.plan import Plan
@@ -57,8 +58,8 @@ def run_unattended(
     with connect(home, pair) as connection:
         if connection.pair.state.undone and manner:
             raise NeedsYouError(
-                f"A run of {quoted(pair.name)} was undone, so automatic sync waits.",
-                "Sync it once by hand to go on.",
+                tr("A run of {name} was undone, so automatic sync waits.", name=quoted(pair.name)),
+                tr("Sync it once by hand to go on."),
             )
         skips = home.skips(connection.pair)
         preview = compare(connection, monitor, skips, scopes=scopes, unattended=manner)

@@ -11,15 +11,17 @@ from guisync.engine.locations import same_location
 from guisync.engine.monitor import Monitor
 from guisync.engine.runs import BATCH_STEPS, Runner, RunResult, running
 from guisync.errors import BadInputError
+from guisync.language import tr
 from guisync.planning.change import Action
 from guisync.planning.layout import PARKING_PATH
 from guisync.planning.model import SIDES, TRANSFERS, Op, Row, Side, parent_path
 from guisync.planning.steps import Step
+from guisync.replicas.indexed.storage import CHANGED
 from guisync.store.pairs import Pair
 from guisync.store.runs import LoggedStep, LoggedUnit, Run
 
 _INVERSE = {Op.COPY: Op.DELETE, Op.DELETE: Op.COPY, Op.MKDIR: Op.RMDIR, Op.RMDIR: Op.MKDIR}
-_SYNCED_SINCE = "A later run has changed it. Undo that one first."
+_SYNCED_SINCE = tr("A later run has changed it. Undo that one first.")
 
 
 def find_run(runs: list[Run], run_id: int | None) -> Run:
@@ -27,8 +29,12 @@ def find_run(runs: list[Run], run_id: int | None) -> Run:
     for run in runs:
         if run.id == run_id or (run_id is None and run.undone is None):
             return run
-    which = "run to undo" if run_id is None else f"run {run_id}"
-    raise BadInputError(f"This pair has no {which}.", "`guisync history` lists its runs.")
+    title = (
+        tr("This pair has no run to undo.")
+        if run_id is None
+        else tr("This pair has no run {run_id}.", run_id=run_id)
+    )
+    raise BadInputError(title, tr("`guisync history` lists its runs."))
 
 
 def actions_of(home: Home, pair: Pair, run: Run) -> list[Action]:
@@ -52,10 +58,10 @@ def undo(connection: Connection, run: Run, monitor: Monitor) -> RunResult:
     sides |= {lineages[side][-1]: side for side in SIDES}
     if any(unit.replica not in sides for unit in queue):
         raise BadInputError(
-            "That run was made on another folder than the pair has now.",
-            "It cannot be undone here.",
+            tr("That run was made on another folder than the pair has now."),
+            tr("It cannot be undone here."),
         )
-    monitor.begin("Undoing", sum(len(unit.steps) for unit in queue))
+    monitor.begin(tr("Undoing"), sum(len(unit.steps) for unit in queue))
     with running(connection, monitor, logged=False) as runner:
         while queue:
             monitor.tick()
@@ -103,9 +109,8 @@ def _undo_batch(
     restored: dict[int, Row | None] = {}
     for (unit, steps), outcomes in zip(ready, results, strict=False):
         if problem := next((outcome.problem for outcome in outcomes if outcome.problem), ""):
-            problem = problem.replace("since the comparison", "since").removesuffix(
-                " Compare again."
-            )
+            problem = tr("It has changed since.") if problem == CHANGED else problem
+            problem = problem.removesuffix(tr("Compare again.")).rstrip()
             result.failed += ((action, problem) for action in _actions(side, steps))
             continue
         result.done += _actions(side, steps)

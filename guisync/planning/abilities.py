@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from guisync.language import tr
 from guisync.planning.model import Kind
 from guisync.wording import quoted
 
@@ -48,16 +49,16 @@ class Abilities:
         """What the drive cannot hold about this name, or "" if it can."""
         for character in self.forbidden:
             if character in name:
-                return f"{quoted(character)} in a name"
+                return tr("{character} in a name", character=quoted(character))
         if self.windows_names and name.endswith((".", " ")):
-            return "a name that ends in a dot or a space"
+            return tr("a name that ends in a dot or a space")
         if self.windows_names and name.partition(".")[0].lower() in _DEVICE_NAMES:
-            return "this name, which Windows reserves"
+            return tr("this name, which Windows reserves")
         try:
             length = len(name.encode("utf-16-le")) // 2 if self.unicode_only else byte_length(name)
         except UnicodeEncodeError:
-            return "a name that is not valid Unicode"
-        return "a name this long" if length > self.longest_name else ""
+            return tr("a name that is not valid Unicode")
+        return tr("a name this long") if length > self.longest_name else ""
 
     def holds_names(self, names: Collection[str]) -> bool:
         """Whether there is no objection to any. Most folders can be told at a glance."""
@@ -69,9 +70,9 @@ class Abilities:
 
     def objection_to_content(self, kind: Kind, size: int) -> str:
         if kind is Kind.LINK and not self.links:
-            return "symbolic links"
+            return tr("symbolic links")
         if self.largest_file is not None and size > self.largest_file:
-            return "a file this large"
+            return tr("a file this large")
         return ""
 
 

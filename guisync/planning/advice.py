@@ -2,18 +2,14 @@
 
 from typing import NamedTuple
 
+from guisync.language import tr
 from guisync.planning.decision import OF_NAME, Choice, Conflict, ConflictKind
-from guisync.planning.explain import suspect_of
+from guisync.planning.explain import KIND_WORDS, suspect_of
 from guisync.planning.items import Comparison, Suspicion
 from guisync.planning.model import ROOT_ID, SIDES, Aspect, Kind, Node, Row, Side, parent_path
 from guisync.planning.plan import Plan
 from guisync.planning.view import View
 from guisync.wording import printable, quoted
-
-_DAMAGE = {
-    Suspicion.EMPTIED: "is empty, but has its old date",
-    Suspicion.CORRUPT: "changed without being written to",
-}
 
 
 class Suggestion(NamedTuple):
@@ -33,31 +29,50 @@ class Placed(NamedTuple):
 def story(plan: Plan, conflict: Conflict, side: Side) -> str:
     """What happened on one side, as a sentence."""
     view, node = plan.comparison.views[side], conflict.nodes[side]
-    where = f"In {printable(view.label)}"
+    label = printable(view.label)
     if node is None:
-        return f"{where} it was deleted."
+        return tr("In {label} it was deleted.", label=label)
     suspect = suspect_of(plan, conflict)
-    if suspect and suspect[0] is side:
-        return f"{where} it {_DAMAGE[suspect[1]]}."
+    if suspect == (side, Suspicion.EMPTIED):
+        return tr("In {label} it is empty, but has its old date.", label=label)
+    if suspect == (side, Suspicion.CORRUPT):
+        return tr("In {label} it changed without being written to.", label=label)
     item_id = conflict.ids[side] if conflict.kind in OF_NAME else conflict.ids[0]
     if conflict.kind is ConflictKind.FOLDER_CYCLE:
         folders = (view.nodes[i] for i in conflict.ids if i in view.nodes)
         inner = max(folders, key=lambda folder: len(folder.path), default=node)
-        return f"{where} {quoted(inner.name)} was moved into {quoted(parent_path(inner.path))}."
+        return tr(
+            "In {label} {name} was moved into {path}.",
+            label=label,
+            name=quoted(inner.name),
+            path=quoted(parent_path(inner.path)),
+        )
     row = view.rows.get(item_id)
     if row is None or row.gone:
-        return f"{where} it is a new {node.kind.name.lower()}."
-    old_path = _old_path(view, row)
-    moved = (view.ids[node.parent or view.root], node.name) != row.place
-    done = [f"{'moved' if row.name == node.name else 'renamed'} from {quoted(old_path)}"] * moved
-    if conflict.kind is ConflictKind.BOTH_EDITED:
-        done.append("edited")
-    if done:
-        return f"{where} it was {' and '.join(done)}."
+        return tr("In {label} it is a new {kind}.", label=label, kind=KIND_WORDS[node.kind])
+    edited, before = conflict.kind is ConflictKind.BOTH_EDITED, quoted(_old_path(view, row))
+    if row.name != node.name:
+        if edited:
+            return tr(
+                "In {label} it was renamed from {before} and edited.", label=label, before=before
+            )
+        return tr("In {label} it was renamed from {before}.", label=label, before=before)
+    if view.place_of(node) != row.place:
+        if edited:
+            return tr(
+                "In {label} it was moved from {before} and edited.", label=label, before=before
+            )
+        return tr("In {label} it was moved from {before}.", label=label, before=before)
+    if edited:
+        return tr("In {label} it was edited.", label=label)
     other = plan.comparison.views[side.other].rows.get(item_id)
     if other and other.histories[Aspect.PLACE] != row.histories[Aspect.PLACE]:
-        return f"{where} it came to {quoted(node.path)} by a sync with another folder."
-    return f"{where} it is as it was."
+        return tr(
+            "In {label} it came to {path} by a sync with another folder.",
+            label=label,
+            path=quoted(node.path),
+        )
+    return tr("In {label} it is as it was.", label=label)
 
 
 def _old_path(view: View, row: Row) -> str:
@@ -71,23 +86,23 @@ def _old_path(view: View, row: Row) -> str:
 def suggest(plan: Plan, conflict: Conflict, can_merge: bool = False) -> Suggestion:
     kind, (a, b) = conflict.kind, conflict.nodes
     if suspect := suspect_of(plan, conflict):
-        return Suggestion(Choice(suspect[0].other), "that one looks sound")
+        return Suggestion(Choice(suspect[0].other), tr("that one looks sound"))
     if can_merge:
-        return Suggestion(Choice.MERGE, "it keeps the changes of both")
+        return Suggestion(Choice.MERGE, tr("it keeps the changes of both"))
     if a is None or b is None:
-        return Suggestion(Choice.A if a else Choice.B, "it can still be deleted later")
+        return Suggestion(Choice.A if a else Choice.B, tr("it can still be deleted later"))
     if kind is ConflictKind.LOCATION and a.path.count("/") != b.path.count("/"):
         return Suggestion(
             Choice.A if a.path.count("/") > b.path.count("/") else Choice.B,
-            "it is filed away there",
+            tr("it is filed away there"),
         )
     if kind in (ConflictKind.RENAME_RENAME, ConflictKind.LOCATION, ConflictKind.FOLDER_CYCLE):
         if a.stat.ctime and b.stat.ctime and kind is ConflictKind.RENAME_RENAME:
             return Suggestion(
-                Choice.B if b.stat.ctime > a.stat.ctime else Choice.A, "it was changed last"
+                Choice.B if b.stat.ctime > a.stat.ctime else Choice.A, tr("it was changed last")
             )
-        return Suggestion(Choice.A, "nothing is lost either way")
-    return Suggestion(Choice.BOTH, "nothing is lost that way")
+        return Suggestion(Choice.A, tr("nothing is lost either way"))
+    return Suggestion(Choice.BOTH, tr("nothing is lost that way"))
 
 
 def are_alike(plan: Plan, one: Conflict, other: Conflict) -> bool:
@@ -125,9 +140,13 @@ def after(settled: Plan, items: list[tuple[Node | None, Node | None]]) -> list[P
             if node := nodes[side]:
                 item_id = settled.comparison.views[side].ids[node]
                 path = settled.outlooks[Side.B].path(item_id)
-                remark = "" if path == node.path else f"was {node.path} in {settled.labels[side]}"
+                remark = (
+                    ""
+                    if path == node.path
+                    else tr("was {path} in {label}", path=node.path, label=settled.labels[side])
+                )
                 if path is None:
-                    remark = "goes to the old versions"
+                    remark = tr("goes to the old versions")
                 if item_id not in found or not found[item_id].remark:
                     found[item_id] = Placed(path or node.path, node.kind, remark, path is None)
     return sorted(found.values())

@@ -6,6 +6,7 @@ from posixpath import splitext
 from typing import NamedTuple
 
 from guisync.content.sketch import likeness
+from guisync.language import tr
 from guisync.planning import editing
 from guisync.planning.change import Change
 from guisync.planning.edits import Match
@@ -66,18 +67,18 @@ def _score(plan: Plan, one: Node, other: Node) -> tuple[float, str]:
     sketches = plan.comparison.sketches
     content, reason = 0.0, ""
     if one.digest and one.digest == other.digest:
-        content, reason = 2.0, "same content"
+        content, reason = 2.0, tr("same content")
     elif one.kind is Kind.FOLDER:
         mine, theirs = (set(node.children or ()) for node in (one, other))
         content = len(mine & theirs) / max(1, len(mine | theirs))
-        reason = f"{content:.0%} of the names inside agree"
+        reason = tr("{content:.0%} of the names inside agree", content=content)
     elif one in sketches and other in sketches:
         content = likeness(sketches[one], sketches[other])
-        reason = f"{min(content, 0.99):.0%} alike"
+        reason = tr("{content:.0%} alike", content=min(content, 0.99))
     sizes = _size_ratio(one, other) if one.kind is Kind.FILE else 0.0
     hints = [
         reason if content >= 0.1 else "",
-        "same name" if names == 1 else "similar name" if names >= 0.6 else "",
-        "similar size" if sizes >= 0.8 and content < 2 else "",
+        tr("same name") if names == 1 else tr("similar name") if names >= 0.6 else "",
+        tr("similar size") if sizes >= 0.8 and content < 2 else "",
     ]
-    return 2 * content + names + sizes / 2, ", ".join(filter(None, hints)) or "little in common"
+    return 2 * content + names + sizes / 2, ", ".join(filter(None, hints)) or tr("little in common")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from guisync.errors import EditRefusedError
+from guisync.language import tr
 from guisync.planning.change import Change
 from guisync.planning.decision import ASPECT_OF, Choice, Conflict, Status
 from guisync.planning.edits import (
@@ -17,7 +18,7 @@ from guisync.planning.edits import (
     destination_of,
     subject_of,
 )
-from guisync.planning.explain import explain
+from guisync.planning.explain import KIND_WORDS, explain
 from guisync.planning.model import CREATIONS, REMOVALS, SIDES, Node, Side
 from guisync.planning.names import objection_to_path
 from guisync.planning.plan import Plan
@@ -36,7 +37,7 @@ def can_skip(change: Change) -> bool:
 
 def skip(plan: Plan, changes: Sequence[Change]) -> Skip:
     if not any(map(can_skip, changes)):
-        raise EditRefusedError("There is nothing here to skip.")
+        raise EditRefusedError(tr("There is nothing here to skip."))
     skippable = (
         c for c in plan.with_contents(changes) if can_skip(c) or c.status is Status.WAITING
     )
@@ -63,9 +64,9 @@ def reverse(plan: Plan, changes: Sequence[Change]) -> Reverse:
     if not any(map(can_reverse, changes)):
         if any(change.conflict for change in changes):
             raise EditRefusedError(
-                "A conflict has no direction to reverse.", "Choose a side instead."
+                tr("A conflict has no direction to reverse."), tr("Choose a side instead.")
             )
-        raise EditRefusedError("Only a step that is going to be done can be reversed.")
+        raise EditRefusedError(tr("Only a step that is going to be done can be reversed."))
     return Reverse(
         tuple(
             (_subject(change), ASPECT_OF.get(action.op), action.side)
@@ -83,7 +84,7 @@ def is_match(change: Change) -> bool:
 def unmatch(changes: Sequence[Change]) -> Unmatch:
     moves = [(change, change.move) for change in changes if is_match(change)]
     if not moves:
-        raise EditRefusedError("Only a rename has a match to break.")
+        raise EditRefusedError(tr("Only a rename has a match to break."))
     return Unmatch(tuple((_subject(change), move.side.other) for change, move in moves if move))
 
 
@@ -122,15 +123,24 @@ def match(one: Change, other: Change) -> Match:
             continue
         if new[0] is old[0]:
             raise EditRefusedError(
-                "These two changes were made in different folders.",
-                "A match joins a file that appeared with one that vanished from the same folder.",
+                tr("These two changes were made in different folders."),
+                tr(
+                    "A match joins a file that appeared with one that vanished from the same "
+                    "folder."
+                ),
             )
         if new[1].kind is not old[1].kind:
-            kinds = (node.kind.name.lower() for _, node in (new, old))
-            raise EditRefusedError("A {} cannot be matched with a {}.".format(*kinds))
+            one_kind, other_kind = (KIND_WORDS[node.kind] for _, node in (new, old))
+            raise EditRefusedError(
+                tr(
+                    "A {one_kind} cannot be matched with a {other_kind}.",
+                    one_kind=one_kind,
+                    other_kind=other_kind,
+                )
+            )
         a, b = (dict((new, old))[side] for side in SIDES)
         return Match(subject_of((a, b)), new[0])
-    raise EditRefusedError("A match needs one new file and one that vanished.")
+    raise EditRefusedError(tr("A match needs one new file and one that vanished."))
 
 
 def can_redirect(change: Change) -> bool:
@@ -139,7 +149,7 @@ def can_redirect(change: Change) -> bool:
 
 def redirect(change: Change, path: str) -> Redirect:
     if not can_redirect(change) or not change.move:
-        raise EditRefusedError("Only a rename has a destination to change.")
+        raise EditRefusedError(tr("Only a rename has a destination to change."))
     _check_path(path)
     return Redirect(_subject(change), change.move.side, path)
 
@@ -148,7 +158,7 @@ def choose(changes: Sequence[Change], choice: Choice | None) -> Choose:
     conflicts = dict.fromkeys(change.conflict for change in changes)
     subjects = tuple(subject_of(conflict.nodes) for conflict in conflicts if conflict)
     if not subjects:
-        raise EditRefusedError("There is no conflict here to settle.")
+        raise EditRefusedError(tr("There is no conflict here to settle."))
     return Choose(subjects, choice)
 
 
@@ -163,7 +173,9 @@ def give_third_name(conflict: Conflict, side: Side, path: str) -> Choose:
 
 def _check_path(path: str) -> None:
     if objection := objection_to_path(path):
-        raise EditRefusedError(f"The path {quoted(path)} {objection}.")
+        raise EditRefusedError(
+            tr("The path {path} {objection}.", path=quoted(path), objection=objection)
+        )
 
 
 def check_outcome(edit: Edit, before: Plan, after: Plan) -> None:
@@ -182,5 +194,6 @@ def check_outcome(edit: Edit, before: Plan, after: Plan) -> None:
     # The cause tells more than the rows that only wait for it.
     if cause := min(newly, key=lambda change: change.status is Status.WAITING, default=None):
         raise EditRefusedError(
-            f"That cannot be done for {quoted(cause.path)}.", explain(after, cause).full
+            tr("That cannot be done for {path}.", path=quoted(cause.path)),
+            explain(after, cause).full,
         )

@@ -1,16 +1,25 @@
 """Why the plan does what it does, in plain words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from guisync.language import counted, tr
 from guisync.planning.change import Action, Change
-from guisync.planning.decision import OF_DAMAGE, Choice, Conflict, ConflictKind, Status, Why
+from guisync.planning.decision import (
+    ASPECT_OF,
+    OF_DAMAGE,
+    Choice,
+    Conflict,
+    ConflictKind,
+    Status,
+    Why,
+)
 from guisync.planning.items import Suspicion
-from guisync.planning.model import SIDES, Aspect, Kind, Op, Side
+from guisync.planning.model import SIDES, Kind, Op, Side
 from guisync.planning.options import Mode
 from guisync.planning.plan import Plan
 from guisync.planning.view import Clue, Evidence
-from guisync.wording import counted, printable, quoted
+from guisync.wording import printable, quoted
 
 
 class Explanation(NamedTuple):
@@ -20,86 +29,98 @@ class Explanation(NamedTuple):
 
 # {here} is the side that has the item, {there} the side that lacks it.
 _COPIES = {
-    Why.NEW: ("new", "It is new in {here}."),
+    Why.NEW: (tr("new"), tr("It is new in {here}.")),
     Why.EDITED_BUT_DELETED: (
-        "edited, so kept",
-        "It was deleted in {there} but edited in {here}. An edit outweighs a deletion.",
+        tr("edited, so kept"),
+        tr("It was deleted in {there} but edited in {here}. An edit outweighs a deletion."),
     ),
-    Why.FIRST_SYNC: ("first sync", "It is missing from {there}, and a first sync deletes nothing."),
+    Why.FIRST_SYNC: (
+        tr("first sync"),
+        tr("It is missing from {there}, and a first sync deletes nothing."),
+    ),
     Why.WAS_IGNORED: (
-        "no longer ignored",
-        "It left {there} while it was ignored, so it is put back.",
+        tr("no longer ignored"),
+        tr("It left {there} while it was ignored, so it is put back."),
     ),
-    Why.ONE_WAY: ("missing", "It is missing from {there}, which gets all that {here} has."),
-    Why.NEEDED_FOLDER: ("still needed", "It is needed in {there} for something that is in it."),
-    Why.RULED: ("as chosen", "It is kept, and so copied to {there}."),
+    Why.ONE_WAY: (tr("missing"), tr("It is missing from {there}, which gets all that {here} has.")),
+    Why.NEEDED_FOLDER: (
+        tr("still needed"),
+        tr("It is needed in {there} for something that is in it."),
+    ),
+    Why.RULED: (tr("as chosen"), tr("It is kept, and so copied to {there}.")),
 }
 _DELETES = {
-    Why.DELETED: ("deleted", "It was deleted in {there}."),
-    Why.ONE_WAY: ("extra", "It is not in {there}, and {here} is to be its mirror."),
-    Why.RULED: ("as chosen", "It is to go from {here}, since {there} does not have it."),
+    Why.DELETED: (tr("deleted"), tr("It was deleted in {there}.")),
+    Why.ONE_WAY: (tr("extra"), tr("It is not in {there}, and {here} is to be its mirror.")),
+    Why.RULED: (tr("as chosen"), tr("It is to go from {here}, since {there} does not have it.")),
+}
+_CHANGES = {
+    Op.MOVE: (tr("renamed"), tr("It was renamed in {here}.")),
+    Op.UPDATE: (tr("edited"), tr("It was edited in {here}.")),
+    Op.CHMOD: (tr("permissions"), tr("It was given other permissions in {here}.")),
 }
 _CONFLICTS = {
-    ConflictKind.BOTH_EDITED: ("both edited", "It was edited in both {a} and {b}."),
+    ConflictKind.BOTH_EDITED: (tr("both edited"), tr("It was edited in both {a} and {b}.")),
     ConflictKind.BOTH_CREATED: (
-        "different files",
-        "{a} and {b} have different files by this name.",
+        tr("different files"),
+        tr("{a} and {b} have different files by this name."),
     ),
     ConflictKind.DAMAGED: (
-        "differ unexpectedly",
-        "The two differ, though neither shows an edit. One of them may be damaged.",
+        tr("differ unexpectedly"),
+        tr("The two differ, though neither shows an edit. One of them may be damaged."),
     ),
     ConflictKind.RENAME_RENAME: (
-        "renamed differently",
-        "It became {in_a} in {a} but {in_b} in {b}.",
+        tr("renamed differently"),
+        tr("It became {in_a} in {a} but {in_b} in {b}."),
     ),
     ConflictKind.RENAME_DELETE: (
-        "renamed and deleted",
-        "It was renamed in {here} but deleted in {there}.",
+        tr("renamed and deleted"),
+        tr("It was renamed in {here} but deleted in {there}."),
     ),
     ConflictKind.LOCATION: (
-        "in two places",
-        "The same content is {in_a} in {a} and {in_b} in {b}.",
+        tr("in two places"),
+        tr("The same content is {in_a} in {a} and {in_b} in {b}."),
     ),
     ConflictKind.FILE_FOLDER: (
-        "file against folder",
-        "This name is a folder in {here} but a file in {there}.",
+        tr("file against folder"),
+        tr("This name is a folder in {here} but a file in {there}."),
     ),
     ConflictKind.SAME_NAME: (
-        "two with one name",
-        "{a} and {b} gave this name to two different things.",
+        tr("two with one name"),
+        tr("{a} and {b} gave this name to two different things."),
     ),
     ConflictKind.FOLDER_CYCLE: (
-        "moved into each other",
-        "Folders were moved into each other: this one is {in_a} in {a} and {in_b} in {b}.",
+        tr("moved into each other"),
+        tr("Folders were moved into each other: this one is {in_a} in {a} and {in_b} in {b}."),
     ),
 }
 _SUSPICIONS = {
     Suspicion.EMPTIED: (
-        "suddenly empty",
-        "In {here} it is empty but still has its old date, as can happen after a power cut.",
+        tr("suddenly empty"),
+        tr("In {here} it is empty but still has its old date, as can happen after a power cut."),
     ),
     Suspicion.CORRUPT: (
-        "looks damaged",
-        "In {here} its content changed though nothing wrote to it, so it may be damaged.",
+        tr("looks damaged"),
+        tr("In {here} its content changed though nothing wrote to it, so it may be damaged."),
     ),
 }
 _CLUES = {
-    Clue.INODE: ("same {thing}", "It is the very same {thing} on the disk."),
-    Clue.STAT: ("same name, size and date", "It has the same name, size and date."),
-    Clue.CONTENT: ("same content", "Its content is identical."),
-    Clue.ALIKE: ("{score:.0%} alike", "Its content is {score:.0%} alike."),
-    Clue.CHILDREN: ("same files inside", "It holds {score:.0%} of the same things."),
-    Clue.BY_HAND: ("matched by you", "You matched the two."),
+    Clue.INODE: (tr("same {thing}"), tr("It is the very same {thing} on the disk.")),
+    Clue.STAT: (tr("same name, size and date"), tr("It has the same name, size and date.")),
+    Clue.CONTENT: (tr("same content"), tr("Its content is identical.")),
+    Clue.ALIKE: (tr("{score:.0%} alike"), tr("Its content is {score:.0%} alike.")),
+    Clue.CHILDREN: (tr("same files inside"), tr("It holds {score:.0%} of the same things.")),
+    Clue.BY_HAND: (tr("matched by you"), tr("You matched the two.")),
 }
-_STEP_NOUNS = {
-    Op.MOVE: ("rename", "renames"),
-    Op.COPY: ("copy", "copies"),
-    Op.UPDATE: ("update", "updates"),
-    Op.DELETE: ("deletion", "deletions"),
-    Op.MKDIR: ("new folder", "new folders"),
-    Op.RMDIR: ("folder removed", "folders removed"),
-    Op.CHMOD: ("change of permissions", "changes of permissions"),
+KIND_WORDS = {Kind.FILE: tr("file"), Kind.FOLDER: tr("folder"), Kind.LINK: tr("link")}
+_STEP_COUNTS: dict[Op, Callable[[int], str]] = {
+    Op.MOVE: lambda n: counted(n, "{n} rename", "{n} renames"),
+    Op.COPY: lambda n: counted(n, "{n} copy", "{n} copies"),
+    Op.UPDATE: lambda n: counted(n, "{n} update", "{n} updates"),
+    Op.DELETE: lambda n: counted(n, "{n} deletion", "{n} deletions"),
+    Op.MKDIR: lambda n: counted(n, "{n} new folder", "{n} new folders"),
+    Op.RMDIR: lambda n: counted(n, "{n} folder removed", "{n} folders removed"),
+    Op.CHMOD: lambda n: counted(n, "{n} change of permissions", "{n} changes of permissions"),
 }
 
 
@@ -107,52 +128,60 @@ def explain(plan: Plan, change: Change) -> Explanation:
     decision = change.decision
     if decision.status is Status.WAITING:
         blocker = plan.changes.get(decision.waits_for or 0)
-        what = quoted(blocker.path) if blocker else "the folder it belongs in"
+        what = quoted(blocker.path) if blocker else tr("the folder it belongs in")
         if blocker and blocker.status is Status.CONFLICT:
-            return Explanation("part of the conflict", f"It waits for the conflict over {what}.")
-        return Explanation("has to wait", f"It has to wait for {what}.")
+            return Explanation(
+                tr("part of the conflict"), tr("It waits for the conflict over {what}.", what=what)
+            )
+        return Explanation(tr("has to wait"), tr("It has to wait for {what}.", what=what))
     if decision.problem:
         if decision.passing:
             return Explanation(
                 decision.problem.removeprefix("It is ").partition(".")[0], decision.problem
             )
         held = decision.status is Status.HELD
-        return Explanation("held back" if held else "cannot be synced", decision.problem)
+        return Explanation(tr("held back") if held else tr("cannot be synced"), decision.problem)
     if change.conflict and change.leads_conflict:
         reason = _conflict(plan, change.conflict)
     elif change.conflict:
-        reason = Explanation("settles the conflict", "It follows from how a conflict is settled.")
+        reason = Explanation(
+            tr("settles the conflict"), tr("It follows from how a conflict is settled.")
+        )
     else:
         parts = [_action(plan, change, action) for action in change.actions]
         briefs, sentences = (dict.fromkeys(part[at] for part in parts) for at in (0, 1))
         reason = Explanation(", ".join(filter(None, briefs)), " ".join(sentences))
     if decision.status is Status.SKIPPED:
-        return Explanation("skipped by you", f"You skipped it. {reason.full}".strip())
+        return Explanation(
+            tr("skipped by you"), tr("You skipped it. {full}", full=reason.full).strip()
+        )
     if decision.status is Status.LEFT_OUT:
-        return Explanation("not a rename", f"{reason.full} Only renames are synced.")
+        return Explanation(
+            tr("not a rename"), tr("{full} Only renames are synced.", full=reason.full)
+        )
     return reason
 
 
 def choice_text(plan: Plan, conflict: Conflict, choice: Choice) -> str:
     """What choosing this does, short enough for a button."""
     if choice.side is None:
-        return {Choice.BOTH: "Keep both", Choice.MERGE: "Merge the two"}.get(
-            choice, "Use another name"
+        return {Choice.BOTH: tr("Keep both"), Choice.MERGE: tr("Merge the two")}.get(
+            choice, tr("Use another name")
         )
     label = printable(plan.labels[choice.side])
     if conflict.kind is ConflictKind.RENAME_DELETE:
         return (
-            f"Keep it, as in {label}"
+            tr("Keep it, as in {label}", label=label)
             if conflict.nodes[choice.side]
-            else f"Delete it, as in {label}"
+            else tr("Delete it, as in {label}", label=label)
         )
     if (suspect := suspect_of(plan, conflict)) and suspect[0] is not choice.side:
-        return f"Repair from {label}"
+        return tr("Repair from {label}", label=label)
     if conflict.kind is ConflictKind.RENAME_RENAME:
-        return f"Use the name in {label}"
+        return tr("Use the name in {label}", label=label)
     if conflict.kind in (ConflictKind.LOCATION, ConflictKind.FOLDER_CYCLE):
-        return f"Use the layout of {label}"
-    return f"Keep the one in {label}"
+        return tr("Use the layout of {label}", label=label)
+    return tr("Keep the one in {label}", label=label)
 
 
 def _fill(plan: Plan, texts: tuple[str, str], here: Side, **more: object) -> Explanation:
@@ -172,7 +201,14 @@ def _conflict(plan: Plan, conflict: Conflict) -> Explanation:
     brief, full = _fill(plan, texts, here, in_a=in_a, in_b=in_b)
     if conflict.choice is None:
         return Explanation(brief, full)
-    return Explanation(brief, f"{full} Chosen: {choice_text(plan, conflict, conflict.choice)}.")
+    return Explanation(
+        brief,
+        tr(
+            "{full} Chosen: {choice}.",
+            full=full,
+            choice=choice_text(plan, conflict, conflict.choice),
+        ),
+    )
 
 
 def suspect_of(plan: Plan, conflict: Conflict) -> tuple[Side, Suspicion] | None:
@@ -189,32 +225,28 @@ def _action(plan: Plan, change: Change, action: Action) -> Explanation:
     decision, source = change.decision, action.side.other
     ruling = decision.ruling
     if ruling and ruling.destination and action.op in (Op.MOVE, Op.MKDIR):
-        return Explanation(f"to {printable(action.path)}", "You chose where it goes.")
+        return Explanation(
+            tr("to {path}", path=printable(action.path)), tr("You chose where it goes.")
+        )
     if action.op in (Op.COPY, Op.MKDIR):
         return _fill(plan, _COPIES[decision.why or Why.NEW], source)
     if action.op in (Op.DELETE, Op.RMDIR):
         return _fill(plan, _DELETES[decision.why or Why.DELETED], action.side)
 
-    aspect, done = {
-        Op.MOVE: (Aspect.PLACE, "renamed"),
-        Op.UPDATE: (Aspect.CONTENT, "edited"),
-        Op.CHMOD: (Aspect.MODE, "given other permissions"),
-    }[action.op]
-    if action.op is Op.MOVE and _keeps_its_name(action):
-        done = "moved"
-    brief = "permissions" if action.op is Op.CHMOD else done
-    entries = decision.item.entries
+    aspect, entries = ASPECT_OF[action.op], decision.item.entries
     by_hand = change.evidence is not None and change.evidence.clue is Clue.BY_HAND
     if ruling and aspect in ruling.winners:
-        texts = ("as chosen", "You chose to make it as it is in {here}.")
+        texts = (tr("as chosen"), tr("You chose to make it as it is in {here}."))
     elif action.op is Op.UPDATE and by_hand:
-        texts = ("", "The content of the one in {here} replaces the other.")
+        texts = ("", tr("The content of the one in {here} replaces the other."))
     elif plan.comparison.options.mode is not Mode.TWO_WAY and (
         not entries[source].known or entries[action.side].changed[aspect]
     ):
-        texts = ("differs", "{there} is made to match {here}.")
+        texts = (tr("differs"), tr("{there} is made to match {here}."))
+    elif action.op is Op.MOVE and _keeps_its_name(action):
+        texts = (tr("moved"), tr("It was moved in {here}."))
     else:
-        texts = (brief, f"It was {done} in {{here}}.")
+        texts = _CHANGES[action.op]
     reason = _fill(plan, texts, source)
     if action.op is Op.MOVE and change.evidence:
         clue = _evidence(change, change.evidence)
@@ -227,7 +259,7 @@ def _keeps_its_name(action: Action) -> bool:
 
 
 def _evidence(change: Change, evidence: Evidence) -> Explanation:
-    thing = change.decision.item.kind.name.lower()
+    thing = KIND_WORDS[change.decision.item.kind]
     # Never "100% alike" for files that differ.
     score = min(evidence.score, 0.99) if evidence.clue is Clue.ALIKE else evidence.score
     return Explanation(*(text.format(thing=thing, score=score) for text in _CLUES[evidence.clue]))
@@ -235,6 +267,4 @@ def _evidence(change: Change, evidence: Evidence) -> Explanation:
 
 def summary_of_steps(counts: Mapping[Any, int]) -> str:
     """For numbers of steps by operation: "3 renames, 1 copy"."""
-    return ", ".join(
-        counted(counts[op], *nouns) for op, nouns in _STEP_NOUNS.items() if counts.get(op)
-    )
+    return ", ".join(words(counts[op]) for op, words in _STEP_COUNTS.items() if counts.get(op))

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from itertools import count
 
+from guisync.language import number_text, tr
 from guisync.planning.abilities import WINDOWS_FORBIDDEN, byte_length
 from guisync.planning.model import STATE_FOLDER, Kind, Node
 
@@ -37,9 +38,11 @@ def is_state_folder(name: str) -> bool:
 def objection_to_length(path: str) -> str:
     if len(path) > LONGEST_PATH // 4:
         if byte_length(path) > LONGEST_PATH:
-            return f"is longer than {LONGEST_PATH:,} bytes"
+            return tr("is longer than {longest_path} bytes", longest_path=number_text(LONGEST_PATH))
         if path.count("/") >= DEEPEST_PATH:
-            return f"is more than {DEEPEST_PATH:,} folders deep"
+            return tr(
+                "is more than {deepest_path} folders deep", deepest_path=number_text(DEEPEST_PATH)
+            )
     return ""
 
 
@@ -51,20 +54,23 @@ def objection_to_path(path: str) -> str:
 def objection_to_form(path: str) -> str:
     """Why this is not a plain path below a root, or "" if it is."""
     if not path:
-        return "is empty"
+        return tr("is empty")
     if path.startswith("/"):
-        return "is absolute"
+        return tr("is absolute")
     try:
         byte_length(path)
     except UnicodeEncodeError:
-        return "holds a character that no name can have"
+        return tr("holds a character that no name can have")
     for name in path.split("/"):
         if name == "..":
-            return "leads out of the folder"
+            return tr("leads out of the folder")
         if name in ("", "."):
-            return "has an empty part"
+            return tr("has an empty part")
         if "\0" in name:
-            return "holds a character that no name can have"
+            return tr("holds a character that no name can have")
         if is_state_folder(name):
-            return f"leads into {STATE_FOLDER}, where guisync keeps its own records"
+            return tr(
+                "leads into {state_folder}, where guisync keeps its own records",
+                state_folder=STATE_FOLDER,
+            )
     return ""

@@ -1,5 +1,6 @@
 """The three-way merge of a single item. Other items are the business of `structure`."""
 
+from guisync.language import tr
 from guisync.planning.abilities import composed
 from guisync.planning.decision import Conflict, ConflictKind, Decision, Ruling, Status, Why
 from guisync.planning.history import covers
@@ -180,9 +181,9 @@ def _copy_or_delete(comparison: Comparison, decision: Decision, holder: Side) ->
         _dispute(decision, ConflictKind.RENAME_DELETE)
     elif keep and why is not Why.RULED and _is_corrupt(comparison, decision, holder):
         decision.status = Status.HELD
-        decision.problem = (
-            "Its content changed though nothing wrote to it, so it may be damaged. "
-            "Check it, and save it again if it is sound."
+        decision.problem = tr(
+            "Its content changed though nothing wrote to it, so it may be damaged. Check it, "
+            "and save it again if it is sound."
         )
     elif keep:
         copy_to_other(decision, holder)

@@ -6,13 +6,14 @@ folder is inside itself. What cannot be had is stopped, and stays where it is on
 
 from collections import Counter, defaultdict, deque
 
+from guisync.language import tr
 from guisync.planning.decision import Conflict, ConflictKind, Decision, Decisions, Status, Why
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Layout, Outlook
 from guisync.planning.model import ROOT_ID, SIDES, TRANSFERS, Kind, Node, Op, Place, Side
 from guisync.planning.options import Mode
 from guisync.planning.reconcile import copy_to_other
-from guisync.wording import printable, quoted, size_text
+from guisync.wording import printable, quoted, sentences, size_text
 
 _BLOCK = 4096
 
@@ -120,19 +121,25 @@ class _Structure:
             if not ops:
                 continue
             if not can.writable:
-                self._stop(decision, Status.HELD, f"{printable(view.label)} is read-only.")
+                self._stop(
+                    decision, Status.HELD, tr("{label} is read-only.", label=printable(view.label))
+                )
                 return
             objection = ""
             if place and decision.arrives(side):
                 objection = can.objection_to_name(place.name)
-            advice = " Rename it to sync it." if objection else ""
+            advice = tr("Rename it to sync it.") if objection else ""
             if not objection and TRANSFERS.intersection(ops):
                 source = decision.item.nodes[side.other]
                 assert source
                 objection = can.objection_to_content(source.kind, source.stat.size)
             if objection:
-                problem = f"{printable(view.label)} cannot hold {objection}.{advice}"
-                self._stop(decision, Status.HELD, problem)
+                problem = tr(
+                    "{label} cannot hold {objection}.",
+                    label=printable(view.label),
+                    objection=objection,
+                )
+                self._stop(decision, Status.HELD, sentences(problem, advice))
                 return
 
     def _check_space(self, side: Side) -> int:
@@ -147,10 +154,13 @@ class _Structure:
         needed = wanted = sum(size for size, _ in transfers)
         if view.free_space is None or needed <= view.free_space:
             return wanted
-        problem = (
-            f"There is not enough free space in {printable(view.label)}: the sync needs "
-            f"{size_text(needed)}, and {size_text(view.free_space)} are free. "
-            "Free some space. The old versions in its .guisync folder may be deleted."
+        problem = tr(
+            "There is not enough free space in {label}: the sync needs {size}, and {size2} "
+            "are free. Free some space. The old versions in its .guisync folder may be "
+            "deleted.",
+            label=printable(view.label),
+            size=size_text(needed),
+            size2=size_text(view.free_space),
         )
         transfers.sort(key=lambda transfer: transfer[0])
         while needed > view.free_space:
@@ -255,10 +265,17 @@ class _Structure:
         mine, theirs = decision.places[side], self._then[side].place(rival_id)
         assert mine and theirs
         if mine.name == theirs.name:
-            problem = f"{label} has something else named {quoted(mine.name)}."
+            problem = tr(
+                "{label} has something else named {name}.", label=label, name=quoted(mine.name)
+            )
         else:
-            problem = f"{label} cannot tell {quoted(mine.name)} from {quoted(theirs.name)}."
-        self._stop(decision, Status.HELD, f"{problem} Rename one of them.")
+            problem = tr(
+                "{label} cannot tell {name} from {name2}.",
+                label=label,
+                name=quoted(mine.name),
+                name2=quoted(theirs.name),
+            )
+        self._stop(decision, Status.HELD, tr("{problem} Rename one of them.", problem=problem))
 
     def _stop_cycles(self, side: Side) -> None:
         rooted = {ROOT_ID}
@@ -287,4 +304,4 @@ class _Structure:
             return
         for decision in involved:
             if decision.arrives(side):
-                self._stop(decision, Status.HELD, "It would end up inside itself.")
+                self._stop(decision, Status.HELD, tr("It would end up inside itself."))

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from guisync.content.text import decode_text
+from guisync.language import tr
 
 IGNORE_FILE = ".guisyncignore"
 LARGEST_IGNORE_FILE = 1 << 20
@@ -47,11 +48,16 @@ LITTER = (
 def patterns_in(data: bytes) -> list[str]:
     """The lines of an ignore file. Raises ValueError, with words for people, if it is unusable."""
     if len(data) > LARGEST_IGNORE_FILE:
-        raise ValueError(f"it is larger than {LARGEST_IGNORE_FILE >> 20} MiB")
+        raise ValueError(
+            tr(
+                "it is larger than {largest_ignore_file} MiB",
+                largest_ignore_file=LARGEST_IGNORE_FILE >> 20,
+            )
+        )
     try:
         return decode_text(data).split("\n")
     except UnicodeDecodeError:
-        raise ValueError("its text is cut short or in mixed encodings") from None
+        raise ValueError(tr("its text is cut short or in mixed encodings")) from None
 
 
 def literal_pattern(path: str, *, folder: bool) -> str:

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from guisync.errors import DamagedStateError, NewerFormatError, StoppedError
+from guisync.language import tr
 from guisync.wording import quoted
 
 _DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_MISMATCH")
@@ -81,11 +82,15 @@ class Database:
             if name.startswith(_DAMAGE):
                 raise self._set_aside() from error
             advice = (
-                "The disk is full. Free some space and try again."
+                tr("The disk is full. Free some space and try again.")
                 if name == "SQLITE_FULL"
-                else "Check that its drive is connected, writable and not full."
+                else tr("Check that its drive is connected, writable and not full.")
             )
-            title = f"guisync cannot use its records in {quoted(self.path)} ({error})."
+            title = tr(
+                "guisync cannot use its records in {path} ({error}).",
+                path=quoted(self.path),
+                error=error,
+            )
             raise StoppedError(title, advice) from error
 
     def _set_aside(self) -> StoppedError:
@@ -95,12 +100,15 @@ class Database:
             os.replace(self.path, aside)
         except OSError:
             return StoppedError(
-                f"guisync's records in {quoted(self.path)} are damaged.",
-                "Move that file away and try again.",
+                tr("guisync's records in {path} are damaged.", path=quoted(self.path)),
+                tr("Move that file away and try again."),
             )
         return DamagedStateError(
-            f"guisync's records were damaged, and have been set aside as {quoted(aside)}.",
-            "Try again: it starts afresh, and a first two-way sync deletes nothing.",
+            tr(
+                "guisync's records were damaged, and have been set aside as {aside}.",
+                aside=quoted(aside),
+            ),
+            tr("Try again: it starts afresh, and a first two-way sync deletes nothing."),
         )
 
 

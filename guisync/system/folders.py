@@ -1,4 +1,4 @@
-"""Where this computer keeps guisync's settings and state."""
+"""Where this computer keeps guisync's settings and state, and the files that it comes with."""
 
 import os
 from pathlib import Path
@@ -10,3 +10,10 @@ def home_folder() -> Path:
     from platformdirs import user_data_path
 
     return user_data_path("guisync", appauthor=False)
+
+
+def resource(name: str) -> str:
+    package = Path(__file__).parents[1]
+    # Inside the package in a wheel, beside it in a checkout.
+    installed = package / "resources"
+    return str((installed if installed.exists() else package.parent / "resources") / name)

@@ -13,13 +13,16 @@ from PySide6.QtWidgets import QApplication
 
 from guisync.engine.home import Home
 from guisync.errors import QT_ADVICE, StoppedError
+from guisync.language import tr
 from guisync.planning.options import Options
 from guisync.store.pairs import Pair
+from guisync.system.folders import resource
 from guisync.ui import theme
 from guisync.ui.collector import Collector
 from guisync.ui.desktop.instance import Instance
 from guisync.ui.desktop.mishaps import Mishaps
 from guisync.ui.desktop.tray import Tray
+from guisync.ui.locale import translate_qt
 from guisync.ui.main_window import MainWindow
 from guisync.ui.worker import Worker
 
@@ -29,7 +32,8 @@ _TRAY_WAIT = 3000  # ms
 def prepare(app: QApplication) -> None:
     app.setApplicationName("guisync")
     app.setDesktopFileName("guisync")
-    app.setWindowIcon(QIcon(theme.resource("guisync.svg")))
+    translate_qt(app)
+    app.setWindowIcon(QIcon(resource("guisync.svg")))
     # The palette changes just after the scheme does.
     app.styleHints().colorSchemeChanged.connect(lambda: QTimer.singleShot(0, theme.follow_palette))
     # Every call from Qt into Python waits for the worker to hand over the interpreter.
@@ -40,8 +44,8 @@ def run_window(home: Home, pair: Pair | None, *, hidden: bool = False) -> int:
     displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, displays)):
         raise StoppedError(
-            "There is no display to open the window on.",
-            "Run it on a desktop, or use `guisync sync`, which needs none.",
+            tr("There is no display to open the window on."),
+            tr("Run it on a desktop, or use `guisync sync`, which needs none."),
         )
     app = _started_application()
     home.prepare_folder()

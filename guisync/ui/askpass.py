@@ -3,8 +3,12 @@
 import os
 import sys
 
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit
 
+from guisync.language import tr
+from guisync.system.folders import resource
+from guisync.ui.locale import adopt_system_locale
 from guisync.ui.widgets import STRETCH, Label, Picture, button, column, row
 
 
@@ -12,13 +16,15 @@ class Question(QDialog):
     def __init__(self, prompt: str, kind: str = "") -> None:
         """`kind` is SSH_ASKPASS_PROMPT: "confirm", "none" (touch your key) or nothing."""
         super().__init__()
-        self.setWindowTitle("guisync: SSH asks")
+        self.setWindowTitle(tr("guisync: SSH asks"))
         self.setMinimumWidth(80 * self.fontMetrics().horizontalAdvance("x"))
         self._new_host = "(yes/no" in prompt
         self.field = QLineEdit(echoMode=QLineEdit.EchoMode.Password)
         self.field.setAccessibleName(prompt)
-        agree = button("Trust this host" if self._new_host else "OK", self.accept, role="primary")
-        cancel = button("Cancel", self.reject)
+        agree = button(
+            tr("Trust this host") if self._new_host else tr("OK"), self.accept, role="primary"
+        )
+        cancel = button(tr("Cancel"), self.reject)
         # Enter must not trust a stranger.
         (cancel if self._new_host else agree).setDefault(True)
         text = Label(prompt.partition("(yes/no")[0].strip() + "?" * self._new_host, wrap=True)
@@ -35,8 +41,10 @@ class Question(QDialog):
 
 
 def main() -> int:
+    adopt_system_locale()
     app = QApplication(sys.argv[:1])
     app.setApplicationName("guisync")
+    app.setWindowIcon(QIcon(resource("guisync.svg")))
     question = Question(" ".join(sys.argv[1:]), os.environ.get("SSH_ASKPASS_PROMPT", ""))
     if not question.exec():
         return 1

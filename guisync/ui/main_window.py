@@ -10,12 +10,14 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QStackedWidget, 
 
 from guisync.engine.home import Home
 from guisync.errors import GuisyncError, explain_os_error
+from guisync.language import tr
 from guisync.planning.options import Trigger
 from guisync.store.pairs import Pair
 from guisync.system import login
 from guisync.ui import theme
 from guisync.ui.desktop.about import show_about
 from guisync.ui.desktop.drive_offers import DriveOffers
+from guisync.ui.desktop.shortcuts import show_shortcuts
 from guisync.ui.desktop.tray import Tray, TrayState, state_of
 from guisync.ui.notice import Notice
 from guisync.ui.pair.controller import PairController
@@ -26,9 +28,9 @@ from guisync.ui.sidebar import Sidebar
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import column, row
 from guisync.ui.worker import Worker
-from guisync.wording import quoted
+from guisync.wording import listed, quoted
 
-_APPEARANCES = {"": "As the &system", "light": "&Light", "dark": "&Dark"}
+_APPEARANCES = {"": tr("As the &system"), "light": tr("&Light"), "dark": tr("&Dark")}
 
 
 class MainWindow(QMainWindow):
@@ -157,23 +159,27 @@ class MainWindow(QMainWindow):
             made.triggered.connect(lambda: respond())
             return made
 
-        self._add_action = action("&Add pair…", "Ctrl+N", self._ask_for_pair)
-        self._import_action = action("&Import pairs…", "", self._importing.start)
-        self._quit_action = action("&Quit", "Ctrl+Q", self.quit)
-        self._login_action = action("Start at &login", "", self._set_start_at_login)
+        self._add_action = action(tr("&Add pair…"), "Ctrl+N", self._ask_for_pair)
+        self._import_action = action(tr("&Import pairs…"), "", self._importing.start)
+        self._quit_action = action(tr("&Quit"), "Ctrl+Q", self.quit)
+        self._quit_action.setMenuRole(QAction.MenuRole.QuitRole)
+        self._close_action = action(tr("Close &window"), "Ctrl+W", self.close)
+        self._login_action = action(tr("Start at &login"), "", self._set_start_at_login)
         self._login_action.setCheckable(True)
         self._login_action.setChecked(login.starts_at_login())
-        self._pair_menu = self.menuBar().addMenu("&Pair")
-        self._edit_menu = self.menuBar().addMenu("&Edit")
-        view, group = self.menuBar().addMenu("&View"), QActionGroup(self)
+        self._pair_menu = self.menuBar().addMenu(tr("&Pair"))
+        self._edit_menu = self.menuBar().addMenu(tr("&Edit"))
+        view, group = self.menuBar().addMenu(tr("&View")), QActionGroup(self)
         for appearance, text in _APPEARANCES.items():
             choice = self._appearances[appearance] = action(
                 text, "", partial(self._choose_appearance, appearance)
             )
             choice.setCheckable(True)
             view.addAction(group.addAction(choice))
-        about = action("&About guisync", "", partial(show_about, self))
-        self.menuBar().addMenu("&Help").addAction(about)
+        about = action(tr("&About guisync"), "", partial(show_about, self))
+        about.setMenuRole(QAction.MenuRole.AboutRole)
+        shortcuts = action(tr("&Keyboard shortcuts"), "F1", partial(show_shortcuts, self))
+        self.menuBar().addMenu(tr("&Help")).addActions([shortcuts, about])
 
     def _choose_appearance(self, appearance: str) -> None:
         theme.apply(appearance)
@@ -191,7 +197,7 @@ class MainWindow(QMainWindow):
             [
                 [self._add_action, self._import_action],
                 *own,
-                [self._login_action, self._quit_action],
+                [self._login_action, self._close_action, self._quit_action],
             ],
         )
         _fill(self._edit_menu, page.plan_view.edit_actions.groups if page else [])
@@ -227,17 +233,21 @@ class MainWindow(QMainWindow):
             )
 
     def _offer(self, offer: Pair) -> None:
-        text = (
-            f"A drive that was just found carries the pair {quoted(offer.name)} from another "
-            "computer."
+        text = tr(
+            "A drive that was just found carries the pair {name} from another computer.",
+            name=quoted(offer.name),
         )
-        self.notice.tell(Tone.RENAME, text, ("Pair with it", partial(self._ask_for_pair, offer)))
+        self.notice.tell(
+            Tone.RENAME, text, (tr("Pair with it"), partial(self._ask_for_pair, offer))
+        )
 
     def _set_start_at_login(self) -> None:
         try:
             login.start_at_login(self._login_action.isChecked())
         except OSError as error:
-            self.notice.tell(Tone.DANGER, f"That could not be set. {explain_os_error(error)}")
+            self.notice.tell(
+                Tone.DANGER, tr("That could not be set. {reason}", reason=explain_os_error(error))
+            )
         self._login_action.setChecked(login.starts_at_login())
 
     def changeEvent(self, event: QEvent) -> None:
@@ -270,8 +280,11 @@ class MainWindow(QMainWindow):
         ]
         if behind and warn:
             self.raise_at()
-            text = f"There are changes in {', '.join(behind)} that have not been synced yet."
-            self.notice.tell(Tone.WARNING, text, ("Quit anyway", lambda: self.quit(warn=False)))
+            text = tr(
+                "There are changes in {behind} that have not been synced yet.",
+                behind=listed(behind),
+            )
+            self.notice.tell(Tone.WARNING, text, (tr("Quit anyway"), lambda: self.quit(warn=False)))
             return
         # A run stops at its next step, with its books in order. The window follows it.
         workers = self.findChildren(Worker)
@@ -282,7 +295,7 @@ class MainWindow(QMainWindow):
         if any(w.busy for w in workers) or any(
             c.auto.keeper and c.auto.keeper.running for c in self._controllers
         ):
-            self.notice.tell(Tone.QUIET, "Stopping safely. The window will close in a moment.")
+            self.notice.tell(Tone.QUIET, tr("Stopping safely. The window will close in a moment."))
             QTimer.singleShot(20, self, lambda: self.quit(warn=False))
             return
         self._quitting = True

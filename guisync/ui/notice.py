@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QToolButton
 
 from guisync.errors import GuisyncError
+from guisync.language import tr
 from guisync.ui import theme
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label, Picture, button, clear_layout, restyle, row
@@ -27,7 +28,7 @@ class Notice(QFrame):
         self._answers = row()
         close = QToolButton(autoRaise=True)
         close.setIcon(theme.icon("close"))
-        close.setAccessibleName("Dismiss")
+        close.setAccessibleName(tr("Dismiss"))
         close.clicked.connect(self.hide)
         self.setLayout(
             row(self._picture, self.label, self._answers, close, margin=6, grow=self.label)

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
+from guisync.language import tr
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController
 from guisync.ui.table import Index
@@ -65,13 +66,15 @@ class Sidebar(QFrame):
         self.setFixedWidth(29 * self.fontMetrics().horizontalAdvance("x"))
         self.list = QListWidget()
         self.list.setFrameShape(QFrame.Shape.NoFrame)
-        self.list.setAccessibleName("Pairs")
+        self.list.setAccessibleName(tr("Pairs"))
         self.list.setItemDelegate(_Delegate(self))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.list.itemSelectionChanged.connect(self._announce)
-        add = button("&Add pair", self.add_wanted.emit, "plus")
-        self.setLayout(column(Label("  Pairs", "quiet"), self.list, add, margin=8))
+        heading = Label(tr("Pairs"), "quiet")
+        heading.setIndent(8)
+        add = button(tr("&Add pair"), self.add_wanted.emit, "plus")
+        self.setLayout(column(heading, self.list, add, margin=8))
         clock = QTimer(self, interval=30_000)  # for "2 min ago"
         clock.timeout.connect(self.refresh)
         clock.start()

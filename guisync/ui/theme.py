@@ -2,7 +2,6 @@
 
 from enum import Enum
 from functools import cache
-from pathlib import Path
 
 import qtawesome
 from PySide6.QtCore import QRect, QSize, Qt
@@ -95,13 +94,6 @@ class _IconEngine(QIconEngine):
 @cache
 def glyph(name: str, ink: str) -> QIcon:
     return QIcon(qtawesome.icon(f"mdi6.{name}", color=ink))
-
-
-def resource(name: str) -> str:
-    package = Path(__file__).parents[1]
-    # Inside the package in a wheel, beside it in a checkout.
-    installed = package / "resources" / name
-    return str(installed if installed.exists() else package.parent / "resources" / name)
 
 
 def _style_sheet() -> str:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from guisync.language import tr
 from guisync.planning.change import Action
 from guisync.planning.model import Op
 from guisync.planning.options import Mode
@@ -15,13 +16,13 @@ class Look(NamedTuple):
 
 
 OPS = {
-    Op.MOVE: Look("rename", "rename-box", Tone.RENAME),
-    Op.COPY: Look("copy", "plus-circle-outline", Tone.GOOD),
-    Op.MKDIR: Look("copy", "plus-circle-outline", Tone.GOOD),
-    Op.UPDATE: Look("update", "pencil-outline", Tone.GOOD),
-    Op.CHMOD: Look("permissions", "lock-outline", Tone.GOOD),
-    Op.DELETE: Look("delete", "trash-can-outline", Tone.DANGER),
-    Op.RMDIR: Look("delete", "trash-can-outline", Tone.DANGER),
+    Op.MOVE: Look(tr("rename"), "rename-box", Tone.RENAME),
+    Op.COPY: Look(tr("copy"), "plus-circle-outline", Tone.GOOD),
+    Op.MKDIR: Look(tr("copy"), "plus-circle-outline", Tone.GOOD),
+    Op.UPDATE: Look(tr("update"), "pencil-outline", Tone.GOOD),
+    Op.CHMOD: Look(tr("permissions"), "lock-outline", Tone.GOOD),
+    Op.DELETE: Look(tr("delete"), "trash-can-outline", Tone.DANGER),
+    Op.RMDIR: Look(tr("delete"), "trash-can-outline", Tone.DANGER),
 }
 
 
@@ -33,13 +34,17 @@ class ModeWords(NamedTuple):
 
 MODES = {
     Mode.TWO_WAY: ModeWords(
-        "Two-way", "swap-horizontal", "A change in either folder is made in the other too."
+        tr("Two-way"), "swap-horizontal", tr("A change in either folder is made in the other too.")
     ),
     Mode.MIRROR: ModeWords(
-        "Mirror", "arrow-right-bold", "Makes {b} an exact copy of {a}, deleting what is extra."
+        tr("Mirror"),
+        "arrow-right-bold",
+        tr("Makes {b} an exact copy of {a}, deleting what is extra."),
     ),
     Mode.UPDATE: ModeWords(
-        "Update", "arrow-right", "Copies what is new or changed in {a} to {b}, and deletes nothing."
+        tr("Update"),
+        "arrow-right",
+        tr("Copies what is new or changed in {a} to {b}, and deletes nothing."),
     ),
 }
 

@@ -4,7 +4,7 @@ import html
 import time
 from collections.abc import Callable
 
-from PySide6.QtCore import QDateTime, QEvent, QLocale, QSize, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -19,8 +19,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from guisync.language import counted, tr
 from guisync.ui import theme
-from guisync.wording import counted, printable
+from guisync.wording import printable
 
 STRETCH = None
 
@@ -35,20 +36,15 @@ def caption(text: str) -> str:
     return printable(text).replace("&", "&&")
 
 
-def date_text(seconds: float) -> str:
-    moment = QDateTime.fromSecsSinceEpoch(int(seconds))
-    clock = QLocale().toString(moment.time(), QLocale.FormatType.ShortFormat)
-    return f"{QLocale().toString(moment, 'd MMM yyyy')}, {clock}"
-
-
 def ago_text(seconds: float) -> str:
     minutes = int(time.time() - seconds) // 60
     if minutes < 1:
-        return "just now"
+        return tr("just now")
     if minutes < 60:
-        return f"{minutes} min ago"
-    number, unit = (minutes // 60, "hour") if minutes < 1440 else (minutes // 1440, "day")
-    return f"{counted(number, unit)} ago"
+        return tr("{minutes} min ago", minutes=minutes)
+    if minutes < 1440:
+        return counted(minutes // 60, "{n} hour ago", "{n} hours ago")
+    return counted(minutes // 1440, "{n} day ago", "{n} days ago")
 
 
 class Label(QLabel):

@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QThread, Signal
 
 from guisync.engine.monitor import Monitor
 from guisync.errors import CancelledError, GuisyncError
+from guisync.language import tr
 from guisync.replicas.attendance import askpass, while_waiting
 from guisync.system.process import installed_program
 
@@ -40,8 +41,8 @@ class _Thread(QThread):
         except Exception as error:
             sys.excepthook(*sys.exc_info())
             self.error = GuisyncError(
-                f"guisync met an error that it did not expect ({error!r}).",
-                "Whatever it replaced or deleted is among the old versions.",
+                tr("guisync met an error that it did not expect ({error!r}).", error=error),
+                tr("Whatever it replaced or deleted is among the old versions."),
             )
 
 

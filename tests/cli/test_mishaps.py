@@ -17,3 +17,13 @@ def test_a_display_that_is_not_there_is_explained():
     command = [sys.executable, "-m", "guisync"]
     ran = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert (ran.returncode, "Check that DISPLAY" in ran.stderr) == (3, True)
+
+
+def test_a_broken_system_library_of_qt_is_explained(tmp_path):
+    (tmp_path / "libEGL.so.1").write_text("not a library")
+    environment = os.environ | {"LD_LIBRARY_PATH": str(tmp_path)}
+    command = [sys.executable, "-m", "guisync"]
+    ran = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=60)
+    assert (ran.returncode, "Traceback" in ran.stderr) == (3, False)
+    assert "libEGL.so.1" in ran.stderr
+    assert "apt-get install libegl1" in ran.stderr

@@ -58,7 +58,7 @@ def type_at_end_of(user, editor, line, text):
 )
 def test_merging_by_clicks(user, pair, button, text):
     editor = open_merge(user, pair)
-    assert (editor.count.text(), "Use this merge" in user.buttons()) == (" 2 conflicts left", False)
+    assert (editor.count.text(), "Use this merge" in user.buttons()) == ("2 conflicts left", False)
     assert editor.combination.text() == "Saturday at ten"
     user.click("Combine")
     assert "Combine" not in user.buttons()
@@ -84,7 +84,7 @@ def test_merging_by_arrows_keys_and_typing_with_undo(user, pair):
     done = editor.result_pane.toPlainText()
     for _ in range(3):
         user.press(Qt.Key.Key_Z, CONTROL)
-    assert editor.count.text() == " 1 conflict left"
+    assert editor.count.text() == "1 conflict left"
     assert (
         editor.result_pane.toPlainText()
         == "TITLE\n\nFriday at ten\n\nmiddle\n\nthe lake\n\nend\nmore\n"
@@ -138,7 +138,7 @@ def test_a_half_done_merge_survives_closing_the_window(user, pair):
     user.click("Combine")
     user.start()
     user.click("Compare")
-    assert reopen(user).count.text() == " 1 conflict left"
+    assert reopen(user).count.text() == "1 conflict left"
     user.click("USB")
     assert b"Saturday at ten" in finish(user, pair)
 

@@ -4,6 +4,7 @@ import re
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from guisync.engine.importing.found import Found
+from guisync.language import tr
 from guisync.planning.options import CompareBy, Mode, Options
 from guisync.wording import quoted
 
@@ -20,25 +21,25 @@ _DIRECTIONS = {
 _COMPARISONS = {"Content": CompareBy.CONTENT, "Size": CompareBy.SIZE}
 # A setting, the values of it that ask for nothing special, and what to say of any other.
 _OTHER_SETTINGS = (
-    ("Symlinks", ("Direct",), "Symbolic links are copied as links, not followed or left out."),
-    ("IgnoreTimeShift", (), "No time shift is ignored, but equal content is recognised."),
-    ("VersioningFolder", (), "Old versions are kept in each folder's .guisync, not in {}."),
-    ("PostSyncCommand", (), "The command {} is not run."),
-    ("EmailNotification", (), "No email is sent to {}."),
-    ("TimeSpan", ("0",), "The filter by age is left out."),
-    ("SizeMin", ("0",), "The filter by size is left out."),
-    ("SizeMax", ("0",), "The filter by size is left out."),
+    ("Symlinks", ("Direct",), tr("Symbolic links are copied as links, not followed or left out.")),
+    ("IgnoreTimeShift", (), tr("No time shift is ignored, but equal content is recognised.")),
+    ("VersioningFolder", (), tr("Old versions are kept in each folder's .guisync, not in {}.")),
+    ("PostSyncCommand", (), tr("The command {} is not run.")),
+    ("EmailNotification", (), tr("No email is sent to {}.")),
+    ("TimeSpan", ("0",), tr("The filter by age is left out.")),
+    ("SizeMin", ("0",), tr("The filter by size is left out.")),
+    ("SizeMax", ("0",), tr("The filter by size is left out.")),
 )
 
 
 def read_job(text: str) -> Found:
     """Raises ValueError."""
     if "<!DOCTYPE" in text:
-        raise ValueError("it declares a document type, which no job does")
+        raise ValueError(tr("it declares a document type, which no job does"))
     try:
         root = fromstring(text)
     except ParseError as error:
-        raise ValueError(f"its XML is broken ({error})") from None
+        raise ValueError(tr("its XML is broken ({error})", error=error)) from None
     job, found = next(root.iter("MainConfig"), root), Found()
     for pair in job.iterfind("FolderPairs/Pair"):
         left, right = (pair.findtext(side, "").strip() for side in ("Left", "Right"))
@@ -65,7 +66,7 @@ def _mode(settings: Element, found: Found) -> Mode:
     mode = _VARIANTS.get(settings.findtext("Variant", "")) or _DIRECTIONS.get(" ".join(directions))
     if mode is None:
         found.left_out.append(
-            "Custom directions became Update, left to right, which deletes nothing."
+            tr("Custom directions became Update, left to right, which deletes nothing.")
         )
     return mode or Mode.UPDATE
 
@@ -77,9 +78,14 @@ def _filters(owner: Element, found: Found) -> list[str]:
         return [part.strip() for text in texts for part in text.split("|") if part.strip()]
 
     if (included := items("Include")) and "*" not in included:
-        found.left_out.append(f"Everything is synced, not only {', '.join(map(quoted, included))}.")
+        found.left_out.append(
+            tr(
+                "Everything is synced, not only {included}.",
+                included=", ".join(map(quoted, included)),
+            )
+        )
     if excluded := items("Exclude"):
-        found.left_out.append("The exclusions now tell upper from lower case.")
+        found.left_out.append(tr("The exclusions now tell upper from lower case."))
     return [rule for item in excluded for rule in _rules(item)]
 
 

@@ -10,6 +10,7 @@ from guisync.engine.importing.found import Found
 from guisync.engine.importing.freefilesync import read_job
 from guisync.engine.importing.unison import read_profile
 from guisync.errors import BadInputError, explain_os_error
+from guisync.language import tr
 from guisync.store.pairs import Pair
 from guisync.wording import quoted
 
@@ -30,14 +31,15 @@ def import_pairs(home: Home, file: str) -> Imported:
                 _check_usable(location)
             pairs.append(home.save(home.completed(Pair("", locations, options=options))))
         except BadInputError as error:
-            found.left_out.append(f"A pair is left out. {error}")
+            found.left_out.append(tr("A pair is left out. {error}", error=error))
     return Imported(pairs, list(dict.fromkeys(found.left_out)))
 
 
 def _check_usable(location: str) -> None:
     if not (location.startswith("ssh://") or os.path.isabs(os.path.expanduser(location))):
         raise BadInputError(
-            f"{quoted(location)} is not a full path on this computer.", "Add it by hand."
+            tr("{location} is not a full path on this computer.", location=quoted(location)),
+            tr("Add it by hand."),
         )
 
 
@@ -48,17 +50,21 @@ def _read(path: Path) -> Found:
 
     try:
         text = _text_of(path).strip()
+        if not text:
+            raise ValueError(tr("it is empty"))
         found = read_job(text) if text.startswith("<") else read_profile(text, read_beside)
         if not 0 < len(found.pairs) <= _MOST_PAIRS:
-            raise ValueError(f"it must have from 1 to {_MOST_PAIRS} pairs of folders")
+            raise ValueError(
+                tr("it must have from 1 to {most_pairs} pairs of folders", most_pairs=_MOST_PAIRS)
+            )
     except OSError as error:
         raise BadInputError(
-            f"{quoted(str(path))} cannot be read.", explain_os_error(error)
+            tr("{path} cannot be read.", path=quoted(str(path))), explain_os_error(error)
         ) from error
     except (ValueError, RecursionError) as error:
         raise BadInputError(
-            f"{quoted(str(path))} cannot be imported: {error}.",
-            "Choose a FreeFileSync job (.ffs_gui, .ffs_batch) or a Unison profile (.prf).",
+            tr("{path} cannot be imported: {error}.", path=quoted(str(path)), error=error),
+            tr("Choose a FreeFileSync job (.ffs_gui, .ffs_batch) or a Unison profile (.prf)."),
         ) from error
     return found
 
@@ -67,5 +73,5 @@ def _text_of(path: Path) -> str:
     with open(path, "rb") as file:
         data = file.read(_LARGEST + 1)
     if len(data) > _LARGEST:
-        raise ValueError(f"it is larger than {_LARGEST >> 20} MiB")
+        raise ValueError(tr("it is larger than {largest} MiB", largest=_LARGEST >> 20))
     return decode_text(data)

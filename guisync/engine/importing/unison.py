@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from guisync.engine.importing.found import Found
+from guisync.language import tr
 from guisync.planning.options import Mode, Options, Policy
 from guisync.wording import quoted
 
@@ -25,7 +26,7 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Found:
     settings = list(_settings(text, read_beside, found, set()))
     roots = [value for name, value in settings if name == "root"]
     if len(roots) != 2:
-        raise ValueError("it does not name two roots")
+        raise ValueError(tr("it does not name two roots"))
     forced = next((v for name, v in settings if name == "force" and v in roots), None)
     roots.sort(key=lambda root: root != forced)
     options = Options(mode=Mode.MIRROR if forced else Mode.TWO_WAY)
@@ -44,13 +45,15 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Found:
         elif name == "copyonconflict":
             options = replace(options, keep_loser=value == "true")
         elif name == "path":
-            found.left_out.append(f"Everything is synced, not only {quoted(value)}.")
+            found.left_out.append(
+                tr("Everything is synced, not only {value}.", value=quoted(value))
+            )
         elif (
             name != "root"
             and (name, value) != ("force", forced)
             and not _BESIDE_THE_POINT.fullmatch(name)
         ):
-            found.left_out.append(f"{quoted(f'{name} = {value}')} is left out.")
+            found.left_out.append(tr("{text} is left out.", text=quoted(f"{name} = {value}")))
     ignore = (*rules["ignore"], *(f"!{rule}" for rule in rules["ignorenot"]))
     found.pairs.append(
         ((_location(roots[0]), _location(roots[1])), replace(options, ignore=ignore))
@@ -68,7 +71,7 @@ def _settings(
             seen.add(name)
             if inner is None:
                 found.left_out.append(
-                    f"The included profile {quoted(name)} is not beside this one."
+                    tr("The included profile {name} is not beside this one.", name=quoted(name))
                 )
             yield from _settings(inner or "", read_beside, found, seen)
         elif line and not line.startswith("#"):

@@ -19,6 +19,7 @@ import time
 from typing import Any
 
 from guisync.errors import BadInputError, StaleError, StoppedError
+from guisync.language import tr
 from guisync.replicas.protocol import Tick, no_tick
 from guisync.system.process import end_tied, installed_program, tied_to_us
 from guisync.wording import printable, quoted
@@ -44,8 +45,8 @@ def remote_of(location: str) -> str:
     parts = _FORM.fullmatch(location)
     if not parts or ".." in parts[2].split("/"):
         raise BadInputError(
-            f"{quoted(location)} is not a cloud folder.",
-            "Write it as rclone:REMOTE:folder, with a remote from `rclone config`.",
+            tr("{location} is not a cloud folder.", location=quoted(location)),
+            tr("Write it as rclone:REMOTE:folder, with a remote from `rclone config`."),
         )
     return f"{parts[1]}:{parts[2].rstrip('/') or parts[2][:1]}"
 
@@ -75,7 +76,8 @@ class Rclone:
         program = installed_program("rclone")
         if not program:
             raise StoppedError(
-                "rclone is not installed.", "Install it, and set up a remote with `rclone config`."
+                tr("rclone is not installed."),
+                tr("Install it, and set up a remote with `rclone config`."),
             )
         # Private to this user: the socket is in it, and so are files on their way.
         self.folder = tempfile.mkdtemp(prefix="guisync-rclone-")
@@ -107,11 +109,11 @@ class Rclone:
             except OSError as error:
                 if self._process.poll() is not None or time.monotonic() > deadline:
                     self.end()
-                    advice = (
+                    advice = tr(
                         "Check `rclone listremotes`. It must be version 1.65 or newer; an "
                         "encrypted config needs RCLONE_CONFIG_PASS."
                     )
-                    raise StoppedError("rclone could not be started.", advice) from error
+                    raise StoppedError(tr("rclone could not be started."), advice) from error
                 time.sleep(0.01)
 
     @property
@@ -137,7 +139,7 @@ class Rclone:
             response = connection.getresponse()
             reply: dict[str, Any] = json.load(response)
         except (http.client.HTTPException, ValueError) as error:
-            raise StaleError("rclone has stopped answering.") from error
+            raise StaleError(tr("rclone has stopped answering.")) from error
         finally:
             connection.close()
         if response.status == 200:
@@ -145,7 +147,7 @@ class Rclone:
         said = str(reply.get("error"))
         if said.endswith(("directory not found", "object not found")):
             raise FileNotFoundError(errno.ENOENT, said)
-        raise StaleError(f"rclone says: {printable(said[-300:])}.")
+        raise StaleError(tr("rclone says: {said}.", said=printable(said[-300:])))
 
 
 def _settings() -> dict[str, str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from guisync.content.hashing import digest_of
 from guisync.errors import StaleError, explain_os_error
+from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.model import ROOT_ID, Kind, Stat, join_path, parent_path
 from guisync.replicas.attendance import while_waiting
@@ -70,8 +71,10 @@ class CloudReplica(IndexedReplica):
         self.renew_identity()
         self._index.forget_all(marked_runs=0, folder_moves={}, journal=[])
         self.notices.append(
-            f"{quoted(self._cloud.root)} has been put back to an earlier state. "
-            "This counts as a first sync."
+            tr(
+                "{root} has been put back to an earlier state. This counts as a first sync.",
+                root=quoted(self._cloud.root),
+            )
         )
 
     def end_run(self, *, complete: bool) -> None:
@@ -165,7 +168,7 @@ class CloudReplica(IndexedReplica):
             self._cloud.upload(local, supply)
         found = self._cloud.look(supply)
         if not found or found.stat.size != parcel.size:
-            raise StaleError("The remote did not store all of it.")
+            raise StaleError(tr("The remote did not store all of it."))
         return Staged(supply, found.stat, digest)
 
     def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:

@@ -13,6 +13,7 @@ from typing import Any
 from guisync.content.hashing import CHUNK_SIZE
 from guisync.content.listing import Entry
 from guisync.errors import StaleError, UnreachableError
+from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.matching.duplicates import grouped
 from guisync.planning.model import STATE_FOLDER, Kind, Stat, parent_path
@@ -33,9 +34,9 @@ _MODES = {Kind.FILE: stat.S_IFREG, Kind.FOLDER: stat.S_IFDIR}
 class CloudStorage(Storage):
     """There is no ctime. Where the remote has hashes at hand, part of the hash stands in for it."""
 
-    special_problem = (
-        "Several things have this name in the cloud, or it has no content of its own, as with "
-        "Google Docs. `rclone dedupe` settles duplicates."
+    special_problem = tr(
+        "Several things have this name in the cloud, or it has no content of its own, as "
+        "with Google Docs. `rclone dedupe` settles duplicates."
     )
 
     def __init__(self, location: str, note_folder_move: Callable[[str, str | None], None]) -> None:
@@ -71,9 +72,11 @@ class CloudStorage(Storage):
         try:
             yield
         except FileNotFoundError:
-            raise self.away("is missing") from None
+            raise self.away(tr("The folder {folder} is missing.")) from None
         except OSError as error:
-            raise UnreachableError(f"{quoted(self.root)} cannot be reached.", str(error)) from error
+            raise UnreachableError(
+                tr("{root} cannot be reached.", root=quoted(self.root)), str(error)
+            ) from error
 
     @contextmanager
     def cancellable(self, tick: Tick) -> Iterator[None]:
@@ -153,7 +156,7 @@ class CloudStorage(Storage):
             )
             whole = marker in found and not any(asked_again)
         if not whole:
-            raise self.away("has gone away, or was listed only in part")
+            raise self.away(tr("The folder {folder} has gone away, or was listed only in part."))
         found = dict.fromkeys(self.imagined, _FOLDER) | found
         self._listing = defaultdict(list)
         for path, (kind, about, _) in found.items():

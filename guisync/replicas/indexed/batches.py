@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import count
 
 from guisync.errors import CancelledError, StoppedError, explain_os_error
+from guisync.language import tr
 from guisync.planning.layout import PARKING_PATH
 from guisync.planning.model import TRANSFERS, Kind, Op, Row, parent_path
 from guisync.planning.names import objection_to_form
@@ -17,7 +18,7 @@ from guisync.store.index import Index
 from guisync.system import files
 from guisync.wording import quoted
 
-_EARLIER_STEP_FAILED = "An earlier step for it failed."
+_EARLIER_STEP_FAILED = tr("An earlier step for it failed.")
 
 
 class Batches:
@@ -28,7 +29,9 @@ class Batches:
     def apply(self, units: Sequence[Unit], tick: Tick) -> list[list[Outcome]]:
         storage = self._storage
         if not all(_stays_inside(step) for unit in units for step in unit):
-            raise StoppedError("A step names a path outside its folder.", "Nothing of it was done.")
+            raise StoppedError(
+                tr("A step names a path outside its folder."), tr("Nothing of it was done.")
+            )
         storage.check_root()
         storage.forget_folders()
         self._index.begin_batch(units)
@@ -70,7 +73,10 @@ class Batches:
             if culprit.op is Op.UPDATE and self._storage.look(culprit.supply):
                 self._operations.mend_half_done_update(culprit)
             problem = explain_os_error(error)
-            shared = f"It swaps places with {quoted(culprit.origin or culprit.path)}, which failed."
+            shared = tr(
+                "It swaps places with {origin}, which failed.",
+                origin=quoted(culprit.origin or culprit.path),
+            )
             return [Outcome(problem if step.id == culprit.id else shared) for step in unit]
         return outcomes
 
@@ -132,8 +138,12 @@ class Batches:
             )
             storage.rename(path, name)
             yield (
-                f"A rename in {quoted(storage.root)} was cut short, and its old name is unknown or "
-                f"taken. It is now called {quoted(name)}."
+                tr(
+                    "A rename in {root} was cut short, and its old name is unknown or taken. "
+                    "It is now called {name}.",
+                    root=quoted(storage.root),
+                    name=quoted(name),
+                )
             )
         storage.remove_tree(PARKING_PATH)
 

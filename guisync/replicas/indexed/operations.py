@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from guisync.content.hashing import digest_of
 from guisync.errors import StaleError
+from guisync.language import tr
 from guisync.planning.layout import PARKING_PATH
 from guisync.planning.model import CREATIONS, Kind, Op, Stat, parent_path
 from guisync.planning.steps import Outcome, Step
@@ -86,7 +87,7 @@ class Operations:
         if not same_file(now, step.expect):
             raise StaleError(CHANGED)
         if step.op in (Op.UPDATE, Op.DELETE) and self._storage.is_open_for_writing(path):
-            raise StaleError("It is being edited. Close it, and try again.")
+            raise StaleError(tr("It is being edited. Close it, and try again."))
         untouched = now == step.expect or now in self._left_by_us
         if not untouched and step.op in (Op.UPDATE, Op.DELETE):
             if digest_of(self._storage.read(path, kind, now)) != step.expect_digest:

@@ -11,6 +11,7 @@ from guisync.content.hashing import digest_of, new_hasher
 from guisync.content.pieces import Piece
 from guisync.content.sketch import WINDOW, Sketch, sketch_of
 from guisync.errors import StoppedError, explain_os_error
+from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.folding import Indexed
 from guisync.planning.model import Kind, Node, Row, Stat, parent_path
@@ -62,11 +63,10 @@ class IndexedReplica(ABC):
         known, state = bool(self.lineage()), self._open_state()
         self._index = state.open()
         if known and not self._index.fact("anchor", ""):
-            lost = (
-                self._index.notice
-                or f"guisync's records of {quoted(self._storage.root)} are missing."
+            lost = self._index.notice or tr(
+                "guisync's records of {root} are missing.", root=quoted(self._storage.root)
             )
-            self.notices.append(f"{lost} This counts as a first sync.")
+            self.notices.append(tr("{lost} This counts as a first sync.", lost=lost))
         self.abilities = self._storage.abilities = self._find_abilities()
         self._batches = Batches(self._storage, self._index)
         self._recover()
@@ -210,7 +210,7 @@ class IndexedReplica(ABC):
                 results[node] = read(node)
             except OSError as error:
                 self._storage.check_root()
-                node.problem = f"It cannot be read. {explain_os_error(error)}"
+                node.problem = tr("It cannot be read. {reason}", reason=explain_os_error(error))
             tick(1, 0)
         return results
 

@@ -12,7 +12,8 @@ from contextlib import suppress
 
 from guisync.content.hashing import digest_of
 from guisync.content.listing import Entry, listing_digest
-from guisync.errors import explain_os_error
+from guisync.errors import FolderAwayError, explain_os_error
+from guisync.language import tr
 from guisync.planning.folding import Indexed
 from guisync.planning.matching.duplicates import grouped
 from guisync.planning.model import (
@@ -32,7 +33,7 @@ from guisync.replicas.ignore import LARGEST_IGNORE_FILE, IgnoreRules, patterns_i
 from guisync.replicas.indexed.storage import OtherDriveError, Storage
 from guisync.replicas.protocol import Scope, Surveyed, Tick
 
-_MOUNTED = "Another drive is mounted here. Pair that folder by itself to sync it."
+_MOUNTED = tr("Another drive is mounted here. Pair that folder by itself to sync it.")
 _TYPE = 0o170000
 _EMPTY = Summary(listing_digest([]), 0, 0)
 
@@ -72,7 +73,7 @@ class Scanner:
                 folder, patterns_in(self._storage.read_at(path, [(0, LARGEST_IGNORE_FILE + 1)]))
             )
         except ValueError as error:
-            raise OSError(f"Its .gitignore cannot be used: {error}") from None
+            raise OSError(tr("Its .gitignore cannot be used: {error}", error=error)) from None
 
     def _entries(self, path: str) -> tuple[list[Entry], list[str]]:
         """A folder's entries by name, and the names of those that are ignored."""
@@ -89,6 +90,10 @@ class Scanner:
             or rules.ignores(inner, name, stat.S_ISDIR(mode))
         }
         return [entry for entry in entries if entry[0] not in ignored], list(ignored)
+
+    def _unreadable_root(self, error: OSError) -> FolderAwayError:
+        title = tr("The folder {folder} cannot be read ({reason}).")
+        return self._storage.away(title, str(error.strerror or error))
 
     def finds_more_than(self, count: int) -> bool:
         pending = [""]
@@ -134,9 +139,7 @@ class Scanner:
                     entries, ignored = self._entries(path)
                 except OSError as error:
                     if parent < 0:
-                        raise self._storage.away(
-                            f"cannot be read ({error.strerror or error})"
-                        ) from error
+                        raise self._unreadable_root(error) from error
                     surveyed[parent] = (*surveyed[parent][:5], b"", *surveyed[parent][6:])
                     continue
                 summary, subfolders = _summarise(path, entries)
@@ -170,11 +173,11 @@ class Scanner:
                 _make_opaque(folder, Kind.SPECIAL, _MOUNTED)
             except OSError as error:
                 if folder.parent is None:
-                    raise self._storage.away(
-                        f"cannot be read ({error.strerror or error})"
-                    ) from error
+                    raise self._unreadable_root(error) from error
                 _make_opaque(
-                    folder, Kind.UNREADABLE, f"It cannot be read. {explain_os_error(error)}"
+                    folder,
+                    Kind.UNREADABLE,
+                    tr("It cannot be read. {reason}", reason=explain_os_error(error)),
                 )
             tick(len(folder.children or ()), 0)
         self._storage.check_root()
@@ -195,7 +198,11 @@ class Scanner:
                 prefix + name, name, folder, Kind.FILE, found, mode & 0o777 if modes else None
             )
             if may_be_too_long and (objection := objection_to_length(node.path)):
-                _make_opaque(node, Kind.UNREADABLE, f"Its path {objection}. Shorten it to sync it.")
+                _make_opaque(
+                    node,
+                    Kind.UNREADABLE,
+                    tr("Its path {objection}. Shorten it to sync it.", objection=objection),
+                )
             elif mode & _TYPE == stat.S_IFREG:
                 node.fresh = oldest_fresh < mtime < newest_fresh
             elif stat.S_ISDIR(mode):
@@ -223,7 +230,11 @@ class Scanner:
         try:
             node.digest = digest_of(self._storage.read(node.path, Kind.LINK))
         except OSError as error:
-            _make_opaque(node, Kind.UNREADABLE, f"It cannot be read. {explain_os_error(error)}")
+            _make_opaque(
+                node,
+                Kind.UNREADABLE,
+                tr("It cannot be read. {reason}", reason=explain_os_error(error)),
+            )
 
 
 def _summarise(path: str, entries: list[Entry]) -> tuple[Summary, list[Entry]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from guisync.content.hashing import digest_of
 from guisync.errors import BusyError, NewerFormatError, StoppedError
+from guisync.language import tr
 from guisync.planning.model import STATE_FOLDER, Kind
 from guisync.replicas.local.disk import Disk, kind_of
 from guisync.store.index import Index
@@ -117,8 +118,11 @@ class State:
             with suppress(FileNotFoundError):
                 if path == self._folder or kind_of(os.lstat(path)) not in (Kind.FILE, Kind.FOLDER):
                     raise StoppedError(
-                        f"{quoted(path)} was not made by guisync, which needs that name.",
-                        "Move it away and try again.",
+                        tr(
+                            "{path} was not made by guisync, which needs that name.",
+                            path=quoted(path),
+                        ),
+                        tr("Move it away and try again."),
                     )
 
     def _lock(self) -> None:
@@ -126,8 +130,11 @@ class State:
         while (descriptor := files.try_lock(os.path.join(self._folder, "lock"))) is None:
             if time.monotonic() > deadline:
                 raise BusyError(
-                    f"{quoted(self._disk.root)} is busy: another run of guisync is using it.",
-                    "Try again when that has finished.",
+                    tr(
+                        "{root} is busy: another run of guisync is using it.",
+                        root=quoted(self._disk.root),
+                    ),
+                    tr("Try again when that has finished."),
                 )
             time.sleep(0.05)
         self._resources.callback(os.close, descriptor)

@@ -6,13 +6,14 @@ from collections.abc import Collection, Iterator
 
 from guisync.content.listing import Entry
 from guisync.errors import FolderAwayError
+from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.model import STATE_FOLDER, Kind, Stat, parent_path
 from guisync.replicas.protocol import Found
 from guisync.wording import quoted
 
 STAGING = f"{STATE_FOLDER}/staging"
-CHANGED = "It has changed since the comparison. Compare again."
+CHANGED = tr("It has changed since the comparison. Compare again.")
 # Time stamps come from a clock that advances in steps of up to 10 ms; FAT's in steps of 2 s.
 _KERNEL_TICK = 20 * 10**6
 _FAT_TICK = 2 * 10**9
@@ -38,9 +39,10 @@ class Storage(ABC):
         self.abilities = Abilities()
         self._real_folders = {""}
 
-    def away(self, what: str) -> FolderAwayError:
-        advice = "If it is on a drive or a share, connect that and try again."
-        return FolderAwayError(f"The folder {quoted(self.root)} {what}.", advice)
+    def away(self, title: str, reason: str = "") -> FolderAwayError:
+        """`title` has places for the {folder} and the {reason}."""
+        advice = tr("If it is on a drive or a share, connect that and try again.")
+        return FolderAwayError(title.format(folder=quoted(self.root), reason=reason), advice)
 
     def forget_folders(self) -> None:
         """Look again, from now on, whether the folders on a path are real ones."""

@@ -9,6 +9,7 @@ from typing import BinaryIO
 from guisync.content.hashing import CHUNK_SIZE, digest_of
 from guisync.content.pieces import Reuse
 from guisync.errors import StaleError
+from guisync.language import tr
 from guisync.planning.model import STATE_FOLDER, Kind
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Expected
@@ -82,7 +83,7 @@ class Reader:
                 yield chunk
             offset -= size
         if length:
-            raise StaleError("The other side referred to content that is not here.")
+            raise StaleError(tr("The other side referred to content that is not here."))
 
 
 def drop_partials(disk: Disk, *, even_recent: bool) -> None:

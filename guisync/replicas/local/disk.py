@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager
 from guisync.content.hashing import CHUNK_SIZE
 from guisync.content.listing import Entry
 from guisync.errors import FolderAwayError, StaleError
+from guisync.language import tr
 from guisync.planning.model import (
     LARGEST_NUMBER,
     Kind,
@@ -25,7 +26,7 @@ from guisync.wording import quoted
 
 
 class Disk(Storage):
-    special_problem = "Pipes, sockets, devices and junctions are not synced."
+    special_problem = tr("Pipes, sockets, devices and junctions are not synced.")
 
     def __init__(self, root: str) -> None:
         super().__init__(root)
@@ -35,19 +36,23 @@ class Disk(Storage):
         try:
             status = os.stat(self.root)
         except OSError as error:
-            raise self.away(
-                f"cannot be reached ({error.strerror})"
-                if isinstance(error, PermissionError)
-                else "is missing"
-            ) from error
+            denied = isinstance(error, PermissionError)
+            title = (
+                tr("The folder {folder} cannot be reached ({reason}).")
+                if denied
+                else tr("The folder {folder} is missing.")
+            )
+            raise self.away(title, str(error.strerror)) from error
         if not stat.S_ISDIR(status.st_mode):
-            raise FolderAwayError(f"{quoted(self.root)} is not a folder.", "Choose a folder.")
+            raise FolderAwayError(
+                tr("{root} is not a folder.", root=quoted(self.root)), tr("Choose a folder.")
+            )
         return status.st_dev, status.st_ino
 
     def check_root(self) -> None:
         """An unplugged drive leaves an empty folder behind, which must not be taken for it."""
         if self._identify_root() != self._root_identity:
-            raise self.away("has gone away")
+            raise self.away(tr("The folder {folder} has gone away."))
 
     def full(self, path: str) -> str:
         """The system's path, once every folder on the way is seen to be no link.
@@ -60,7 +65,9 @@ class Disk(Storage):
             folder = parent_path(folder)
         for folder in reversed(unchecked):
             if kind_of(os.lstat(files.native_path(self.root, folder))) is not Kind.FOLDER:
-                raise StaleError(f"{quoted(folder)} is no longer a folder. Compare again.")
+                raise StaleError(
+                    tr("{folder} is no longer a folder. Compare again.", folder=quoted(folder))
+                )
             self._real_folders.add(folder)
         return files.native_path(self.root, path)
 
@@ -96,7 +103,7 @@ class Disk(Storage):
                 raise StaleError(CHANGED)
             yield descriptor
             if self.stat_of(os.fstat(descriptor)) != found:
-                raise StaleError("It changed while it was being read. Compare again.")
+                raise StaleError(tr("It changed while it was being read. Compare again."))
         finally:
             os.close(descriptor)
 

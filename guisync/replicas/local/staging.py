@@ -7,6 +7,7 @@ from contextlib import ExitStack, suppress
 from guisync.content.hashing import new_hasher
 from guisync.content.pieces import Reuse, Verify
 from guisync.errors import StaleError, explain_os_error
+from guisync.language import tr
 from guisync.planning.model import Kind
 from guisync.replicas.indexed.storage import CHANGED, STAGING, supply_for
 from guisync.replicas.local.basis import PARTIAL, RESUMABLE, Basis, Reader, partial_path
@@ -15,9 +16,9 @@ from guisync.replicas.protocol import Expected, Parcel, Staged, Tick
 from guisync.system import files
 
 _LONGEST_LINK = 4096
-_NOT_AS_HASHED = (
-    "Its content is not what it was when last read, though its date is. "
-    "Verify the pair to find out whether it is damaged."
+_NOT_AS_HASHED = tr(
+    "Its content is not what it was when last read, though its date is. Verify the pair to "
+    "find out whether it is damaged."
 )
 
 
@@ -71,7 +72,7 @@ def _write(
             disk.remove_tree(basis.earlier)
     written = disk.stat_of(os.lstat(disk.full(supply)))
     if parcel.kind is Kind.FILE and written.size != parcel.size:
-        raise StaleError("The drive did not store all of it. Check the drive.")
+        raise StaleError(tr("The drive did not store all of it. Check the drive."))
     return Staged(supply, written, digest, reused)
 
 
@@ -86,7 +87,7 @@ def write_parcel(path: str, parcel: Parcel, basis: Reader | None, tick: Tick) ->
             if isinstance(piece, Verify):
                 if piece.digest != hasher.digest():
                     raise StaleError(
-                        "It was not rebuilt correctly from its old version. Try again."
+                        tr("It was not rebuilt correctly from its old version. Try again.")
                     )
                 continue
             reused += piece.length if isinstance(piece, Reuse) else 0

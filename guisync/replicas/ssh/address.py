@@ -6,6 +6,7 @@ import shlex
 from typing import NamedTuple
 
 from guisync.errors import BadInputError
+from guisync.language import tr
 from guisync.system.process import split_command
 from guisync.wording import quoted
 
@@ -27,8 +28,8 @@ class Address(NamedTuple):
         parts = _FORM.fullmatch(location)
         if not parts or not 0 < int(parts[4] or 22) < 65536:
             raise BadInputError(
-                f"{quoted(location)} is not an SSH address.",
-                "Write it as ssh://user@host:22/folder; user and port may be left out.",
+                tr("{location} is not an SSH address.", location=quoted(location)),
+                tr("Write it as ssh://user@host:22/folder; user and port may be left out."),
             )
         return cls(
             parts[1] or "", parts[2] or parts[3], parts[4] or "", parts[5].rstrip("/") or "/"
@@ -45,7 +46,7 @@ class Address(NamedTuple):
         try:
             ssh = split_command(os.environ.get("GUISYNC_SSH") or "ssh")
         except ValueError as error:
-            raise BadInputError(f"GUISYNC_SSH cannot be read: {error}.") from error
+            raise BadInputError(tr("GUISYNC_SSH cannot be read: {error}.", error=error)) from error
         options = ["-T", "-o", "ConnectTimeout=20", *(() if may_ask else ("-o", "BatchMode=yes"))]
         options += [
             *(("-l", self.user) if self.user else ()),

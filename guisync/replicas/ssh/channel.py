@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from guisync.content.pieces import Piece, Reuse, Verify
 from guisync.errors import StaleError, explain_os_error
+from guisync.language import tr
 from guisync.replicas.protocol import Tick, no_tick
 
 VERSION = 1
@@ -68,7 +69,7 @@ class Channel:
                 if flush:
                     self._outgoing.flush()
             except (OSError, ValueError) as error:
-                raise BrokenChannelError("the connection was lost") from error
+                raise BrokenChannelError(tr("the connection was lost")) from error
             finally:
                 del self._blocked_since["writing"]
             self.sent += _HEAD.size + len(payload)
@@ -82,7 +83,7 @@ class Channel:
         finally:
             del self._blocked_since["reading"]
         if len(data) != size:
-            raise BrokenChannelError("the connection was lost")
+            raise BrokenChannelError(tr("the connection was lost"))
         self.received += size
         return data
 
@@ -90,7 +91,7 @@ class Channel:
         while True:
             kind, size = _HEAD.unpack(self._read(_HEAD.size))
             if size > LARGEST_FRAME:
-                raise BrokenChannelError("it sent more than is allowed")
+                raise BrokenChannelError(tr("it sent more than is allowed"))
             payload = self._read(size)
             if kind == _TICK:
                 self.on_tick(*_pair(payload))
@@ -126,7 +127,7 @@ class Channel:
                     break
             if kind != _PART:
                 break
-        raise BrokenChannelError("it sent something that is not a message")
+        raise BrokenChannelError(tr("it sent something that is not a message"))
 
     def send_content(self, pieces: Iterable[Piece]) -> None:
         """A file that cannot be read to its end is sent as far as it goes, and then the reason."""
@@ -152,7 +153,7 @@ class Channel:
             if kind == _FAILED:
                 raise StaleError(payload[:500].decode(errors="replace"))
             if kind not in (_BYTES, _REUSE, _VERIFY):
-                raise BrokenChannelError("it sent something that is not a file")
+                raise BrokenChannelError(tr("it sent something that is not a file"))
             yield (
                 payload
                 if kind == _BYTES
@@ -171,6 +172,6 @@ def drain(pieces: Iterator[Piece]) -> None:
 
 def _pair(payload: bytes) -> tuple[int, int]:
     if len(payload) != _PAIR.size:
-        raise BrokenChannelError("it sent a malformed frame")
+        raise BrokenChannelError(tr("it sent a malformed frame"))
     one, other = _PAIR.unpack(payload)
     return one, other

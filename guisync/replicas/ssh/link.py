@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
 from guisync.errors import CancelledError, StoppedError, UnreachableError
+from guisync.language import tr
 from guisync.replicas.attendance import askpass, while_waiting
 from guisync.replicas.ssh import channel
 from guisync.replicas.ssh.address import Address
@@ -43,8 +44,8 @@ class Link:
             )
         except OSError as error:
             raise StoppedError(
-                f"ssh could not be started ({error.strerror}).",
-                "Install OpenSSH, or set GUISYNC_SSH.",
+                tr("ssh could not be started ({strerror}).", strerror=error.strerror),
+                tr("Install OpenSSH, or set GUISYNC_SSH."),
             ) from error
         assert self._process.stdout and self._process.stdin and self._process.stderr
         self._listener = threading.Thread(
@@ -137,8 +138,8 @@ class Link:
 
     def _other_version(self) -> StoppedError:
         return StoppedError(
-            f"guisync on {self._address.host} is of another version than here.",
-            "Update the older of the two.",
+            tr("guisync on {host} is of another version than here.", host=self._address.host),
+            tr("Update the older of the two."),
         )
 
     def _said(self) -> str:
@@ -151,46 +152,54 @@ class Link:
         last = f" ({quoted(said.splitlines()[-1][:200])})" if said else ""
         if "IDENTIFICATION HAS CHANGED" in said or "has changed and you have requested" in said:
             return StoppedError(
-                f"The host key of {host} has changed, so it may be another machine.",
-                "If you know why, remove the old key with `ssh-keygen -R`.",
+                tr("The host key of {host} has changed, so it may be another machine.", host=host),
+                tr("If you know why, remove the old key with `ssh-keygen -R`."),
             )
         if "Host key verification failed" in said:
             return StoppedError(
-                f"The host key of {host} is not known or not accepted.",
-                "Connect once with ssh or in the window, and check it.",
+                tr("The host key of {host} is not known or not accepted.", host=host),
+                tr("Connect once with ssh or in the window, and check it."),
             )
         if self._process.returncode == 255 and (
             "Permission denied" in said or "authentication failures" in said
         ):
             return StoppedError(
-                f"{host} refused the key or the password.",
-                "Check that `ssh` can log in there; without the window, it must do so unasked.",
+                tr("{host} refused the key or the password.", host=host),
+                tr("Check that `ssh` can log in there; without the window, it must do so unasked."),
             )
         if self._process.returncode in (126, 127):
             return StoppedError(
-                f"guisync was not found on {host}.",
-                "Install it there, or set GUISYNC_REMOTE_COMMAND to its path.",
+                tr("guisync was not found on {host}.", host=host),
+                tr("Install it there, or set GUISYNC_REMOTE_COMMAND to its path."),
             )
         if "invalid choice" in said:
             return self._other_version()
         if banner:
             printed = quoted(banner.strip()[:80].decode(errors="replace"))
             return StoppedError(
-                f"The shell on {host} printed {printed}, and guisync did not answer.",
-                "Make its start-up files silent when there is no terminal.",
+                tr(
+                    "The shell on {host} printed {printed}, and guisync did not answer.",
+                    host=host,
+                    printed=printed,
+                ),
+                tr("Make its start-up files silent when there is no terminal."),
             )
         if self._silent or self._process.returncode == 255:
             return UnreachableError(
-                f"{host} cannot be reached{last}.", "Check the name, the port and the network."
+                tr("{host} cannot be reached{last}.", host=host, last=last),
+                tr("Check the name, the port and the network."),
             )
-        return StoppedError(f"guisync on {host} did not start{last}.", "Try `guisync serve` there.")
+        return StoppedError(
+            tr("guisync on {host} did not start{last}.", host=host, last=last),
+            tr("Try `guisync serve` there."),
+        )
 
     def lost(self, why: object) -> UnreachableError:
         self._said()
-        what = "it stopped answering" if self._silent else why
+        what = tr("it stopped answering") if self._silent else why
         return UnreachableError(
-            f"The connection to {self._address.host} has ended: {what}.",
-            "Nothing is lost. Sync again to go on.",
+            tr("The connection to {host} has ended: {what}.", host=self._address.host, what=what),
+            tr("Nothing is lost. Sync again to go on."),
         )
 
 

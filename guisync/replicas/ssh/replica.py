@@ -11,6 +11,7 @@ from guisync.content.hashing import digest_of
 from guisync.content.pieces import Piece
 from guisync.content.sketch import Sketch
 from guisync.errors import CancelledError, GuisyncError, StoppedError
+from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.folding import Indexed
 from guisync.planning.model import Kind, Node, Row, Stat, Summary
@@ -52,9 +53,12 @@ class SshReplica:
         if banner := self._link.banner.strip():
             self._link.banner = b""
             self.notices.append(
-                f"The shell on {self._address.host} prints "
-                f"{quoted(banner[:80].decode(errors='replace'))} "
-                "when it starts. guisync reads past that, but scp and rsync may not."
+                tr(
+                    "The shell on {host} prints {decode} when it starts. guisync reads past "
+                    "that, but scp and rsync may not.",
+                    host=self._address.host,
+                    decode=quoted(banner[:80].decode(errors="replace")),
+                )
             )
         try:
             self._lineage = self._ask(
@@ -70,8 +74,8 @@ class SshReplica:
         link = self._link
         if link is None:
             raise errors.UnreachableError(
-                f"The connection to {self._address.host} has ended.",
-                "Nothing is lost. Sync again to go on.",
+                tr("The connection to {host} has ended.", host=self._address.host),
+                tr("Nothing is lost. Sync again to go on."),
             )
         link.channel.on_tick = tick
         try:
@@ -83,8 +87,8 @@ class SshReplica:
             link.end()
             if isinstance(error, wire.MALFORMED):
                 raise StoppedError(
-                    f"{self._address.host} sent something that is not allowed.",
-                    "Nothing was done with it.",
+                    tr("{host} sent something that is not allowed.", host=self._address.host),
+                    tr("Nothing was done with it."),
                 ) from error
             raise
 
@@ -108,7 +112,7 @@ class SshReplica:
                 return read(reply["result"])
             name, title, advice = (printable(str(part)) for part in reply["error"])
         kind = next((kind for kind in _ERRORS if kind.__name__ == name), StoppedError)
-        raise kind(f"On {self._address.host}: {title}", advice)
+        raise kind(tr("On {host}: {title}", host=self._address.host, title=title), advice)
 
     def _tell(self, verb: str, *arguments: object) -> None:
         self._ask(verb, *arguments, read=lambda plain: None)

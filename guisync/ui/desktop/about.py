@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from guisync import __version__
+from guisync.language import tr
 from guisync.ui.desktop.text_dialog import TextDialog
 
 _LICENCES = {
@@ -10,6 +11,7 @@ _LICENCES = {
     "Qt and PySide6": "LGPL 3.0 (the source is at code.qt.io; you may replace the libraries)",
     "QtAwesome and QtPy": "MIT",
     "Material Design Icons": "Apache 2.0",
+    "QtAwesome's other fonts": "SIL OFL 1.1, CC BY 4.0, MIT and Apache 2.0",
     "charset-normalizer": "MIT",
     "NumPy": "BSD 3-Clause",
     "pathspec": "MPL 2.0",
@@ -23,6 +25,6 @@ _LICENCES = {
 
 
 def show_about(parent: QWidget) -> None:
-    sentence = "It keeps two folders in step, and is under the MIT licence. It is made with:"
+    sentence = tr("It keeps two folders in step, and is under the MIT licence. It is made with:")
     licences = "\n".join(f"{name}: {licence}" for name, licence in _LICENCES.items())
     TextDialog(parent, f"guisync {__version__}", sentence, licences).open()

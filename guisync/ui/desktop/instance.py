@@ -12,6 +12,7 @@ from PySide6.QtNetwork import QLocalServer, QLocalSocket
 
 from guisync.content.hashing import digest_of
 from guisync.errors import StoppedError
+from guisync.language import tr
 from guisync.system.files import try_lock
 
 _ATTEMPTS = 50
@@ -47,7 +48,7 @@ class Instance(QObject):
                 return
             time.sleep(0.1)
         raise StoppedError(
-            "guisync is running already, but does not answer.", "Quit it, and try again."
+            tr("guisync is running already, but does not answer."), tr("Quit it, and try again.")
         )
 
     def _listen(self) -> None:

@@ -7,11 +7,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
+from guisync.language import tr
 from guisync.system.log import LOG_NAME, log_unexpected
 from guisync.ui.desktop.text_dialog import TextDialog
 from guisync.wording import printable
 
-_TITLE = "Something went wrong"
+_TITLE = tr("Something went wrong")
 
 
 class Mishaps(QObject):
@@ -33,8 +34,9 @@ class Mishaps(QObject):
         # An error in painting, say, would come again with every dialog.
         if report not in self._shown:
             self._shown.add(report)
-            sentence = (
-                "This is a fault in guisync. Whatever it replaced or deleted is among the old "
-                f"versions. This report is also in {printable(str(self._folder / LOG_NAME))}."
+            sentence = tr(
+                "This is a fault in guisync. Whatever it replaced or deleted is among the "
+                "old versions. This report is also in {folder}.",
+                folder=printable(str(self._folder / LOG_NAME)),
             )
             TextDialog(self._window, _TITLE, sentence, report).open()

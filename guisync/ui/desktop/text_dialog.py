@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QPlainTextEdit, QWidget
 
+from guisync.language import tr
 from guisync.ui.widgets import STRETCH, Label, button, column, row
 
 
@@ -14,9 +15,9 @@ class TextDialog(QDialog):
         self.resize(620, 420)
         self.text = QPlainTextEdit(readOnly=True, tabChangesFocus=True, plainText=text)
         self.text.setAccessibleName(title)
-        close = button("Close", self.accept, role="primary")
+        close = button(tr("Close"), self.accept, role="primary")
         close.setDefault(True)
-        copy = button("Copy", lambda: QApplication.clipboard().setText(text), "content-copy")
+        copy = button(tr("Copy"), lambda: QApplication.clipboard().setText(text), "content-copy")
         heading = column(Label(title, "title"), Label(sentence, wrap=True), spacing=4)
         self.setLayout(column(heading, self.text, row(copy, STRETCH, close), margin=16, spacing=12))
         close.setFocus()

@@ -11,6 +11,8 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QMenu, QSystemTrayIcon, QWidget
 
 from guisync.auto.schedule import Reason
+from guisync.language import tr
+from guisync.system.folders import resource
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController
 from guisync.ui.vocabulary import OPS, paths_of
@@ -23,11 +25,11 @@ _RECENT = 12
 class TrayState(Enum):
     """The most pressing first. Each has a sign of its own, not just a colour."""
 
-    NEEDS_YOU = ("Needs you", "exclamation-thick", "#d4380d")
-    WORKING = ("Working", "sync", "#0b4aa8")
-    PAUSED = ("Paused", "pause", "#555b63")
-    AWAY = ("Folder away", "eject", "#b26a00")
-    IN_SYNC = ("In sync", "check-bold", "#17853f")
+    NEEDS_YOU = (tr("Needs you"), "exclamation-thick", "#d4380d")
+    WORKING = (tr("Working"), "sync", "#0b4aa8")
+    PAUSED = (tr("Paused"), "pause", "#555b63")
+    AWAY = (tr("Folder away"), "eject", "#b26a00")
+    IN_SYNC = (tr("In sync"), "check-bold", "#17853f")
 
 
 def state_of(controller: PairController) -> TrayState:
@@ -48,7 +50,7 @@ def _icon(state: TrayState) -> QIcon:
     picture.fill(Qt.GlobalColor.transparent)
     with QPainter(picture) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        QIcon(theme.resource("guisync.svg")).paint(painter, QRect(0, -4, 58, 58))
+        QIcon(resource("guisync.svg")).paint(painter, QRect(0, -4, 58, 58))
         painter.setPen(QColor("white"))
         painter.setBrush(QColor(colour))
         painter.drawEllipse(QRect(24, 24, 39, 39))
@@ -85,7 +87,7 @@ class Tray(QSystemTrayIcon):
             self.state = state
             self.setIcon(_icon(state))
         # No names here: desktops differ in whether they read a tooltip as markup.
-        self.setToolTip(f"guisync: {state.value[0]}")
+        self.setToolTip(tr("guisync: {value}", value=state.value[0]))
 
     def notify(self, controller: PairController, text: str) -> None:
         self._notified_about = controller
@@ -107,13 +109,13 @@ class Tray(QSystemTrayIcon):
             for remark in controller.auto.remarks():
                 menu.addAction(caption(f"    {remark}")).setEnabled(False)
         menu.addSeparator()
-        menu.addAction("Sync now", self._sync_all).setEnabled(bool(controllers))
+        menu.addAction(tr("Sync now"), self._sync_all).setEnabled(bool(controllers))
         if any(c.auto.standing.reason is Reason.PAUSED for c in controllers):
-            menu.addAction("Resume", partial(self._pause, 0))
+            menu.addAction(tr("Resume"), partial(self._pause, 0))
         elif controllers:
-            menu.addAction("Pause for an hour", partial(self._pause, 3600))
-            menu.addAction("Pause until resumed", partial(self._pause, math.inf))
-        recent = menu.addMenu("Recent changes")
+            menu.addAction(tr("Pause for an hour"), partial(self._pause, 3600))
+            menu.addAction(tr("Pause until resumed"), partial(self._pause, math.inf))
+        recent = menu.addMenu(tr("Recent changes"))
         changes = sorted(
             ((when, n, c, a) for c in controllers for n, (when, a) in enumerate(c.auto.recent)),
             key=lambda e: e[:2],
@@ -122,15 +124,18 @@ class Tray(QSystemTrayIcon):
             path = recent.fontMetrics().elidedText(
                 printable(paths_of(action)), Qt.TextElideMode.ElideMiddle, 360
             )
-            text = (
-                f"{path} ({OPS[action.op].word} in {controller.labels[action.side]}, "
-                f"{ago_text(when)})"
+            text = tr(
+                "{path} ({word} in {label}, {when})",
+                path=path,
+                word=OPS[action.op].word,
+                label=controller.labels[action.side],
+                when=ago_text(when),
             )
             recent.addAction(caption(text), partial(self.open_wanted.emit, controller))
         recent.setEnabled(bool(changes))
         menu.addSeparator()
-        menu.addAction("Open guisync", partial(self.open_wanted.emit, None))
-        menu.addAction("Quit", self.quit_wanted.emit)
+        menu.addAction(tr("Open guisync"), partial(self.open_wanted.emit, None))
+        menu.addAction(tr("Quit"), self.quit_wanted.emit)
 
     def _sync_all(self) -> None:
         for controller in self._controllers:

@@ -4,16 +4,18 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QSplitter, QTabWidget, QWidget
 
 from guisync.engine.undoing import actions_of
+from guisync.language import tr
 from guisync.planning.change import Action
 from guisync.planning.explain import summary_of_steps
 from guisync.store.runs import Run
 from guisync.ui import theme
 from guisync.ui.history.travels_tab import TravelsTab
 from guisync.ui.history.versions_tab import VersionsTab
+from guisync.ui.locale import date_text
 from guisync.ui.pair.controller import PairController
 from guisync.ui.table import Column, Table
 from guisync.ui.vocabulary import OPS, paths_of
-from guisync.ui.widgets import STRETCH, Label, button, column, date_text, row
+from guisync.ui.widgets import STRETCH, Label, button, column, row
 
 
 class RunsTab(QWidget):
@@ -21,20 +23,20 @@ class RunsTab(QWidget):
         super().__init__()
         self._controller = controller
         self.runs: Table[Run] = Table(
-            "Runs",
-            Column("When", lambda run: date_text(run.started), 26),
-            Column("What it did", _what_it_did),
+            tr("Runs"),
+            Column(tr("When"), lambda run: date_text(run.started), 26),
+            Column(tr("What it did"), _what_it_did),
         )
         self.runs.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.steps: Table[Action] = Table(
-            "Steps of the chosen run",
-            Column("Step", lambda a: OPS[a.op].word, 16, lambda a: theme.icon(*OPS[a.op][1:])),
-            Column("In", lambda action: controller.labels[action.side], 18),
-            Column("File", paths_of),
+            tr("Steps of the chosen run"),
+            Column(tr("Step"), lambda a: OPS[a.op].word, 16, lambda a: theme.icon(*OPS[a.op][1:])),
+            Column(tr("In"), lambda action: controller.labels[action.side], 18),
+            Column(tr("File"), paths_of),
         )
         self._hint = Label(role="quiet", wrap=True)
         self._undo = button(
-            "Undo this run", lambda: controller.undo_run(self.runs.chosen()[0].id), "undo"
+            tr("Undo this run"), lambda: controller.undo_run(self.runs.chosen()[0].id), "undo"
         )
         tables = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         tables.addWidget(self.runs)
@@ -48,9 +50,9 @@ class RunsTab(QWidget):
         def show(runs: list[Run]) -> None:
             self.runs.show_entries(runs)
             self._hint.setText(
-                "Undo takes the whole run back, and leaves alone whatever has changed since."
+                tr("Undo takes the whole run back, and leaves alone whatever has changed since.")
                 if runs
-                else "No run has changed anything yet."
+                else tr("No run has changed anything yet.")
             )
             self._show_steps()
             self.runs.selectRow(0)
@@ -70,8 +72,8 @@ class RunsTab(QWidget):
 
 
 def _what_it_did(run: Run) -> str:
-    text = "Cut short" if run.counts is None else summary_of_steps(run.counts)
-    return f"Undone: {text}" if run.undone else text
+    text = tr("Cut short") if run.counts is None else summary_of_steps(run.counts)
+    return tr("Undone: {text}", text=text) if run.undone else text
 
 
 class HistoryPage(QWidget):
@@ -87,12 +89,12 @@ class HistoryPage(QWidget):
         )
         self.travels_tab = TravelsTab(controller, self.question.emit)
         self.tabs = QTabWidget()
-        self.tabs.addTab(self.runs_tab, "Runs")
-        self.tabs.addTab(self.versions_tab, "Old versions")
-        self.tabs.addTab(self.travels_tab, "Travels")
+        self.tabs.addTab(self.runs_tab, tr("Runs"))
+        self.tabs.addTab(self.versions_tab, tr("Old versions"))
+        self.tabs.addTab(self.travels_tab, tr("Travels"))
         self.tabs.currentChanged.connect(self._load_tab)
         self.setLayout(
-            column(self.tabs, row(button("Back", self.closed.emit, "arrow-left"), STRETCH))
+            column(self.tabs, row(button(tr("Back"), self.closed.emit, "arrow-left"), STRETCH))
         )
 
     def load(self, path: str = "", *, travels: bool = False) -> None:

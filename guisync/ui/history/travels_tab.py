@@ -7,11 +7,13 @@ from PySide6.QtWidgets import QAbstractItemView, QWidget
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.engine.partners import Partner, forget_partner, other_partners, travels_of
+from guisync.language import tr
 from guisync.planning.model import Side
+from guisync.ui.locale import date_text
 from guisync.ui.notice import Answer
 from guisync.ui.pair.controller import PairController
 from guisync.ui.table import Column, Table
-from guisync.ui.widgets import Label, button, column, date_text, row, search_field
+from guisync.ui.widgets import Label, button, column, row, search_field
 from guisync.wording import quoted
 
 
@@ -19,24 +21,26 @@ class TravelsTab(QWidget):
     def __init__(self, controller: PairController, ask: Callable[[str, Answer], object]) -> None:
         super().__init__()
         self._controller, self._ask = controller, ask
-        self.search = search_field("A file's path in the folder, such as Work/report.odt")
-        self.trail: Table[str] = Table("Where the file has been", Column("Where it has been", str))
+        self.search = search_field(tr("A file's path in the folder, such as Work/report.odt"))
+        self.trail: Table[str] = Table(
+            tr("Where the file has been"), Column(tr("Where it has been"), str)
+        )
         self.partners: Table[tuple[Side, Partner]] = Table(
-            "Other partners",
-            Column("Also synced with", lambda found: found[1].name),
-            Column("Partner of", lambda found: controller.labels[found[0]], 20),
-            Column("Last seen", lambda found: date_text(found[1].met), 26),
+            tr("Other partners"),
+            Column(tr("Also synced with"), lambda found: found[1].name),
+            Column(tr("Partner of"), lambda found: controller.labels[found[0]], 20),
+            Column(tr("Last seen"), lambda found: date_text(found[1].met), 26),
         )
         self.partners.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         hint = Label(
-            "Deletions are remembered until every partner has them. Forget one that is lost.",
+            tr("Deletions are remembered until every partner has them. Forget one that is lost."),
             "quiet",
             wrap=True,
         )
-        self._forget = button("Forget…", self._confirm_forgetting)
+        self._forget = button(tr("Forget…"), self._confirm_forgetting)
         self.setLayout(
             column(
-                row(self.search, button("Look up", self.load)),
+                row(self.search, button(tr("Look up"), self.load)),
                 self.trail,
                 self.partners,
                 row(hint, self._forget, grow=hint),
@@ -58,7 +62,7 @@ class TravelsTab(QWidget):
 
         self._controller.connected(
             lambda connection, _: (
-                travels_of(connection, path) if path else [],
+                travels_of(connection, path, date_text) if path else [],
                 other_partners(connection),
             ),
             show,
@@ -71,10 +75,12 @@ class TravelsTab(QWidget):
         def forget(connection: Connection, _: Monitor) -> None:
             forget_partner(connection.replicas[side], partner.uuid)
 
-        text = (
-            f"Forget {quoted(partner.name)}? Should it turn up again, files that were deleted "
-            "meanwhile come back from it."
+        text = tr(
+            "Forget {name}? Should it turn up again, files that were deleted meanwhile come "
+            "back from it.",
+            name=quoted(partner.name),
         )
         self._ask(
-            text, ("Forget", lambda: self._controller.connected(forget, lambda _: self.load(), ""))
+            text,
+            (tr("Forget"), lambda: self._controller.connected(forget, lambda _: self.load(), "")),
         )

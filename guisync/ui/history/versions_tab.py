@@ -2,21 +2,22 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
 from guisync.engine.connection import Connection
 from guisync.engine.locations import is_remote
 from guisync.engine.monitor import Monitor
 from guisync.engine.old_versions import clear_old_versions, list_old_versions, restore
-from guisync.planning.model import SIDES, Side, parent_path
+from guisync.language import counted, tr
+from guisync.planning.model import SIDES, Side
 from guisync.replicas.protocol import OldVersion
+from guisync.ui.desktop.file_manager import reveal
+from guisync.ui.locale import date_text
 from guisync.ui.notice import Answer
 from guisync.ui.pair.controller import PairController
 from guisync.ui.table import Column, Table
-from guisync.ui.widgets import STRETCH, Label, button, column, date_text, row, search_field
-from guisync.wording import counted, printable, size_text
+from guisync.ui.widgets import STRETCH, Label, button, column, row, search_field
+from guisync.wording import listed, printable, size_text
 
 Version = tuple[Side, OldVersion]
 
@@ -26,19 +27,21 @@ class VersionsTab(QWidget):
         super().__init__()
         self._controller, self._ask = controller, ask
         self._versions: list[Version] = []
-        self.search = search_field("Search old versions")
+        self.search = search_field(tr("Search old versions"))
         self.table: Table[Version] = Table(
-            "Old versions",
-            Column("File", lambda v: v[1].path),
-            Column("From", lambda v: controller.labels[v[0]], 14),
-            Column("Last edited", lambda v: date_text(v[1].stat.mtime / 1e9), 23),
-            Column("Replaced or deleted", lambda v: date_text(v[1].replaced), 23),
-            Column("Size", lambda v: size_text(v[1].stat.size), 11),
+            tr("Old versions"),
+            Column(tr("File"), lambda v: v[1].path),
+            Column(tr("From"), lambda v: controller.labels[v[0]], 14),
+            Column(tr("Last edited"), lambda v: date_text(v[1].stat.mtime / 1e9), 23),
+            Column(tr("Replaced or deleted"), lambda v: date_text(v[1].replaced), 23),
+            Column(tr("Size"), lambda v: size_text(v[1].stat.size), 11),
         )
         self.usage = Label(role="quiet", wrap=True)
-        self._clear = button("Clear all…", self._confirm_clearing, "trash-can-outline")
-        self._reveal = button("Show in folder", self._show_in_folder, "folder-open-outline")
-        self._restore = button("Restore", self._restore_chosen, "restore")
+        self._clear = button(tr("Clear all…"), self._confirm_clearing, "trash-can-outline")
+        self._reveal = button(
+            tr("Show in file manager"), self._show_in_folder, "folder-open-outline"
+        )
+        self._restore = button(tr("Restore"), self._restore_chosen, "restore")
         buttons = row(self._clear, STRETCH, self._reveal, self._restore)
         self.setLayout(
             column(self.search, self.table, self.usage, buttons, margin=10, grow=self.table)
@@ -55,13 +58,20 @@ class VersionsTab(QWidget):
     def _show(self, versions: list[Version]) -> None:
         self._versions, options = versions, self._controller.pair.options
         used = (
-            f"{size_text(sum(v.stat.size for at, v in versions if at is side))} "
-            f"in {printable(label)}"
+            tr(
+                "{size} in {label}",
+                size=size_text(sum((v.stat.size for at, v in versions if at is side))),
+                label=printable(label),
+            )
             for side, label in zip(SIDES, self._controller.labels, strict=True)
         )
         self.usage.setText(
-            f"Old versions take up {' and '.join(used)}. They are kept for "
-            f"{counted(options.keep_days, 'day')}, up to {size_text(options.keep_bytes)} in each."
+            tr(
+                "Old versions take up {used}. They are kept for {days}, up to {size} in each.",
+                used=listed(used),
+                days=counted(options.keep_days, "{n} day", "{n} days"),
+                size=size_text(options.keep_bytes),
+            )
         )
         self._filter()
 
@@ -78,13 +88,14 @@ class VersionsTab(QWidget):
 
     def _show_in_folder(self) -> None:
         side, version = self.table.chosen()[0]
-        folder = f"{self._controller.pair.locations[side]}/{parent_path(version.kept_at)}"
-        QDesktopServices.openUrl(QUrl.fromLocalFile(folder))
+        reveal(self._controller.pair.locations[side], version.kept_at)
 
     def _restore_chosen(self) -> None:
         chosen = self.table.chosen()
         self._controller.run(
-            lambda connection, monitor: restore(connection, chosen, monitor), "Restore", "Restoring"
+            lambda connection, monitor: restore(connection, chosen, monitor),
+            tr("Restore"),
+            tr("Restoring"),
         )
 
     def _confirm_clearing(self) -> None:
@@ -92,11 +103,14 @@ class VersionsTab(QWidget):
             clear_old_versions(connection)
             return list_old_versions(connection)
 
-        text = (
-            f"Delete {counted(len(self._versions), 'old version')} for good? Runs that need them "
-            "can then not be undone."
+        text = tr(
+            "Delete {old_versions} for good? Runs that need them can then not be undone.",
+            old_versions=counted(len(self._versions), "{n} old version", "{n} old versions"),
         )
         self._ask(
             text,
-            ("Delete for good", lambda: self._controller.connected(clear, self._show, "Clearing")),
+            (
+                tr("Delete for good"),
+                lambda: self._controller.connected(clear, self._show, tr("Clearing")),
+            ),
         )

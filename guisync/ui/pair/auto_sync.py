@@ -11,9 +11,9 @@ from guisync.auto.keeper import Keeper, Standing
 from guisync.auto.schedule import POLLING
 from guisync.engine.home import Home
 from guisync.engine.unattended import Outcome
+from guisync.language import counted, tr
 from guisync.planning.change import Action
 from guisync.store.pairs import Pair
-from guisync.wording import counted
 
 
 class AutoSync(QObject):
@@ -79,13 +79,19 @@ class AutoSync(QObject):
         """What is waiting, and why."""
         standing = self.standing
         remarks = [
-            f"{counted(n, 'file')}: {why.partition('. ')[0].rstrip('.')}."
+            f"{counted(n, '{n} file', '{n} files')}: {why.partition('. ')[0].rstrip('.')}."
             for why, n in Counter(standing.waiting).most_common(3)
         ]
         if standing.polling_because:
-            remarks.append(f"{standing.polling_because}, so it is looked at every {POLLING:.0f} s.")
+            remarks.append(
+                tr(
+                    "{polling_because}, so it is looked at every {polling:.0f} s.",
+                    polling_because=standing.polling_because,
+                    polling=POLLING,
+                )
+            )
         if self._held and standing.unsynced:
-            remarks.append("Automatic sync waits while you look at the plan.")
+            remarks.append(tr("Automatic sync waits while you look at the plan."))
         return remarks
 
     def _take(self, keeper: Keeper, standing: Standing, outcome: Outcome | None) -> None:
@@ -97,10 +103,18 @@ class AutoSync(QObject):
             self.needs_person.emit(standing.trouble)
         elif outcome and now.conflicts > was.conflicts:
             self.needs_person.emit(
-                f"{counted(now.conflicts, 'conflict')} to settle. All else is synced."
+                tr(
+                    "{conflicts} to settle. All else is synced.",
+                    conflicts=counted(now.conflicts, "{n} conflict", "{n} conflicts"),
+                )
             )
         elif outcome and now.problems > was.problems:
-            self.needs_person.emit(f"{counted(now.problems, 'file')} could not be synced.")
+            self.needs_person.emit(
+                tr(
+                    "{files} could not be synced.",
+                    files=counted(now.problems, "{n} file", "{n} files"),
+                )
+            )
         if outcome:
             self.recent.extend((time.time(), action) for action in outcome.result.done[-20:])
             self.ran.emit(outcome)

@@ -19,6 +19,7 @@ from guisync.engine.syncing import sync
 from guisync.engine.travel import Proposal
 from guisync.engine.unattended import Outcome
 from guisync.errors import DifferentFolderError, FolderAwayError, GuisyncError, OutdatedPlanError
+from guisync.language import counted, number_text, tr
 from guisync.planning.edits import Edit, Skip
 from guisync.planning.options import CompareBy
 from guisync.planning.plan import Plan
@@ -29,7 +30,7 @@ from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import Look
 from guisync.ui.widgets import ago_text
 from guisync.ui.worker import Worker
-from guisync.wording import counted, printable, quoted
+from guisync.wording import listed, printable, quoted
 
 Result = TypeVar("Result")
 # A preview, and the edits that can be redone from there.
@@ -79,27 +80,39 @@ class PairController(QObject):
     def status(self) -> Look:
         state = self.pair.state
         if self.worker.monitor and self.worker.monitor.paused:
-            return Look("Paused", "pause-circle-outline", Tone.QUIET)
+            return Look(tr("Paused"), "pause-circle-outline", Tone.QUIET)
         if self.worker.title:
             return Look(f"{self.worker.title}…", "sync", Tone.RENAME)
         standing = self.auto.standing
         if standing.working:
-            return Look("Syncing…", "sync", Tone.RENAME)
+            return Look(tr("Syncing…"), "sync", Tone.RENAME)
         if self._away or standing.reason is Reason.AWAY:
-            return Look("Folder away", "folder-off-outline", Tone.QUIET)
+            return Look(tr("Folder away"), "folder-off-outline", Tone.QUIET)
         if standing.trouble:
-            return Look("Needs you", "alert-outline", Tone.WARNING)
+            return Look(tr("Needs you"), "alert-outline", Tone.WARNING)
         if state.conflicts:
-            return Look(counted(state.conflicts, "conflict"), "alert-outline", Tone.WARNING)
+            return Look(
+                counted(state.conflicts, "{n} conflict", "{n} conflicts"),
+                "alert-outline",
+                Tone.WARNING,
+            )
         if state.problems:
-            return Look(counted(state.problems, "problem"), "alert-circle-outline", Tone.DANGER)
+            return Look(
+                counted(state.problems, "{n} problem", "{n} problems"),
+                "alert-circle-outline",
+                Tone.DANGER,
+            )
         if standing.reason:
             return Look(standing.reason.value, "pause-circle-outline", Tone.QUIET)
         if state.pending:
-            return Look(f"{state.pending:,} to sync", "sync", Tone.RENAME)
+            return Look(
+                tr("{pending} to sync", pending=number_text(state.pending)), "sync", Tone.RENAME
+            )
         if state.synced_at is None:
-            return Look("Not synced yet", "circle-outline", Tone.QUIET)
-        return Look(f"Synced {ago_text(state.synced_at)}", "check-circle-outline", Tone.GOOD)
+            return Look(tr("Not synced yet"), "circle-outline", Tone.QUIET)
+        return Look(
+            tr("Synced {when}", when=ago_text(state.synced_at)), "check-circle-outline", Tone.GOOD
+        )
 
     def unplugging(self) -> str:
         """A sentence if the pair has a drive, nothing is using it, and all is flushed."""
@@ -108,7 +121,10 @@ class PairController(QObject):
             [] if busy else [printable(self.labels[side]) for side in travel.drive_sides(self.pair)]
         )
         return (
-            f"guisync is done with {' and '.join(drives)}: it is safe to eject and unplug."
+            tr(
+                "guisync is done with {drives}: it is safe to eject and unplug.",
+                drives=listed(drives),
+            )
             if drives
             else ""
         )
@@ -183,7 +199,7 @@ class PairController(QObject):
             if then:
                 then()
 
-        self.worker.submit(work, done, "Verifying" if verify else "Comparing")
+        self.worker.submit(work, done, tr("Verifying") if verify else tr("Comparing"))
 
     def sync(self, *, allow_mass_delete: bool = False) -> None:
         def work(monitor: Monitor) -> tuple[Report, Pair]:
@@ -193,7 +209,7 @@ class PairController(QObject):
                 connect(self.home, preview.pair, afresh=preview.afresh) as connection,
             ):
                 result = sync(connection, preview, monitor, allow_mass_delete=allow_mass_delete)
-                return Report(result, preview.plan, "Sync"), connection.pair
+                return Report(result, preview.plan, tr("Sync")), connection.pair
 
         def done(outcome: tuple[Report, Pair]) -> None:
             report, pair = outcome
@@ -203,7 +219,7 @@ class PairController(QObject):
             self._take_state(pair)
             self._show_report(report)
 
-        self.worker.submit(work, done, "Syncing")
+        self.worker.submit(work, done, tr("Syncing"))
 
     def retry(self) -> None:
         """Compare again, and sync at once if that asks for nothing but what was left undone."""
@@ -225,7 +241,7 @@ class PairController(QObject):
                 connection, undoing.find_run(self.home.runs(self.pair), run_id), monitor
             )
 
-        self.run(work, "Undo", "Undoing")
+        self.run(work, tr("Undo"), tr("Undoing"))
 
     def run(self, work: Callable[[Connection, Monitor], RunResult], name: str, title: str) -> None:
         """Submit a run that is not a sync, and show its result."""
@@ -247,7 +263,7 @@ class PairController(QObject):
 
     def _current_preview(self) -> Preview:
         if self.preview is None:
-            raise OutdatedPlanError("There is no plan at the moment.", "Compare first.")
+            raise OutdatedPlanError(tr("There is no plan at the moment."), tr("Compare first."))
         return self.preview
 
     def edit(self, edit: Edit, *more: Edit, then: Callable[[], object] | None = None) -> None:
@@ -336,7 +352,8 @@ class PairController(QObject):
         # After the comparison that saving sets off, which clears any notice.
         self.compared.connect(
             lambda: self.announced.emit(
-                f"Added to this pair's ignore rules: {added}", ("Undo", lambda: self.save(before))
+                tr("Added to this pair's ignore rules: {added}", added=added),
+                (tr("Undo"), lambda: self.save(before)),
             ),
             Qt.ConnectionType.SingleShotConnection,
         )

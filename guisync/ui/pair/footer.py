@@ -4,11 +4,12 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 
+from guisync.language import counted, number_text, tr
 from guisync.planning.totals import Totals
 from guisync.ui.pair.controller import PairController
 from guisync.ui.widgets import ElidedLabel, button, column, restyle, row
 from guisync.ui.worker import Worker
-from guisync.wording import counted, printable, size_text
+from guisync.wording import printable, size_text
 
 _BAR_STEPS = 1000
 
@@ -22,9 +23,9 @@ class ProgressPanel(QWidget):
         self.text = ElidedLabel()
         self._bar = QProgressBar(textVisible=False)
         self._bar.setFixedHeight(8)
-        self._bar.setAccessibleName("Progress")
-        self._pause = button("Pause", self._toggle_pause)
-        self._cancel = button("Cancel", worker.cancel)
+        self._bar.setAccessibleName(tr("Progress"))
+        self._pause = button(tr("Pause"), self._toggle_pause)
+        self._cancel = button(tr("Cancel"), worker.cancel)
         status = column(self.text, self._bar, spacing=4)
         self.setLayout(row(status, self._pause, self._cancel, grow=status))
         self._timer = QTimer(self, interval=100)
@@ -44,12 +45,18 @@ class ProgressPanel(QWidget):
             return
         self._timer.start()
         progress = monitor.progress()
-        phase = "Stopping" if monitor.cancelled else "Paused" if monitor.paused else progress.phase
+        phase = (
+            tr("Stopping")
+            if monitor.cancelled
+            else tr("Paused")
+            if monitor.paused
+            else progress.phase
+        )
         counting = progress.items or progress.total_items
         self.text.setText(f"{phase}: {progress.details()}" if counting else f"{phase}…")
         self._bar.setMaximum(0 if progress.fraction is None and not monitor.paused else _BAR_STEPS)
         self._bar.setValue(round((progress.fraction or 0) * _BAR_STEPS))
-        self._pause.setText("Resume" if monitor.paused else "Pause")
+        self._pause.setText(tr("Resume") if monitor.paused else tr("Pause"))
         for control in (self._pause, self._cancel):
             control.setEnabled(not monitor.cancelled)
 
@@ -61,11 +68,11 @@ class Footer(QStackedWidget):
         super().__init__()
         self._controller, self._sync_action = controller, sync
         self.totals = [ElidedLabel(), ElidedLabel()]
-        self._compare = button("Compare", compare.trigger)
+        self._compare = button(tr("Compare"), compare.trigger)
         self._resolve = button("", resolve.trigger)
-        self._sync = button("Sync", sync.trigger, role="primary")
-        self._compare.setToolTip("See what a sync would do. Changes nothing. (F5)")
-        self._sync.setToolTip("Carry out the plan. (Ctrl+Enter)")
+        self._sync = button(tr("Sync"), sync.trigger, role="primary")
+        self._compare.setToolTip(tr("See what a sync would do. Changes nothing. (F5)"))
+        self._sync.setToolTip(tr("Carry out the plan. (Ctrl+Enter)"))
         lines = column(*self.totals, spacing=2)
         self._idle, self.progress = QWidget(), ProgressPanel(controller.worker)
         self._idle.setLayout(row(lines, self._compare, self._resolve, self._sync, grow=lines))
@@ -79,10 +86,12 @@ class Footer(QStackedWidget):
             label = printable(self._controller.labels[side])
             line.setText(f"{label}: {_totals_text(preview.plan.totals[side])}" if preview else "")
         steps = preview.plan.step_count if preview else 0
-        self._sync.setText(f"Sync {steps:,}" if steps else "Sync")
+        self._sync.setText(tr("Sync {steps}", steps=number_text(steps)) if steps else tr("Sync"))
         self._sync.setEnabled(self._sync_action.isEnabled())
         conflicts = self._controller.pair.state.conflicts if preview else 0
-        self._resolve.setText(f"Settle {counted(conflicts, 'conflict')}")
+        self._resolve.setText(
+            tr("Settle {conflicts}", conflicts=counted(conflicts, "{n} conflict", "{n} conflicts"))
+        )
         self._resolve.setVisible(conflicts > 0)
         restyle(self._resolve, "role", "" if steps else "primary")
         # The one obvious next step.
@@ -90,12 +99,19 @@ class Footer(QStackedWidget):
 
 
 def _totals_text(totals: Totals) -> str:
-    spared = f" ({size_text(totals.bytes_spared)} spared)" if totals.bytes_spared else ""
+    renames, spared = (
+        counted(totals.renames, "{n} rename", "{n} renames"),
+        size_text(totals.bytes_spared),
+    )
     parts = {
-        counted(totals.renames, "rename") + spared: totals.renames,
-        f"{totals.copies:,} new": totals.copies,
-        counted(totals.updates, "update"): totals.updates,
-        counted(totals.deletes, "delete"): totals.deletes,
-        f"{size_text(totals.bytes_to_copy)} to copy": totals.bytes_to_copy,
+        (
+            tr("{renames} ({spared} spared)", renames=renames, spared=spared)
+            if totals.bytes_spared
+            else renames
+        ): totals.renames,
+        tr("{copies} new", copies=number_text(totals.copies)): totals.copies,
+        counted(totals.updates, "{n} update", "{n} updates"): totals.updates,
+        counted(totals.deletes, "{n} delete", "{n} deletes"): totals.deletes,
+        tr("{size} to copy", size=size_text(totals.bytes_to_copy)): totals.bytes_to_copy,
     }
-    return " · ".join(text for text, number in parts.items() if number) or "no changes"
+    return " · ".join(text for text, number in parts.items() if number) or tr("no changes")

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
+from guisync.language import tr
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController
 from guisync.ui.theme import Tone
@@ -46,7 +47,9 @@ class Header(QWidget):
         words = MODES[pair.options.mode]
         self.mode_button.setIcon(theme.icon(words.icon))
         self.mode_button.setText(
-            words.title + (", renames only" if pair.options.renames_only else "")
+            tr("{title}, renames only", title=words.title)
+            if pair.options.renames_only
+            else words.title
         )
         self.mode_button.setToolTip(tooltip(self._sentence(words.sentence)))
         self.mode_button.setEnabled(not self._controller.worker.title)
@@ -68,7 +71,7 @@ class Header(QWidget):
         ]
         entries.append(
             (
-                "Renames only",
+                tr("Renames only"),
                 options.renames_only,
                 replace(options, renames_only=not options.renames_only),
             )

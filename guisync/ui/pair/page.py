@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from guisync.engine.syncing import check_deletions
@@ -21,6 +21,7 @@ from guisync.errors import (
     MassDeleteError,
     StoppedError,
 )
+from guisync.language import counted, tr
 from guisync.planning.decision import Conflict
 from guisync.planning.options import Trigger
 from guisync.ui import theme
@@ -34,7 +35,7 @@ from guisync.ui.pairing.settings import SettingsPage
 from guisync.ui.plan.view import PlanView
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Placeholder, ago_text, column
-from guisync.wording import counted, quoted
+from guisync.wording import quoted, sentences
 
 if TYPE_CHECKING:
     from guisync.ui.resolver.page import ResolverPage
@@ -49,14 +50,14 @@ class PairPage(QWidget):
         self.controller = controller
         self._aside: QWidget | None = None  # settings or history, while one of them is open
         self._wants_focus = False
-        self._compare = self._action("&Compare", "F5", controller.compare)
-        self._sync = self._action("&Sync", "Ctrl+Return", controller.sync)
-        self._resolve = self._action("Settle con&flicts", "Ctrl+K", self._open_resolver)
+        self._compare = self._action(tr("&Compare"), "F5", controller.compare)
+        self._sync = self._action(tr("&Sync"), "Ctrl+Return", controller.sync)
+        self._resolve = self._action(tr("Settle con&flicts"), "Ctrl+K", self._open_resolver)
         self._resolver: ResolverPage | None = None
-        verify = self._action("&Verify all content", "Ctrl+F5", self._verify)
-        history = self._action("&History", "Ctrl+H", self._open_history, "history")
-        settings = self._action("Se&ttings", "Ctrl+,", self._open_settings, "cog-outline")
-        remove = self._action("&Remove pair…", "", self._confirm_removal)
+        verify = self._action(tr("&Verify all content"), "Ctrl+F5", self._verify)
+        history = self._action(tr("&History"), "Ctrl+H", self._open_history, "history")
+        settings = self._action(tr("Se&ttings"), "Ctrl+,", self._open_settings, "cog-outline")
+        remove = self._action(tr("&Remove pair…"), "", self._confirm_removal)
         self.menu_actions = [
             [self._compare, self._resolve, self._sync, verify],
             [history, settings, remove],
@@ -87,6 +88,14 @@ class PairPage(QWidget):
         self.plan_view.edit_actions.resolver_wanted.connect(self._open_resolver)
         self._edits_seen = controller.edits
         self._refresh()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.notice.isVisible():
+            self.notice.hide()
+        elif event.key() == Qt.Key.Key_Escape and self._aside:
+            self._close_aside()
+        else:
+            super().keyPressEvent(event)
 
     def _action(
         self, text: str, keys: str, respond: Callable[[], object], icon: str = ""
@@ -153,8 +162,8 @@ class PairPage(QWidget):
             show(
                 "check-circle-outline",
                 Tone.GOOD,
-                "In sync",
-                f"There is nothing to do. {controller.unplugging()}".strip(),
+                tr("In sync"),
+                sentences(tr("There is nothing to do."), controller.unplugging()),
             )
         elif controller.pair.options.trigger is not Trigger.HAND:
             status = controller.status()
@@ -167,15 +176,15 @@ class PairPage(QWidget):
                 status.icon,
                 status.tone,
                 status.word,
-                " ".join(filter(None, ["This pair syncs by itself.", *remarks])),
+                sentences(tr("This pair syncs by itself."), *remarks),
             )
         else:
-            last = f"Last synced {ago_text(synced_at)}. " if synced_at else ""
+            last = tr("Last synced {when}.", when=ago_text(synced_at)) if synced_at else ""
             show(
                 "folder-sync-outline",
                 Tone.QUIET,
-                "Ready to compare",
-                f"{last}Compare shows what a sync would do, and changes nothing.",
+                tr("Ready to compare"),
+                sentences(last, tr("Compare shows what a sync would do, and changes nothing.")),
             )
 
     def _after_compare(self) -> None:
@@ -197,16 +206,18 @@ class PairPage(QWidget):
         def conclude() -> None:
             preview = self.controller.preview
             if preview and (found := damaged(preview.plan)):
-                text = (
-                    f"{counted(len(found), 'file')} may be damaged. Nothing is repaired until you "
-                    "sync."
+                text = tr(
+                    "{files} may be damaged. Nothing is repaired until you sync.",
+                    files=counted(len(found), "{n} file", "{n} files"),
                 )
                 self.notice.tell(
-                    Tone.DANGER, text, ("Repair from the sound side", self.plan_view.choose_repairs)
+                    Tone.DANGER,
+                    text,
+                    (tr("Repair from the sound side"), self.plan_view.choose_repairs),
                 )
             else:
                 self.notice.tell(
-                    Tone.GOOD, "Every file that could be read was checked. No damage was found."
+                    Tone.GOOD, tr("Every file that could be read was checked. No damage was found.")
                 )
 
         self.controller.compare(verify=True, then=conclude)
@@ -225,13 +236,15 @@ class PairPage(QWidget):
         controller = self.controller
         answers: list[Answer] = []
         if isinstance(error, MassDeleteError):
-            answers = [("Delete them and sync", lambda: controller.sync(allow_mass_delete=True))]
+            answers = [
+                (tr("Delete them and sync"), lambda: controller.sync(allow_mass_delete=True))
+            ]
         elif isinstance(error, ChangedMeanwhileError) or (
             isinstance(error, StoppedError) and not self._aside
         ):
-            answers = [("Compare again", controller.compare)]
+            answers = [(tr("Compare again"), controller.compare)]
         if isinstance(error, DifferentFolderError):
-            answers.append(("Pair afresh", lambda: controller.compare(afresh=True)))
+            answers.append((tr("Pair afresh"), lambda: controller.compare(afresh=True)))
         self.notice.tell(
             Tone.WARNING if isinstance(error, EditRefusedError) else Tone.DANGER,
             str(error),
@@ -278,7 +291,7 @@ class PairPage(QWidget):
 
     def _after_resolving(self) -> None:
         self._close_aside()
-        self.notice.tell(Tone.GOOD, "Every conflict has a choice. Sync carries them out.")
+        self.notice.tell(Tone.GOOD, tr("Every conflict has a choice. Sync carries them out."))
 
     def _open_settings(self) -> None:
         self._open_aside(self.settings)
@@ -295,7 +308,7 @@ class PairPage(QWidget):
         return self._aside is not None or (preview is not None and preview.plan.step_count > 0)
 
     def _ask_about(self, proposal: Proposal) -> None:
-        answers = (("Accept", proposal.accepted), ("Keep my settings", proposal.declined))
+        answers = ((tr("Accept"), proposal.accepted), (tr("Keep my settings"), proposal.declined))
         self.notice.tell(
             Tone.WARNING,
             proposal.text,
@@ -303,10 +316,10 @@ class PairPage(QWidget):
         )
 
     def _confirm_removal(self) -> None:
-        text = (
-            f"Remove {quoted(self.controller.pair.name)} from the list? The files in both folders "
-            "stay as they are."
+        text = tr(
+            "Remove {name} from the list? The files in both folders stay as they are.",
+            name=quoted(self.controller.pair.name),
         )
         self.notice.tell(
-            Tone.WARNING, text, ("Remove", self.controller.remove), ("Keep", lambda: None)
+            Tone.WARNING, text, (tr("Remove"), self.controller.remove), (tr("Keep"), lambda: None)
         )

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
+from guisync.language import counted, tr
 from guisync.planning.change import Action, Change
 from guisync.planning.decision import Status
 from guisync.planning.explain import explain, summary_of_steps
-from guisync.planning.model import Op
+from guisync.planning.model import CREATIONS, Op
 from guisync.planning.plan import Plan
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController, Report
@@ -17,17 +18,17 @@ from guisync.ui.table import Column, Table
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look, paths_of
 from guisync.ui.widgets import Label, Picture, button, column, row
-from guisync.wording import counted, size_text
+from guisync.wording import size_text
 
-_DONE = Look("Done", "check", Tone.GOOD)
-_FAILED = Look("Failed", "close-circle-outline", Tone.DANGER)
-_NOT_TRIED = Look("Not tried", "minus-circle-outline", Tone.QUIET)
+_DONE = Look(tr("Done"), "check", Tone.GOOD)
+_FAILED = Look(tr("Failed"), "close-circle-outline", Tone.DANGER)
+_NOT_TRIED = Look(tr("Not tried"), "minus-circle-outline", Tone.QUIET)
 _LEFT = {
-    Status.CONFLICT: Look("Conflict", "alert-outline", Tone.WARNING),
-    Status.HELD: Look("Held back", "alert-circle-outline", Tone.DANGER),
-    Status.WAITING: Look("Waiting", "timer-sand", Tone.QUIET),
-    Status.SKIPPED: Look("Skipped", "debug-step-over", Tone.QUIET),
-    Status.UNTOUCHED: Look("Not synced", "minus-circle-outline", Tone.QUIET),
+    Status.CONFLICT: Look(tr("Conflict"), "alert-outline", Tone.WARNING),
+    Status.HELD: Look(tr("Held back"), "alert-circle-outline", Tone.DANGER),
+    Status.WAITING: Look(tr("Waiting"), "timer-sand", Tone.QUIET),
+    Status.SKIPPED: Look(tr("Skipped"), "debug-step-over", Tone.QUIET),
+    Status.UNTOUCHED: Look(tr("Not synced"), "minus-circle-outline", Tone.QUIET),
 }
 
 
@@ -59,17 +60,20 @@ class ReportView(QWidget):
         self._report: Report | None = None
         self._picture = Picture(40)
         self.title, self.summary = Label(role="title", wrap=True), Label(role="quiet", wrap=True)
-        self._retry = button("Retry", controller.retry, "refresh")
-        self._review = button("Review what is left", controller.compare)
-        self._undo = button("Undo this sync", self._undo_run, "undo")
+        self._retry = button(tr("Retry"), controller.retry, "refresh")
+        self._review = button(tr("Review what is left"), controller.compare)
+        self._undo = button(tr("Undo this sync"), self._undo_run, "undo")
         self.table: Table[Line] = Table(
-            "What was done and what was not",
+            tr("What was done and what was not"),
             Column(
-                "Result", lambda line: line.look.word, 15, lambda line: theme.icon(*line.look[1:])
+                tr("Result"),
+                lambda line: line.look.word,
+                15,
+                lambda line: theme.icon(*line.look[1:]),
             ),
-            Column("Step", self._step, 26),
-            Column("File", _path),
-            Column("Why not", self._why),
+            Column(tr("Step"), self._step, 26),
+            Column(tr("File"), _path),
+            Column(tr("Why not"), self._why),
         )
         self.detail = Label(wrap=True)
         self.table.selectionModel().currentChanged.connect(self._show_detail)
@@ -123,13 +127,20 @@ class ReportView(QWidget):
         if not isinstance(line.subject, Action):
             return ""
         op, label = line.subject.op, self._controller.labels[line.subject.side]
-        return f"{OPS[op].word} {'to' if op in (Op.COPY, Op.MKDIR) else 'in'} {label}"
+        step = OPS[op].word
+        return (
+            tr("{step} to {label}", step=step, label=label)
+            if op in CREATIONS
+            else tr("{step} in {label}", step=step, label=label)
+        )
 
     def _why(self, line: Line) -> str:
         plan: Plan | None = self._report.plan if self._report else None
         if plan and isinstance(line.subject, Change):
             return explain(plan, line.subject).full
-        return "The run ended before it came to this." if line.look is _NOT_TRIED else line.problem
+        return (
+            tr("The run ended before it came to this.") if line.look is _NOT_TRIED else line.problem
+        )
 
 
 def _path(line: Line) -> str:
@@ -140,38 +151,47 @@ def _verdict(report: Report, needs_you: bool, skipped: bool) -> Look:
     result = report.result
     if result.cancelled or result.stopped:
         return Look(
-            f"{report.title} {'stopped' if result.stopped else 'cancelled'}",
+            tr("{title} stopped", title=report.title)
+            if result.stopped
+            else tr("{title} cancelled", title=report.title),
             "stop-circle-outline",
             Tone.WARNING,
         )
     if result.failed:
         return Look(
-            f"{counted(len(result.failed), 'step')} could not be done",
+            tr(
+                "{steps} could not be done",
+                steps=counted(len(result.failed), "{n} step", "{n} steps"),
+            ),
             "alert-circle-outline",
             Tone.DANGER,
         )
     if needs_you:
-        return Look("Synced, but some files need you", "alert-outline", Tone.WARNING)
+        return Look(tr("Synced, but some files need you"), "alert-outline", Tone.WARNING)
     whole = report.plan and not skipped and not report.plan.comparison.options.renames_only
     return Look(
-        "In sync" if whole else f"{report.title} finished", "check-circle-outline", Tone.GOOD
+        tr("In sync") if whole else tr("{title} finished", title=report.title),
+        "check-circle-outline",
+        Tone.GOOD,
     )
 
 
 def _summary(report: Report) -> str:
     done = report.result.done
     steps = Counter([action.op for action in done])
-    parts = [f"Done: {summary_of_steps(steps)}." if done else "Nothing was changed."]
+    parts = [
+        tr("Done: {steps}.", steps=summary_of_steps(steps)) if done else tr("Nothing was changed.")
+    ]
     if copied := sum([action.size for action in done]):
-        parts.append(f"{size_text(copied)} copied.")
+        parts.append(tr("{size} copied.", size=size_text(copied)))
     if reused := report.result.bytes_spared_by_delta:
-        parts.append(f"{size_text(reused)} of that was there already, and not sent.")
+        parts.append(tr("{size} of that was there already, and not sent.", size=size_text(reused)))
     if (
         report.plan
         and report.result.complete
         and (spared := sum(t.bytes_spared for t in report.plan.totals))
     ):
-        parts.append(f"{size_text(spared)} spared by renames.")
+        parts.append(tr("{size} spared by renames.", size=size_text(spared)))
     if steps[Op.UPDATE] or steps[Op.DELETE]:
-        parts.append("What was replaced or deleted is kept under History.")
+        parts.append(tr("What was replaced or deleted is kept under History."))
     return " ".join(parts)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QSpinBox, QWidget
 
 from guisync.engine.locations import labels_for
+from guisync.language import tr
 from guisync.planning.options import CompareBy, Options, Policy
 from guisync.store.pairs import Pair
 from guisync.ui.widgets import STRETCH, Label, row
@@ -12,19 +13,19 @@ from guisync.wording import printable
 
 _GB = 10**9
 _POLICIES = {
-    Policy.ASK: "Ask me, and touch neither side",
-    Policy.A: "{a} wins",
-    Policy.B: "{b} wins",
-    Policy.NEWER: "The newer file wins",
-    Policy.OLDER: "The older file wins",
-    Policy.LARGER: "The larger file wins",
-    Policy.SMALLER: "The smaller file wins",
-    Policy.KEEP_BOTH: "Keep both",
+    Policy.ASK: tr("Ask me, and touch neither side"),
+    Policy.A: tr("{a} wins"),
+    Policy.B: tr("{b} wins"),
+    Policy.NEWER: tr("The newer file wins"),
+    Policy.OLDER: tr("The older file wins"),
+    Policy.LARGER: tr("The larger file wins"),
+    Policy.SMALLER: tr("The smaller file wins"),
+    Policy.KEEP_BOTH: tr("Keep both"),
 }
 _COMPARISONS = {
-    CompareBy.QUICK: "Size and date, and content where in doubt",
-    CompareBy.SIZE: "Size alone (misses edits that keep the size)",
-    CompareBy.CONTENT: "Content (reads every file, every time)",
+    CompareBy.QUICK: tr("Size and date, and content where in doubt"),
+    CompareBy.SIZE: tr("Size alone (misses edits that keep the size)"),
+    CompareBy.CONTENT: tr("Content (reads every file, every time)"),
 }
 
 
@@ -33,28 +34,34 @@ class AdvancedTab(QWidget):
         super().__init__()
         self.policy, self.comparison = QComboBox(), QComboBox()
         self.keep_loser = QCheckBox(
-            "Keep the version that loses beside the winner, under a tagged name"
+            tr("Keep the version that loses beside the winner, under a tagged name")
         )
         self.merge_text = QCheckBox(
-            "First merge text files whose edits do not overlap, without asking"
+            tr("First merge text files whose edits do not overlap, without asking")
         )
-        self.days = QSpinBox(minimum=1, maximum=36500, suffix=" days")
-        self.size_limit = QSpinBox(minimum=1, maximum=1_000_000, suffix=" GB")
-        self.days.setAccessibleName("Days to keep old versions")
-        self.size_limit.setAccessibleName("Space for old versions")
+        self.days = QSpinBox(minimum=1, maximum=36500, suffix=tr(" days"))
+        self.size_limit = QSpinBox(minimum=1, maximum=1_000_000, suffix=tr(" GB"))
+        self.days.setAccessibleName(tr("Days to keep old versions"))
+        self.size_limit.setAccessibleName(tr("Space for old versions"))
         self.comparison.addItems(list(_COMPARISONS.values()))
         form = QFormLayout(self)
         form.setContentsMargins(12, 16, 12, 12)
         form.setVerticalSpacing(12)
-        form.addRow("In a conflict", self.policy)
+        form.addRow(tr("In a conflict"), self.policy)
         form.addRow("", self.keep_loser)
         form.addRow("", self.merge_text)
-        form.addRow("Compare by", self.comparison)
+        form.addRow(tr("Compare by"), self.comparison)
         form.addRow(
-            "Keep old versions for",
-            row(self.days, Label("and up to"), self.size_limit, Label("in each folder"), STRETCH),
+            tr("Keep old versions for"),
+            row(
+                self.days,
+                Label(tr("and up to")),
+                self.size_limit,
+                Label(tr("in each folder")),
+                STRETCH,
+            ),
         )
-        form.addRow("", Label("Those of the last three runs are always kept.", "quiet"))
+        form.addRow("", Label(tr("Those of the last three runs are always kept."), "quiet"))
 
     def load(self, pair: Pair) -> None:
         options, (a, b) = pair.options, map(printable, labels_for(pair.locations))

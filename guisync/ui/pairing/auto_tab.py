@@ -4,16 +4,17 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QRadioButton, QSpinBox, QWidget
 
+from guisync.language import tr
 from guisync.planning.options import Options, Trigger
 from guisync.store.pairs import Pair
 from guisync.ui.widgets import STRETCH, Label, column, row
 
 _MB = 10**6
 _TRIGGERS = {
-    Trigger.HAND: "Only when I say so",
-    Trigger.CHANGE: "Whenever something changes",
-    Trigger.TIMER: "On a timer, every",
-    Trigger.DRIVE: "When the drive is plugged in",
+    Trigger.HAND: tr("Only when I say so"),
+    Trigger.CHANGE: tr("Whenever something changes"),
+    Trigger.TIMER: tr("On a timer, every"),
+    Trigger.DRIVE: tr("When the drive is plugged in"),
 }
 
 
@@ -21,18 +22,20 @@ class AutoTab(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.triggers = {trigger: QRadioButton(text) for trigger, text in _TRIGGERS.items()}
-        self.minutes = QSpinBox(minimum=1, maximum=10_080, suffix=" minutes")
-        self.speed = QSpinBox(minimum=0, maximum=10_000, suffix=" MB/s")
-        self.speed.setSpecialValueText("no limit")
-        self.minutes.setAccessibleName("Minutes between syncs")
-        self.speed.setAccessibleName("Speed limit")
+        self.minutes = QSpinBox(minimum=1, maximum=10_080, suffix=tr(" minutes"))
+        self.speed = QSpinBox(minimum=0, maximum=10_000, suffix=tr(" MB/s"))
+        self.speed.setSpecialValueText(tr("no limit"))
+        self.minutes.setAccessibleName(tr("Minutes between syncs"))
+        self.speed.setAccessibleName(tr("Speed limit"))
         self.guard = QCheckBox(
-            "While a file is being edited, make its copy on the other side read-only"
+            tr("While a file is being edited, make its copy on the other side read-only")
         )
         about = Label(
-            "Automatic runs go on while guisync is in the tray. They leave conflicts and skipped "
-            "rows for you, and stop to ask before deleting most files. On battery, only "
-            "small changes are synced.",
+            tr(
+                "Automatic runs go on while guisync is in the tray. They leave conflicts and "
+                "skipped rows for you, and stop to ask before deleting most files. On "
+                "battery, only small changes are synced."
+            ),
             "quiet",
             wrap=True,
         )
@@ -40,10 +43,10 @@ class AutoTab(QWidget):
             row(choice, *([self.minutes] * (trigger is Trigger.TIMER)), STRETCH)
             for trigger, choice in self.triggers.items()
         )
-        speed = row(Label("Speed of automatic runs"), self.speed, STRETCH)
+        speed = row(Label(tr("Speed of automatic runs")), self.speed, STRETCH)
         self.setLayout(
             column(
-                Label("Sync this pair", "strong"),
+                Label(tr("Sync this pair"), "strong"),
                 *when,
                 about,
                 speed,

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QRadioButton, Q
 
 from guisync.engine.home import Home
 from guisync.engine.locations import labels_for, suggested_name
+from guisync.language import tr
 from guisync.planning.options import Mode
 from guisync.store.pairs import Pair
 from guisync.ui import theme
@@ -22,19 +23,19 @@ class Basics(QWidget):
     def __init__(self, home: Home) -> None:
         super().__init__()
         first, second = self.pickers = (
-            FolderPicker(home, "First folder"),
-            FolderPicker(home, "Second folder"),
+            FolderPicker(home, tr("First folder")),
+            FolderPicker(home, tr("Second folder")),
         )
         swap = QToolButton(autoRaise=True)
-        swap.setToolTip("Swap the two folders")
+        swap.setToolTip(tr("Swap the two folders"))
         swap.setAccessibleName(swap.toolTip())
         swap.setIcon(theme.icon("swap-horizontal"))
         swap.clicked.connect(self._swap)
         self.modes = {mode: QRadioButton(words.title) for mode, words in MODES.items()}
         self._sentences = {mode: Label(role="quiet", wrap=True) for mode in MODES}
-        self.renames_only = QCheckBox("Renames only")
+        self.renames_only = QCheckBox(tr("Renames only"))
         self.name = QLineEdit(maxLength=100)
-        self.name.setAccessibleName("Name of the pair")
+        self.name.setAccessibleName(tr("Name of the pair"))
 
         grid = QGridLayout()
         grid.setColumnStretch(1, 1)
@@ -45,11 +46,13 @@ class Basics(QWidget):
             (
                 self.renames_only,
                 Label(
-                    "Only moves and renames files. Copies and deletes nothing.", "quiet", wrap=True
+                    tr("Only moves and renames files. Copies and deletes nothing."),
+                    "quiet",
+                    wrap=True,
                 ),
             )
         )
-        lines.append((Label("Name"), self.name))
+        lines.append((Label(tr("Name")), self.name))
         for number, (left, right) in enumerate(lines):
             grid.addWidget(left, number, 0)
             grid.addWidget(right, number, 1)
@@ -87,11 +90,11 @@ class Basics(QWidget):
         a, b = (
             map(quoted, labels_for(paths))
             if self.complete
-            else ("the first folder", "the second folder")
+            else (tr("the first folder"), tr("the second folder"))
         )
         for mode, label in self._sentences.items():
             label.setText(MODES[mode].sentence.format(a=a, b=b))
         self.name.setPlaceholderText(
-            suggested_name(paths) if any(paths) else "Photos, for instance"
+            suggested_name(paths) if any(paths) else tr("Photos, for instance")
         )
         self.changed.emit()

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFileDialog, QFrame, QLineEdit
 
 from guisync.engine.home import Home
 from guisync.engine.locations import is_remote
+from guisync.language import tr
 from guisync.ui.pairing.remote_dialog import CloudDialog, RemoteDialog, SshDialog
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import place_icon
@@ -28,15 +29,15 @@ class FolderPicker(QFrame):
         self.setAcceptDrops(True)
         self._title, self._path = title, ""
         self._picture = Picture(36)
-        self.field = QLineEdit(placeholderText="Drop a folder here, or type its path")
+        self.field = QLineEdit(placeholderText=tr("Drop a folder here, or type its path"))
         self.field.setAcceptDrops(False)
         self.field.setAccessibleName(title)
         self.field.textEdited.connect(self._take)
-        self.choose_button = button("This computer…", self._choose)
+        self.choose_button = button(tr("This computer…"), self._choose)
         places = (
             self.choose_button,
-            button("SSH…", lambda: self._browse(SshDialog(home, self))),
-            button("Cloud…", lambda: self._browse(CloudDialog(home, self))),
+            button(tr("SSH…"), lambda: self._browse(SshDialog(home, self))),
+            button(tr("Cloud…"), lambda: self._browse(CloudDialog(home, self))),
         )
         for place in places:
             place.setAccessibleName(f"{title}: {place.text()}")
@@ -66,7 +67,7 @@ class FolderPicker(QFrame):
 
     def _choose(self) -> None:
         start = self._path if self._path and not is_remote(self._path) else QDir.homePath()
-        dialog = QFileDialog(self, f"Choose the {self._title.lower()}", start)
+        dialog = QFileDialog(self, self._title, start)
         dialog.setFileMode(QFileDialog.FileMode.Directory)
         dialog.setOption(QFileDialog.Option.ShowDirsOnly)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

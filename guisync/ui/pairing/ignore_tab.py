@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 
 from guisync.engine.home import Home
 from guisync.engine.locations import subfolders
+from guisync.language import tr
 from guisync.planning.model import join_path, parent_path
 from guisync.planning.options import Options
 from guisync.replicas.ignore import IGNORE_FILE, LITTER, IgnoreRules, literal_pattern
@@ -42,25 +43,33 @@ class IgnoreTab(QWidget):
         self._generation = 0  # tells a listing that arrives after the next `load`
         self.folders = QTreeWidget()
         self.folders.setHeaderHidden(True)
-        self.folders.setAccessibleName("Folders to sync")
+        self.folders.setAccessibleName(tr("Folders to sync"))
         self.patterns = QPlainTextEdit(
-            tabChangesFocus=True, placeholderText="For instance:\n*.tmp\n/Downloads/\nnode_modules/"
+            tabChangesFocus=True,
+            placeholderText=tr("For instance:\n*.tmp\n/Downloads/\nnode_modules/"),
         )
-        self.patterns.setAccessibleName("Patterns to ignore")
-        self.gitignore = QCheckBox("Obey .gitignore files too")
-        self.litter = QCheckBox("Ignore system and editor litter")
-        left = column(Label("Folders to sync", "strong"), self.folders)
+        self.patterns.setAccessibleName(tr("Patterns to ignore"))
+        self.gitignore = QCheckBox(tr("Obey .gitignore files too"))
+        self.litter = QCheckBox(tr("Ignore system and editor litter"))
+        left = column(Label(tr("Folders to sync"), "strong"), self.folders)
         right = column(
-            Label("Patterns to ignore, one to a line, as in .gitignore", "strong"), self.patterns
+            Label(tr("Patterns to ignore, one to a line, as in .gitignore"), "strong"),
+            self.patterns,
         )
         about = Label(
-            f"Ignored files are left alone on both sides. A {IGNORE_FILE} file at the top of "
-            "either folder counts too.",
+            tr(
+                "Ignored files are left alone on both sides. A {ignore_file} file at the top "
+                "of either folder counts too.",
+                ignore_file=IGNORE_FILE,
+            ),
             "quiet",
             wrap=True,
         )
         litter = Label(
-            f"{'   '.join(LITTER)}\nTo sync one of these, add it as a pattern with ! in front.",
+            tr(
+                "{litter}\nTo sync one of these, add it as a pattern with ! in front.",
+                litter="   ".join(LITTER),
+            ),
             "quiet",
             wrap=True,
         )

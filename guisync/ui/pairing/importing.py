@@ -5,11 +5,13 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from guisync.engine.home import Home
 from guisync.errors import GuisyncError
+from guisync.language import counted, tr
 from guisync.store.pairs import Pair
 from guisync.ui.desktop.text_dialog import TextDialog
-from guisync.wording import counted, printable
+from guisync.ui.vocabulary import MODES
+from guisync.wording import listed, printable
 
-_KINDS = "FreeFileSync jobs and Unison profiles (*.ffs_gui *.ffs_batch *.prf)"
+_KINDS = tr("FreeFileSync jobs and Unison profiles") + " (*.ffs_gui *.ffs_batch *.prf)"
 
 
 class Importing(QObject):
@@ -21,7 +23,7 @@ class Importing(QObject):
         self._home, self._window = home, window
 
     def start(self) -> None:
-        dialog = QFileDialog(self._window, "Import pairs", QDir.homePath(), _KINDS)
+        dialog = QFileDialog(self._window, tr("Import pairs"), QDir.homePath(), _KINDS)
         dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
         dialog.setFilter(dialog.filter() | QDir.Filter.Hidden)  # profiles are in ~/.unison
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -39,9 +41,12 @@ class Importing(QObject):
         for pair in pairs:
             self.added.emit(pair)
         lines = [
-            printable(f"{p.name} ({p.options.mode}): {' and '.join(p.locations)}") for p in pairs
+            printable(f"{p.name} ({MODES[p.options.mode].title}): {listed(p.locations)}")
+            for p in pairs
         ]
-        lines += ["", "Not carried over:", *(f"• {line}" for line in left_out)] if left_out else []
-        sentence = "Nothing has been synced. Compare each pair, and look at its plan first."
-        title = f"{counted(len(pairs), 'pair')} imported"
+        lines += (
+            ["", tr("Not carried over:"), *(f"• {line}" for line in left_out)] if left_out else []
+        )
+        sentence = tr("Nothing has been synced. Compare each pair, and look at its plan first.")
+        title = tr("{pairs} imported", pairs=counted(len(pairs), "{n} pair", "{n} pairs"))
         TextDialog(self._window, title, sentence, "\n".join(lines).strip()).open()

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 from guisync.engine.home import Home
 from guisync.engine.locations import check_present
 from guisync.engine.monitor import Monitor
+from guisync.language import tr
 from guisync.store.pairs import Pair
 from guisync.ui.notice import Notice
 from guisync.ui.pairing.basics import Basics
@@ -27,17 +28,19 @@ class NewPairPage(QWidget):
         self._worker = Worker(self)
         self._title, self.basics, self.notice = Label(role="title"), Basics(home), Notice()
         invitation = Label(
-            "Choose two folders to keep in step. You will see what is going to happen "
-            "before anything is changed.",
+            tr(
+                "Choose two folders to keep in step. You will see what is going to happen "
+                "before anything is changed."
+            ),
             "quiet",
             wrap=True,
         )
-        self._cancel = button("Cancel", self.cancelled.emit)
-        self._create = button("Pair and compare", self._submit, role="primary")
+        self._cancel = button(tr("Cancel"), self.cancelled.emit)
+        self._create = button(tr("Pair and compare"), self._submit, role="primary")
         form = QWidget(maximumWidth=110 * self.fontMetrics().horizontalAdvance("x"))
         heading = column(self._title, invitation, spacing=4)
         buttons = row(
-            button("Import from FreeFileSync or Unison…", self.import_wanted.emit),
+            button(tr("Import from FreeFileSync or Unison…"), self.import_wanted.emit),
             STRETCH,
             self._cancel,
             self._create,
@@ -56,11 +59,11 @@ class NewPairPage(QWidget):
         """An `offer` from a drive lacks only the folder on this computer."""
         self._pair = offer or _BLANK
         title = (
-            f"Pair with {quoted(offer.name)}"
+            tr("Pair with {name}", name=quoted(offer.name))
             if offer
-            else "Welcome to guisync"
+            else tr("Welcome to guisync")
             if first
-            else "Add a pair"
+            else tr("Add a pair")
         )
         self._title.setText(title)
         self._cancel.setVisible(not first)

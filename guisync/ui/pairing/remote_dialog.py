@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QListWidget, QListW
 from guisync.engine import locations
 from guisync.engine.home import Home
 from guisync.errors import GuisyncError
+from guisync.language import tr
 from guisync.planning.model import join_path, parent_path
 from guisync.ui import theme
 from guisync.ui.notice import Notice
@@ -39,11 +40,13 @@ class RemoteDialog(QDialog):
         self._names: list[str] = []
         self._worker, self.notice = Worker(self), Notice()
         self._here, self.folders = ElidedLabel(role="strong"), QListWidget()
-        self.folders.setAccessibleName("Folders")
-        self._connect = button("Connect", self._start)
+        self.folders.setAccessibleName(tr("Folders"))
+        self._connect = button(tr("Connect"), self._start)
         self._connect.setDefault(True)
-        self._up = button("Up", lambda: self._go(self._top, parent_path(self._path)), "arrow-up")
-        self._take = button("Use this folder", self._accept, role="primary")
+        self._up = button(
+            tr("Up"), lambda: self._go(self._top, parent_path(self._path)), "arrow-up"
+        )
+        self._take = button(tr("Use this folder"), self._accept, role="primary")
         self._status = Label(role="quiet")
         self.setLayout(
             column(
@@ -52,7 +55,7 @@ class RemoteDialog(QDialog):
                 self.notice,
                 row(self._up, self._here, grow=self._here),
                 self.folders,
-                row(self._status, STRETCH, button("Cancel", self.reject), self._take),
+                row(self._status, STRETCH, button(tr("Cancel"), self.reject), self._take),
                 margin=16,
             )
         )
@@ -93,7 +96,7 @@ class RemoteDialog(QDialog):
         busy = self._worker.busy
         ready = bool(self._top) and not busy
         self._here.setText(printable(self._location) if self._top else "")
-        self._status.setText("Connecting…" if busy else "Connected" if ready else "")
+        self._status.setText(tr("Connecting…") if busy else tr("Connected") if ready else "")
         self._connect.setEnabled(not busy)
         self._up.setEnabled(ready and bool(self._path))
         self._take.setEnabled(ready)
@@ -115,13 +118,13 @@ class RemoteDialog(QDialog):
 class SshDialog(RemoteDialog):
     def __init__(self, home: Home, parent: QWidget) -> None:
         self.address = QLineEdit(placeholderText="user@host")
-        self.address.setAccessibleName("Address")
-        hint = (
-            "guisync must be installed on the other machine too. Your ssh settings and keys are "
-            "used. To start outside the home folder, write user@host:22/srv."
+        self.address.setAccessibleName(tr("Address"))
+        hint = tr(
+            "guisync must be installed on the other machine too. Your ssh settings and keys "
+            "are used. To start outside the home folder, write user@host:22/srv."
         )
         super().__init__(
-            home, parent, "A folder over SSH", hint, self.address, self._top_of_address
+            home, parent, tr("A folder over SSH"), hint, self.address, self._top_of_address
         )
         self.address.setFocus()
 
@@ -133,12 +136,12 @@ class SshDialog(RemoteDialog):
 class CloudDialog(RemoteDialog):
     def __init__(self, home: Home, parent: QWidget) -> None:
         self.remotes = QComboBox()
-        self.remotes.setAccessibleName("Remote")
-        hint = "These are the remotes that you have set up with “rclone config”."
+        self.remotes.setAccessibleName(tr("Remote"))
+        hint = tr("These are the remotes that you have set up with “rclone config”.")
         super().__init__(
             home,
             parent,
-            "A folder in the cloud",
+            tr("A folder in the cloud"),
             hint,
             self.remotes,
             lambda: f"rclone:{self.remotes.currentText()}:",
@@ -150,6 +153,7 @@ class CloudDialog(RemoteDialog):
         if not names:
             self.notice.complain(
                 GuisyncError(
-                    "rclone has no remotes yet.", "Run “rclone config” in a terminal to add one."
+                    tr("rclone has no remotes yet."),
+                    tr("Run “rclone config” in a terminal to add one."),
                 )
             )

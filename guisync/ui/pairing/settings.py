@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from guisync.language import tr
 from guisync.ui.pair.controller import PairController
 from guisync.ui.pairing.advanced_tab import AdvancedTab
 from guisync.ui.pairing.auto_tab import AutoTab
@@ -29,14 +30,14 @@ class SettingsPage(QWidget):
         folders = QWidget()
         folders.setLayout(column(self.basics, STRETCH, margin=12))
         self.tabs = QTabWidget()
-        self.tabs.addTab(folders, "Folders and mode")
-        self.tabs.addTab(self.auto, "Automatic sync")
-        self.tabs.addTab(self.ignore, "What to ignore")
-        self.tabs.addTab(self.advanced, "More options")
-        remove = button("Remove pair…", self.removal_wanted.emit, "trash-can-outline")
-        save = button("Save", self._save, role="primary")
+        self.tabs.addTab(folders, tr("Folders and mode"))
+        self.tabs.addTab(self.auto, tr("Automatic sync"))
+        self.tabs.addTab(self.ignore, tr("What to ignore"))
+        self.tabs.addTab(self.advanced, tr("More options"))
+        remove = button(tr("Remove pair…"), self.removal_wanted.emit, "trash-can-outline")
+        save = button(tr("Save"), self._save, role="primary")
         self.setLayout(
-            column(self.tabs, row(remove, STRETCH, button("Cancel", self.closed.emit), save))
+            column(self.tabs, row(remove, STRETCH, button(tr("Cancel"), self.closed.emit), save))
         )
         self.basics.changed.connect(lambda: save.setEnabled(self.basics.complete))
 

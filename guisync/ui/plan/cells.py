@@ -2,13 +2,14 @@
 
 from enum import IntEnum
 
+from guisync.language import counted, tr
 from guisync.planning.change import Change
 from guisync.planning.decision import Choice, Status
 from guisync.planning.model import CREATIONS, REMOVALS, Kind, Node, Op, Side
 from guisync.planning.plan import Plan
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look
-from guisync.wording import counted, printable
+from guisync.wording import listed, printable
 
 
 class PlanColumn(IntEnum):
@@ -21,12 +22,12 @@ class PlanColumn(IntEnum):
 
 SIDE_OF = {PlanColumn.A: Side.A, PlanColumn.B: Side.B}
 _STOPPED = {
-    Status.CONFLICT: Look("conflict", "alert-outline", Tone.WARNING),
-    Status.HELD: Look("held back", "alert-circle-outline", Tone.DANGER),
-    Status.WAITING: Look("waits", "timer-sand", Tone.QUIET),
-    Status.SKIPPED: Look("skipped", "debug-step-over", Tone.QUIET),
-    Status.LEFT_OUT: Look("left out", "minus-circle-outline", Tone.QUIET),
-    Status.UNTOUCHED: Look("not synced", "minus-circle-outline", Tone.QUIET),
+    Status.CONFLICT: Look(tr("conflict"), "alert-outline", Tone.WARNING),
+    Status.HELD: Look(tr("held back"), "alert-circle-outline", Tone.DANGER),
+    Status.WAITING: Look(tr("waits"), "timer-sand", Tone.QUIET),
+    Status.SKIPPED: Look(tr("skipped"), "debug-step-over", Tone.QUIET),
+    Status.LEFT_OUT: Look(tr("left out"), "minus-circle-outline", Tone.QUIET),
+    Status.UNTOUCHED: Look(tr("not synced"), "minus-circle-outline", Tone.QUIET),
 }
 KIND_ICONS = {Kind.FOLDER: "folder-outline", Kind.LINK: "link-variant", Kind.FILE: "file-outline"}
 
@@ -35,11 +36,11 @@ def action_look(change: Change) -> Look:
     if change.status is not Status.READY:
         return _STOPPED[change.status]
     if change.conflict and change.leads_conflict and change.conflict.choice is Choice.BOTH:
-        return Look("keep both", "content-duplicate", Tone.GOOD)
+        return Look(tr("keep both"), "content-duplicate", Tone.GOOD)
     if change.decision.merged is not None:
-        return Look("← merge →", "call-merge", Tone.GOOD)
+        return Look("← " + tr("merge") + " →", "call-merge", Tone.GOOD)
     if not change.actions:
-        return Look("settled", "check", Tone.GOOD)
+        return Look(tr("settled"), "check", Tone.GOOD)
     lead = OPS[(change.move or change.actions[0]).op]
     words = " + ".join(
         dict.fromkeys(
@@ -59,7 +60,9 @@ def name_text(change: Change, side: Side) -> str:
     inside_parent_row = change.parent and change.parent.nodes[side] is node.parent
     text = printable(node.name if inside_parent_row else node.path)
     return (
-        f"{text}  ({counted(node.extent()[0], 'file')})" if node.children or node.summary else text
+        f"{text}  ({counted(node.extent()[0], '{n} file', '{n} files')})"
+        if node.children or node.summary
+        else text
     )
 
 
@@ -86,14 +89,18 @@ def fate(plan: Plan, change: Change, side: Side) -> str:
     phrases = []
     for action in actions:
         if action.op in CREATIONS:
-            phrases.append(f"created as {printable(action.path)}")
+            phrases.append(tr("created as {path}", path=printable(action.path)))
         elif action.op in REMOVALS:
-            phrases.append("deleted, and kept among the old versions")
+            phrases.append(tr("deleted, and kept among the old versions"))
         elif action.op is Op.MOVE:
-            phrases.append(f"renamed to {printable(action.path)}")
+            phrases.append(tr("renamed to {path}", path=printable(action.path)))
         elif action.op is Op.UPDATE:
             merged = change.decision.merged is not None
-            phrases.append(f"replaced by the {'merged' if merged else 'other'} version")
+            phrases.append(
+                tr("replaced by the merged version")
+                if merged
+                else tr("replaced by the other version")
+            )
         else:
-            phrases.append("given the other's permissions")
-    return f"Will be {' and '.join(phrases)}" if phrases else ""
+            phrases.append(tr("given the other's permissions"))
+    return tr("Will be {phrases}", phrases=listed(phrases)) if phrases else ""

@@ -4,15 +4,19 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
+from guisync.language import counted, tr
 from guisync.planning.change import Change
 from guisync.planning.explain import explain
 from guisync.planning.model import SIDES, Kind, Node, Side
 from guisync.planning.plan import Plan
+from guisync.ui.locale import date_text
 from guisync.ui.plan import cells
-from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, date_text, row
-from guisync.wording import counted, printable, size_text
+from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, row
+from guisync.wording import printable, size_text
 
-_HINT = "Select a row to see both sides. To make a match, drag a new file onto one that vanished."
+_HINT = tr(
+    "Select a row to see both sides. To make a match, drag a new file onto one that vanished."
+)
 
 
 class SideFacts(QWidget):
@@ -32,7 +36,7 @@ class SideFacts(QWidget):
             name = f"{label}: {printable(node.path)}" if node else label
             texts = (
                 name,
-                facts_about(node) if node else "Not here",
+                facts_about(node) if node else tr("Not here"),
                 cells.fate(plan, change, side),
             )
         for line, text in zip((self.name, self.facts, self.fate), texts, strict=True):
@@ -41,12 +45,16 @@ class SideFacts(QWidget):
 
 def facts_about(node: Node) -> str:
     if node.kind.opaque:
-        return "Cannot be synced"
+        return tr("Cannot be synced")
     if node.kind is Kind.FOLDER:
         files, size = node.extent()
-        return f"Folder · {counted(files, 'file')} · {size_text(size)}"
-    what = "Link" if node.kind is Kind.LINK else size_text(node.stat.size)
-    return f"{what} · edited {date_text(node.stat.mtime / 1e9)}"
+        return tr(
+            "Folder · {files} · {size}",
+            files=counted(files, "{n} file", "{n} files"),
+            size=size_text(size),
+        )
+    what = tr("Link") if node.kind is Kind.LINK else size_text(node.stat.size)
+    return tr("{what} · edited {when}", what=what, when=date_text(node.stat.mtime / 1000000000.0))
 
 
 class Details(QFrame):
@@ -71,7 +79,11 @@ class Details(QFrame):
         if plan and single:
             self.reason.setText(explain(plan, single).full)
         else:
-            self.reason.setText(f"{counted(len(chosen), 'row')} selected." if chosen else _HINT)
+            self.reason.setText(
+                tr("{rows} selected.", rows=counted(len(chosen), "{n} row", "{n} rows"))
+                if chosen
+                else _HINT
+            )
         for side in SIDES:
             self.sides[side].show_side(plan, single, side)
         for tool in self._buttons:

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QWidget
 
 from guisync.errors import GuisyncError
+from guisync.language import tr
 from guisync.planning.candidates import Candidate, rank_candidates
 from guisync.planning.change import Change
 from guisync.planning.edits import Edit
@@ -32,20 +33,22 @@ class CandidatesDialog(_EditDialog):
     def __init__(
         self, parent: QWidget, plan: Plan, change: Change, submit: Callable[[Edit], None]
     ) -> None:
-        super().__init__(parent, "Find a match", "Match")
+        super().__init__(parent, tr("Find a match"), tr("Match"))
         self._plan, self._change, self._submit = plan, change, submit
-        self.search = search_field("Search by name")
+        self.search = search_field(tr("Search by name"))
         self.table: Table[Candidate] = Table(
-            "Candidates, the likeliest first",
-            Column("File", lambda candidate: candidate.node.path),
-            Column("In", lambda candidate: plan.labels[candidate.side], 13),
-            Column("Size", lambda candidate: size_text(candidate.node.extent()[1]), 11),
-            Column("Why it might be", lambda candidate: candidate.reason, 32),
+            tr("Candidates, the likeliest first"),
+            Column(tr("File"), lambda candidate: candidate.node.path),
+            Column(tr("In"), lambda candidate: plan.labels[candidate.side], 13),
+            Column(tr("Size"), lambda candidate: size_text(candidate.node.extent()[1]), 11),
+            Column(tr("Why it might be"), lambda candidate: candidate.reason, 32),
         )
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self._outcome = Label(role="quiet", wrap=True)
         question = Label(
-            f"Which of these is the same file as {quoted(change.path)}?", "strong", wrap=True
+            tr("Which of these is the same file as {path}?", path=quoted(change.path)),
+            "strong",
+            wrap=True,
         )
         self.setLayout(
             column(question, self.search, self.table, self._outcome, self.buttons, margin=14)
@@ -65,15 +68,17 @@ class CandidatesDialog(_EditDialog):
     def _describe(self) -> None:
         chosen = self.table.chosen()
         self.confirm.setEnabled(bool(chosen))
-        text = "There is no candidate. A match needs one new file and one that vanished."
+        text = tr("There is no candidate. A match needs one new file and one that vanished.")
         if chosen:
             edit = chosen[0].edit
             new, old = edit.subject[edit.new], edit.subject[edit.new.other]
             assert new and old
             label = printable(self._plan.labels[edit.new.other])
-            text = (
-                f"In {label}, {quoted(old.path)} will be renamed to {quoted(new.path)}, and "
-                "updated if the two differ."
+            text = tr(
+                "In {label}, {path} will be renamed to {path2}, and updated if the two differ.",
+                label=label,
+                path=quoted(old.path),
+                path2=quoted(new.path),
             )
         self._outcome.setText(text)
 
@@ -116,8 +121,10 @@ class TextDialog(_EditDialog):
 def path_dialog(
     parent: QWidget, question: str, path: str, submit: Callable[[str], object]
 ) -> TextDialog:
-    hint = "It gets this path in both folders. Folders that are missing are made."
-    dialog = TextDialog(parent, "Choose a path", question, hint, printable(path), "Change", submit)
+    hint = tr("It gets this path in both folders. Folders that are missing are made.")
+    dialog = TextDialog(
+        parent, tr("Choose a path"), question, hint, printable(path), tr("Change"), submit
+    )
     folder, _, name = printable(path).rpartition("/")
     dialog.field.setSelection(len(folder) + bool(folder), len(name.rpartition(".")[0] or name))
     return dialog

@@ -7,16 +7,19 @@ from posixpath import splitext
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 
+from guisync.engine.locations import is_remote
 from guisync.errors import EditRefusedError
+from guisync.language import tr
 from guisync.planning import editing
 from guisync.planning.change import Change
 from guisync.planning.decision import Choice, Conflict, Status
 from guisync.planning.edits import Edit
 from guisync.planning.explain import choice_text
-from guisync.planning.model import Kind
+from guisync.planning.model import SIDES, Kind, Side
 from guisync.planning.plan import Plan
 from guisync.replicas.ignore import escaped, literal_pattern
 from guisync.ui import theme
+from guisync.ui.desktop.file_manager import reveal
 from guisync.ui.pair.controller import PairController
 from guisync.ui.plan.dialogs import CandidatesDialog, path_dialog
 from guisync.ui.plan.tree import PlanTree
@@ -40,8 +43,8 @@ class EditActions(QObject):
         self._controller, self._tree = controller, tree
         self._available = False
         add, edit = self._add, self._editing
-        self.undo = add("Undo edit", "Ctrl+Z", "undo", controller.undo_edit)
-        self.redo = add("Redo edit", "Ctrl+Shift+Z", "redo", controller.redo_edit)
+        self.undo = add(tr("Undo edit"), "Ctrl+Z", "undo", controller.undo_edit)
+        self.redo = add(tr("Redo edit"), "Ctrl+Shift+Z", "redo", controller.redo_edit)
         self.redo.setShortcuts([self.redo.shortcut(), QKeySequence("Ctrl+Y")])
         for action in (self.undo, self.redo):
             action.setShortcutContext(Qt.ShortcutContext.WindowShortcut)
@@ -49,21 +52,27 @@ class EditActions(QObject):
             choice: add("", key, icon, edit(partial(_choose, choice)))
             for choice, (key, icon) in _CHOICES.items()
         }
-        self.resolve = add("Look closer…", "Return", "compare-horizontal", self._resolve)
-        self.reopen = add("Decide later", "0", "restore", edit(partial(_choose, None)))
-        self.skip = add("Skip", "Space", "debug-step-over", edit(_toggle_skip))
-        self.reverse = add("Reverse", "R", "swap-horizontal", edit(editing.reverse))
+        self.resolve = add(tr("Look closer…"), "Return", "compare-horizontal", self._resolve)
+        self.reopen = add(tr("Decide later"), "0", "restore", edit(partial(_choose, None)))
+        self.skip = add(tr("Skip"), "Space", "debug-step-over", edit(_toggle_skip))
+        self.reverse = add(tr("Reverse"), "R", "swap-horizontal", edit(editing.reverse))
         self.unmatch = add(
-            "Break match", "B", "link-variant-off", edit(lambda _, rows: editing.unmatch(rows))
+            tr("Break match"), "B", "link-variant-off", edit(lambda _, rows: editing.unmatch(rows))
         )
-        self.match = add("Find match…", "M", "link-variant", self._match)
-        self.redirect = add("Destination…", "F2", "rename-box", self._redirect)
-        self.ignore = add("Always ignore", "I", "eye-off-outline", self._ignore_rows)
+        self.match = add(tr("Find match…"), "M", "link-variant", self._match)
+        self.redirect = add(tr("Destination…"), "F2", "rename-box", self._redirect)
+        self.ignore = add(tr("Always ignore"), "I", "eye-off-outline", self._ignore_rows)
         self.ignore_type = add("", "", "", self._ignore_type)
-        self.versions = add("Earlier versions", "", "history", partial(self._show_history, False))
-        self.travels = add(
-            "Where it has been", "", "map-marker-path", partial(self._show_history, True)
+        self.versions = add(
+            tr("Earlier versions"), "", "history", partial(self._show_history, False)
         )
+        self.travels = add(
+            tr("Where it has been"), "", "map-marker-path", partial(self._show_history, True)
+        )
+        self.reveal = [
+            add("", keys, "folder-open-outline", partial(self._reveal, side))
+            for side, keys in zip(SIDES, ("Ctrl+1", "Ctrl+2"), strict=True)
+        ]
         self.on_rows = [
             self.resolve,
             *self.choices.values(),
@@ -78,7 +87,8 @@ class EditActions(QObject):
             [self.undo, self.redo],
             self.on_rows[:5],
             self.on_rows[5:],
-            [self.ignore, self.ignore_type, self.versions, self.travels],
+            [self.ignore, self.ignore_type],
+            [*self.reveal, self.versions, self.travels],
         ]
         tree.doubleClicked.connect(self.resolve.trigger)
         tree.dropped.connect(lambda *rows: self._submit(lambda: editing.match(*rows)))
@@ -121,20 +131,24 @@ class EditActions(QObject):
             if plan and len(set(conflicts)) == 1:
                 action.setText(caption(choice_text(plan, conflicts[0], choice)))
             elif choice.side is None:
-                action.setText("Keep both")
+                action.setText(tr("Keep both"))
             else:
-                action.setText(caption(f"As in {controller.labels[choice.side]}"))
-        self.skip.setText("Include" if skipped else "Skip")
+                action.setText(caption(tr("As in {label}", label=controller.labels[choice.side])))
+        self.skip.setText(tr("Include") if skipped else tr("Skip"))
         self.match.setText(
-            "Match these two"
+            tr("Match these two")
             if len(rows) == 2
-            else "Other match…"
+            else tr("Other match…")
             if single and editing.is_match(single)
-            else "Find match…"
+            else tr("Find match…")
         )
         extension = _extension(single)
         self.ignore_type.setText(
-            caption(f"Always ignore {extension} files" if extension else "Always ignore this type")
+            caption(
+                tr("Always ignore {extension} files", extension=extension)
+                if extension
+                else tr("Always ignore this type")
+            )
         )
         ends = [bool(editing.new_end(row) or editing.old_end(row)) for row in rows[:3]]
         offered = {
@@ -153,6 +167,12 @@ class EditActions(QObject):
             self.undo: bool(controller.edits),
             self.redo: bool(controller.undone_edits),
         }
+        for side, action in zip(SIDES, self.reveal, strict=True):
+            action.setText(
+                caption(tr("Show in file manager: {label}", label=controller.labels[side]))
+            )
+            is_here = not is_remote(controller.pair.locations[side])
+            offered[action] = bool(single and single.nodes[side] and is_here)
         # With only one version there is no "both" to keep.
         offered[self.choices[Choice.BOTH]] = any(all(conflict.nodes) for conflict in conflicts)
         for action, is_offered in offered.items():
@@ -178,7 +198,9 @@ class EditActions(QObject):
         def submit(path: str) -> None:
             self._controller.edit(editing.redirect(row, path))
 
-        question = f"Where should {quoted(row.move.origin or '' if row.move else '')} go?"
+        question = tr(
+            "Where should {origin} go?", origin=quoted(row.move.origin or "" if row.move else "")
+        )
         path_dialog(self._tree, question, row.path, submit).open()
 
     def _ignore_rows(self) -> None:
@@ -189,6 +211,10 @@ class EditActions(QObject):
 
     def _ignore_type(self) -> None:
         self._controller.ignore([f"*{escaped(_extension(self._tree.chosen()[0]))}"])
+
+    def _reveal(self, side: Side) -> None:
+        if node := self._tree.chosen()[0].nodes[side]:
+            reveal(self._controller.pair.locations[side], node.path)
 
     def _show_history(self, travels: bool) -> None:
         row = self._tree.chosen()[0]

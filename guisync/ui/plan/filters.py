@@ -6,20 +6,21 @@ from operator import attrgetter
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
 
+from guisync.language import number_text, tr
 from guisync.planning.change import Category, Change
 from guisync.planning.decision import Status
 from guisync.planning.plan import Plan
 from guisync.ui.widgets import STRETCH, row, search_field
 
 _TITLES: dict[Category | None, str] = {
-    None: "All",
-    Category.RENAME: "Renames",
-    Category.COPY: "Copies",
-    Category.DELETE: "Deletes",
-    Category.CONFLICT: "Conflicts",
-    Category.PROBLEM: "Problems",
-    Category.SKIPPED: "Skipped",
-    Category.LEFT_OUT: "Left out",
+    None: tr("All"),
+    Category.RENAME: tr("Renames"),
+    Category.COPY: tr("Copies"),
+    Category.DELETE: tr("Deletes"),
+    Category.CONFLICT: tr("Conflicts"),
+    Category.PROBLEM: tr("Problems"),
+    Category.SKIPPED: tr("Skipped"),
+    Category.LEFT_OUT: tr("Left out"),
 }
 _ONLY_WHEN_FILLED = (Category.PROBLEM, Category.SKIPPED, Category.LEFT_OUT)
 
@@ -39,7 +40,7 @@ class Filters(QWidget):
             chip.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             group.addButton(chip)
         group.buttonClicked.connect(self.changed)
-        self.search = search_field("Search")
+        self.search = search_field(tr("Search"))
         self.search.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.search.textChanged.connect(self.changed)
         self.setLayout(row(*self.chips.values(), STRETCH, self.search, spacing=2))
@@ -58,7 +59,7 @@ class Filters(QWidget):
         counts.subtract(c.category for c in plan.with_status(Status.WAITING) if text in c.names)
         counts[None] = counts.total() - counts[Category.LEFT_OUT]
         for category, chip in self.chips.items():
-            chip.setText(f"{_TITLES[category]} {counts[category]:,}")
+            chip.setText(f"{_TITLES[category]} {number_text(counts[category])}")
             chip.setVisible(
                 bool(counts[category]) or chip.isChecked() or category not in _ONLY_WHEN_FILLED
             )

@@ -10,6 +10,7 @@ from typing import Any, overload
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, Qt
 from PySide6.QtGui import QFont
 
+from guisync.language import tr
 from guisync.planning.change import Change
 from guisync.planning.decision import Status
 from guisync.planning.explain import explain
@@ -181,7 +182,7 @@ class PlanModel(QAbstractItemModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if role == _Role.DisplayRole and self.plan:
             a, b = map(printable, self.plan.labels)
-            return (a, "Action", b, "Size", "Why")[section]
+            return (a, tr("Action"), b, tr("Size"), tr("Why"))[section]
         return None
 
     def data(self, index: Index, role: int = 0) -> Any:

@@ -7,6 +7,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, Q
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeView
 
 from guisync.errors import EditRefusedError
+from guisync.language import tr
 from guisync.planning import editing
 from guisync.planning.change import Change
 from guisync.planning.model import SIDES, Side
@@ -42,7 +43,7 @@ class PlanTree(QTreeView):
         self.plan_model = PlanModel(self)
         self.setModel(self.plan_model)
         self.setObjectName("plan")
-        self.setAccessibleName("The plan")
+        self.setAccessibleName(tr("The plan"))
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -175,8 +176,12 @@ class PlanTree(QTreeView):
         self._target = (
             target if target and target is not source and _can_match(source, target) else None
         )
-        sought = "the file it replaces" if editing.new_end(source) else "the file it became"
-        self._drag_label.setText("Match these two" if self._target else f"Drop it on {sought}")
+        hint = (
+            tr("Drop it on the file it replaces")
+            if editing.new_end(source)
+            else tr("Drop it on the file it became")
+        )
+        self._drag_label.setText(tr("Match these two") if self._target else hint)
         self._drag_label.adjustSize()
         room = self.viewport().size() - self._drag_label.size()
         below = point.y() + 14
@@ -220,7 +225,7 @@ class PlanTree(QTreeView):
             elif not self.plan_model.shown:
                 painter.setPen(theme.colour(Tone.QUIET))
                 painter.drawText(
-                    area, Qt.AlignmentFlag.AlignCenter, "No rows for this filter or search."
+                    area, Qt.AlignmentFlag.AlignCenter, tr("No rows for this filter or search.")
                 )
 
 

@@ -5,12 +5,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
 
+from guisync.language import counted, number_text, tr
 from guisync.planning.advice import Suggestion
 from guisync.planning.decision import OF_CONTENT, Choice, Conflict
 from guisync.planning.explain import choice_text
 from guisync.planning.plan import Plan
 from guisync.ui.widgets import STRETCH, ElidedLabel, button, caption, column, restyle, row
-from guisync.wording import counted
 
 
 class ChoiceBar(QWidget):
@@ -22,7 +22,7 @@ class ChoiceBar(QWidget):
             c: button("", partial(choose, c))
             for c in (Choice.A, Choice.B, Choice.BOTH, Choice.MERGE)
         }
-        self.more = QPushButton("Other choices")
+        self.more = QPushButton(tr("Other choices"))
         self.more.setMenu(QMenu(self))
         texts = row(self.advice, self.for_all, grow=self.advice)
         self.setLayout(column(texts, row(self.more, STRETCH, *self.buttons.values()), spacing=6))
@@ -39,22 +39,35 @@ class ChoiceBar(QWidget):
         for choice, control in self.buttons.items():
             merges = choice is Choice.MERGE
             control.setText(
-                "Use this merge" if merges else caption(choice_text(plan, conflict, choice))
+                tr("Use this merge") if merges else caption(choice_text(plan, conflict, choice))
             )
             control.setVisible(open_parts is not None if merges else conflict.kind in OF_CONTENT)
             emphasise(control, choice is suggestion.choice)
         self.buttons[Choice.MERGE].setEnabled(open_parts == 0)
         if conflict.choice:
             self.advice.setText(
-                f"Chosen: {choice_text(plan, conflict, conflict.choice)}. Sync will carry it out."
+                tr(
+                    "Chosen: {choice}. Sync will carry it out.",
+                    choice=choice_text(plan, conflict, conflict.choice),
+                )
             )
         else:
-            first = f" Decide {counted(open_parts, 'part')} first." if open_parts else ""
-            self.advice.setText(
-                f"Suggested: {choice_text(plan, conflict, suggestion.choice)} "
-                f"({suggestion.reason}).{first}"
+            first = (
+                tr("Decide {parts} first.", parts=counted(open_parts, "{n} part", "{n} parts"))
+                if open_parts
+                else ""
             )
-        self.for_all.setText(f"Do the same for all like this ({alike:,} more)")
+            self.advice.setText(
+                tr(
+                    "Suggested: {choice} ({reason}). {first}",
+                    choice=choice_text(plan, conflict, suggestion.choice),
+                    reason=suggestion.reason,
+                    first=first,
+                ).rstrip()
+            )
+        self.for_all.setText(
+            tr("Do the same for all like this ({alike} more)", alike=number_text(alike))
+        )
         self.for_all.setVisible(alike > 0)
 
 

@@ -16,6 +16,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QButtonGroup, QSlider, QToolButton, QWidget
 
+from guisync.language import number_text, tr
 from guisync.ui import theme
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, button, column, row
@@ -26,9 +27,9 @@ _GAP = 8
 
 
 class Show(Enum):
-    SIDE_BY_SIDE = "Side by side"
-    SWIPE = "Swipe"
-    DIFFERENCE = "Difference"
+    SIDE_BY_SIDE = tr("Side by side")
+    SWIPE = tr("Swipe")
+    DIFFERENCE = tr("Difference")
 
 
 @dataclass(frozen=True)
@@ -48,12 +49,15 @@ def decode_images(data: tuple[bytes, bytes]) -> Images | str:
         reader = QImageReader(buffer)
         reader.setAutoTransform(True)
         if reader.size().width() * reader.size().height() > MOST_PIXELS:
-            return f"It has more than {MOST_PIXELS // 10**6} megapixels, so it is not shown."
+            return tr(
+                "It has more than {most_pixels} megapixels, so it is not shown.",
+                most_pixels=MOST_PIXELS // 10**6,
+            )
         readers.append(reader)
     # An SVG under another name could refer to other files.
     a, b = (QImage() if b"svg" in reader.format().data() else reader.read() for reader in readers)
     if a.isNull() or b.isNull():
-        return "One of them cannot be read as an image. It may be damaged."
+        return tr("One of them cannot be read as an image. It may be damaged.")
     whole = (a, b, _difference(a, b))
     return Images(whole, tuple(map(_small, whole)))
 
@@ -96,7 +100,7 @@ class Canvas(QWidget):
         self.showing, self.swipe = Show.SIDE_BY_SIDE, 0.5
         self._grabbed = QPointF()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setAccessibleName("The two images. Plus and minus zoom, and the arrow keys move.")
+        self.setAccessibleName(tr("The two images. Plus and minus zoom, and the arrow keys move."))
         self.setCursor(Qt.CursorShape.OpenHandCursor)
         self.fit()
 
@@ -210,19 +214,27 @@ class ImageView(QWidget):
             group.addButton(chip)
             chips.append(chip)
         self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setAccessibleName("Where the swipe divides the two")
+        self.slider.setAccessibleName(tr("Where the swipe divides the two"))
         self.slider.setRange(0, 200)
         self.slider.setValue(100)
         self.slider.valueChanged.connect(self._swipe)
         self.captions = [
-            Label(f"{label}: {image.width():,} × {image.height():,} pixels", "strong")
+            Label(
+                tr(
+                    "{label}: {width} × {height} pixels",
+                    label=label,
+                    width=number_text(image.width()),
+                    height=number_text(image.height()),
+                ),
+                "strong",
+            )
             for label, image in zip(labels, images.whole, strict=False)
         ]
-        self._legend = Label("Black is unchanged.", "quiet")
+        self._legend = Label(tr("Black is unchanged."), "quiet")
         zooms = (
-            button("Zoom out", lambda: self.canvas.zoom_by(1 / 1.5)),
-            button("Zoom in", lambda: self.canvas.zoom_by(1.5)),
-            button("Fit", self.canvas.fit),
+            button(tr("Zoom out"), lambda: self.canvas.zoom_by(1 / 1.5)),
+            button(tr("Zoom in"), lambda: self.canvas.zoom_by(1.5)),
+            button(tr("Fit"), self.canvas.fit),
         )
         tools = row(*chips, self._legend, STRETCH, *zooms, spacing=4)
         self.setLayout(

@@ -14,6 +14,7 @@ from guisync.engine.locations import is_remote
 from guisync.engine.monitor import Monitor
 from guisync.engine.resolving import LARGEST_FILE, read_base, read_sides
 from guisync.errors import GuisyncError
+from guisync.language import tr
 from guisync.planning.decision import Conflict
 from guisync.planning.model import Kind, Node
 from guisync.ui.pair.controller import PairController
@@ -75,17 +76,17 @@ class MergeTool(QObject):
             if then:
                 then()
 
-        hint = (
-            "{a} and {b} stand for copies of the two versions, {base} for the last synced one, "
-            "and {result} for the file to save."
+        hint = tr(
+            "{a} and {b} stand for copies of the two versions, {base} for the last synced "
+            "one, and {result} for the file to save."
         )
         TextDialog(
             self._page,
-            "Merge tool",
-            "Which command starts your merge tool?",
+            tr("Merge tool"),
+            tr("Which command starts your merge tool?"),
             hint,
             home.setting(_SETTING) or merge_tool.EXAMPLE,
-            "Save",
+            tr("Save"),
             save,
         ).open()
 
@@ -101,7 +102,8 @@ class MergeTool(QObject):
         def read(connection: Connection, _: Monitor) -> tuple[bytes, bytes, bytes | None]:
             if any(n and n.stat.size > LARGEST_FILE for n in conflict.nodes):
                 raise GuisyncError(
-                    f"It is larger than {LARGEST_FILE >> 20} MiB.", "Choose a side, or keep both."
+                    tr("It is larger than {largest_file} MiB.", largest_file=LARGEST_FILE >> 20),
+                    tr("Choose a side, or keep both."),
                 )
             return *read_sides(connection, conflict), read_base(
                 controller.home, preview.comparison, conflict

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
 from guisync.engine.resolving import automatic_merges, check_unchanged
+from guisync.language import tr
 from guisync.planning import advice, editing
 from guisync.planning.decision import OF_CONTENT, OF_NAME, Choice, Conflict
 from guisync.planning.edits import Choose, Nodes, subject_of
@@ -62,7 +63,9 @@ class ResolverPage(QWidget):
             [ElidedLabel() for _ in SIDES],
             [ElidedLabel(role="quiet") for _ in SIDES],
         )
-        self._openers = [button("Open", partial(self._open, side), "open-in-new") for side in SIDES]
+        self._openers = [
+            button(tr("Open"), partial(self._open, side), "open-in-new") for side in SIDES
+        ]
         texts = [
             column(story, facts, spacing=0)
             for story, facts in zip(self.stories, self._facts, strict=True)
@@ -75,15 +78,15 @@ class ResolverPage(QWidget):
             spacing=24,
         )
         self._body = column()
-        top = row(button("Plan", self.closed.emit, "arrow-left"), self.queue, grow=self.queue)
+        top = row(button(tr("Plan"), self.closed.emit, "arrow-left"), self.queue, grow=self.queue)
         self.setLayout(column(top, sides, self.note, self._body, self.bar, grow=self._body))
         self.queue.moved.connect(self._move)
         self.bar.more.menu().aboutToShow.connect(self._fill_menu)
         self._drafts.failed.connect(controller.failed)
         self._tool.waiting.connect(
             lambda: controller.announced.emit(
-                "Waiting for your merge tool. Save there, and close it.",
-                ("Stop waiting", self._tool.worker.cancel),
+                tr("Waiting for your merge tool. Save there, and close it."),
+                (tr("Stop waiting"), self._tool.worker.cancel),
             )
         )
 
@@ -115,12 +118,12 @@ class ResolverPage(QWidget):
                 outside.can_open(self._controller.pair.locations[side], node)
             )
             self._openers[side].setAccessibleName(
-                f"Open the one in {self._labels[side]} in its own program"
+                tr("Open the one in {label} in its own program", label=self._labels[side])
             )
         if conflict.nodes != self._shown:
             self._drafts.save_now()
             self._shown = conflict.nodes
-            self._set_body(_message("timer-sand", "", "Reading…"), "")
+            self._set_body(_message("timer-sand", "", tr("Reading…")), "")
             self._controller.connected(
                 lambda connection, _: load(connection, preview, conflict),
                 partial(self._show, conflict.nodes),
@@ -167,7 +170,7 @@ class ResolverPage(QWidget):
         elif loaded.offers:
             body = PlacesView(self._labels, loaded.now, loaded.offers, self._choose)
         else:
-            body = _message("file-question-outline", "Choose one, or keep both", versions.note)
+            body = _message("file-question-outline", tr("Choose one, or keep both"), versions.note)
         self._set_body(body, "" if isinstance(body, Placeholder) else versions.note)
         body.setFocus()
         self._refresh_choices()
@@ -207,7 +210,7 @@ class ResolverPage(QWidget):
         def done(more: list[Choose]) -> None:
             controller.edit(editing.merge(conflict, content), *more, then=self._go_on)
 
-        controller.connected(work, done, "Merging" if others else "")
+        controller.connected(work, done, tr("Merging") if others else "")
 
     def _go_on(self) -> None:
         self.refresh()
@@ -224,25 +227,29 @@ class ResolverPage(QWidget):
         if conflict is None:
             return
         if conflict.choice:
-            menu.addAction("Decide later", self._reopen)
+            menu.addAction(tr("Decide later"), self._reopen)
         sides = [side for side in SIDES if conflict.nodes[side]]
         if conflict.kind in OF_CONTENT | OF_NAME:
             for side in sides:
                 menu.addAction(
-                    caption(f"Keep both, and rename the one in {self._labels[side]}…"),
+                    caption(
+                        tr("Keep both, and rename the one in {label}…", label=self._labels[side])
+                    ),
                     partial(self._ask_for_name, conflict, side),
                 )
         else:
-            menu.addAction("Give it another name…", partial(self._ask_for_name, conflict, sides[0]))
+            menu.addAction(
+                tr("Give it another name…"), partial(self._ask_for_name, conflict, sides[0])
+            )
         if conflict.kind in OF_CONTENT and all(
             node and node.kind is Kind.FILE for node in conflict.nodes
         ):
             menu.addSeparator()
             menu.addAction(
-                "Merge in another program",
+                tr("Merge in another program"),
                 lambda: self._tool.run(conflict, partial(self._take_from_tool, conflict)),
             )
-            menu.addAction("Set that program…", self._tool.ask_for_command)
+            menu.addAction(tr("Set that program…"), self._tool.ask_for_command)
 
     def _ask_for_name(self, conflict: Conflict, side: Side) -> None:
         node = conflict.nodes[side]
@@ -251,7 +258,9 @@ class ResolverPage(QWidget):
         def submit(path: str) -> None:
             self._controller.edit(editing.give_third_name(conflict, side, path), then=self._go_on)
 
-        path_dialog(self, f"What should {quoted(node.path)} be called?", node.path, submit).open()
+        path_dialog(
+            self, tr("What should {path} be called?", path=quoted(node.path)), node.path, submit
+        ).open()
 
     def _take_from_tool(self, conflict: Conflict, content: bytes) -> None:
         body = self.body

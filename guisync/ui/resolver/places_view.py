@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
+from guisync.language import number_text, tr
 from guisync.planning.advice import Placed
 from guisync.planning.decision import Choice
 from guisync.ui.plan.cells import KIND_ICONS
@@ -54,9 +55,9 @@ class PlacesView(QWidget):
             for label, placed in zip(labels, now, strict=True)
         )
         parts: list[Part] = [
-            Label("Now", "quiet"),
+            Label(tr("Now"), "quiet"),
             even_row(*sides),
-            Label("Afterwards, in both folders", "quiet"),
+            Label(tr("Afterwards, in both folders"), "quiet"),
             even_row(*self.outcomes.values()),
         ]
         self.setLayout(column(*parts, STRETCH))
@@ -76,6 +77,11 @@ def _card(placed: list[Placed], above: Part = None, below: Part = None) -> QFram
         lines.append(row(picture, texts, spacing=6, grow=texts))
     if len(placed) > _MOST_LINES or not placed:
         lines.append(
-            Label(f"and {len(placed) - _MOST_LINES:,} more" if placed else "Not there", "quiet")
+            Label(
+                tr("and {count} more", count=number_text(len(placed) - _MOST_LINES))
+                if placed
+                else tr("Not there"),
+                "quiet",
+            )
         )
     return frame("card", column(*lines, STRETCH, *([below] if below else []), margin=12))

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
 
+from guisync.language import number_text, tr
 from guisync.planning.advice import are_alike
 from guisync.planning.change import Change
 from guisync.planning.decision import Conflict
@@ -30,11 +31,11 @@ class Queue(QWidget):
             sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon,
             maxVisibleItems=20,
         )
-        self.list.setAccessibleName("Conflicts")
+        self.list.setAccessibleName(tr("Conflicts"))
         self.list.activated.connect(self._go_to)
         self.position = Label(role="quiet")
-        self._previous = self._stepper("Previous", "Ctrl+PgUp", "chevron-left", -1)
-        self._next = self._stepper("Next", "Ctrl+PgDown", "chevron-right", 1)
+        self._previous = self._stepper(tr("Previous"), "Ctrl+PgUp", "chevron-left", -1)
+        self._next = self._stepper(tr("Next"), "Ctrl+PgDown", "chevron-right", 1)
         self.setLayout(
             row(self.list, self.position, self._previous, self._next, spacing=6, grow=self.list)
         )
@@ -44,7 +45,7 @@ class Queue(QWidget):
         made.setText(text)
         made.setIcon(theme.icon(icon))
         QShortcut(QKeySequence(keys), self, made.click)
-        made.setToolTip(f"{text} conflict ({keys})")
+        made.setToolTip(f"{text} ({keys})")
         made.clicked.connect(lambda: self._go_to(self.list.currentIndex() + step))
         return made
 
@@ -114,6 +115,13 @@ class Queue(QWidget):
     def _show_at(self, number: int) -> None:
         self.list.setCurrentIndex(number)
         left = sum(1 for change in self._rows if change.conflict and not change.conflict.choice)
-        self.position.setText(f"{number + 1:,} of {len(self._rows):,} · {left:,} open")
+        self.position.setText(
+            tr(
+                "{number} of {count} · {left} open",
+                number=number_text(number + 1),
+                count=number_text(len(self._rows)),
+                left=number_text(left),
+            )
+        )
         self._previous.setEnabled(number > 0)
         self._next.setEnabled(number < len(self._rows) - 1)

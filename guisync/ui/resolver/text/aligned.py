@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction, QKeySequence, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QApplication, QGridLayout, QToolButton, QWidget
 
 from guisync.content.text_merge import TextMerge
+from guisync.language import tr
 from guisync.ui import theme
 from guisync.ui.resolver.text.pane import Pane
 from guisync.ui.resolver.text.strips import Bands, Overview
@@ -47,26 +48,27 @@ class AlignedPanes(QWidget):
         self._aligning, self._searched = False, main
         self.overview = Overview(main)
         self.previous_change = self.action(
-            "Previous change", "Alt+Up", "chevron-up", lambda: self.go(-1)
+            tr("Previous change"), "Alt+Up", "chevron-up", lambda: self.go(-1)
         )
         self.next_change = self.action(
-            "Next change", "Alt+Down", "chevron-down", lambda: self.go(1)
+            tr("Next change"), "Alt+Down", "chevron-down", lambda: self.go(1)
         )
-        self.wrap = self.action("Wrap long lines", "Alt+W", "wrap", self._apply_wrapping)
+        self.wrap = self.action(tr("Wrap long lines"), "Alt+W", "wrap", self._apply_wrapping)
         self.wrap.setCheckable(True)
         self.wrap.setChecked(wrap)
         for pane in panes:
             self.add_pane(pane)
-        self.find_action = self.action("Find", "Ctrl+F", "magnify", self._open_find)
-        self.find_field, self._find_result = search_field("Find"), Label(role="quiet")
+        self.find_action = self.action(tr("Find"), "Ctrl+F", "magnify", self._open_find)
+        self.find_field, self._find_result = search_field(tr("Find")), Label(role="quiet")
+        self._find_result.setIndent(8)
         self.find_field.returnPressed.connect(self._find)
         self.find_field.textEdited.connect(lambda: self._find(again=False))
         steps = (
             self.action(
-                "Find previous", "Shift+F3", "chevron-up", lambda: self._find(backwards=True)
+                tr("Find previous"), "Shift+F3", "chevron-up", lambda: self._find(backwards=True)
             ),
-            self.action("Find next", "F3", "chevron-down", self._find),
-            self.action("Close", "", "close", self._close_find),
+            self.action(tr("Find next"), "F3", "chevron-down", self._find),
+            self.action(tr("Close"), "", "close", self._close_find),
         )
         self.find_bar = QWidget()
         self.find_bar.setLayout(
@@ -194,5 +196,5 @@ class AlignedPanes(QWidget):
             pane.setTextCursor(found)
             pane.centerCursor()
         self._find_result.setText(
-            f"  Not found in {pane.accessibleName()}" if text and found.isNull() else ""
+            tr("Not found in {pane}", pane=pane.accessibleName()) if text and found.isNull() else ""
         )

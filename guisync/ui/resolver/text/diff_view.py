@@ -2,13 +2,13 @@
 
 from guisync.content.chunks import ChunkKind
 from guisync.content.text_merge import TextMerge
+from guisync.language import counted
 from guisync.ui.resolver.text.aligned import AlignedPanes, is_prose, starts_of, tool_button
 from guisync.ui.resolver.text.pane import Pane, Track
 from guisync.ui.resolver.text.stand_ins import StandIns
 from guisync.ui.resolver.text.strips import Bands
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, column, row
-from guisync.wording import counted
 
 
 class DiffView(AlignedPanes):
@@ -27,7 +27,7 @@ class DiffView(AlignedPanes):
         a, b = pane(0), pane(1)
         self.set_up([a, b], a if a.blockCount() >= b.blockCount() else b, is_prose(name))
         differences = sum(chunk.kind is not ChunkKind.SAME for chunk in merge.chunks)
-        self.count = Label(counted(differences, "difference"))
+        self.count = Label(counted(differences, "{n} difference", "{n} differences"))
         moves = map(tool_button, (self.previous_change, self.next_change))
         tools = row(
             *moves,

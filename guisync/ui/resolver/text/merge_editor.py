@@ -12,6 +12,7 @@ from guisync.content.chunks import ChunkKind
 from guisync.content.merge_result import MergeResult
 from guisync.content.text_file import UTF8
 from guisync.content.text_merge import Pick, without_end
+from guisync.language import counted, tr
 from guisync.ui.notice import Notice
 from guisync.ui.resolver.text.aligned import AlignedPanes, is_prose, starts_of, tool_button
 from guisync.ui.resolver.text.pane import Pane, Track
@@ -20,7 +21,7 @@ from guisync.ui.resolver.text.stand_ins import StandIns
 from guisync.ui.resolver.text.strips import Bands
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, caption, column, row
-from guisync.wording import counted, printable, quoted
+from guisync.wording import printable, quoted
 
 _SIDE_PICKS = (Pick.A, Pick.B)
 _NOT_THIS_SIDES = (ChunkKind.B, ChunkKind.A)
@@ -52,6 +53,7 @@ class MergeEditor(AlignedPanes):
             ElidedLabel(role="quiet"),
             Notice(),
         )
+        self.count.setIndent(4)
         self._base_box = QWidget()
         self._base_box.hide()
         tools = row(
@@ -75,7 +77,7 @@ class MergeEditor(AlignedPanes):
         picks = QWidget(minimumWidth=1)
         picks.setLayout(
             row(
-                Label("This part:"),
+                Label(tr("This part:")),
                 *(tool_button(p, text=True) for p in self.picks.values()),
                 self.combination,
                 spacing=4,
@@ -90,7 +92,7 @@ class MergeEditor(AlignedPanes):
         panes = self.grid(
             (titles[0], a),
             self.bands[0],
-            ("Result (you can type here)", self.result_pane),
+            (tr("Result (you can type here)"), self.result_pane),
             self.bands[1],
             (titles[1], b),
         )
@@ -110,26 +112,28 @@ class MergeEditor(AlignedPanes):
             self.go(direction, self._is_open if self.result.open_count else self._is_conflict)
 
         self.previous_conflict = self.action(
-            "Previous conflict", "Shift+F8", "chevron-double-up", partial(to_conflict, -1)
+            tr("Previous conflict"), "Shift+F8", "chevron-double-up", partial(to_conflict, -1)
         )
         self.next_conflict = self.action(
-            "Next conflict", "F8", "chevron-double-down", partial(to_conflict, 1)
+            tr("Next conflict"), "F8", "chevron-double-down", partial(to_conflict, 1)
         )
-        self.undo = self.action("Undo", "Ctrl+Z", "undo", lambda: self.result_pane.step(back=True))
+        self.undo = self.action(
+            tr("Undo"), "Ctrl+Z", "undo", lambda: self.result_pane.step(back=True)
+        )
         self.redo = self.action(
-            "Redo", "Ctrl+Shift+Z", "redo", lambda: self.result_pane.step(back=False)
+            tr("Redo"), "Ctrl+Shift+Z", "redo", lambda: self.result_pane.step(back=False)
         )
         self.show_base = self.action(
-            "Show the last synced version", "Alt+O", "history", self._toggle_base
+            tr("Show the last synced version"), "Alt+O", "history", self._toggle_base
         )
         self.show_base.setCheckable(True)
         self.show_base.setEnabled(self._merge.base is not None)
         offers = {
             Pick.A: (a, "arrow-right"),
             Pick.B: (b, "arrow-left"),
-            Pick.A_THEN_B: (f"Both, {a} first", "format-vertical-align-top"),
-            Pick.B_THEN_A: (f"Both, {b} first", "format-vertical-align-bottom"),
-            Pick.WORDS: ("Combine", "call-merge"),
+            Pick.A_THEN_B: (tr("Both, {a} first", a=a), "format-vertical-align-top"),
+            Pick.B_THEN_A: (tr("Both, {b} first", b=b), "format-vertical-align-bottom"),
+            Pick.WORDS: (tr("Combine"), "call-merge"),
         }
         self.picks = {
             pick: self.action(text, f"Alt+{key}", icon, partial(self._pick_current, pick))
@@ -199,7 +203,11 @@ class MergeEditor(AlignedPanes):
 
     def _refresh(self) -> None:
         result, left = self.result, self.result.open_count
-        self.count.setText(f" {counted(left, 'conflict')} left" if left else " No conflicts left")
+        self.count.setText(
+            counted(left, "{n} conflict left", "{n} conflicts left")
+            if left
+            else tr("No conflicts left")
+        )
         self.undo.setEnabled(bool(result.undoable))
         self.redo.setEnabled(bool(result.redoable))
         kind = self._merge.chunks[self.current].kind if self.current >= 0 else ChunkKind.SAME
@@ -217,9 +225,13 @@ class MergeEditor(AlignedPanes):
             character = error.object[error.start]
             self.question.tell(
                 Tone.WARNING,
-                f"This file is in {encoding.name}, which cannot hold {quoted(character)}.",
-                ("Save it as UTF-8", self._switch_to_utf8),
-                ("Take that back", lambda: self._take_back(character)),
+                tr(
+                    "This file is in {name}, which cannot hold {character}.",
+                    name=encoding.name,
+                    character=quoted(character),
+                ),
+                (tr("Save it as UTF-8"), self._switch_to_utf8),
+                (tr("Take that back"), lambda: self._take_back(character)),
             )
             return False
         return True
@@ -239,14 +251,14 @@ class MergeEditor(AlignedPanes):
             starts = starts_of(self._merge, 2)
             track = Track(lambda: starts, self._tone)
             self.base_pane = Pane(
-                "The last synced version",
+                tr("The last synced version"),
                 self._merge.base.lines,
                 track,
                 self._stand_ins,
                 self._lexer,
             )
             self._base_box.setLayout(
-                column(Label("Last synced version", "strong"), self.base_pane, spacing=2)
+                column(Label(tr("Last synced version"), "strong"), self.base_pane, spacing=2)
             )
             self.add_pane(self.base_pane)
         self._base_box.setVisible(self.show_base.isChecked())

@@ -6,6 +6,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QTextCursor
 
 from guisync.content.merge_result import MergeResult, Splice
 from guisync.content.text_merge import without_end
+from guisync.language import tr
 from guisync.ui.resolver.text.pane import Pane, Track
 from guisync.ui.resolver.text.stand_ins import StandIns
 
@@ -18,7 +19,7 @@ class ResultPane(Pane):
         self, result: MergeResult, track: Track, stand_ins: StandIns, lexer: Lexer | None
     ) -> None:
         super().__init__(
-            "The merged result", list(map(without_end, result.lines)), track, stand_ins, lexer
+            tr("The merged result"), list(map(without_end, result.lines)), track, stand_ins, lexer
         )
         self._result, self._following = result, False
         self.setReadOnly(False)

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
+from guisync.language import tr
 from guisync.ui import theme
 from guisync.ui.resolver.text.pane import Pane
 from guisync.ui.theme import Tone
@@ -88,7 +89,7 @@ class Bands(QWidget):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         over = self._arrow_under(event) is not None
         self.setCursor(Qt.CursorShape.PointingHandCursor if over else Qt.CursorShape.ArrowCursor)
-        self.setToolTip("Use this side here" if over else "")
+        self.setToolTip(tr("Use this side here") if over else "")
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if (number := self._arrow_under(event)) is not None:
@@ -106,7 +107,7 @@ class Overview(QWidget):
         self._pane = pane
         self._boxes: dict[tuple[int, int], Tone] | None = None
         self.setFixedWidth(16)
-        self.setAccessibleName("Overview of the changes")
+        self.setAccessibleName(tr("Overview of the changes"))
         pane.verticalScrollBar().valueChanged.connect(lambda: self.update())
 
     def refresh(self) -> None:

@@ -1,0 +1,64 @@
+"""Starts `guisync demo`, goes over its screens, and prints all their words as JSON."""
+
+import json
+import sys
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QComboBox, QTabBar, QWidget
+
+from guisync.cli.main import main
+
+words = set()
+
+
+def read(window):
+    from guisync.ui.worker import Worker  # not before the language is set
+
+    QTest.qWait(20)
+    while any(worker.busy for worker in window.findChildren(Worker)):
+        QTest.qWait(20)
+    for thing in (*window.findChildren(QWidget), *window.findChildren(QAction)):
+        if not thing.objectName().startswith(("qt_", "Scroll")):
+            words.update(map(thing.property, ("text", "placeholderText", "accessibleName")))
+    for bar in window.findChildren(QTabBar):
+        words.update(map(bar.tabText, range(bar.count())))
+    for box in window.findChildren(QComboBox):
+        words.update(map(box.itemText, range(box.count())))
+    for model in filter(None, map(QAbstractItemView.model, window.findChildren(QAbstractItemView))):
+        if type(model).__module__.startswith("guisync"):
+            for column in range(model.columnCount()):
+                words.add(model.headerData(column, Qt.Orientation.Horizontal, 0))
+                words.update(model.index(row, column).data() for row in range(model.rowCount()))
+
+
+def visit():
+    (window,) = (w for w in QApplication.topLevelWidgets() if w.inherits("QMainWindow"))
+    try:
+        read(window)
+        page = window.page
+        (_, resolve, sync, _), (history, settings, _) = page.menu_actions
+        for row in range(page.plan_view.tree.model().rowCount()):
+            page.plan_view.tree.setCurrentIndex(page.plan_view.tree.model().index(row, 0))
+            read(window)
+        resolve.trigger()
+        for number in range(page.resolver.queue.list.count()):
+            page.resolver.queue.list.activated.emit(number)
+            read(window)
+        page.resolver.closed.emit()
+        for action in (sync, settings, history):
+            action.trigger()
+            read(window)
+        for number in range(page.history.tabs.count()):
+            page.history.tabs.setCurrentIndex(number)
+            read(window)
+        print(json.dumps(sorted(filter(None, words))))
+    finally:
+        window.quit(warn=False)
+
+
+if __name__ == "__main__":
+    run = QApplication.exec
+    QApplication.exec = lambda _: (QTimer.singleShot(0, visit), run())[1]
+    sys.exit(main(["demo"]))
