@@ -10,6 +10,7 @@ from guisync.engine.runs import RunResult, running
 from guisync.language import tr
 from guisync.planning.change import Action
 from guisync.planning.model import NO_STAT, SIDES, Kind, Op, Side
+from guisync.planning.options import Mode
 from guisync.planning.steps import Step
 from guisync.replicas.protocol import OldVersion, Parcel, Replica
 from guisync.store.runs import LoggedStep
@@ -42,14 +43,19 @@ def _spooled(replica: Replica, version: OldVersion) -> Iterator[bytes]:
 def restore(
     connection: Connection, versions: list[tuple[Side, OldVersion]], monitor: Monitor
 ) -> RunResult:
-    """Put a copy of each version back where it was. What is there now becomes an old version."""
+    """Put a copy of each version back where it was. What is there now becomes an old version.
+
+    In a mirror it goes to the first folder, since the next sync would undo it in the second.
+    """
+    to_a = connection.pair.options.mode is Mode.MIRROR and connection.replicas[0].abilities.writable
     # Of several versions of one file only the latest can be meant.
     latest = {
-        (side, v.path): (side, v) for side, v in sorted(versions, key=lambda both: both[1].replaced)
+        (Side.A if to_a else side, v.path): (side, v)
+        for side, v in sorted(versions, key=lambda both: both[1].replaced)
     }
     monitor.begin(tr("Restoring"), len(latest), sum(v.stat.size for _, v in latest.values()))
     with running(connection, monitor) as runner:
-        for number, (side, version) in enumerate(latest.values(), 1):
+        for number, ((side, _), (keeper, version)) in enumerate(latest.items(), 1):
             replica = connection.replicas[side]
             names = version.path.split("/")
             paths = ["/".join(names[:depth]) for depth in range(1, len(names) + 1)]
@@ -64,7 +70,7 @@ def restore(
                     (action, tr("Something of another kind is in its place. Move that first."))
                 )
                 continue
-            chunks = _spooled(replica, version)
+            chunks = _spooled(connection.replicas[keeper], version)
             parcel = Parcel(
                 number,
                 version.kind,

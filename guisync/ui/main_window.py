@@ -233,6 +233,9 @@ class MainWindow(QMainWindow):
             )
 
     def _offer(self, offer: Pair) -> None:
+        if not self.notice.isHidden():  # what it says may matter more
+            QTimer.singleShot(1000, self, partial(self._offer, offer))
+            return
         text = tr(
             "A drive that was just found carries the pair {name} from another computer.",
             name=quoted(offer.name),

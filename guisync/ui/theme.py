@@ -128,6 +128,8 @@ def _style_sheet() -> str:
         QToolButton[role="chip"]:checked {{ background: {rgba(Tone.RENAME, 50)};
             border-color: {rgba(Tone.RENAME, 140)}; }}
         QToolButton[role="chip"]:focus {{ border-color: palette(text); }}
+        QPushButton[role=""]:focus {{ background: palette(button);
+            border: 2px solid {rgba(Tone.RENAME, 255)}; border-radius: 3px; padding: 2px 4px; }}
         QPushButton[role="primary"] {{ background: #2563c9; color: white; font-weight: 600;
             border: 2px solid #2563c9; border-radius: 4px; padding: 4px 18px; }}
         QPushButton[role="primary"]:hover {{ background: #1d52aa; }}

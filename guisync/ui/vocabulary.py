@@ -18,7 +18,7 @@ class Look(NamedTuple):
 OPS = {
     Op.MOVE: Look(tr("rename"), "rename-box", Tone.RENAME),
     Op.COPY: Look(tr("copy"), "plus-circle-outline", Tone.GOOD),
-    Op.MKDIR: Look(tr("copy"), "plus-circle-outline", Tone.GOOD),
+    Op.MKDIR: Look(tr("new folder"), "folder-plus-outline", Tone.GOOD),
     Op.UPDATE: Look(tr("update"), "pencil-outline", Tone.GOOD),
     Op.CHMOD: Look(tr("permissions"), "lock-outline", Tone.GOOD),
     Op.DELETE: Look(tr("delete"), "trash-can-outline", Tone.DANGER),

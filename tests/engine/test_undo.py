@@ -119,3 +119,14 @@ def test_old_versions_are_limited_by_age(pair):
     with pair.connected() as connection:
         clear_old_versions(connection)
     assert pair.b.old_versions() == [("f", "not ours")]
+
+
+def test_a_file_restored_in_a_mirror_stays(any_pair):
+    any_pair.swapped = False
+    any_pair.start(tree := {"dir/precious": "one", "other": "two"})
+    any_pair.a.delete("dir")
+    any_pair.sync(mode="mirror")
+    with any_pair.connected(mode="mirror") as connection:
+        assert restore(connection, list_old_versions(connection), Monitor()).complete
+    any_pair.synced_steps(mode="mirror")
+    assert any_pair.agreed_tree() == tree

@@ -13,9 +13,8 @@ def test_the_size_of_the_window_is_remembered(user):
     user.start()
     user.window.resize(790, 700)
     user.quit()
-    window = MainWindow(user.home)
-    assert window.size().toTuple() == (790, 700)
-    window.deleteLater()
+    user.window = MainWindow(user.home)
+    assert user.window.size().toTuple() == (790, 700)
 
 
 def test_about_lists_the_licences(user):

@@ -176,3 +176,18 @@ def test_names_are_shown_as_text(user, pair):
         Qt.ItemDataRole.ToolTipRole
     )
     assert user.page.plan_view.details.sides[0].name.text() == "Laptop: <b>x\\ny\\xff"
+
+
+def test_a_folder_that_only_takes_in_moved_files_is_not_shown_as_a_copy(user, pair):
+    pair.a.rename("stays", "Trips/stays")
+    user.click("Compare")
+    assert ("Trips  (1 file)", "new folder →", "", "", "new") in user.table(user.tree)
+
+
+def test_the_suggested_choice_has_a_key(user, pair):
+    pair.a.write("both.txt", b"\0not text")
+    user.click("Compare")
+    user.click("Settle")
+    user.press(Qt.Key.Key_Return, Qt.KeyboardModifier.ControlModifier)
+    assert "Every conflict has a choice" in user.notice
+    assert pair.b.tree()["both.txt"] == "right"

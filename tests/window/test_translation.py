@@ -50,7 +50,7 @@ def test_every_screen_is_translated_and_has_local_numbers(in_german, home):
             untranslated.add(text)
     assert not untranslated, sorted(untranslated)
     assert len(texts) > 300
-    assert "⟦9,6 MB⟧" in texts
+    assert any("9,6 MB" in text for text in texts)
 
 
 def test_the_command_line_stays_english(in_german):

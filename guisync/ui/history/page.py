@@ -36,7 +36,7 @@ class RunsTab(QWidget):
         )
         self._hint = Label(role="quiet", wrap=True)
         self._undo = button(
-            tr("Undo this run"), lambda: controller.undo_run(self.runs.chosen()[0].id), "undo"
+            tr("&Undo this run"), lambda: controller.undo_run(self.runs.chosen()[0].id), "undo"
         )
         tables = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         tables.addWidget(self.runs)

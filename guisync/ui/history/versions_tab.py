@@ -41,7 +41,7 @@ class VersionsTab(QWidget):
         self._reveal = button(
             tr("Show in file manager"), self._show_in_folder, "folder-open-outline"
         )
-        self._restore = button(tr("Restore"), self._restore_chosen, "restore")
+        self._restore = button(tr("&Restore"), self._restore_chosen, "restore")
         buttons = row(self._clear, STRETCH, self._reveal, self._restore)
         self.setLayout(
             column(self.search, self.table, self.usage, buttons, margin=10, grow=self.table)

@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from guisync.auto.schedule import Reason
 from guisync.engine.syncing import check_deletions
 from guisync.engine.travel import Proposal
 from guisync.engine.verifying import damaged
@@ -106,6 +107,7 @@ class PairPage(QWidget):
 
         action = QAction(text, self)
         action.setShortcut(QKeySequence(keys))
+        action.setAutoRepeat(False)
         action.triggered.connect(triggered)
         if icon:
             action.setIcon(theme.icon(icon))
@@ -167,7 +169,9 @@ class PairPage(QWidget):
             )
         elif controller.pair.options.trigger is not Trigger.HAND:
             status = controller.status()
+            away = controller.auto.standing.reason is Reason.AWAY
             remarks = [
+                tr("It goes on as soon as the drive or the server is back.") if away else "",
                 controller.auto.standing.trouble,
                 *controller.auto.remarks(),
                 controller.unplugging(),

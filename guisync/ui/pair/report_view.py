@@ -10,7 +10,7 @@ from guisync.language import counted, tr
 from guisync.planning.change import Action, Change
 from guisync.planning.decision import Status
 from guisync.planning.explain import explain, summary_of_steps
-from guisync.planning.model import CREATIONS, Op
+from guisync.planning.model import Op
 from guisync.planning.plan import Plan
 from guisync.ui import theme
 from guisync.ui.pair.controller import PairController, Report
@@ -18,7 +18,7 @@ from guisync.ui.table import Column, Table
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look, paths_of
 from guisync.ui.widgets import Label, Picture, button, column, row
-from guisync.wording import size_text
+from guisync.wording import sentences, size_text
 
 _DONE = Look(tr("Done"), "check", Tone.GOOD)
 _FAILED = Look(tr("Failed"), "close-circle-outline", Tone.DANGER)
@@ -102,9 +102,10 @@ class ReportView(QWidget):
         title, icon, tone = _verdict(report, needs_you, bool(left))
         self._picture.show_icon(icon, tone)
         self.title.setText(title)
-        self.summary.setText(
-            f"{_summary(report)} {'' if result.stopped else self._controller.unplugging()}".strip()
-        )
+        outlook = "" if result.stopped else self._controller.unplugging()
+        if plan is None and result.done:
+            outlook = tr("Compare to see how the two folders stand now.")
+        self.summary.setText(sentences(_summary(report), outlook))
         self._retry.setVisible(plan is not None and not result.complete)
         self._review.setVisible(needs_you and result.complete)
         self._undo.setVisible(plan is not None and bool(result.done))
@@ -130,7 +131,7 @@ class ReportView(QWidget):
         step = OPS[op].word
         return (
             tr("{step} to {label}", step=step, label=label)
-            if op in CREATIONS
+            if op is Op.COPY
             else tr("{step} in {label}", step=step, label=label)
         )
 

@@ -1,12 +1,13 @@
 """Choosing one folder: by the chooser, by dropping it, or by typing its path."""
 
-from PySide6.QtCore import QDir, QEvent, QMimeData, Qt, Signal
+from PySide6.QtCore import QDir, QEvent, QMimeData, Qt, QUrl, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QFrame, QLineEdit
 
 from guisync.engine.home import Home
 from guisync.engine.locations import is_remote
 from guisync.language import tr
+from guisync.system.mounts import mounts
 from guisync.ui.pairing.remote_dialog import CloudDialog, RemoteDialog, SshDialog
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import place_icon
@@ -70,6 +71,8 @@ class FolderPicker(QFrame):
         dialog = QFileDialog(self, self._title, start)
         dialog.setFileMode(QFileDialog.FileMode.Directory)
         dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+        drives = [QUrl.fromLocalFile(mount.point) for mount in mounts() if mount.is_drive]
+        dialog.setSidebarUrls([QUrl("file:"), QUrl.fromLocalFile(QDir.homePath()), *drives])
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.fileSelected.connect(self.set_path)
         dialog.open()

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from guisync.language import tr
@@ -35,7 +36,8 @@ class SettingsPage(QWidget):
         self.tabs.addTab(self.ignore, tr("What to ignore"))
         self.tabs.addTab(self.advanced, tr("More options"))
         remove = button(tr("Remove pair…"), self.removal_wanted.emit, "trash-can-outline")
-        save = button(tr("Save"), self._save, role="primary")
+        save = button(tr("&Save"), self._save, role="primary")
+        QShortcut(QKeySequence.StandardKey.Save, self, save.click)
         self.setLayout(
             column(self.tabs, row(remove, STRETCH, button(tr("Cancel"), self.closed.emit), save))
         )

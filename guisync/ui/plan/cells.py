@@ -32,7 +32,7 @@ _STOPPED = {
 KIND_ICONS = {Kind.FOLDER: "folder-outline", Kind.LINK: "link-variant", Kind.FILE: "file-outline"}
 
 
-def action_look(change: Change) -> Look:
+def action_look(plan: Plan, change: Change) -> Look:
     if change.status is not Status.READY:
         return _STOPPED[change.status]
     if change.conflict and change.leads_conflict and change.conflict.choice is Choice.BOTH:
@@ -41,10 +41,12 @@ def action_look(change: Change) -> Look:
         return Look("← " + tr("merge") + " →", "call-merge", Tone.GOOD)
     if not change.actions:
         return Look(tr("settled"), "check", Tone.GOOD)
-    lead = OPS[(change.move or change.actions[0]).op]
+    # A new folder is copied if anything in it is. Otherwise all that it gets is moved there.
+    looks = OPS | {Op.MKDIR: OPS[Op.COPY]} if plan.children_of(change) else OPS
+    lead = looks[(change.move or change.actions[0]).op]
     words = " + ".join(
         dict.fromkeys(
-            OPS[a.op].word for a in sorted(change.actions, key=lambda a: a.op is not Op.MOVE)
+            looks[a.op].word for a in sorted(change.actions, key=lambda a: a.op is not Op.MOVE)
         )
     )
     sides = {action.side for action in change.actions}
@@ -70,9 +72,11 @@ def kind_icon(node: Node) -> str:
     return KIND_ICONS.get(node.kind, "file-question-outline")
 
 
-def size_of(change: Change) -> int:
+def size_of(plan: Plan, change: Change) -> int:
     """Of the version that counts: the one being copied, or else the larger."""
-    if copied := sum(action.size for action in change.actions):
+    if change.actions and change.actions[0].op is Op.MKDIR:
+        return sum([a.size for inner in plan.with_contents([change]) for a in inner.actions])
+    if copied := max((action.size for action in change.actions), default=0):
         return copied
     return max((node.extent()[1] for node in change.nodes if node), default=0)
 

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import attrgetter
 from typing import Any, overload
 
@@ -93,8 +93,8 @@ class PlanModel(QAbstractItemModel):
         column, plan = self._order[0], self.plan
         if column == PlanColumn.ACTION:
             return lambda change: change.category.value
-        if column == PlanColumn.SIZE:
-            return cells.size_of
+        if column == PlanColumn.SIZE and plan:
+            return partial(cells.size_of, plan)
         if column == PlanColumn.WHY and plan:
             return lambda change: explain(plan, change).brief
         if column in (PlanColumn.A, PlanColumn.B):
@@ -199,25 +199,25 @@ class PlanModel(QAbstractItemModel):
         if role == _Role.TextAlignmentRole:
             right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
             return right if column is PlanColumn.SIZE else None
-        return _decoration(change, column, role)
+        return _decoration(self.plan, change, column, role)
 
     def _make_text(self, change: Change, column: PlanColumn) -> str:
         assert self.plan
         if column in SIDE_OF:
             return cells.name_text(change, SIDE_OF[column])
         if column is PlanColumn.ACTION:
-            return cells.action_look(change).word
+            return cells.action_look(self.plan, change).word
         if column is PlanColumn.SIZE:
-            size = cells.size_of(change)
+            size = cells.size_of(self.plan, change)
             return size_text(size) if size or change.decision.item.kind is Kind.FILE else ""
         return explain(self.plan, change).brief
 
 
-def _decoration(change: Change, column: PlanColumn, role: int) -> Any:
+def _decoration(plan: Plan, change: Change, column: PlanColumn, role: int) -> Any:
     side = SIDE_OF.get(column)
     node = None if side is None else change.nodes[side]
     if column is PlanColumn.ACTION:
-        look = cells.action_look(change)
+        look = cells.action_look(plan, change)
         if role == _Role.DecorationRole:
             return theme.icon(look.icon, look.tone)
         return theme.colour(look.tone) if role == _Role.ForegroundRole else None

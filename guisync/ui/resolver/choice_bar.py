@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
 
 from guisync.language import counted, number_text, tr
@@ -24,6 +25,11 @@ class ChoiceBar(QWidget):
         }
         self.more = QPushButton(tr("Other choices"))
         self.more.setMenu(QMenu(self))
+        self._suggested = Choice.BOTH
+        take = QAction(tr("Take the suggested choice"), self, shortcut=QKeySequence("Ctrl+Return"))
+        take.triggered.connect(lambda: self.buttons[self._suggested].click())
+        take.setAutoRepeat(False)
+        self.addAction(take)
         texts = row(self.advice, self.for_all, grow=self.advice)
         self.setLayout(column(texts, row(self.more, STRETCH, *self.buttons.values()), spacing=6))
 
@@ -44,6 +50,7 @@ class ChoiceBar(QWidget):
             control.setVisible(open_parts is not None if merges else conflict.kind in OF_CONTENT)
             emphasise(control, choice is suggestion.choice)
         self.buttons[Choice.MERGE].setEnabled(open_parts == 0)
+        self._suggested = suggestion.choice
         if conflict.choice:
             self.advice.setText(
                 tr(
