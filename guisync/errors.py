@@ -19,6 +19,14 @@ class GuisyncError(Exception):
         self.advice = advice
 
 
+class UnexpectedError(GuisyncError):
+    def __init__(self, error: Exception) -> None:
+        super().__init__(
+            tr("guisync met an error that it did not expect ({error!r}).", error=error),
+            tr("Whatever it replaced or deleted is among the old versions."),
+        )
+
+
 class BadInputError(GuisyncError):
     """The request itself is wrong: a pair of folders, a name, a plan file."""
 

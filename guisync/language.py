@@ -5,7 +5,6 @@ in their constants are imported. The command line never does, so its output is t
 """
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -15,7 +14,7 @@ _catalogue: "NullTranslations | None" = None
 _signs: dict[int, str] = {}
 
 
-def use_language(folder: Path, wishes: Sequence[str]) -> None:
+def use_language(folder: str, wishes: Sequence[str]) -> None:
     """The first of these, such as "pt_BR", that is English or has a catalogue in the folder."""
     import gettext
     import struct

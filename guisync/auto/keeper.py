@@ -25,9 +25,9 @@ from guisync.errors import (
     DifferentFolderError,
     FolderAwayError,
     GuisyncError,
+    UnexpectedError,
     UnreachableError,
 )
-from guisync.language import tr
 from guisync.planning.model import Stat, parent_path
 from guisync.planning.options import Trigger
 from guisync.replicas.attendance import while_waiting
@@ -284,9 +284,7 @@ class Keeper:
             pass
         except Exception as surprise:
             sys.excepthook(*sys.exc_info())
-            error = GuisyncError(
-                tr("guisync met an error that it did not expect ({surprise!r}).", surprise=surprise)
-            )
+            error = UnexpectedError(surprise)
         self._conclude(order, outcome, error, question)
 
     def _conclude(

@@ -8,6 +8,7 @@ from guisync import __version__
 from guisync.planning.options import CompareBy, Mode, Options, Policy
 from guisync.wording import printable
 
+WINDOW_COMMANDS = (None, "open", "demo", "tray")
 _EXIT_STATUS = """exit status:
   0  all done
   1  conflicts, or items that failed or were held back, remain

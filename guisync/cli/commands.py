@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from guisync.cli import output
-from guisync.cli.arguments import with_given_options
+from guisync.cli.arguments import WINDOW_COMMANDS, with_given_options
 from guisync.cli.output import ExitStatus, print_json, say
 from guisync.cli.progress import watched
 from guisync.engine import partners, travel, undoing
@@ -260,14 +260,11 @@ def _window(arguments: Namespace) -> int:
 
 
 COMMANDS: dict[str | None, Callable[[Namespace], int]] = {
-    None: _window,
-    "open": _window,
-    "demo": _window,
+    **dict.fromkeys(WINDOW_COMMANDS, _window),
     "sync": _sync,
     "plan": _plan,
     "apply": _apply,
     "verify": _verify,
-    "tray": _window,
     "watch": _watch,
     "serve": _serve,
     "partners": _partners,

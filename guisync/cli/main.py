@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from guisync.cli.arguments import build_parser
+from guisync.cli.arguments import WINDOW_COMMANDS, build_parser
 from guisync.errors import (
     BadInputError,
     CancelledError,
@@ -18,7 +18,6 @@ from guisync.errors import (
 from guisync.system.folders import home_folder
 from guisync.system.process import restart_unless_names_are_utf8
 
-_WINDOW_COMMANDS = (None, "open", "demo", "tray")
 _FLAGS: dict[type, str] = {
     MassDeleteError: "--allow-mass-delete",
     DifferentFolderError: "--pair-afresh",
@@ -35,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # A run makes many objects and frees few. By default they are gone over again and again.
         gc.set_threshold(500_000 if arguments.command in ("watch", "serve") else 0, 5, 5)
-    if arguments.command in _WINDOW_COMMANDS:
+    if arguments.command in WINDOW_COMMANDS:
         with suppress(ImportError):  # the command says what is missing
             from guisync.ui.locale import adopt_system_locale
 

@@ -2,27 +2,24 @@
 
 import time
 from collections import deque
-from collections.abc import Iterator
 from contextlib import closing
 
-from guisync.content.pieces import Piece
 from guisync.engine.cargo import Cargo
 from guisync.engine.monitor import Monitor
+from guisync.engine.parcels import parcels_for
 from guisync.engine.runs import BATCH_BYTES, BATCH_STEPS, Runner
 from guisync.language import tr
 from guisync.planning.change import Action, Change, ready_actions
-from guisync.planning.decision import Decision
 from guisync.planning.layout import PARKING_ID, Layout
 from guisync.planning.model import NO_STAT, SIDES, TRANSFERS, Kind, Node, Op, Place, Row, Side
 from guisync.planning.ordering import Task, order_side, play
 from guisync.planning.plan import Plan
 from guisync.planning.records import Ledger
 from guisync.planning.steps import Outcome, Step
-from guisync.replicas.protocol import Expected, Parcel, Replica, Staged
+from guisync.replicas.protocol import Replica, Staged
 from guisync.store.runs import LoggedStep
 from guisync.wording import printable
 
-_WORTH_A_DELTA = 16 << 10
 _BATCH_CARGO = 10_000  # files
 _DEPENDS = tr("It depends on another step, which failed.")
 
@@ -115,7 +112,9 @@ class Applier:
         tasks = [t for t in tasks if t.id not in self._staged and t.id not in self._failed_ids]
         if not tasks:
             return
-        results = self._replicas[side].stage(self._parcels(side, tasks), self._monitor.tick)
+        replicas, tick = self._replicas, self._monitor.tick
+        parcels = parcels_for(self._plan, side, tasks, replicas, self._layouts, self._started, tick)
+        results = replicas[side].stage(parcels, tick)
         for task in tasks:
             staged, source = results.get(task.id, _DEPENDS), self._node(side.other, task.id)
             if isinstance(staged, str):
@@ -124,53 +123,6 @@ class Applier:
             self._staged[task.id] = staged
             if source and self._plan.decisions[task.id].merged is None:
                 source.digest = staged.digest
-
-    def _parcels(self, side: Side, tasks: list[Task]) -> Iterator[Parcel]:
-        source, target = self._replicas[side.other], self._replicas[side]
-        sources = [
-            (self._plan.decisions[task.id], node, path)
-            for task in tasks
-            if (node := self._node(side.other, task.id))
-            if (path := self._layouts[side.other].path(task.id))
-        ]
-        expected = {
-            decision: Expected(node.path, self._layouts[side].path(decision.item.id) or "")
-            for decision, node, _ in (sources if source.far or target.far else ())
-            if decision.merged is None
-            and node.kind is Kind.FILE
-            and node.stat.size >= _WORTH_A_DELTA
-        }
-        found = target.signatures(list(expected.values()), self._monitor.tick) if expected else []
-        signatures = dict(zip(expected, found, strict=True))
-        contents = source.send(
-            [(path, n.kind, n.stat) for _, n, path in sources],
-            [signatures.get(d) for d, _, _ in sources],
-        )
-
-        def parcel(decision: Decision, node: Node, pieces: Iterator[Piece]) -> Parcel:
-            item_id, mode, merged = decision.item.id, decision.modes[side], decision.merged
-            if merged is not None:
-                return Parcel(
-                    item_id,
-                    node.kind,
-                    _after(pieces, merged),
-                    self._started,
-                    mode,
-                    None,
-                    len(merged),
-                )
-            return Parcel(
-                item_id,
-                node.kind,
-                pieces,
-                node.stat.mtime,
-                mode,
-                node.digest,
-                node.stat.size,
-                expected.get(decision),
-            )
-
-        return (parcel(d, n, pieces) for (d, n, _), pieces in zip(sources, contents, strict=True))
 
     def _apply(self, side: Side, batch: list[list[Task]]) -> list[list[Task]]:
         """Returns the units that the replica did not come to."""
@@ -188,13 +140,7 @@ class Applier:
                     self._fail(side, task, _DEPENDS)
         if not units:
             return []
-        carried_rows: list[Row] = []
-        for unit in units:
-            for number, logged in enumerate(unit):
-                if logged.step.op is Op.MKDIR:
-                    step, rows = self._cargo[side].loaded(logged.step)
-                    unit[number] = logged._replace(step=step)
-                    carried_rows += rows
+        carried_rows = self._load_new_folders(side, units)
         # The source first: should we die in between, it is simply ahead, and nothing conflicts.
         source_rows = [row for unit in units for logged in unit if (row := logged.partner_rows[1])]
         self._replicas[side.other].record(source_rows + carried_rows)
@@ -211,6 +157,17 @@ class Applier:
                     layout.put(task.id, task.place)
                 self._take_in(side, task, outcome)
         return playable[len(results) :]
+
+    def _load_new_folders(self, side: Side, units: list[list[LoggedStep]]) -> list[Row]:
+        """Gives their steps their cargo. Returns its rows at the source."""
+        source_rows: list[Row] = []
+        for unit in units:
+            for number, logged in enumerate(unit):
+                if logged.step.op is Op.MKDIR:
+                    step, rows = self._cargo[side].loaded(logged.step)
+                    unit[number] = logged._replace(step=step)
+                    source_rows += rows
+        return source_rows
 
     def _play(
         self, side: Side, tasks: list[Task], trail: list[tuple[int, Place | None]]
@@ -283,9 +240,3 @@ def _parks(task: Task) -> bool:
 def _rewind(layout: Layout, trail: list[tuple[int, Place | None]], length: int) -> None:
     while len(trail) > length:
         layout.put(*trail.pop())
-
-
-def _after(other_side: Iterator[Piece], merged: bytes) -> Iterator[bytes]:
-    """A merge is not written on one side if the other side's file has changed under it."""
-    deque(other_side, maxlen=0)
-    yield merged

@@ -11,12 +11,12 @@ from guisync.errors import EditRefusedError
 from guisync.language import tr
 from guisync.planning import editing
 from guisync.planning.decision import Choice, Status
-from guisync.planning.derive import derive_plan
+from guisync.planning.deriving.derive import derive_plan
+from guisync.planning.deriving.patching import edited_plan
 from guisync.planning.edits import Choose, Edit, Redirect, locate
 from guisync.planning.items import Comparison
 from guisync.planning.model import Kind
 from guisync.planning.options import Mode
-from guisync.planning.patching import edited_plan
 from guisync.planning.plan import Plan
 from guisync.replicas.ignore import (
     IgnoreRules,

@@ -7,7 +7,7 @@ indexes agree about it. It stays "folded": a node with its subfolders, and a sum
 from collections import Counter
 from typing import NamedTuple
 
-from guisync.planning.matching.duplicates import grouped
+from guisync.planning.grouping import grouped
 from guisync.planning.model import ROOT_ID, SIDES, Kind, Node, Place, Row, Summary, join_path
 from guisync.planning.view import Clue, Evidence, View
 

@@ -10,8 +10,8 @@ from functools import lru_cache
 from guisync.content.sketch import Sketch
 from guisync.planning.abilities import composed
 from guisync.planning.folding import unfold
+from guisync.planning.grouping import grouped
 from guisync.planning.history import History, Stamp, stamped
-from guisync.planning.matching.duplicates import grouped
 from guisync.planning.model import Kind, Node, Place, Row, Side
 from guisync.planning.options import CompareBy, Options
 from guisync.planning.twins import Twins

@@ -10,9 +10,9 @@ from operator import attrgetter
 
 from guisync.planning.change import Action, Change, ready_actions
 from guisync.planning.decision import Decisions, Status
+from guisync.planning.grouping import grouped
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Outlook
-from guisync.planning.matching.duplicates import grouped
 from guisync.planning.model import Node, Side
 from guisync.planning.totals import Totals
 

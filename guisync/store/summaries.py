@@ -8,8 +8,8 @@ from functools import lru_cache
 from operator import attrgetter
 
 from guisync.content.listing import listing_digest
+from guisync.planning.grouping import grouped
 from guisync.planning.history import History
-from guisync.planning.matching.duplicates import grouped
 from guisync.planning.model import Kind, Row
 
 _TYPES = (stat.S_IFREG, stat.S_IFDIR, stat.S_IFLNK)

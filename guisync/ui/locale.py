@@ -2,7 +2,6 @@
 
 import os
 import re
-from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QDateTime, QLibraryInfo, QLocale, QTranslator
 
@@ -12,7 +11,7 @@ from guisync.system.folders import resource
 
 def adopt_system_locale() -> None:
     locale = QLocale()
-    folder = Path(os.environ.get("GUISYNC_TRANSLATIONS") or resource("translations"))
+    folder = os.environ.get("GUISYNC_TRANSLATIONS") or resource("translations")
     language.use_language(folder, [name.replace("-", "_") for name in locale.uiLanguages()])
     language.use_number_signs(locale.groupSeparator(), locale.decimalPoint())
 

@@ -1,11 +1,10 @@
 """The window: the sidebar, one page for each pair, and the menus."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QHideEvent, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QHideEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QStackedWidget, QWidget
 
 from guisync.engine.home import Home
@@ -26,7 +25,7 @@ from guisync.ui.pairing.importing import Importing
 from guisync.ui.pairing.new_pair import NewPairPage
 from guisync.ui.sidebar import Sidebar
 from guisync.ui.theme import Tone
-from guisync.ui.widgets import column, row
+from guisync.ui.widgets import action, column, row
 from guisync.ui.worker import Worker
 from guisync.wording import listed, quoted
 
@@ -153,18 +152,12 @@ class MainWindow(QMainWindow):
             self._follow()
 
     def _build_menus(self) -> None:
-        def action(text: str, keys: str, respond: Callable[[], object]) -> QAction:
-            made = QAction(text, self)
-            made.setShortcut(QKeySequence(keys))
-            made.triggered.connect(lambda: respond())
-            return made
-
-        self._add_action = action(tr("&Add pair…"), "Ctrl+N", self._ask_for_pair)
-        self._import_action = action(tr("&Import pairs…"), "", self._importing.start)
-        self._quit_action = action(tr("&Quit"), "Ctrl+Q", self.quit)
+        self._add_action = action(self, tr("&Add pair…"), "Ctrl+N", self._ask_for_pair)
+        self._import_action = action(self, tr("&Import pairs…"), "", self._importing.start)
+        self._quit_action = action(self, tr("&Quit"), "Ctrl+Q", self.quit)
         self._quit_action.setMenuRole(QAction.MenuRole.QuitRole)
-        self._close_action = action(tr("Close &window"), "Ctrl+W", self.close)
-        self._login_action = action(tr("Start at &login"), "", self._set_start_at_login)
+        self._close_action = action(self, tr("Close &window"), "Ctrl+W", self.close)
+        self._login_action = action(self, tr("Start at &login"), "", self._set_start_at_login)
         self._login_action.setCheckable(True)
         self._login_action.setChecked(login.starts_at_login())
         self._pair_menu = self.menuBar().addMenu(tr("&Pair"))
@@ -172,13 +165,13 @@ class MainWindow(QMainWindow):
         view, group = self.menuBar().addMenu(tr("&View")), QActionGroup(self)
         for appearance, text in _APPEARANCES.items():
             choice = self._appearances[appearance] = action(
-                text, "", partial(self._choose_appearance, appearance)
+                self, text, "", partial(self._choose_appearance, appearance)
             )
             choice.setCheckable(True)
             view.addAction(group.addAction(choice))
-        about = action(tr("&About guisync"), "", partial(show_about, self))
+        about = action(self, tr("&About guisync"), "", partial(show_about, self))
         about.setMenuRole(QAction.MenuRole.AboutRole)
-        shortcuts = action(tr("&Keyboard shortcuts"), "F1", partial(show_shortcuts, self))
+        shortcuts = action(self, tr("&Keyboard shortcuts"), "F1", partial(show_shortcuts, self))
         self.menuBar().addMenu(tr("&Help")).addActions([shortcuts, about])
 
     def _choose_appearance(self, appearance: str) -> None:
@@ -204,7 +197,7 @@ class MainWindow(QMainWindow):
         self._edit_menu.menuAction().setEnabled(page is not None)
         for old in self.sidebar.list.actions():
             self.sidebar.list.removeAction(old)
-        self.sidebar.list.addActions([action for group in own for action in group])
+        self.sidebar.list.addActions([entry for group in own for entry in group])
 
     def raise_at(self, controller: PairController | None = None) -> None:
         self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)

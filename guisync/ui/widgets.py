@@ -4,8 +4,8 @@ import html
 import time
 from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -106,6 +106,21 @@ def button(
     if icon:
         made.setIcon(theme.icon(icon))
     made.clicked.connect(lambda: on_click())
+    return made
+
+
+def action(
+    owner: QObject,
+    text: str,
+    keys: str,
+    respond: Callable[[], object],
+    icon: str = "",
+    context: Qt.ShortcutContext = Qt.ShortcutContext.WindowShortcut,
+) -> QAction:
+    made = QAction(text, owner, shortcut=QKeySequence(keys), shortcutContext=context)
+    made.triggered.connect(lambda: respond())
+    if icon:
+        made.setIcon(theme.icon(icon))
     return made
 
 

@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QThread, Signal
 
 from guisync.engine.monitor import Monitor
-from guisync.errors import CancelledError, GuisyncError
-from guisync.language import tr
+from guisync.errors import CancelledError, GuisyncError, UnexpectedError
 from guisync.replicas.attendance import askpass, while_waiting
 from guisync.system.process import installed_program
 
@@ -40,10 +39,7 @@ class _Thread(QThread):
             self.error = error
         except Exception as error:
             sys.excepthook(*sys.exc_info())
-            self.error = GuisyncError(
-                tr("guisync met an error that it did not expect ({error!r}).", error=error),
-                tr("Whatever it replaced or deleted is among the old versions."),
-            )
+            self.error = UnexpectedError(error)
 
 
 class Worker(QObject):

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from guisync.engine import scanning
-from guisync.planning import draft
-from guisync.planning.derive import derive_plan
+from guisync.planning.deriving import draft
+from guisync.planning.deriving.derive import derive_plan
 from guisync.planning.explain import explain
 from tests.random_trees.mutations import Mutator, changes, diverge, scratch, trees
 from tests.random_trees.plan_edits import EDITS, edited_at_random

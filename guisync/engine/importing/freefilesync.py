@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from guisync.engine.importing.found import Found
+from guisync.engine.importing.job import Job
 from guisync.language import tr
 from guisync.planning.options import CompareBy, Mode, Options
 from guisync.wording import quoted
@@ -32,7 +32,7 @@ _OTHER_SETTINGS = (
 )
 
 
-def read_job(text: str) -> Found:
+def read_job(text: str) -> Job:
     """Raises ValueError."""
     if "<!DOCTYPE" in text:
         raise ValueError(tr("it declares a document type, which no job does"))
@@ -40,7 +40,7 @@ def read_job(text: str) -> Found:
         root = fromstring(text)
     except ParseError as error:
         raise ValueError(tr("its XML is broken ({error})", error=error)) from None
-    job, found = next(root.iter("MainConfig"), root), Found()
+    job, found = next(root.iter("MainConfig"), root), Job()
     for pair in job.iterfind("FolderPairs/Pair"):
         left, right = (pair.findtext(side, "").strip() for side in ("Left", "Right"))
         compare = _own_or_shared(pair, job, "Compare", "Comparison", "CompareConfig")
@@ -60,7 +60,7 @@ def _own_or_shared(pair: Element, job: Element, *tags: str) -> Element:
     return next((e for owner in (pair, job) for e in owner if e.tag in tags), Element(""))
 
 
-def _mode(settings: Element, found: Found) -> Mode:
+def _mode(settings: Element, found: Job) -> Mode:
     directions = [e.get(key, "") for e in settings.iter("Differences") for key in _DIFFERENCES]
     directions += (e.get(key, "") for e in settings.iterfind("Changes/*") for key in _CHANGES)
     mode = _VARIANTS.get(settings.findtext("Variant", "")) or _DIRECTIONS.get(" ".join(directions))
@@ -71,7 +71,7 @@ def _mode(settings: Element, found: Found) -> Mode:
     return mode or Mode.UPDATE
 
 
-def _filters(owner: Element, found: Found) -> list[str]:
+def _filters(owner: Element, found: Job) -> list[str]:
     def items(kind: str) -> list[str]:
         filters = (e for e in owner if e.tag.endswith("Filter"))
         texts = (item.text or "" for e in filters for item in e.iterfind(f"{kind}/Item"))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from guisync.content.text import decode_text
 from guisync.engine.home import Home
-from guisync.engine.importing.found import Found
 from guisync.engine.importing.freefilesync import read_job
+from guisync.engine.importing.job import Job
 from guisync.engine.importing.unison import read_profile
 from guisync.errors import BadInputError, explain_os_error
 from guisync.language import tr
@@ -43,7 +43,7 @@ def _check_usable(location: str) -> None:
         )
 
 
-def _read(path: Path) -> Found:
+def _read(path: Path) -> Job:
     def read_beside(name: str) -> str | None:
         candidates = (path.parent / f"{Path(name).name}{ending}" for ending in ("", ".prf"))
         return next((_text_of(file) for file in candidates if file.is_file()), None)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from guisync.engine.importing.found import Found
+from guisync.engine.importing.job import Job
 from guisync.language import tr
 from guisync.planning.options import Mode, Options, Policy
 from guisync.wording import quoted
@@ -20,9 +20,9 @@ _ALTERNATIVES = re.compile(r"\{([^{}]*)\}")
 _MOST_ALTERNATIVES = 200
 
 
-def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Found:
+def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Job:
     """`read_beside` gives the text of an included profile. Raises ValueError."""
-    found = Found()
+    found = Job()
     settings = list(_settings(text, read_beside, found, set()))
     roots = [value for name, value in settings if name == "root"]
     if len(roots) != 2:
@@ -62,7 +62,7 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Found:
 
 
 def _settings(
-    text: str, read_beside: Callable[[str], str | None], found: Found, seen: set[str]
+    text: str, read_beside: Callable[[str], str | None], found: Job, seen: set[str]
 ) -> Iterator[tuple[str, str]]:
     for line in map(str.strip, text.split("\n")):
         if include := _INCLUDE.fullmatch(line):

@@ -1,14 +1,13 @@
 """Pairing files of one content, when there are several of them, by their paths."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import TypeVar
 
 from guisync.planning.model import parent_path
 
 Old = TypeVar("Old")
 New = TypeVar("New")
-Key = TypeVar("Key", bound=Hashable)
 
 # From the strongest resemblance to the weakest. Each is one linear pass.
 _BY_NAME: tuple[Callable[[str], Hashable], ...] = (
@@ -19,13 +18,6 @@ _BY_NAME: tuple[Callable[[str], Hashable], ...] = (
     lambda path: path.rpartition("/")[2],
 )
 _BY_ANYTHING = (*_BY_NAME, parent_path, lambda path: "")
-
-
-def grouped(things: Iterable[Old], key: Callable[[Old], Key]) -> dict[Key, list[Old]]:
-    groups = defaultdict(list)
-    for thing in things:
-        groups[key(thing)].append(thing)
-    return dict(groups)
 
 
 def pair_by_paths(

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from guisync.planning.grouping import grouped
 from guisync.planning.items import Comparison
 from guisync.planning.matching.alike import match_alike
-from guisync.planning.matching.duplicates import grouped, pair_by_paths
+from guisync.planning.matching.duplicates import pair_by_paths
 from guisync.planning.matching.folders import Candidate, elect_folders
 from guisync.planning.matching.reader import Reader, ensure_digests
 from guisync.planning.model import ROOT_ID, Aspect, Kind, Node, Row, Side, join_path

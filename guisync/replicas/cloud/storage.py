@@ -15,7 +15,7 @@ from guisync.content.listing import Entry
 from guisync.errors import StaleError, UnreachableError
 from guisync.language import tr
 from guisync.planning.abilities import Abilities
-from guisync.planning.matching.duplicates import grouped
+from guisync.planning.grouping import grouped
 from guisync.planning.model import STATE_FOLDER, Kind, Stat, parent_path
 from guisync.planning.names import objection_to_form
 from guisync.replicas.attendance import while_waiting

@@ -15,7 +15,7 @@ from guisync.content.listing import Entry, listing_digest
 from guisync.errors import FolderAwayError, explain_os_error
 from guisync.language import tr
 from guisync.planning.folding import Indexed
-from guisync.planning.matching.duplicates import grouped
+from guisync.planning.grouping import grouped
 from guisync.planning.model import (
     LARGEST_NUMBER,
     NO_STAT,

@@ -14,7 +14,7 @@ from guisync.errors import CancelledError, GuisyncError, StoppedError
 from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.folding import Indexed
-from guisync.planning.model import Kind, Node, Row, Stat, Summary
+from guisync.planning.model import Kind, Node, Row, Stat
 from guisync.planning.steps import Outcome, Unit, plain_row, plain_step, row_from, stat_from
 from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.protocol import (
@@ -29,7 +29,7 @@ from guisync.replicas.protocol import (
     Tick,
     no_tick,
 )
-from guisync.replicas.ssh import wire
+from guisync.replicas.ssh import long_lists, wire
 from guisync.replicas.ssh.address import Address
 from guisync.replicas.ssh.channel import BrokenChannelError, drain
 from guisync.replicas.ssh.link import Link
@@ -196,46 +196,10 @@ class SshReplica:
         return self._ask(verb, list(known), read=unbundle, tick=tick)
 
     def folders(self) -> Indexed:
-        def read(entries: list[Any]) -> Indexed:
-            rows = wire.rows_from(e[2] for e in entries if e[0] == "row")
-            known = [(int(e[1]), e[2], wire.bytes_from(e[3])) for e in entries if e[0] == "summary"]
-            summaries = {
-                i: s and Summary(wire.bytes_from(s[0]) or b"", int(s[1]), int(s[2]))
-                for i, s, _ in known
-            }
-            unsettled = frozenset(str(e[1]) for e in entries if e[0] == "unsettled")
-            return Indexed(rows, summaries, {i: agreement for i, _, agreement in known}, unsettled)
-
-        return self._ask_for_list("folders", read)
+        return self._ask_for_list("folders", long_lists.indexed_from)
 
     def survey(self, tick: Tick) -> list[Surveyed]:
-        def read(entries: list[Any]) -> list[Surveyed]:
-            surveyed: list[Surveyed] = []
-            above: list[int] = []  # by depth, the latest folder
-            for depth, name, mtime, inode, mode, digest, files, size, ignored, listed in entries:
-                if not (0 < depth <= len(above) if surveyed else depth == 0):
-                    raise ValueError("the folders do not form a tree")
-                names = [wire.name_from(n, ignored=True) for n in ignored]
-                numbers = int(mtime), int(inode), int(mode) & 0o777
-                parent, name = (above[depth - 1], wire.name_from(name)) if depth else (-1, "")
-                above[depth:] = [len(surveyed)]
-                surveyed.append(
-                    (
-                        parent,
-                        name,
-                        *numbers,
-                        wire.bytes_from(digest) or b"",
-                        int(files),
-                        int(size),
-                        names,
-                        list(map(wire.entry_from, listed)),
-                    )
-                )
-            if not surveyed:
-                raise ValueError("there is no root")
-            return surveyed
-
-        return self._ask_for_list("survey", read, tick)
+        return self._ask_for_list("survey", long_lists.surveyed_from, tick)
 
     def list_files(self, folders: Sequence[Node], tick: Tick) -> None:
         def read(plain: Any) -> None:

@@ -13,7 +13,7 @@ from guisync.planning.steps import plain_row, step_from
 from guisync.replicas.ignore import LARGEST_IGNORE_FILE, IgnoreRules
 from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Expected, Parcel, Scope, no_tick, tree_of, unsurveyed_root
-from guisync.replicas.ssh import wire
+from guisync.replicas.ssh import long_lists, wire
 from guisync.replicas.ssh.channel import Channel, drain
 from guisync.replicas.ssh.wire import path_from, plain_bytes
 
@@ -105,31 +105,12 @@ class Server:
         self._replica.start_survey(rules, scope and Scope(frozenset(scope[0]), frozenset(scope[1])))
 
     def do_folders(self, known: Any) -> object:
-        indexed = self._replica.folders()
-        entries: list[Any] = [("row", i, plain_row(row)) for i, row in sorted(indexed.rows.items())]
-        entries += (
-            (
-                "summary",
-                i,
-                s and (plain_bytes(s.digest), *s[1:]),
-                plain_bytes(indexed.agreements[i]),
-            )
-            for i, s in sorted(indexed.summaries.items())
-        )
-        return wire.bundled(
-            entries + [("unsettled", path) for path in sorted(indexed.unsettled)], known
-        )
+        return long_lists.bundled(long_lists.plain_indexed(self._replica.folders()), known)
 
     def do_survey(self, known: Any) -> object:
-        surveyed, depths = self._replica.survey(self._tick), [-1]
+        surveyed = self._replica.survey(self._tick)
         self._tree = tree_of(surveyed, self._replica.abilities.modes)[0]
-        for folder in surveyed:
-            depths.append(depths[folder[0] + 1] + 1)
-        entries = [
-            (depth, *f[1:5], plain_bytes(f[5]), *f[6:])
-            for depth, f in zip(depths[1:], surveyed, strict=True)
-        ]
-        return wire.bundled(entries, known)
+        return long_lists.bundled(long_lists.plain_surveyed(surveyed), known)
 
     def do_list_files(self, paths: Any) -> object:
         surveyed = {node for node in self._tree.walk() if node.summary}

@@ -8,8 +8,6 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-import xxhash
-
 from guisync.content.listing import Entry
 from guisync.planning.abilities import Abilities
 from guisync.planning.model import NO_STAT, Kind, Node, Row, Stat, join_path
@@ -19,7 +17,6 @@ from guisync.replicas.indexed.versions import VERSIONS
 from guisync.replicas.protocol import Found
 
 MALFORMED = (TypeError, ValueError, LookupError, AttributeError, OverflowError)
-_BUNDLE = 64
 
 
 def path_from(plain: Any, *, root_too: bool = False) -> str:
@@ -129,18 +126,3 @@ def plain_files(nodes: Iterable[Node]) -> list[tuple[str, Kind, Stat]]:
 
 def files_from(plain: Any) -> list[tuple[str, Kind, Stat]]:
     return [(path_from(path), Kind(kind), stat_from(stat)) for path, kind, stat in plain]
-
-
-def bundled(entries: list[Any], known: Iterable[str]) -> list[tuple[str, list[Any] | None]]:
-    """A long list in bundles, each by its hash alone if the other end has it from last time.
-
-    The entries themselves decide where a bundle ends, so one change alters one bundle.
-    """
-    bundles: list[list[Any]] = [[]]
-    for entry in entries:
-        bundles[-1].append(entry)
-        if xxhash.xxh3_64_intdigest(ascii(entry[:2]).encode()) % _BUNDLE == 0:
-            bundles.append([])
-    have = set(known)
-    keyed = ((xxhash.xxh3_64_hexdigest(ascii(bundle).encode()), bundle) for bundle in bundles)
-    return [(key, None if key in have else bundle) for key, bundle in keyed]

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from guisync.auto.schedule import Reason
@@ -25,7 +25,6 @@ from guisync.errors import (
 from guisync.language import counted, tr
 from guisync.planning.decision import Conflict
 from guisync.planning.options import Trigger
-from guisync.ui import theme
 from guisync.ui.history.page import HistoryPage
 from guisync.ui.notice import Answer, Notice
 from guisync.ui.pair.controller import PairController
@@ -35,7 +34,7 @@ from guisync.ui.pair.report_view import ReportView
 from guisync.ui.pairing.settings import SettingsPage
 from guisync.ui.plan.view import PlanView
 from guisync.ui.theme import Tone
-from guisync.ui.widgets import Placeholder, ago_text, column
+from guisync.ui.widgets import Placeholder, action, ago_text, column
 from guisync.wording import quoted, sentences
 
 if TYPE_CHECKING:
@@ -105,20 +104,16 @@ class PairPage(QWidget):
             self.notice.hide()
             respond()
 
-        action = QAction(text, self)
-        action.setShortcut(QKeySequence(keys))
-        action.setAutoRepeat(False)
-        action.triggered.connect(triggered)
-        if icon:
-            action.setIcon(theme.icon(icon))
-        return action
+        made = action(self, text, keys, triggered, icon)
+        made.setAutoRepeat(False)
+        return made
 
     def _refresh(self) -> None:
         controller = self.controller
         preview, running = controller.preview, bool(controller.worker.title)
         for group in self.menu_actions:
-            for action in group:
-                action.setEnabled(not running)
+            for entry in group:
+                entry.setEnabled(not running)
         self._sync.setEnabled(
             not running and not self._aside and preview is not None and preview.plan.step_count > 0
         )

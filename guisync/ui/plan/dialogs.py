@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QDialog, QLineEdit, QWidget
 
 from guisync.errors import GuisyncError
 from guisync.language import tr
@@ -13,7 +13,7 @@ from guisync.planning.edits import Edit
 from guisync.planning.plan import Plan
 from guisync.ui.notice import Notice
 from guisync.ui.table import Column, Table
-from guisync.ui.widgets import Label, column, search_field
+from guisync.ui.widgets import STRETCH, Label, button, column, row, search_field
 from guisync.wording import printable, quoted, size_text
 
 
@@ -22,11 +22,9 @@ class _EditDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.confirm = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.confirm = button(verb, self.accept, role="primary")
         self.confirm.setDefault(True)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
+        self.buttons = row(STRETCH, button(tr("Cancel"), self.reject), self.confirm)
 
 
 class CandidatesDialog(_EditDialog):
@@ -88,7 +86,7 @@ class CandidatesDialog(_EditDialog):
             super().accept()
 
 
-class TextDialog(_EditDialog):
+class LineDialog(_EditDialog):
     """Asks for one line. It stays open, with the reason, if `submit` refuses that."""
 
     def __init__(
@@ -120,9 +118,9 @@ class TextDialog(_EditDialog):
 
 def path_dialog(
     parent: QWidget, question: str, path: str, submit: Callable[[str], object]
-) -> TextDialog:
+) -> LineDialog:
     hint = tr("It gets this path in both folders. Folders that are missing are made.")
-    dialog = TextDialog(
+    dialog = LineDialog(
         parent, tr("Choose a path"), question, hint, printable(path), tr("Change"), submit
     )
     folder, _, name = printable(path).rpartition("/")

@@ -18,7 +18,7 @@ from guisync.planning.explain import choice_text
 from guisync.planning.model import SIDES, Kind, Side
 from guisync.planning.plan import Plan
 from guisync.replicas.ignore import escaped, literal_pattern
-from guisync.ui import theme
+from guisync.ui import widgets
 from guisync.ui.desktop.file_manager import reveal
 from guisync.ui.pair.controller import PairController
 from guisync.ui.plan.dialogs import CandidatesDialog, path_dialog
@@ -94,14 +94,9 @@ class EditActions(QObject):
         tree.dropped.connect(lambda *rows: self._submit(lambda: editing.match(*rows)))
 
     def _add(self, text: str, keys: str, icon: str, respond: Callable[[], object]) -> QAction:
-        action = QAction(text, self)
-        action.setShortcut(QKeySequence(keys))
-        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(lambda: respond())
-        if icon:
-            action.setIcon(theme.icon(icon))
-        self._tree.addAction(action)
-        return action
+        made = widgets.action(self, text, keys, respond, icon, Qt.ShortcutContext.WidgetShortcut)
+        self._tree.addAction(made)
+        return made
 
     def _editing(self, make: Callable[[Plan, list[Change]], Edit]) -> Callable[[], None]:
         def respond() -> None:

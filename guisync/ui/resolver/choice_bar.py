@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
 
 from guisync.language import counted, number_text, tr
@@ -11,7 +10,7 @@ from guisync.planning.advice import Suggestion
 from guisync.planning.decision import OF_CONTENT, Choice, Conflict
 from guisync.planning.explain import choice_text
 from guisync.planning.plan import Plan
-from guisync.ui.widgets import STRETCH, ElidedLabel, button, caption, column, restyle, row
+from guisync.ui.widgets import STRETCH, ElidedLabel, action, button, caption, column, restyle, row
 
 
 class ChoiceBar(QWidget):
@@ -26,8 +25,12 @@ class ChoiceBar(QWidget):
         self.more = QPushButton(tr("Other choices"))
         self.more.setMenu(QMenu(self))
         self._suggested = Choice.BOTH
-        take = QAction(tr("Take the suggested choice"), self, shortcut=QKeySequence("Ctrl+Return"))
-        take.triggered.connect(lambda: self.buttons[self._suggested].click())
+        take = action(
+            self,
+            tr("Take the suggested choice"),
+            "Ctrl+Return",
+            lambda: self.buttons[self._suggested].click(),
+        )
         take.setAutoRepeat(False)
         self.addAction(take)
         texts = row(self.advice, self.for_all, grow=self.advice)

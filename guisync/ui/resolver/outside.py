@@ -18,7 +18,7 @@ from guisync.language import tr
 from guisync.planning.decision import Conflict
 from guisync.planning.model import Kind, Node
 from guisync.ui.pair.controller import PairController
-from guisync.ui.plan.dialogs import TextDialog
+from guisync.ui.plan.dialogs import LineDialog
 from guisync.ui.worker import Worker
 
 _SETTING = "merge tool"
@@ -80,7 +80,7 @@ class MergeTool(QObject):
             "{a} and {b} stand for copies of the two versions, {base} for the last synced "
             "one, and {result} for the file to save."
         )
-        TextDialog(
+        LineDialog(
             self._page,
             tr("Merge tool"),
             tr("Which command starts your merge tool?"),

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QGridLayout, QToolButton, QWidget
 
 from guisync.content.text_merge import TextMerge
 from guisync.language import tr
-from guisync.ui import theme
+from guisync.ui import widgets
 from guisync.ui.resolver.text.pane import Pane
 from guisync.ui.resolver.text.strips import Bands, Overview
 from guisync.ui.widgets import ElidedLabel, Label, row, search_field, tooltip
@@ -89,11 +89,9 @@ class AlignedPanes(QWidget):
         pane.cursorPositionChanged.connect(partial(self._follow_cursor, pane))
 
     def action(self, text: str, keys: str, icon: str, respond: Callable[[], object]) -> QAction:
-        made = QAction(theme.icon(icon), text, self)
-        made.setShortcut(QKeySequence(keys))
-        made.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        context = Qt.ShortcutContext.WidgetWithChildrenShortcut
+        made = widgets.action(self, text, keys, respond, icon, context)
         made.setToolTip(tooltip(f"{text.replace('&&', '&')} ({keys})" if keys else text))
-        made.triggered.connect(lambda: respond())
         self.addAction(made)
         return made
 

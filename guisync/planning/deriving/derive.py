@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from guisync.planning.conflicts import Settler
 from guisync.planning.decision import Conflict, ConflictKind
-from guisync.planning.draft import Draft
+from guisync.planning.deriving.conflicts import Settler
+from guisync.planning.deriving.draft import Draft
+from guisync.planning.deriving.reading import read_plan
 from guisync.planning.edits import (
     Choose,
     Drop,
@@ -22,7 +23,6 @@ from guisync.planning.items import Comparison
 from guisync.planning.model import SIDES, Node, Side
 from guisync.planning.options import Policy
 from guisync.planning.plan import Plan
-from guisync.planning.reading import read_plan
 from guisync.planning.view import Clue, Evidence
 
 

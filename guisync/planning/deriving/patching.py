@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from guisync.planning.decision import Decision
-from guisync.planning.derive import derive_plan
+from guisync.planning.deriving.derive import derive_plan
+from guisync.planning.deriving.neighbourhood import Neighbourhood
 from guisync.planning.edits import Edit
 from guisync.planning.items import Comparison
-from guisync.planning.neighbourhood import Neighbourhood
 from guisync.planning.plan import Plan
 from guisync.planning.totals import totals_of
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from guisync.planning.change import Action, Change
 from guisync.planning.decision import Conflict, Decision, Status
-from guisync.planning.draft import Draft
+from guisync.planning.deriving.draft import Draft
 from guisync.planning.layout import Outlook
 from guisync.planning.model import CREATIONS, REMOVALS, SIDES, TRANSFERS, Op, Side
 from guisync.planning.plan import Plan

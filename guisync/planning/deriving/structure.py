@@ -8,11 +8,11 @@ from collections import Counter, defaultdict, deque
 
 from guisync.language import tr
 from guisync.planning.decision import Conflict, ConflictKind, Decision, Decisions, Status, Why
+from guisync.planning.deriving.reconcile import copy_to_other
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Layout, Outlook
 from guisync.planning.model import ROOT_ID, SIDES, TRANSFERS, Kind, Node, Op, Place, Side
 from guisync.planning.options import Mode
-from guisync.planning.reconcile import copy_to_other
 from guisync.wording import printable, quoted, sentences, size_text
 
 _BLOCK = 4096

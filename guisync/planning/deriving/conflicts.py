@@ -10,7 +10,7 @@ from guisync.planning.decision import (
     ConflictKind,
     Why,
 )
-from guisync.planning.draft import Draft
+from guisync.planning.deriving.draft import Draft
 from guisync.planning.edits import Choose
 from guisync.planning.layout import Layout
 from guisync.planning.model import SIDES, Aspect, Kind, Node, Place, Side

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from guisync.planning.decision import Status, Why
 from guisync.planning.edits import Edit, destination_of, subjects_of
-from guisync.planning.matching.duplicates import grouped
+from guisync.planning.grouping import grouped
 from guisync.planning.model import ROOT_ID, Kind, Node, Place
 from guisync.planning.plan import Plan
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from guisync.planning.decision import Decisions, Ruling
-from guisync.planning.followers import Followers, find_followers, is_simply_made
+from guisync.planning.deriving.followers import Followers, find_followers, is_simply_made
+from guisync.planning.deriving.reconcile import decide
+from guisync.planning.deriving.structure import make_consistent, space_for
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Layout
 from guisync.planning.model import ROOT_ID, Kind, Node, Place, Side
-from guisync.planning.reconcile import decide
-from guisync.planning.structure import make_consistent, space_for
 from guisync.planning.view import Evidence
 
 
