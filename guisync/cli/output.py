@@ -221,6 +221,8 @@ def print_partners(found: list[tuple[Side, Partner]], labels: Labels, as_json: b
                 )
             )
         )
+    if not found:
+        say("These two are synced with no other folder.")
 
 
 def print_runs(runs: list[Run], as_json: bool) -> None:

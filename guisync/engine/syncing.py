@@ -1,6 +1,7 @@
 """Sync: the safety stops, and the frame around carrying out a plan."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 from guisync.engine.applying import Applier
@@ -11,7 +12,7 @@ from guisync.engine.monitor import Monitor
 from guisync.engine.partners import note_meeting
 from guisync.engine.runs import RunResult, running
 from guisync.engine.travel import exchange_settings
-from guisync.errors import MassDeleteError, OutdatedPlanError
+from guisync.errors import CancelledError, MassDeleteError, OutdatedPlanError
 from guisync.language import counted, number_text, tr
 from guisync.planning.model import SIDES
 from guisync.planning.plan import Plan
@@ -78,7 +79,8 @@ def sync(
                 applier.run()
             finally:
                 result.not_tried = applier.untried()
-            keep_bases(connection, plan, monitor)
+            with suppress(CancelledError):  # every step is done by now
+                keep_bases(connection, plan, monitor)
     state = state_with(connection.pair.state, plan)
     state = replace(
         state,

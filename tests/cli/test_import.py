@@ -94,3 +94,10 @@ def test_what_is_no_job_is_refused(guisync, tmp_path, home, text):
     ran = guisync("import", file)
     assert (ran.status, home.pairs()) == (2, [])
     assert "cannot be imported" in ran.err
+
+
+@pytest.mark.parametrize("limit", ["nodeletion = {b}", "path = Documents"])
+def test_a_mirror_does_not_come_to_delete_more(guisync, pair, tmp_path, limit):
+    lines = ["root = {a}", "root = {b}", "force = {a}", limit]
+    (file := tmp_path / "careful.prf").write_text("\n".join(lines).format(a=pair.a, b=pair.b))
+    assert [p["mode"] for p in guisync("import", file, "--json").json["pairs"]] == ["update"]

@@ -157,3 +157,9 @@ def test_only_we_can_give_orders_to_rclone(clouds, monkeypatch):
 def test_only_remotes_from_the_config_are_taken(location):
     with pytest.raises(BadInputError):
         normalised(location)
+
+
+def test_two_forms_of_one_name_are_held_back(pair):
+    pair.a.fill({"\u00e9": "composed", "e\u0301": "decomposed"})
+    assert len(pair.synced_steps()) == 1
+    assert "cannot tell" in next(iter(pair.held().values()))

@@ -99,3 +99,10 @@ def test_a_time_that_is_far_off(pair, year):
     pair.a.write("top", "one", mtime=(year - 1969) * 365 * 86400)
     pair.a.write("new/inside", "two", mtime=(year - 1969) * 365 * 86400)
     assert pair.synced_steps() == ["b: copy new/inside", "b: copy top", "b: mkdir new"]
+
+
+def test_cancelling_after_the_last_step_cancels_nothing(pair):
+    pair.a.fill(TREE)
+    monitor = OnTick("Remembering text for later merges", 1, lambda: monitor.cancel())
+    assert pair.sync(monitor=monitor).complete
+    assert monitor.cancelled

@@ -14,6 +14,7 @@ _DIFFERENCES = ("LeftOnly", "LeftNewer", "RightNewer", "RightOnly")
 _CHANGES = ("Create", "Update", "Delete")
 _DIRECTIONS = {
     "right right right right": Mode.MIRROR,
+    "right right right right right right": Mode.MIRROR,
     "right right none none": Mode.UPDATE,
     "right right right left left left": Mode.TWO_WAY,
     "right right none none none none": Mode.UPDATE,

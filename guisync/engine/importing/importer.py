@@ -9,7 +9,7 @@ from guisync.engine.home import Home
 from guisync.engine.importing.freefilesync import read_job
 from guisync.engine.importing.job import Job
 from guisync.engine.importing.unison import read_profile
-from guisync.errors import BadInputError, explain_os_error
+from guisync.errors import BadInputError
 from guisync.language import tr
 from guisync.store.pairs import Pair
 from guisync.wording import quoted
@@ -59,7 +59,7 @@ def _read(path: Path) -> Job:
             )
     except OSError as error:
         raise BadInputError(
-            tr("{path} cannot be read.", path=quoted(str(path))), explain_os_error(error)
+            tr("{path} cannot be read.", path=quoted(str(path))), f"{error.strerror}."
         ) from error
     except (ValueError, RecursionError) as error:
         raise BadInputError(

@@ -30,6 +30,11 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Job:
     forced = next((v for name, v in settings if name == "force" and v in roots), None)
     roots.sort(key=lambda root: root != forced)
     options = Options(mode=Mode.MIRROR if forced else Mode.TWO_WAY)
+    if forced and any(name.startswith(("nodeletion", "path")) for name, _ in settings):
+        options = Options(mode=Mode.UPDATE)
+        found.left_out.append(
+            tr("A mirror would delete more than the profile did, so it became Update.")
+        )
     policies = {
         roots[0]: Policy.A,
         roots[1]: Policy.B,

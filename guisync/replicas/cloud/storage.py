@@ -60,6 +60,7 @@ class CloudStorage(Storage):
             case_blind=bool(features.get("CaseInsensitive")),
             # A remote that cannot set times reports a precision of a hundred years.
             tick=min(max(int(info["Precision"]), 1000), _SECOND),
+            form_blind=True,  # rclone takes them for one name, and so do many servers
             modes=False,
             links=False,
             inodes=False,
