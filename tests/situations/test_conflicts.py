@@ -160,3 +160,13 @@ def test_every_kind_of_conflict_can_be_settled(pair, situation, both, policy):
     pair.synced_steps(on_conflict=policy)
     assert pair.agreed_tree() == expected
     assert pair.steps() == pair.conflicts() == []
+
+
+def test_winners_that_displace_each_other_are_all_kept(pair):
+    pair.a.write("x", "the file", mtime=NOON)
+    pair.b.write("y", "the file", mtime=NOON + 60)
+    pair.a.link("y", "one")
+    pair.b.link("x", "other")
+    pair.synced_steps(on_conflict="newer")
+    assert pair.conflicts() == []
+    assert sorted(pair.agreed_tree().values()) == ["-> one", "-> other", "the file"]

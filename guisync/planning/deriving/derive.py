@@ -1,8 +1,9 @@
 """From a comparison and the user's edits to a plan. The same input gives the same plan."""
 
+from collections import Counter
 from collections.abc import Sequence
 
-from guisync.planning.decision import Conflict, ConflictKind
+from guisync.planning.decision import OF_NAME, Choice, Conflict, ConflictKind
 from guisync.planning.deriving.conflicts import Settler
 from guisync.planning.deriving.draft import Draft
 from guisync.planning.deriving.reading import read_plan
@@ -103,25 +104,28 @@ def _reverse(draft: Draft, edit: Reverse) -> None:
 def _settle_conflicts(draft: Draft, choices: dict[Nodes, Choose]) -> dict[int, Conflict]:
     """Returns, by item, the conflict whose settling bore on it."""
     settled: dict[int, Conflict] = {}
-    tried: set[tuple[ConflictKind, Nodes]] = set()
+    tried: Counter[tuple[ConflictKind, Nodes]] = Counter()
     settler = Settler(draft)
     while True:
         # Settling one conflict can bring another to light, so this goes in rounds.
-        tried_before, affected = len(tried), set[int]()
+        tried_before, affected = tried.total(), set[int]()
         for decision in draft.decisions.values():
             conflict = decision.conflict
-            if not conflict or (conflict.kind, conflict.nodes) in tried:
+            if not conflict or affected.intersection(conflict.ids):
                 continue
-            choice = choices.get(conflict.nodes)
+            attempts, choice = tried[conflict.kind, conflict.nodes], choices.get(conflict.nodes)
             if not (choice and choice.choice):
                 choice = settler.choice_by_options(conflict)
-            if choice.choice is None or affected.intersection(conflict.ids):
+                if attempts == 1 and conflict.kind in OF_NAME and choice.choice:
+                    # The winners of several names chase each other round, which is a tie.
+                    attempts, choice = 0, Choose((), Choice.BOTH)
+            if attempts or choice.choice is None:
                 continue
-            tried.add((conflict.kind, conflict.nodes))
+            tried[conflict.kind, conflict.nodes] += 1
             for item_id in settler.settle(conflict, choice):
                 affected.add(item_id)
                 settled.setdefault(item_id, conflict)
-        if len(tried) == tried_before:
+        if tried.total() == tried_before:
             return settled
         draft.decide()
 
