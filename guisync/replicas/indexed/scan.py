@@ -9,6 +9,7 @@ import stat
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from operator import itemgetter
 
 from guisync.content.hashing import digest_of
 from guisync.content.listing import Entry, listing_digest
@@ -77,7 +78,7 @@ class Scanner:
 
     def _entries(self, path: str) -> tuple[list[Entry], list[str]]:
         """A folder's entries by name, and the names of those that are ignored."""
-        entries = sorted(self._storage.entries(path))
+        entries = sorted(self._storage.entries(path), key=itemgetter(0))
         rules, names = self._rules_in(path), "/".join([entry[0] for entry in entries])
         holds_own = self._own_path is not None and parent_path(self._own_path) == path
         if not (holds_own or ".guisync" in names.lower() or rules.may_match_any(names)):
@@ -240,9 +241,10 @@ class Scanner:
 def _summarise(path: str, entries: list[Entry]) -> tuple[Summary, list[Entry]]:
     """A digest that is empty marks a folder with something to report."""
     subfolders, plain, size = [], True, 0
+    regular = stat.S_IFREG
     for number, entry in enumerate(entries):
         kind = entry[1] & _TYPE
-        if kind == stat.S_IFREG:
+        if kind == regular:
             size += entry[2]
         elif kind == stat.S_IFDIR:
             subfolders.append(entry)

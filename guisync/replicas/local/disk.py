@@ -131,11 +131,8 @@ class Disk(Storage):
         return {name: found for name in names if (found := self.look(join_path(path, name)))}
 
     def entries(self, path: str) -> list[Entry]:
-        mask, lasting = (
-            0o170000 | (0o777 if self.abilities.modes else 0),
-            int(self.abilities.inodes),
-        )
-        entries = []
+        mask, entries = 0o170000 | (0o777 if self.abilities.modes else 0), []
+        windows = files.WINDOWS
         with files.listing_of(files.native_path(self.root, path)) as (device, listing):
             if device not in (self._root_identity[0], 0):
                 raise OtherDriveError
@@ -144,18 +141,11 @@ class Disk(Storage):
                     s = entry.stat(follow_symlinks=False)
                 except FileNotFoundError:
                     continue
-                mode = 0 if files.WINDOWS and files.is_junction(s) else s.st_mode & mask
+                mode = 0 if windows and files.is_junction(s) else s.st_mode & mask
                 entries.append(
-                    (
-                        entry.name,
-                        mode,
-                        s.st_size,
-                        s.st_mtime_ns,
-                        s.st_ctime_ns * lasting,
-                        s.st_ino * lasting,
-                    )
+                    (entry.name, mode, s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino)
                 )
-        return entries
+        return entries if self.abilities.inodes else [(*entry[:4], 0, 0) for entry in entries]
 
     def rename(self, origin: str, target: str) -> None:
         paths = self.full(origin), self.full(target)
