@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import lru_cache
@@ -89,6 +89,8 @@ class Comparison:
     unready: dict[Node, str] = field(default_factory=dict)
     # The items that may need a step or a record. All others are only looked up.
     active: list[int] = field(default_factory=list)
+    # Folders that are left by all in them that is not active, when only a part is derived.
+    emptied: Collection[int] = ()
     # The rows, on each side, of the children of these folders.
     fetch_rows: Callable[[list[int]], list[dict[int, Row]]] = lambda folder_ids: [{}, {}]
     # What a first pairing takes to be in both indexes, and has yet to record there.

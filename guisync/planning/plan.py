@@ -44,6 +44,11 @@ class Plan:
         for view in self.comparison.views:
             view.root.extent()
 
+    def parent_of(self, change: Change) -> Change | None:
+        """A row that is shared with the unedited plan may have lost its parent to an edit."""
+        parent = change.parent
+        return parent if parent and self.changes.get(parent.id) is parent else None
+
     def children_of(self, parent: Change | None) -> list[Change]:
         """Not kept in the rows themselves, since edited plans share those."""
         return self._by_parent.get(parent, [])

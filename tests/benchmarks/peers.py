@@ -68,7 +68,7 @@ def memory_of(pid):
     return 0
 
 
-def measure(command, state, watch_memory):
+def measure(command, state, watch_memory=False):
     environment = os.environ | {"HOME": str(state), "GUISYNC_HOME": str(state / "guisync")}
     os.sync()
     peaks, ended, start = [0], threading.Event(), time.perf_counter()

@@ -3,6 +3,7 @@
 xvfb-run .venv/bin/python -m tests.benchmarks.window
 """
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -58,7 +59,12 @@ def go_through_a_plan(window, pair):
     assert len(controller.edits) >= 2
     view.filters.search.clear()
     timed("undo an edit", window, controller.undo_edit)
-    timed("sync", window, controller.sync)
+    view.filters.search.clear()
+    press(Qt.Key.Key_End)()
+    rows = len(controller.preview.plan.with_contents(view.tree.chosen()))
+    timed(f"skip {rows:,} at once", window, press(Qt.Key.Key_Space))
+    controller.undo_edit()
+    timed("sync", window, lambda: controller.sync(allow_mass_delete=True))
     assert controller.report.result.complete
 
 
@@ -80,6 +86,10 @@ def main():
         for path in Path(top, "a").glob("part*/*/*/*"):
             path.rename(path.with_suffix(".renamed"))
         print("Every file renamed")
+        go_through_a_plan(window, pair)
+        for path in Path(top, "a").glob("part*"):
+            shutil.rmtree(path)
+        print("Everything deleted")
         go_through_a_plan(window, pair)
         app.quit()
 

@@ -29,9 +29,15 @@ def shown(plan):
         return row and (row.path, [node and node.path for node in row.nodes])
 
     rows = plan.changes.values()
-    assert all(row.parent is None or plan.changes[row.parent.id] is row.parent for row in rows)
     described = (
-        (mark(row), row.status, row.category, row.actions, explain(plan, row), mark(row.parent))
+        (
+            mark(row),
+            row.status,
+            row.category,
+            row.actions,
+            explain(plan, row),
+            mark(plan.parent_of(row)),
+        )
         for row in rows
     )
     return sorted(map(repr, described)), plan.totals

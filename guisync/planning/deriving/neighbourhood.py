@@ -13,6 +13,7 @@ class Neighbourhood:
     """Items affect each other in two ways: by being in one another, and by wanting one name.
 
     `affected` may come out otherwise. `surrounding` are folders that will not, but must be known.
+    `emptied` are folders that were to be removed. They may now stay, but their other contents go.
     """
 
     def __init__(self, unedited: Plan, edits: Iterable[Edit]) -> None:
@@ -21,6 +22,7 @@ class Neighbourhood:
         self._by_key: dict[Node, dict[str, list[Node]]] = {}
         self.affected: set[int] = set()
         self.surrounding = {ROOT_ID}
+        self.emptied: set[int] = set()
         self._pending: list[tuple[int, bool]] = []
         for edit in edits:
             self._start_from(edit)
@@ -38,17 +40,33 @@ class Neighbourhood:
             self._pending += ((item_id, depth == len(names)) for item_id in folders)
 
     def _visit(self, item_id: int, affected: bool) -> None:
-        if item_id in self.affected or (not affected and item_id in self.surrounding):
+        if affected or (group := self._group_of(item_id)) is self.affected:
+            group = self.affected
+            self.emptied.discard(item_id)
+        if item_id in group or item_id in self.affected:
             return
-        affected = affected or not self._is_steady_folder(item_id)
-        (self.affected if affected else self.surrounding).add(item_id)
+        group.add(item_id)
         for view in self._views:
             if node := view.nodes.get(item_id):
                 place = view.place_of(node)
                 self._pending.append((place.parent, False))
-                self._pending += ((i, affected) for i in self._namesakes(place) if i != item_id)
-                if affected and node.children:
+                self._pending += (
+                    (i, group is not self.surrounding)
+                    for i in self._namesakes(place)
+                    if i != item_id
+                )
+                if group is self.affected and node.children:
                     self._pending += ((view.ids[child], True) for child in node.children.values())
+
+    def _group_of(self, item_id: int) -> set[int]:
+        """For an item that is only near an affected one."""
+        if item_id in self.surrounding or self._is_steady_folder(item_id):
+            return self.surrounding
+        decision = self._decisions.get(item_id)
+        if decision and decision.item.kind is Kind.FOLDER and decision.ruling is None:
+            if decision.status is Status.READY and not any(decision.places):
+                return self.emptied
+        return self.affected
 
     def _is_steady_folder(self, item_id: int) -> bool:
         """Whether what becomes of it does not depend on what is in it."""

@@ -1,6 +1,6 @@
 """An edited plan from the unedited one, deriving again only what the edits can bear on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from guisync.planning.decision import Decision
@@ -19,22 +19,26 @@ def edited_plan(comparison: Comparison, unedited: Plan, edits: Sequence[Edit]) -
     # Where a policy has split items, the rows have other ids than the comparison.
     if not unedited.comparison.originals:
         near = Neighbourhood(unedited, edits)
-        known = near.affected | near.surrounding
+        known = near.affected | near.surrounding | near.emptied
         active = [item_id for item_id in comparison.active if item_id in known]
-        part = derive_plan(replace(comparison, active=active), edits)
-        if _stays_within(part, unedited, near.affected) and _has_room(part, unedited):
-            return _patched(unedited, part, near.affected, active)
+        part = derive_plan(replace(comparison, active=active, emptied=near.emptied), edits)
+        altered = set(_altered(part, unedited, near.affected))
+        if altered <= near.emptied and _has_room(part, unedited):
+            return _patched(unedited, part, near.affected | altered, active)
     return derive_plan(comparison, edits)
 
 
-def _stays_within(part: Plan, unedited: Plan, affected: set[int]) -> bool:
+def _altered(part: Plan, unedited: Plan, affected: set[int]) -> Iterator[int]:
+    """The other items that have come out otherwise."""
+
     def outcome(decision: Decision) -> object:
         return decision.item.nodes, decision.status, decision.places, decision.why, decision.ruling
 
-    return all(
-        outcome(decision) == outcome(unedited.decisions[item_id])
+    return (
+        item_id
         for item_id, decision in part.decisions.items()
         if item_id not in affected and item_id in unedited.decisions
+        if outcome(decision) != outcome(unedited.decisions[item_id])
     )
 
 

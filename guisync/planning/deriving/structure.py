@@ -208,6 +208,8 @@ class _Structure:
 
     def _holds_bystanders(self, side: Side, folder: Decision) -> bool:
         """Whether it has children that the plan says nothing of, such as ignored files."""
+        if folder.item.id in self._comparison.emptied:
+            return False
         children = self._now[side].listing(folder.item.id).values()
         node = folder.item.nodes[side]
         folded = node and node.summary and node.summary.files

@@ -55,11 +55,12 @@ def action_look(plan: Plan, change: Change) -> Look:
     )
 
 
-def name_text(change: Change, side: Side) -> str:
+def name_text(plan: Plan, change: Change, side: Side) -> str:
     node = change.nodes[side]
     if node is None:
         return "" if any(change.nodes) else printable(change.path)
-    inside_parent_row = change.parent and change.parent.nodes[side] is node.parent
+    parent = plan.parent_of(change)
+    inside_parent_row = parent and parent.nodes[side] is node.parent
     text = printable(node.name if inside_parent_row else node.path)
     return (
         f"{text}  ({counted(node.extent()[0], '{n} file', '{n} files')})"

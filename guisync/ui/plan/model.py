@@ -204,7 +204,7 @@ class PlanModel(QAbstractItemModel):
     def _make_text(self, change: Change, column: PlanColumn) -> str:
         assert self.plan
         if column in SIDE_OF:
-            return cells.name_text(change, SIDE_OF[column])
+            return cells.name_text(self.plan, change, SIDE_OF[column])
         if column is PlanColumn.ACTION:
             return cells.action_look(self.plan, change).word
         if column is PlanColumn.SIZE:
