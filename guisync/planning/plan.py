@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,11 +37,25 @@ class Plan:
     def _by_parent(self) -> dict[Change | None, list[Change]]:
         return grouped(self.changes.values(), attrgetter("parent"))
 
+    @cached_property
+    def _bytes_below(self) -> Counter[Change]:
+        found: Counter[Change] = Counter()
+        for parent, rows in self._by_parent.items():
+            size = sum([row.actions[0].size for row in rows if row.actions]) if parent else 0
+            while parent and size:
+                found[parent] += size
+                parent = parent.parent
+        return found
+
+    def bytes_below(self, change: Change) -> int:
+        """That the rows inside this one copy."""
+        return self._bytes_below[change]
+
     def look_ahead(self) -> None:
         """Work out now, on this thread, what showing it is going to ask for."""
         for change in filterfalse(attrgetter("names"), self.changes.values()):
             change.spell_names()
-        _ = self._by_parent, self._by_status, self._conflict_rows
+        _ = self._by_status, self._conflict_rows, self._bytes_below
         for view in self.comparison.views:
             view.root.extent()
 

@@ -5,21 +5,47 @@ them. This way it also runs on the window's thread alone, where Qt objects may b
 """
 
 import gc
+import threading
+import time
+import weakref
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
+from guisync.planning.model import Node
+from guisync.planning.plan import Plan
+from guisync.planning.view import View
 from guisync.ui.worker import Worker
 
 _CALM_SECONDS = 5
 # In objects made since the last time.
-_WORTH_IT, _PRESSING = 20_000, 3_000_000
+_WORTH_IT, _PRESSING = 20_000, 1_000_000
+_OBJECTS_A_PIECE = 8
+# By comparison: about how many of those objects are no garbage.
+_in_use: "weakref.WeakKeyDictionary[View, int]" = weakref.WeakKeyDictionary()
 
 
-def leave_to_collector(large: object) -> None:
-    """Freeing it on the spot, when its last user lets go, would hold up the window."""
-    cycle: list[object] = [large]
-    cycle.append(cycle)
+def free_gently_when_unused(plan: Plan) -> None:
+    """Piece by piece on a thread, once no plan of its comparison is left.
+
+    Its last user would otherwise free the rows in one stroke, and leave the nodes to the collector.
+    """
+    views = plan.comparison.originals or plan.comparison.views
+    pieces: list[object] = [*plan.decisions.values(), *plan.changes.values()]
+    pieces += (row for view in views for row in view.rows.values())
+    _in_use[views[0]] = len(pieces) * _OBJECTS_A_PIECE
+    freeing = threading.Thread(target=_free, args=(pieces, [v.root for v in views]), daemon=True)
+    weakref.finalize(views[0], freeing.start).atexit = False
+
+
+def _free(pieces: list[object], nodes: list[Node]) -> None:
+    time.sleep(0.2)  # until the plan itself has gone, which has them all too
+    while pieces:
+        pieces.pop()
+    while nodes:
+        node = nodes.pop()
+        nodes += (node.children or {}).values()
+        node.children = None
 
 
 class Collector(QTimer):
@@ -35,5 +61,5 @@ class Collector(QTimer):
         busy = any(worker.busy for worker in self._window.findChildren(Worker))
         self._calm_for = 0 if busy or self._window.isActiveWindow() else self._calm_for + 1
         enough = _WORTH_IT if self._calm_for >= _CALM_SECONDS else _PRESSING
-        if not busy and gc.get_count()[0] > enough:
+        if not busy and gc.get_count()[0] - sum(_in_use.values()) > enough:
             gc.collect()

@@ -59,11 +59,10 @@ def go_through_a_plan(window, pair):
     assert len(controller.edits) >= 2
     view.filters.search.clear()
     timed("undo an edit", window, controller.undo_edit)
-    view.filters.search.clear()
     press(Qt.Key.Key_End)()
     rows = len(controller.preview.plan.with_contents(view.tree.chosen()))
     timed(f"skip {rows:,} at once", window, press(Qt.Key.Key_Space))
-    controller.undo_edit()
+    timed("undo that", window, controller.undo_edit)
     timed("sync", window, lambda: controller.sync(allow_mass_delete=True))
     assert controller.report.result.complete
 

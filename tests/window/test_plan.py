@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
@@ -191,3 +193,14 @@ def test_the_suggested_choice_has_a_key(user, pair):
     user.press(Qt.Key.Key_Return, Qt.KeyboardModifier.ControlModifier)
     assert "Every conflict has a choice" in user.notice
     assert pair.b.tree()["both.txt"] == "right"
+
+
+def test_a_plan_that_is_replaced_is_freed_without_the_collector(user):
+    old = user.page.controller.preview.comparison.views[0].root
+    gc.disable()
+    try:
+        user.click("Compare")
+        user.bot.waitUntil(lambda: old.children is None)
+    finally:
+        gc.enable()
+    assert user.rows() == ROWS

@@ -24,7 +24,7 @@ from guisync.planning.edits import Edit, Skip
 from guisync.planning.options import CompareBy
 from guisync.planning.plan import Plan
 from guisync.store.pairs import Pair
-from guisync.ui.collector import leave_to_collector
+from guisync.ui.collector import free_gently_when_unused
 from guisync.ui.pair.auto_sync import AutoSync
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import Look
@@ -186,12 +186,12 @@ class PairController(QObject):
                 with connect(self.home, run, afresh=afresh) as connection:
                     preview = compare(connection, monitor, self.edits, afresh=afresh)
                 preview.plan.look_ahead()
+                free_gently_when_unused(preview.unedited)
                 return pair, proposal, preview
 
         def done(outcome: tuple[Pair, Proposal | None, Preview]) -> None:
             self.pair, proposal, self.preview = outcome
             self.report = None
-            leave_to_collector(self.preview.unedited)
             self._take_state(self.preview.pair)
             self.compared.emit()
             if proposal:
