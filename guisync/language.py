@@ -41,11 +41,11 @@ def tr(text: str, /, **values: object) -> str:
     return translated.format_map(values) if values else translated
 
 
-def counted(number: int, singular: str, plural: str, /, **values: object) -> str:
+def counted(number: int, singular: str, plural: str, /) -> str:
     """Like `tr`, in the form that suits the number, which is {n}."""
     english = singular if number == 1 else plural
     translated = _catalogue.ngettext(singular, plural, number) if _catalogue else english
-    return translated.format(n=number_text(number), **values)
+    return translated.format(n=number_text(number))
 
 
 def number_text(number: float, decimals: int = 0) -> str:

@@ -65,9 +65,12 @@ def leftover_lines(plan: Plan) -> list[str]:
 
 def _leftover_counts(plan: Plan) -> list[str]:
     conflicts, held = (len(plan.with_status(status)) for status in (Status.CONFLICT, Status.HELD))
-    return [f"{counted(conflicts, '{n} conflict', '{n} conflicts')} to settle."] * bool(
-        conflicts
-    ) + [f"{held:,} held back."] * bool(held)
+    counts = []
+    if conflicts:
+        counts.append(counted(conflicts, "{n} conflict", "{n} conflicts") + " to settle.")
+    if held:
+        counts.append(f"{held:,} held back.")
+    return counts
 
 
 def print_plan(plan: Plan) -> None:

@@ -4,7 +4,6 @@ Between two local folders this spares those files a step each. Any of them that 
 is handed back, to be copied by itself.
 """
 
-import time
 from collections import deque
 from collections.abc import Generator, Iterator
 from itertools import compress
@@ -84,14 +83,14 @@ class Cargo:
         if not (step.row and (copies := self._staged.get(step.id))):
             return step, []
         kind, parent, shared = Kind.FILE, step.id, (step.row.histories, False, False)
-        now, settling = time.time_ns(), self._disks[self._side].settling_time
+        target = self._disks[self._side]
         arriving: list[Row] = []
         sources: list[Row] = []
         for (change, node), copy in zip(self._folders[step.id].files.items(), copies, strict=True):
             if copy:
                 item_id, name, digest, mode = change.decision.item.id, node.name, copy[4], node.mode
                 stat = as_stat(copy[:4])
-                stat = stat.in_doubt() if abs(now - copy[1]) < settling else stat
+                stat = stat.in_doubt() if target.is_fresh(stat) else stat
                 for rows, own in ((arriving, stat), (sources, node.signature())):
                     rows.append(as_row((item_id, kind, parent, name, own, digest, mode, *shared)))
         return step._replace(supply=supply_for(step.id), contents=arriving), sources

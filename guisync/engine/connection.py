@@ -79,8 +79,8 @@ def _check_same_folders(pair: Pair, replicas: tuple[Replica, Replica]) -> None:
     stranger = 1 if {first, second}.intersection(lineages[0]) else 0
     raise DifferentFolderError(
         tr(
-            "{locations} is not the folder that was paired.",
-            locations=quoted(pair.locations[stranger]),
+            "{folder} is not the folder that was paired.",
+            folder=quoted(pair.locations[stranger]),
         ),
         tr("If its drive is unplugged, plug it in. If you replaced the folder, pair afresh."),
     )

@@ -34,7 +34,7 @@ def check_command(command: str) -> list[str]:
         )
     if not shutil.which(words[0]):
         raise BadInputError(
-            tr("There is no program {words}.", words=quoted(words[0])),
+            tr("There is no program {name}.", name=quoted(words[0])),
             tr("Install it, or give its full path."),
         )
     return words
@@ -75,7 +75,7 @@ def merge_outside(
             )
             raise GuisyncError(
                 title,
-                tr("It is kept as {paths}.", paths=quoted(str(paths["result"]))),
+                tr("It is kept as {path}.", path=quoted(str(paths["result"]))),
             )
         shutil.rmtree(folder, ignore_errors=True)
     if not saved:

@@ -27,9 +27,9 @@ class Progress(NamedTuple):
     def details(self) -> str:
         parts = [
             tr(
-                "{items} of {items2}",
+                "{items} of {total}",
                 items=number_text(self.items),
-                items2=counted(self.total_items, "{n} item", "{n} items"),
+                total=counted(self.total_items, "{n} item", "{n} items"),
             )
             if self.total_items
             else counted(self.items, "{n} item", "{n} items")
@@ -37,9 +37,9 @@ class Progress(NamedTuple):
         if self.total_bytes:
             parts.append(
                 tr(
-                    "{size} of {size2}",
+                    "{size} of {total}",
                     size=size_text(self.bytes),
-                    size2=size_text(self.total_bytes),
+                    total=size_text(self.total_bytes),
                 )
             )
         if self.bytes_per_second:

@@ -54,7 +54,9 @@ def note_meeting(connection: Connection, plan: Plan, result: RunResult) -> None:
     identities = [replica.identity() for replica in connection.replicas]
     drives, now = drive_sides(connection.pair), time.time()
     names = [
-        label if side in drives else tr("{label} on {node}", label=label, node=platform.node())
+        label
+        if side in drives
+        else tr("{label} on {computer}", label=label, computer=platform.node())
         for side, label in zip(SIDES, connection.labels, strict=True)
     ]
     options = plan.comparison.options

@@ -131,12 +131,7 @@ def load_versions(connection: Connection, comparison: Comparison, conflict: Conf
         return _document(a, b, extension)
     damaged = conflict.kind in OF_DAMAGE
     if max(data.count(b"\n") for data in (a, b)) > MOST_LINES:
-        return Versions(
-            note=tr(
-                "It has more than {most_lines} lines, so its content is not shown.",
-                most_lines=number_text(MOST_LINES),
-            )
-        )
+        return Versions(note=_too_many_lines())
     # Against the base, damage would pass for an edit and be merged in.
     merge = TextMerge.of(
         a, b, None if damaged else read_base(connection.home, comparison, conflict)
@@ -151,13 +146,17 @@ def load_versions(connection: Connection, comparison: Comparison, conflict: Conf
     return _resumed(connection.home, MergeResult(merge), _draft_name(comparison, conflict))
 
 
+def _too_many_lines() -> str:
+    return tr(
+        "It has more than {most_lines} lines, so its content is not shown.",
+        most_lines=number_text(MOST_LINES),
+    )
+
+
 def _too_much_to_show(merge: TextMerge) -> str:
     files = [*merge.sides, *filter(None, [merge.base])]
     if max(len(file.lines) for file in files) > MOST_LINES + 1:
-        return tr(
-            "It has more than {most_lines} lines, so its content is not shown.",
-            most_lines=number_text(MOST_LINES),
-        )
+        return _too_many_lines()
     if max(max(map(len, file.lines)) for file in files) > LONGEST_LINE:
         return tr(
             "It has a line of more than {longest_line} characters, so its content is not shown.",

@@ -88,11 +88,9 @@ LARGEST_NUMBER = 2**63 - 1
 
 
 def storable_time(time: int) -> int:
-    return (
-        time
-        if -LARGEST_NUMBER < time < LARGEST_NUMBER
-        else LARGEST_NUMBER * (1 if time > 0 else -1)
-    )
+    if -LARGEST_NUMBER < time < LARGEST_NUMBER:
+        return time
+    return LARGEST_NUMBER if time > 0 else -LARGEST_NUMBER
 
 
 NO_STAT = Stat(0, 0, 0, 0)

@@ -155,12 +155,12 @@ class _Structure:
         if view.free_space is None or needed <= view.free_space:
             return wanted
         problem = tr(
-            "There is not enough free space in {label}: the sync needs {size}, and {size2} "
+            "There is not enough free space in {label}: the sync needs {size}, and {free} "
             "are free. Free some space. The old versions in its .guisync folder may be "
             "deleted.",
             label=printable(view.label),
             size=size_text(needed),
-            size2=size_text(view.free_space),
+            free=size_text(view.free_space),
         )
         transfers.sort(key=lambda transfer: transfer[0])
         while needed > view.free_space:
@@ -272,10 +272,10 @@ class _Structure:
             )
         else:
             problem = tr(
-                "{label} cannot tell {name} from {name2}.",
+                "{label} cannot tell {name} from {other_name}.",
                 label=label,
                 name=quoted(mine.name),
-                name2=quoted(theirs.name),
+                other_name=quoted(theirs.name),
             )
         self._stop(decision, Status.HELD, tr("{problem} Rename one of them.", problem=problem))
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from guisync.content.hashing import digest_of, new_hasher
 from guisync.content.pieces import Piece
 from guisync.content.sketch import WINDOW, Sketch, sketch_of
-from guisync.errors import StoppedError, explain_os_error
+from guisync.errors import StoppedError
 from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.folding import Indexed
@@ -20,7 +20,7 @@ from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.indexed import versions
 from guisync.replicas.indexed.batches import Batches
 from guisync.replicas.indexed.guards import Guards
-from guisync.replicas.indexed.scan import Scanner
+from guisync.replicas.indexed.scan import Scanner, why_unreadable
 from guisync.replicas.indexed.state import State
 from guisync.replicas.indexed.storage import Storage
 from guisync.replicas.protocol import (
@@ -126,12 +126,12 @@ class IndexedReplica(ABC):
         indexed = self.folders() if scope else Indexed({}, {}, {})
         scope = scope and Scope(scope.folders | self._unsettled, scope.trees)
         new = self._index.is_empty()
-        large = scope is None and self.abilities.inodes
-        large = large and (
-            scanner.finds_more_than(_WORTH_A_PROCESS)
-            if new
-            else self._index.file_count() > _WORTH_A_PROCESS
-        )
+        if scope is not None or not self.abilities.inodes:
+            large = False
+        elif new:
+            large = scanner.finds_more_than(_WORTH_A_PROCESS)
+        else:
+            large = self._index.file_count() > _WORTH_A_PROCESS
         self._survey.close()
         self._survey = Background(
             lambda count: scanner.survey(scope, indexed, count, new), worthwhile=large
@@ -210,7 +210,7 @@ class IndexedReplica(ABC):
                 results[node] = read(node)
             except OSError as error:
                 self._storage.check_root()
-                node.problem = tr("It cannot be read. {reason}", reason=explain_os_error(error))
+                node.problem = why_unreadable(error)
             tick(1, 0)
         return results
 

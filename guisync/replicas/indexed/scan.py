@@ -175,11 +175,7 @@ class Scanner:
             except OSError as error:
                 if folder.parent is None:
                     raise self._unreadable_root(error) from error
-                _make_opaque(
-                    folder,
-                    Kind.UNREADABLE,
-                    tr("It cannot be read. {reason}", reason=explain_os_error(error)),
-                )
+                _make_opaque(folder, Kind.UNREADABLE, why_unreadable(error))
             tick(len(folder.children or ()), 0)
         self._storage.check_root()
 
@@ -231,11 +227,7 @@ class Scanner:
         try:
             node.digest = digest_of(self._storage.read(node.path, Kind.LINK))
         except OSError as error:
-            _make_opaque(
-                node,
-                Kind.UNREADABLE,
-                tr("It cannot be read. {reason}", reason=explain_os_error(error)),
-            )
+            _make_opaque(node, Kind.UNREADABLE, why_unreadable(error))
 
 
 def _summarise(path: str, entries: list[Entry]) -> tuple[Summary, list[Entry]]:
@@ -258,6 +250,10 @@ def _summarise(path: str, entries: list[Entry]) -> tuple[Summary, list[Entry]]:
     return Summary(
         listing_digest(entries) if plain else b"", len(entries) - len(subfolders), size
     ), subfolders
+
+
+def why_unreadable(error: OSError) -> str:
+    return tr("It cannot be read. {reason}", reason=explain_os_error(error))
 
 
 def _make_opaque(node: Node, kind: Kind, problem: str) -> None:

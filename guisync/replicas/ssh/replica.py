@@ -54,10 +54,10 @@ class SshReplica:
             self._link.banner = b""
             self.notices.append(
                 tr(
-                    "The shell on {host} prints {decode} when it starts. guisync reads past "
+                    "The shell on {host} prints {text} when it starts. guisync reads past "
                     "that, but scp and rsync may not.",
                     host=self._address.host,
-                    decode=quoted(banner[:80].decode(errors="replace")),
+                    text=quoted(banner[:80].decode(errors="replace")),
                 )
             )
         try:

@@ -87,7 +87,7 @@ class Tray(QSystemTrayIcon):
             self.state = state
             self.setIcon(_icon(state))
         # No names here: desktops differ in whether they read a tooltip as markup.
-        self.setToolTip(tr("guisync: {value}", value=state.value[0]))
+        self.setToolTip(tr("guisync: {state}", state=state.value[0]))
 
     def notify(self, controller: PairController, text: str) -> None:
         self._notified_about = controller

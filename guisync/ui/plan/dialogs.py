@@ -73,10 +73,10 @@ class CandidatesDialog(_EditDialog):
             assert new and old
             label = printable(self._plan.labels[edit.new.other])
             text = tr(
-                "In {label}, {path} will be renamed to {path2}, and updated if the two differ.",
+                "In {label}, {path} will be renamed to {new_path}, and updated if the two differ.",
                 label=label,
                 path=quoted(old.path),
-                path2=quoted(new.path),
+                new_path=quoted(new.path),
             )
         self._outcome.setText(text)
 
