@@ -1,12 +1,17 @@
+import posixpath
 import shutil
+import threading
 import time
+from collections import Counter
 
 import pytest
 
 from guisync.engine.locations import normalised
 from guisync.errors import BadInputError, StaleError, StoppedError, UnreachableError
 from guisync.planning.decision import Status
+from guisync.replicas.cloud.marker import MARKER
 from guisync.replicas.cloud.rclone import Rclone, rclone
+from guisync.replicas.indexed.storage import STAGING
 from tests.support.pairs import OnTick
 
 
@@ -40,6 +45,44 @@ def test_a_move_transfers_nothing(pair, monkeypatch):
     monkeypatch.setattr(Rclone, "call", noting)
     assert pair.synced_steps() == ["b: move trip -> Iceland"]
     assert all(".guisync/cloud.json" in paths for paths in copied)
+
+
+def test_uploads_that_run_together_never_share_a_folder(pair, monkeypatch):
+    """A WebDAV server locks a folder for each upload, and refuses the others meanwhile."""
+    pair.a.fill({f"album/{number}": "x" * number for number in range(8)})
+    four_at_once, folders, call = threading.Barrier(4, timeout=60), [], Rclone.call
+
+    def meeting(self, method, *tick, **parameters):
+        if method == "operations/copyfile" and parameters["dstRemote"].startswith(STAGING):
+            folders.append(posixpath.dirname(parameters["dstRemote"]))
+            four_at_once.wait()
+        return call(self, method, *tick, **parameters)
+
+    monkeypatch.setattr(Rclone, "call", meeting)
+    assert len(pair.synced_steps()) == 9
+    assert len(set(folders[:4])) == len(set(folders[4:])) == 4
+
+
+@pytest.mark.parametrize(("refusals", "failed"), [(1, []), (2, ["down", "up"])])
+def test_a_refused_transfer_is_tried_once_more(pair, monkeypatch, refusals, failed):
+    pair.start({"stays": "here"})
+    pair.a.write("up", "to the cloud")
+    pair.b.write("down", "from it")
+    preview, tries, call = pair.preview(), Counter(), Rclone.call
+
+    def refusing(self, method, *tick, **parameters):
+        reply = call(self, method, *tick, **parameters)
+        if method == "operations/copyfile":
+            tries[target := (parameters["dstFs"], parameters["dstRemote"])] += 1
+            if tries[target] <= refusals and MARKER not in parameters.values():
+                raise StaleError("rclone says: 423 Locked.")
+        return reply
+
+    monkeypatch.setattr(Rclone, "call", refusing)
+    assert sorted(action.path for action, _ in pair.sync(preview).failed) == failed
+    monkeypatch.setattr(Rclone, "call", call)
+    assert len(pair.synced_steps()) == len(failed)
+    assert pair.agreed_tree() == {"stays": "here", "up": "to the cloud", "down": "from it"}
 
 
 @pytest.mark.parametrize("pair", ["webdav"], indirect=True)  # S3 tries again for half a minute

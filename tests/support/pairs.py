@@ -44,7 +44,8 @@ class TestPair:
 
     def start(self, tree):
         self.a.fill(tree)
-        assert self.sync().complete
+        result = self.sync()
+        assert result.complete, result
         assert self.b.tree() == self.a.tree()
 
     def preview(self, edits=(), afresh=False, **options):

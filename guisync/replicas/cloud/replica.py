@@ -2,28 +2,24 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
-from guisync.errors import StaleError, explain_os_error
+from guisync.errors import StaleError
 from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.model import ROOT_ID, Kind, Stat, join_path, parent_path
 from guisync.replicas.attendance import while_waiting
 from guisync.replicas.cloud.marker import MARKER, Marker, read_marker, write_marker
 from guisync.replicas.cloud.storage import CloudStorage
+from guisync.replicas.cloud.uploads import Uploads
 from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.state import State
-from guisync.replicas.indexed.storage import STAGING, supply_for
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.local.staging import write_parcel
 from guisync.replicas.protocol import Parcel, Scope, Staged, Tick
 from guisync.wording import quoted
-
-_UPLOADS_AT_ONCE = 4
 
 
 class CloudReplica(IndexedReplica):
@@ -134,42 +130,7 @@ class CloudReplica(IndexedReplica):
         yield from chunks
 
     def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
-        uploads: dict[int, Future[Staged]] = {}
-        results: dict[int, Staged | str] = {}
-        self._cloud.make_folders(STAGING)
-        with self._cloud.cancellable(tick), ThreadPoolExecutor(_UPLOADS_AT_ONCE) as pool:
-            for parcel in parcels:
-                # Few at a time wait on this computer's disk.
-                while (
-                    len(running := [u for u in uploads.values() if not u.done()]) > _UPLOADS_AT_ONCE
-                ):
-                    wait(running, 0.2, FIRST_COMPLETED)
-                    tick(0, 0)
-                with ExitStack() as scratch:
-                    local = scratch.enter_context(self._cloud.scratch_file())
-                    try:
-                        digest, _ = write_parcel(local, parcel._replace(mode=0o600), None, tick)
-                        uploads[parcel.id] = pool.submit(
-                            self._upload, scratch.pop_all(), local, parcel, digest
-                        )
-                    except OSError as error:
-                        results[parcel.id] = explain_os_error(error)
-                tick(1, 0)
-        for item_id, upload in uploads.items():
-            failure = upload.exception()
-            results[item_id] = (
-                explain_os_error(failure) if isinstance(failure, OSError) else upload.result()
-            )
-        return results
-
-    def _upload(self, scratch: ExitStack, local: str, parcel: Parcel, digest: bytes) -> Staged:
-        supply = supply_for(parcel.id)
-        with scratch:
-            self._cloud.upload(local, supply)
-        found = self._cloud.look(supply)
-        if not found or found.stat.size != parcel.size:
-            raise StaleError(tr("The remote did not store all of it."))
-        return Staged(supply, found.stat, digest)
+        return Uploads(self._cloud).stage(parcels, tick)
 
     def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:
         """Few remotes keep them."""

@@ -239,15 +239,21 @@ class CloudStorage(Storage):
             _config={"IgnoreTimes" if replacing else "NoCheckDest": True},
         )
 
+    def _copy(self, origin: tuple[str, str], target: tuple[str, str], *, replacing: bool) -> None:
+        """Onto a file of our own, so a server that refuses for a moment can be asked again."""
+        try:
+            self._transfer("operations/copyfile", origin, target, replacing=replacing)
+        except StaleError:
+            # The first try may have left something there.
+            self._transfer("operations/copyfile", origin, target, replacing=True)
+
     def upload(self, local: str, path: str, *, replacing: bool = False) -> None:
-        self._transfer(
-            "operations/copyfile", os.path.split(local), (self._fs, path), replacing=replacing
-        )
+        self._copy(os.path.split(local), (self._fs, path), replacing=replacing)
 
     @contextmanager
     def _downloaded(self, path: str, expect: Stat | None) -> Iterator[str]:
         with self.scratch_file() as local:
-            self._transfer("operations/copyfile", (self._fs, path), os.path.split(local))
+            self._copy((self._fs, path), os.path.split(local), replacing=False)
             if expect and (
                 (now := self.look(path)) is None
                 or now.stat[:2] != expect[:2]

@@ -19,9 +19,9 @@ _KERNEL_TICK = 20 * 10**6
 _FAT_TICK = 2 * 10**9
 
 
-def supply_for(item_id: int) -> str:
+def supply_for(item_id: int, folder: str = STAGING) -> str:
     """Where what comes for this item is staged."""
-    return f"{STAGING}/{item_id:x}"
+    return f"{folder}/{item_id:x}"
 
 
 class OtherDriveError(OSError):
