@@ -1,6 +1,7 @@
 import pytest
 
 from guisync.planning.options import Policy
+from tests.support.folders import Folder
 
 TREE = {
     "keep.txt": "1",
@@ -68,13 +69,12 @@ def test_a_profile_with_an_include(guisync, pair, tmp_path, home):
     pair.a.fill(TREE)
     (tmp_path / "common.prf").write_text("ignore = Name {*.tmp,cache}\ninclude common\n")
     (file := tmp_path / "mine.prf").write_text(
-        f"# mine\nroot = {pair.b}\nroot = {pair.a}\nforce = {pair.a}\ninclude common\nbatch = "
-        "true\n"
-        "ignore = Path top only\nignorenot = Name dear.tmp\nprefer = newer\nignore = Regex x+\n"
+        f"# mine\nroot = {pair.b}\nroot = {pair.a}\nforce = {pair.a}\ninclude common\n"
+        "batch = true\nignore = Path top only\nignorenot = Name dear.tmp\nprefer = "
+        "newer\nperms = 0\n"
     )
-    assert guisync("import", file, "--json").json["left_out"] == [
-        "“ignore = Regex x+” is left out."
-    ]
+    said = guisync("import", file, "--json").json
+    assert (said["pairs"][0]["mode"], said["left_out"]) == ("mirror", ["“perms = 0” is left out."])
     assert home.pairs()[0].options.on_conflict is Policy.NEWER
     guisync("sync", "Laptop")
     assert files(pair.b) == ["dear.tmp", "deep/top only/f", "keep.txt"]
@@ -96,8 +96,51 @@ def test_what_is_no_job_is_refused(guisync, tmp_path, home, text):
     assert "cannot be imported" in ran.err
 
 
-@pytest.mark.parametrize("limit", ["nodeletion = {b}", "path = Documents"])
+@pytest.mark.parametrize(
+    "limit", ["nodeletion = {b}", "path = Documents", "ignore = Regex .*[.]raw", "include absent"]
+)
 def test_a_mirror_does_not_come_to_delete_more(guisync, pair, tmp_path, limit):
     lines = ["root = {a}", "root = {b}", "force = {a}", limit]
     (file := tmp_path / "careful.prf").write_text("\n".join(lines).format(a=pair.a, b=pair.b))
     assert [p["mode"] for p in guisync("import", file, "--json").json["pairs"]] == ["update"]
+
+
+@pytest.mark.parametrize(
+    ("limit", "mode"),
+    [
+        ("<Include><Item>*.jpg</Item></Include>", "update"),
+        ('<TimeSpan Type="Today">0</TimeSpan>', "update"),
+        ('<SizeMax Unit="MB">5</SizeMax>', "update"),
+        ('<SizeMax Unit="None">5</SizeMax>', "mirror"),
+    ],
+)
+def test_a_filter_that_is_lost_stops_its_pair_from_deleting(guisync, pair, tmp_path, limit, mode):
+    photos, copy = Folder(tmp_path / "Photos"), Folder(tmp_path / "Copy")
+    photos.write("new.jpg", "pixels")
+    copy.fill({"new.jpg": "pixels", "film.mov": "only here"})
+    more = f"<Pair><Left>{photos}</Left><Right>{copy}</Right><Filter>{limit}</Filter></Pair>"
+    (file := tmp_path / "job.ffs_gui").write_text(job(pair, more=more))
+    said = guisync("import", file, "--json").json
+    assert [p["mode"] for p in said["pairs"]] == ["mirror", mode]
+    weakened = "“Photos”: A mirror would delete more than before, so it became Update."
+    guisync("sync", "Photos")
+    assert (weakened in said["left_out"]) == ("film.mov" in copy.tree()) == (mode == "update")
+
+
+@pytest.mark.parametrize(
+    ("items", "excluded", "synced"),
+    [
+        ("*/thumbs.db", ["Thumbs.db", "d/THUMBS.DB"], ["my thumbs.db"]),
+        ("/a*z", ["abz", "ab/c/dz"], ["ab/other", "baz"]),
+        ("/a/*/z", ["a/b/z", "a/b/c/z"], ["a/z"]),
+        ("/docs/*.bak", ["docs/1.bak", "docs/deep/2.BAK"], ["3.bak"]),
+        ("/[Été]/", ["[été]/1"], ["t/2"]),
+        ("/log/ | */log:", ["log/1", "d/log"], ["logs"]),
+    ],
+)
+def test_exclusions_keep_their_meaning(guisync, pair, tmp_path, items, excluded, synced):
+    pair.a.fill(dict.fromkeys(excluded + synced, "x"))
+    (file := tmp_path / "job.ffs_gui").write_text(job(pair).replace("*.tmp", items), "utf-8")
+    guisync("import", file)
+    guisync("sync", "Laptop")
+    assert files(pair.b) == sorted(synced)

@@ -1,9 +1,10 @@
 """Reading a FreeFileSync job, .ffs_gui or .ffs_batch."""
 
-import re
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from guisync.engine.importing.job import Job
+from guisync.engine.importing.job import Job, JobPair
+from guisync.engine.importing.wildcards import ignore_rules
 from guisync.language import tr
 from guisync.planning.options import CompareBy, Mode, Options
 from guisync.wording import quoted
@@ -21,16 +22,21 @@ _DIRECTIONS = {
 }
 _COMPARISONS = {"Content": CompareBy.CONTENT, "Size": CompareBy.SIZE}
 # A setting, the values of it that ask for nothing special, and what to say of any other.
-_OTHER_SETTINGS = (
+_Setting = tuple[str, tuple[str, ...], str]
+_OF_THE_JOB: tuple[_Setting, ...] = (
+    ("PostSyncCommand", (), tr("The command {} is not run.")),
+    ("EmailNotification", (), tr("No email is sent to {}.")),
+)
+_OF_A_PAIR: tuple[_Setting, ...] = (
     ("Symlinks", ("Direct",), tr("Symbolic links are copied as links, not followed or left out.")),
     ("IgnoreTimeShift", (), tr("No time shift is ignored, but equal content is recognised.")),
     ("VersioningFolder", (), tr("Old versions are kept in each folder's .guisync, not in {}.")),
-    ("PostSyncCommand", (), tr("The command {} is not run.")),
-    ("EmailNotification", (), tr("No email is sent to {}.")),
-    ("TimeSpan", ("0",), tr("The filter by age is left out.")),
-    ("SizeMin", ("0",), tr("The filter by size is left out.")),
-    ("SizeMax", ("0",), tr("The filter by size is left out.")),
 )
+_LIMITS = {
+    "TimeSpan": tr("The filter by age is left out."),
+    "SizeMin": tr("The filter by size is left out."),
+    "SizeMax": tr("The filter by size is left out."),
+}
 
 
 def read_job(text: str) -> Job:
@@ -41,58 +47,60 @@ def read_job(text: str) -> Job:
         root = fromstring(text)
     except ParseError as error:
         raise ValueError(tr("its XML is broken ({error})", error=error)) from None
-    job, found = next(root.iter("MainConfig"), root), Job()
-    for pair in job.iterfind("FolderPairs/Pair"):
-        left, right = (pair.findtext(side, "").strip() for side in ("Left", "Right"))
-        compare = _own_or_shared(pair, job, "Compare", "Comparison", "CompareConfig")
-        options = Options(
-            mode=_mode(_own_or_shared(pair, job, "Synchronize", "SyncConfig"), found),
-            compare=_COMPARISONS.get(compare.findtext("Variant", ""), CompareBy.QUICK),
-            ignore=(*_filters(job, found), *_filters(pair, found)),
+    job = next(root.iter("MainConfig"), root)
+    pairs = [_read_pair(pair, job) for pair in job.iterfind("FolderPairs/Pair")]
+    return Job(pairs, list(_unusual(_OF_THE_JOB, [root])))
+
+
+def _read_pair(pair: Element, job: Element) -> JobPair:
+    left, right = (pair.findtext(side, "").strip() for side in ("Left", "Right"))
+    compare = _own_or_shared(pair, job, "Compare", "Comparison", "CompareConfig")
+    synchronize = _own_or_shared(pair, job, "Synchronize", "SyncConfig")
+    filters = [e for owner in (job, pair) for e in owner if e.tag.endswith("Filter")]
+    mode = _mode(synchronize)
+    options = Options(
+        mode=mode or Mode.UPDATE,
+        compare=_COMPARISONS.get(compare.findtext("Variant", ""), CompareBy.QUICK),
+        ignore=ignore_rules(item for e in filters for item in _items(e, "Exclude")),
+    )
+    found = JobPair((left, right), options, list(_unusual(_OF_A_PAIR, [compare, synchronize])))
+    if mode is None:
+        found.left_out.append(
+            tr("Custom directions became Update, left to right, which deletes nothing.")
         )
-        found.pairs.append(((left, right), options))
-    for tag, plain, sentence in _OTHER_SETTINGS:
-        values = ((element.text or "").strip() for element in root.iter(tag))
-        found.left_out += (sentence.format(quoted(v)) for v in values if v and v not in plain)
+    for sentence in _limits(filters):
+        found.lose_limit(sentence)
     return found
+
+
+def _unusual(settings: tuple[_Setting, ...], owners: list[Element]) -> Iterator[str]:
+    for tag, plain, sentence in settings:
+        values = ((e.text or "").strip() for owner in owners for e in owner.iter(tag))
+        yield from (sentence.format(quoted(v)) for v in values if v and v not in plain)
 
 
 def _own_or_shared(pair: Element, job: Element, *tags: str) -> Element:
     return next((e for owner in (pair, job) for e in owner if e.tag in tags), Element(""))
 
 
-def _mode(settings: Element, found: Job) -> Mode:
+def _mode(settings: Element) -> Mode | None:
     directions = [e.get(key, "") for e in settings.iter("Differences") for key in _DIFFERENCES]
     directions += (e.get(key, "") for e in settings.iterfind("Changes/*") for key in _CHANGES)
-    mode = _VARIANTS.get(settings.findtext("Variant", "")) or _DIRECTIONS.get(" ".join(directions))
-    if mode is None:
-        found.left_out.append(
-            tr("Custom directions became Update, left to right, which deletes nothing.")
-        )
-    return mode or Mode.UPDATE
+    return _VARIANTS.get(settings.findtext("Variant", "")) or _DIRECTIONS.get(" ".join(directions))
 
 
-def _filters(owner: Element, found: Job) -> list[str]:
-    def items(kind: str) -> list[str]:
-        filters = (e for e in owner if e.tag.endswith("Filter"))
-        texts = (item.text or "" for e in filters for item in e.iterfind(f"{kind}/Item"))
-        return [part.strip() for text in texts for part in text.split("|") if part.strip()]
-
-    if (included := items("Include")) and "*" not in included:
-        found.left_out.append(
-            tr(
-                "Everything is synced, not only {included}.",
-                included=", ".join(map(quoted, included)),
-            )
-        )
-    if excluded := items("Exclude"):
-        found.left_out.append(tr("The exclusions now tell upper from lower case."))
-    return [rule for item in excluded for rule in _rules(item)]
+def _items(settings: Element, kind: str) -> list[str]:
+    texts = (item.text or "" for item in settings.iterfind(f"{kind}/Item"))
+    return [part.strip() for text in texts for part in text.split("|") if part.strip()]
 
 
-def _rules(item: str) -> list[str]:
-    """An item is a path from the top, in which * also matches slashes. A colon means files only."""
-    path = item.replace("\\", "/").replace("[", "\\[").removesuffix(":").lstrip("/")
-    path = re.sub(r"(^|/)\*(?=/)", r"\1**", path)
-    path = re.sub(r"(^|/)\*(?=[^*/])", r"\1**/*", path)
-    return [f"/{path}", f"!/{path}/"] if item.endswith(":") else [f"/{path}"]
+def _limits(filters: list[Element]) -> Iterator[str]:
+    """Those that no ignore rule can express."""
+    for settings in filters:
+        if (included := _items(settings, "Include")) and "*" not in included:
+            names = ", ".join(map(quoted, included))
+            yield tr("Everything is synced, not only {included}.", included=names)
+        for limit in settings:
+            # The unit says whether it is on. "Today" has no number, and one that is off keeps its.
+            if limit.tag in _LIMITS and limit.get("Type", limit.get("Unit", "None")) != "None":
+                yield _LIMITS[limit.tag]

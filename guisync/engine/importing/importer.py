@@ -24,15 +24,24 @@ class Imported(NamedTuple):
 
 
 def import_pairs(home: Home, file: str) -> Imported:
-    found, pairs = _read(Path(file)), []
-    for locations, options in found.pairs:
+    job, pairs = _read(Path(file)), []
+    concerned: dict[str, list[Pair]] = {}
+    for found in job.pairs:
         try:
-            for location in locations:
+            for location in found.locations:
                 _check_usable(location)
-            pairs.append(home.save(home.completed(Pair("", locations, options=options))))
+            pair = home.save(home.completed(Pair("", found.locations, options=found.options)))
         except BadInputError as error:
-            found.left_out.append(tr("A pair is left out. {error}", error=error))
-    return Imported(pairs, list(dict.fromkeys(found.left_out)))
+            job.left_out.append(tr("A pair is left out. {error}", error=error))
+            continue
+        pairs.append(pair)
+        for sentence in dict.fromkeys(found.left_out):
+            concerned.setdefault(sentence, []).append(pair)
+    notes = [
+        sentence if some == pairs else f"{', '.join(quoted(p.name) for p in some)}: {sentence}"
+        for sentence, some in concerned.items()
+    ]
+    return Imported(pairs, list(dict.fromkeys(notes + job.left_out)))
 
 
 def _check_usable(location: str) -> None:

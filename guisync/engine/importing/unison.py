@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from guisync.engine.importing.job import Job
+from guisync.engine.importing.job import Job, JobPair
 from guisync.language import tr
 from guisync.planning.options import Mode, Options, Policy
 from guisync.wording import quoted
@@ -15,6 +15,8 @@ _BESIDE_THE_POINT = re.compile(
     r"auto|batch|confirmbigdel|contactquietly|dumbtty|fastcheck|key|label|log|logfile|"
     r"maxthreads|retry|silent|sort\w+|terse|times|ui"
 )
+# They keep Unison from deleting some files.
+_LIMITS = re.compile(r"ignore|immutable|nodeletion(partial)?|forcepartial")
 _INCLUDE = re.compile(r"(?:include|source)\??\s+([^=]+)")
 _ALTERNATIVES = re.compile(r"\{([^{}]*)\}")
 _MOST_ALTERNATIVES = 200
@@ -22,18 +24,18 @@ _MOST_ALTERNATIVES = 200
 
 def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Job:
     """`read_beside` gives the text of an included profile. Raises ValueError."""
-    found = Job()
-    settings = list(_settings(text, read_beside, found, set()))
+    missing: list[str] = []
+    settings = list(_settings(text, read_beside, missing, set()))
     roots = [value for name, value in settings if name == "root"]
     if len(roots) != 2:
         raise ValueError(tr("it does not name two roots"))
     forced = next((v for name, v in settings if name == "force" and v in roots), None)
     roots.sort(key=lambda root: root != forced)
-    options = Options(mode=Mode.MIRROR if forced else Mode.TWO_WAY)
-    if forced and any(name.startswith(("nodeletion", "path")) for name, _ in settings):
-        options = Options(mode=Mode.UPDATE)
-        found.left_out.append(
-            tr("A mirror would delete more than the profile did, so it became Update.")
+    mode = Mode.MIRROR if forced else Mode.TWO_WAY
+    found = JobPair((_location(roots[0]), _location(roots[1])), Options(mode=mode))
+    for name in missing:
+        found.lose_limit(
+            tr("The included profile {name} is not beside this one.", name=quoted(name))
         )
     policies = {
         roots[0]: Policy.A,
@@ -46,28 +48,27 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Job:
         if name in rules and (patterns := _patterns(value)):
             rules[name] += patterns
         elif name == "prefer" and value in policies:
-            options = replace(options, on_conflict=policies[value])
+            found.options = replace(found.options, on_conflict=policies[value])
         elif name == "copyonconflict":
-            options = replace(options, keep_loser=value == "true")
+            found.options = replace(found.options, keep_loser=value == "true")
         elif name == "path":
-            found.left_out.append(
-                tr("Everything is synced, not only {value}.", value=quoted(value))
+            found.lose_limit(
+                tr("Everything is synced, not only {included}.", included=quoted(value))
             )
         elif (
             name != "root"
             and (name, value) != ("force", forced)
             and not _BESIDE_THE_POINT.fullmatch(name)
         ):
-            found.left_out.append(tr("{text} is left out.", text=quoted(f"{name} = {value}")))
+            note = found.lose_limit if _LIMITS.fullmatch(name) else found.left_out.append
+            note(tr("{text} is left out.", text=quoted(f"{name} = {value}")))
     ignore = (*rules["ignore"], *(f"!{rule}" for rule in rules["ignorenot"]))
-    found.pairs.append(
-        ((_location(roots[0]), _location(roots[1])), replace(options, ignore=ignore))
-    )
-    return found
+    found.options = replace(found.options, ignore=ignore)
+    return Job([found])
 
 
 def _settings(
-    text: str, read_beside: Callable[[str], str | None], found: Job, seen: set[str]
+    text: str, read_beside: Callable[[str], str | None], missing: list[str], seen: set[str]
 ) -> Iterator[tuple[str, str]]:
     for line in map(str.strip, text.split("\n")):
         if include := _INCLUDE.fullmatch(line):
@@ -75,10 +76,8 @@ def _settings(
             inner = "" if name in seen else read_beside(name)
             seen.add(name)
             if inner is None:
-                found.left_out.append(
-                    tr("The included profile {name} is not beside this one.", name=quoted(name))
-                )
-            yield from _settings(inner or "", read_beside, found, seen)
+                missing.append(name)
+            yield from _settings(inner or "", read_beside, missing, seen)
         elif line and not line.startswith("#"):
             name, _, value = line.partition("=")
             yield name.strip(), value.strip()
