@@ -10,6 +10,7 @@ from guisync.engine.plan_file import Listed
 from guisync.errors import EditRefusedError
 from guisync.planning import editing
 from guisync.planning.change import Action, Change
+from guisync.planning.decision import Status
 from guisync.planning.edits import Drop, Edit, Subject, subject_of
 from guisync.planning.explain import explain
 from guisync.planning.model import Op, Side
@@ -70,6 +71,8 @@ def narrow(preview: Preview, listed: list[Listed]) -> tuple[Preview, list[tuple[
     final = _Lookup(preview.plan).subjects if picked else {}
     for (subject, op, _), action in picked.items():
         held = final.get(subject)
+        if held and held.decision.status is Status.WAITING:
+            continue  # the plan lists it, with what it waits for
         kept = "It still holds something that stays." if op is Op.RMDIR else _UNKNOWN
         refused.append((action, explain(preview.plan, held).full if held else kept))
     return preview, refused

@@ -55,6 +55,15 @@ def test_removing_an_action_skips_it(guisync, pair, plan, save):
     assert pair.steps() == ["b: delete gone", "b: move dir -> moved"]
 
 
+def test_what_needs_a_removed_action_is_listed_once(guisync, pair, save):
+    pair.a.fill({"album/photo": "pixels", "note": "text"})
+    plan = guisync("plan", pair.a, pair.b, "--json").json
+    plan["actions"].remove(action(plan, "mkdir"))
+    ran = guisync("apply", save(plan), "--json")
+    assert (ran.status, ran.json["failed"], pair.b.tree()) == (1, [], {"note": "text"})
+    assert [waiting["path"] for waiting in ran.json["waiting"]] == ["album/photo"]
+
+
 def test_stale_steps_are_reported_and_later_changes_are_left(guisync, pair, plan, save):
     pair.b.write("gone", "edited since")
     pair.a.fill({"edit": "edited again", "later": "x"})
