@@ -39,7 +39,12 @@ QT_LIBRARIES = {
     "libxcb-xkb.so.1": "libxcb-xkb1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
-TEST_PROGRAMS = {"ssh": "openssh-client", "/usr/sbin/sshd": "openssh-server", "git": "git"}
+TEST_PROGRAMS = {
+    "ssh": "openssh-client",
+    "/usr/sbin/sshd": "openssh-server",
+    "git": "git",
+    "dbus-daemon": "dbus",
+}
 # For the tests that mount a drive. Only root can mount, so only root needs them.
 MOUNT_PROGRAMS = {"mkfs.exfat": "exfatprogs", "mount.exfat-fuse": "exfat-fuse", "losetup": "mount"}
 

@@ -13,6 +13,7 @@ from tests.support.pairs import DISKS, TestPair
 from tests.support.servers import Clouds, Sshd
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["DBUS_SESSION_BUS_ADDRESS"] = "disabled:"  # not the desktop of whoever runs the tests
 os.umask(0o022)
 
 # `--hypothesis-profile thorough` tries many more trees, and new ones each time.

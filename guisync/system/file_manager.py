@@ -5,7 +5,7 @@ import sys
 
 
 def command_to_reveal(path: str) -> list[str] | None:
-    """None where there is no such command, and opening the folder above is the way."""
+    """None where there is no such command, and the desktop is asked over D-Bus."""
     if sys.platform == "darwin":
         return ["open", "-R", path]
     if sys.platform == "win32":

@@ -2,7 +2,6 @@ import sys
 import threading
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QLineEdit
 
 from guisync.ui.desktop.mishaps import Mishaps
@@ -46,17 +45,6 @@ def test_a_profile_is_imported(user, pair, tmp_path):
     user.click("Open", within=user.dialog)
     assert "“owner = true” is left out." in user.dialog.text.toPlainText()
     assert user.page.controller.pair.locations == (str(pair.a), str(pair.b))
-
-
-def test_a_file_is_shown_in_the_file_manager_and_not_opened(user, pair, monkeypatch):
-    opened = []
-    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()))
-    pair.start({"tools/old": "x"})
-    pair.b.write("tools/run #1.sh", "new")
-    user.start(pair)
-    user.right_click("tools/run #1.sh")
-    user.pick("Show in file manager")
-    assert opened == [str(pair.b / "tools")]
 
 
 def test_the_shortcuts_are_listed(user, pair):
