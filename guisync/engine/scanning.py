@@ -13,7 +13,7 @@ from guisync.language import tr
 from guisync.planning.folding import Folding, Indexed
 from guisync.planning.items import Comparison
 from guisync.planning.matching.match import match
-from guisync.planning.model import SIDES, Kind, Node, Row, Side
+from guisync.planning.model import ROOT_ID, SIDES, Kind, Node, Row, Side
 from guisync.planning.options import CompareBy
 from guisync.planning.twins import Surveying, Twins
 from guisync.planning.view import View, Views
@@ -70,7 +70,11 @@ def _scan(
     for replica, scope in zip(replicas, scopes, strict=True):
         replica.start_survey(rules, scope)
     indexes = replicas[0].folders(), replicas[1].folders()
-    filled = [bool(index.summaries or index.rows) for index in indexes]
+    # Of a folder that was emptied, the deletions are all that is left.
+    filled = [
+        bool(index.summaries or index.rows or replica.rows_in([ROOT_ID]))
+        for index, replica in zip(indexes, replicas, strict=True)
+    ]
     monitor.begin(tr("Scanning"))
     roots, twins = (unsurveyed_root(), unsurveyed_root()), None
     if all(filled) and compare is not CompareBy.CONTENT:

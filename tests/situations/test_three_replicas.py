@@ -1,5 +1,6 @@
 import pytest
 
+from guisync.errors import MassDeleteError
 from tests.support.folders import Folder
 from tests.support.pairs import Ring, TestPair
 
@@ -28,6 +29,16 @@ def test_a_deletion_travels(ring):
     ring.b.delete("new")
     ring.sync(ring.ab, ring.ca)
     assert "new" not in ring.agreed_tree()
+
+
+def test_the_deletion_of_everything_travels(ring):
+    for name in ring.a.tree():
+        ring.a.delete(name)
+    ring.sync(ring.ab)
+    with pytest.raises(MassDeleteError):
+        ring.bc.sync(allow_mass_delete=False)
+    ring.sync(ring.bc, ring.ca)
+    assert ring.agreed_tree() == {}
 
 
 def test_a_deletion_travels_after_a_move(ring):
