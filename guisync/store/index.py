@@ -212,6 +212,13 @@ class Index:
                 ((name_to_blob(path), *stat, digest) for path, (stat, digest) in digests.items()),
             )
 
+    def forget_cached_digests(self, paths: Iterable[str]) -> None:
+        """Those at these paths, and inside them."""
+        # "0" is the character after "/".
+        bounds = ((top, top + b"/", top + b"0") for top in map(name_to_blob, paths))
+        with self._database.writing() as db:
+            db.executemany("DELETE FROM digests WHERE path = ? OR (path > ? AND path < ?)", bounds)
+
     def refresh_summaries(self, modes: bool) -> None:
         flavour = f"{FLAVOUR} {modes}"
         foreign = self.fact("flavour", "") != flavour

@@ -3,6 +3,8 @@ import time
 
 import pytest
 
+from tests.support.pairs import swap_lookalikes
+
 
 def test_a_run_with_no_changes_reads_nothing(any_pair, reads):
     any_pair.start({"f": "one", "dir/g": "two"})
@@ -66,6 +68,12 @@ def test_hashes_are_cached_between_comparisons(pair, reads):
     reads.clear()
     assert pair.conflicts() == ["both-created"]
     assert reads == []
+
+
+def test_cached_hashes_do_not_outlast_a_swap_of_folders(pair, no_inodes):
+    swap_lookalikes(pair, "/file")
+    assert pair.synced_steps()
+    assert pair.agreed_tree() == {"1/file": "two", "2/file": "one"}
 
 
 def test_a_new_timestamp_is_no_change_and_is_read_once(any_pair, reads):

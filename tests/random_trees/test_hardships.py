@@ -2,6 +2,7 @@
 
 import errno
 import tempfile
+from functools import partial
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -106,6 +107,27 @@ def test_ignored_files_are_left_alone(tree, in_a, in_b, patterns):
             assert own - {""} <= contents(side.tree())
         pair.synced_steps(on_conflict="keep-both")
         assert before - base <= contents(pair.agreed_tree())
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(trees(), changes(), st.integers(20, 120), st.sampled_from(["crash", "error", "undo"]))
+def test_a_side_whose_files_all_have_one_date(tree, in_a, step, mishap):
+    """As when a cloud dates them by their upload. Most have one size too."""
+    with scratch(inodes=False) as pair:
+        diverge(pair, tree, in_a, [])
+        for path, content in pair.b.tree().items():
+            if not (path.endswith("/") or content.startswith("-> ")):
+                pair.b.touch(path, 1_600_000_000)
+        wanted, run = pair.a.tree(), partial(pair.sync, pair.preview())
+        if mishap == "crash":
+            crash_at(step, run)
+        elif mishap == "error":
+            fail_at(step, errno.EIO, run)
+        elif run().done:
+            pair.preview()
+            assert pair.undo().complete
+        pair.synced_steps()
+        assert pair.agreed_tree() == wanted
 
 
 def test_a_side_that_is_blind_to_case(exfat):

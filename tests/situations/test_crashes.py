@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from unittest import mock
 
 import pytest
@@ -15,6 +16,7 @@ import pytest
 from tests.random_trees.checks import contents, everything_kept
 from tests.random_trees.mutations import scratch
 from tests.support.faults import crash_at, fail_at
+from tests.support.pairs import swap_lookalikes
 
 AFTER = {
     "1": "three",
@@ -91,6 +93,17 @@ def test_a_crash_at_every_step_without_inodes_or_hard_links():
 )
 def test_an_error_at_every_step(code, lasting):
     stop_at_every_step(lambda number, run: fail_at(number, code, run, lasting=lasting))
+
+
+def test_a_crash_at_every_step_of_a_swap_of_lookalikes():
+    for number in itertools.count(1):
+        with scratch(inodes=False) as pair:
+            swap_lookalikes(pair)
+            if not crash_at(number, partial(pair.sync, pair.preview())):
+                break
+            pair.synced_steps()
+            assert pair.agreed_tree() == {"1": "two", "2": "one"}, number
+    assert number > 10
 
 
 def test_a_crash_at_every_step_of_an_undo():

@@ -109,6 +109,14 @@ def reason(preview, path):
     return explain(preview.plan, row(preview, path))
 
 
+def swap_lookalikes(pair, inside=""):
+    """A swaps two names. In B, without inodes, only hashes tell those files apart."""
+    pair.start({f"1{inside}": "one", f"2{inside}": "two"})
+    for name in "12":
+        pair.b.touch(f"{name}{inside}", 1_600_000_000)
+    pair.a.rotate("1", "2")
+
+
 class OnTick(Monitor):
     """Does something, once, when a run has come this far in the phase."""
 

@@ -1,6 +1,6 @@
 """Running a batch of steps under the journal, and recovering one that was cut short."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
 
@@ -54,6 +54,7 @@ class Batches:
             for step, outcome in zip(unit, outcomes, strict=True)
             if not outcome.problem
         ]
+        self._forget_hashes(step for step, _ in done)
         self._commit(done)
         return results
 
@@ -80,6 +81,11 @@ class Batches:
             return [Outcome(problem if step.id == culprit.id else shared) for step in unit]
         return outcomes
 
+    def _forget_hashes(self, steps: Iterable[Step]) -> None:
+        """Without inodes, a file that we put in another's place may have just the same stat."""
+        if not self._storage.abilities.inodes:
+            self._index.forget_cached_digests(step.path for step in steps)
+
     def _commit(self, done: list[tuple[Step, Row | None]]) -> None:
         storage = self._storage
         storage.check_root()
@@ -103,6 +109,7 @@ class Batches:
             self._index.record(
                 [_in_doubt(row) for row in self._index.rows_with_ids(moved).values()]
             )
+            self._forget_hashes(step for unit in units for step in unit)
             self._commit(list(self._done_steps(units)))
         notices = list(self._rescue_parked())
         self._storage.remove_tree(STAGING)
