@@ -2,7 +2,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QMenu, QTabBar
 
+from guisync.system.mounts import mounts
 from guisync.ui.app import prepare
+from guisync.ui.desktop import drive_offers
 from guisync.ui.main_window import MainWindow
 from guisync.ui.plan.cells import PlanColumn
 from guisync.ui.worker import Worker
@@ -74,7 +76,7 @@ class User:
         """A button, by the start of its text."""
         buttons = self.buttons(within)
         names = [text] if text in buttons else [name for name in buttons if name.startswith(text)]
-        assert len(names) == 1, (text, list(buttons))
+        assert len(names) == 1, (text, list(buttons), self.page and self.notice)
         button = buttons[names[0]]
         self.bot.mouseClick(button, LEFT, pos=QPoint(8, button.height() // 2))
         if wait:
@@ -163,7 +165,15 @@ def prepared(qapp):
 
 
 @pytest.fixture
-def user(qtbot, prepared, home):
+def only_own_drives(tmp_path, monkeypatch):
+    """Or the window would offer those of other tests, and of whoever runs them."""
+    monkeypatch.setattr(
+        drive_offers, "mounts", lambda: [m for m in mounts() if m.point.startswith(f"{tmp_path}/")]
+    )
+
+
+@pytest.fixture
+def user(qtbot, prepared, home, only_own_drives):
     user = User(qtbot, home)
     yield user
     user.quit()

@@ -5,7 +5,6 @@ import sys
 
 import pytest
 
-from guisync.engine import travel
 from guisync.engine.home import Home
 from guisync.system import login
 from guisync.ui.desktop.instance import Instance
@@ -112,8 +111,6 @@ def test_a_drive_from_another_computer_asks_only_for_the_local_folder(user, exfa
     ).start({"f": "one"})
     local = Folder(tmp_path / "Here")
     user.start()
-    user.window.drive_offers.found.emit(*travel.offers_on(user.home, str(exfat.mount_point)))
-    user.wait()
     user.click("Pair with it")
     user.type(user.window.new_pair.basics.pickers[0].field, str(local))
     user.click("Pair and compare")
