@@ -10,6 +10,8 @@ WINDOW = 128 * 1024
 _KEPT_BLOCKS = 64
 _LONGEST_BLOCK = 2048
 _TINY = 256
+# Any two short sentences have a good part of their single letters in common.
+_SHORTEST_RUN = 4
 
 
 class Sketch(NamedTuple):
@@ -40,9 +42,11 @@ def shared_blocks(one: Sketch, other: Sketch) -> float:
 
 
 def likeness(one: Sketch, other: Sketch) -> float:
-    """Like `shared_blocks`, but compares tiny files byte by byte."""
+    """Like `shared_blocks`, but compares tiny files by their runs of bytes."""
     if one.tiny and other.tiny:
         from difflib import SequenceMatcher
 
-        return SequenceMatcher(None, one.tiny, other.tiny, autojunk=False).ratio()
+        runs = SequenceMatcher(None, one.tiny, other.tiny, autojunk=False).get_matching_blocks()
+        shared = sum(run.size for run in runs if run.size >= _SHORTEST_RUN)
+        return 2 * shared / (len(one.tiny) + len(other.tiny))
     return shared_blocks(one, other)

@@ -1,5 +1,6 @@
 import os
 import random
+import shutil
 
 import pytest
 
@@ -108,6 +109,22 @@ def test_the_inode_alone_proves_nothing(pair):
     pair.a.rename("old", "new")
     pair.a.write_keeping_mtime("new", "abcdefg")
     assert pair.synced_steps() == ["b: copy new", "b: delete old"]
+
+
+def test_an_unrelated_sentence_with_a_reused_inode_is_a_new_file(pair):
+    pair.start({"ideas": "Paint the fence.\n", "keep": "k"})
+    pair.a.rename("ideas", "taxes")  # as if it were deleted, and its inode given to the next file
+    pair.a.write("taxes", "Ask about the deadline.\n")
+    assert pair.synced_steps() == ["b: copy taxes", "b: delete ideas"]
+
+
+def test_a_reused_inode_does_not_mix_up_duplicates(pair):
+    pair.start({"x.jpg": "same", "y.jpg": "same", "album/z": "other"})
+    shutil.copy2(pair.a / "x.jpg", pair.a / "album/x.jpg")
+    pair.a.rename("x.jpg", "album/y.jpg")  # as if the copy of y.jpg had been given that inode
+    shutil.copy2(pair.a / "y.jpg", pair.a / "album/y.jpg")
+    pair.a.delete("y.jpg")
+    assert pair.synced_steps() == ["b: move x.jpg -> album/x.jpg", "b: move y.jpg -> album/y.jpg"]
 
 
 def test_work_inside_a_renamed_folder_follows_it(any_pair):

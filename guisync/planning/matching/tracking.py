@@ -251,6 +251,7 @@ class Tracker:
 
 def _backs_inode(row: Row, node: Node) -> bool:
     """Whether more than the number, which gets reused, says that this is the same file."""
-    if row.digest and node.digest and row.stat.size:
-        return row.digest == node.digest
+    # Equal content is not enough: among duplicates, the paths say more.
+    if row.digest and node.digest and row.digest != node.digest:
+        return False
     return (node.stat.size, node.stat.mtime) == (row.stat.size, row.stat.mtime)
