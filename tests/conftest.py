@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -28,6 +29,10 @@ _COMMON = {
 settings.register_profile("quick", max_examples=120, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=1500, **_COMMON)
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every collection, and every fork, would go through all of Qt's objects
 
 
 @pytest.fixture(autouse=True)

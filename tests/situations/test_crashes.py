@@ -63,9 +63,9 @@ def stop_at_every_step(stop, inodes=True, meanwhile=None):
             if not stop(number, pair.sync):
                 break
             expected = AFTER | (meanwhile(pair) if meanwhile else {})
-            assert pair.conflicts() == [], number
-            assert pair.held() == {}, number
-            pair.synced_steps()
+            preview = pair.preview()
+            assert (pair.conflicts(preview), pair.held(preview)) == ([], {}), number
+            pair.synced_steps(preview)
             assert pair.a.tree() == pair.b.tree() == expected, number
             assert before - {"edited in A", "new"} <= everything_kept(pair), number
     assert number > 100

@@ -39,9 +39,8 @@ def test_a_profile_is_imported(user, pair, tmp_path):
     (file := tmp_path / "mine.prf").write_text(f"root = {pair.a}\nroot = {pair.b}\nowner = true")
     user.start()
     user.click("Import")
-    user.type(user.dialog.findChild(QLineEdit, "fileNameEdit"), str(file))
-    if popup := QApplication.activePopupWidget():
-        popup.hide()
+    # Not key by key: Qt's list of completions would open whenever a folder has been read.
+    user.dialog.findChild(QLineEdit, "fileNameEdit").setText(str(file))
     user.click("Open", within=user.dialog)
     assert "“owner = true” is left out." in user.dialog.text.toPlainText()
     assert user.page.controller.pair.locations == (str(pair.a), str(pair.b))
