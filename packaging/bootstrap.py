@@ -128,7 +128,8 @@ def run_checks(pytest_arguments: list[str]) -> int:
             ["ruff", "format", "--check"],
             ["mypy"],
             ["lint-imports"],
-            ["pytest", "-q", "-n", "auto", "-rs"],
+            # One more than there are cores, since many tests wait for a server.
+            ["pytest", "-q", "-n", str((os.cpu_count() or 1) + 1), "--dist", "worksteal", "-rs"],
             ["python", "packaging/check_install.py", "wheel"],
         ]
     )

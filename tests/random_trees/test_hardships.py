@@ -75,7 +75,7 @@ def test_a_fault_loses_nothing(tree, in_a, in_b, step, code, inodes):
         if code:
             fail_at(step, code, pair.sync)
         else:
-            crash_at(step, pair.sync)
+            crash_at(step * 3 // 5, pair.sync)  # that share of the steps changes files
         pair.synced_steps()
         assert len(pair.conflicts()) <= len(conflicts)
         assert before - base <= contents(pair.a.tree(), pair.b.tree())
@@ -120,7 +120,7 @@ def test_a_side_whose_files_all_have_one_date(tree, in_a, step, mishap):
                 pair.b.touch(path, 1_600_000_000)
         wanted, run = pair.a.tree(), partial(pair.sync, pair.preview())
         if mishap == "crash":
-            crash_at(step, run)
+            crash_at(step * 3 // 5, run)
         elif mishap == "error":
             fail_at(step, errno.EIO, run)
         elif run().done:

@@ -20,16 +20,17 @@ _CRASHED = 77
 
 
 class Faults:
-    def __init__(self, strikes, effect):
+    def __init__(self, strikes, effect, counts=lambda name, arguments: True):
         self.steps, self.struck = 0, False
-        self._strikes, self._effect = strikes, effect
+        self._strikes, self._effect, self._counts = strikes, effect, counts
 
     def _wrap(self, name, real):
         def step(*arguments, **keywords):
-            self.steps += 1
-            if self._strikes(self.steps):
-                self.struck = True
-                self._effect(name)
+            if self._counts(name, arguments):
+                self.steps += 1
+                if self._strikes(self.steps):
+                    self.struck = True
+                    self._effect(name)
             return real(*arguments, **keywords)
 
         return step
@@ -60,13 +61,19 @@ def fail_at(number, code, run, *, lasting=False):
     return faults.struck
 
 
+def _changes_files(name, arguments):
+    """A process that dies before any other step leaves what it would before the next of these."""
+    return arguments[1] & (os.O_CREAT | os.O_TRUNC) if name == "open" else name != "fsync"
+
+
 def crash_at(number, run):
     """Run in a process that dies at that step, with no clean-up. Returns whether it got there."""
     child = os.fork()
     if child == 0:
         status = 1
         try:
-            with Faults(lambda step: step == number, lambda _: os._exit(_CRASHED)).injected():
+            faults = Faults(lambda n: n == number, lambda _: os._exit(_CRASHED), _changes_files)
+            with faults.injected():
                 run()
             status = 0
         finally:

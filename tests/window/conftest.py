@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QMenu, QTabBar
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLineEdit, QMenu, QTabBar
 
 from guisync.system.mounts import mounts
 from guisync.ui.app import prepare
@@ -95,6 +95,10 @@ class User:
     def type(self, field, text):
         field.selectAll()
         self.bot.keyClicks(field, text)
+
+    def name_in_file_dialog(self, path):
+        """As if pasted. Typing opens Qt's list of completions whenever a folder has been read."""
+        self.dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
 
     def pick(self, text, focus=True):
         """An entry of the menu that is open."""

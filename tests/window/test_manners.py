@@ -2,7 +2,7 @@ import sys
 import threading
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication
 
 from guisync.ui.desktop.mishaps import Mishaps
 from guisync.ui.main_window import MainWindow
@@ -39,8 +39,7 @@ def test_a_profile_is_imported(user, pair, tmp_path):
     (file := tmp_path / "mine.prf").write_text(f"root = {pair.a}\nroot = {pair.b}\nowner = true")
     user.start()
     user.click("Import")
-    # Not key by key: Qt's list of completions would open whenever a folder has been read.
-    user.dialog.findChild(QLineEdit, "fileNameEdit").setText(str(file))
+    user.name_in_file_dialog(file)
     user.click("Open", within=user.dialog)
     assert "“owner = true” is left out." in user.dialog.text.toPlainText()
     assert user.page.controller.pair.locations == (str(pair.a), str(pair.b))

@@ -1,6 +1,6 @@
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QLineEdit
+from PySide6.QtWidgets import QApplication
 
 from guisync.engine.demo import make_demo
 from guisync.planning.decision import ConflictKind
@@ -10,9 +10,7 @@ from guisync.ui import theme
 
 def choose(user, picker, folder):
     user.click("This computer", within=picker)
-    user.type(user.dialog.findChild(QLineEdit, "fileNameEdit"), str(folder))
-    if popup := QApplication.activePopupWidget():
-        popup.hide()
+    user.name_in_file_dialog(folder)
     user.click("Choose", within=user.dialog)
     user.focus_window()
 
