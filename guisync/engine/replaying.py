@@ -71,7 +71,7 @@ def narrow(preview: Preview, listed: list[Listed]) -> tuple[Preview, list[tuple[
     final = _Lookup(preview.plan).subjects if picked else {}
     for (subject, op, _), action in picked.items():
         held = final.get(subject)
-        if held and held.decision.status is Status.WAITING:
+        if held and held.status is Status.WAITING:
             continue  # the plan lists it, with what it waits for
         kept = "It still holds something that stays." if op is Op.RMDIR else _UNKNOWN
         refused.append((action, explain(preview.plan, held).full if held else kept))

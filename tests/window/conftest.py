@@ -1,5 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLineEdit, QMenu, QTabBar
 
 from guisync.system.mounts import mounts
@@ -166,6 +167,14 @@ class User:
 @pytest.fixture(scope="session")
 def prepared(qapp):
     prepare(qapp)
+
+
+@pytest.fixture
+def opened(monkeypatch):
+    """The paths that the desktop is asked to open."""
+    paths = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: paths.append(url.toLocalFile()))
+    return paths
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@ import subprocess
 import pytest
 from PySide6.QtCore import ClassInfo, QObject, Slot
 from PySide6.QtDBus import QDBusConnection
-from PySide6.QtGui import QDesktopServices
 
 SERVICE = "org.freedesktop.FileManager1"
 
@@ -36,13 +35,6 @@ def desktop_bus(tmp_path, monkeypatch):
         for name in ("ours", "theirs"):
             QDBusConnection.disconnectFromBus(name)
         daemon.terminate()
-
-
-@pytest.fixture
-def opened(monkeypatch):
-    paths = []
-    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: paths.append(url.toLocalFile()))
-    return paths
 
 
 def show_a_script(user, pair):

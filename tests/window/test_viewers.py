@@ -6,7 +6,7 @@ import zipfile
 
 import pytest
 from PySide6.QtCore import QBuffer, QPoint, Qt
-from PySide6.QtGui import QColor, QDesktopServices, QImage
+from PySide6.QtGui import QColor, QImage
 
 from guisync.content import documents
 from guisync.ui.resolver import image_view
@@ -98,9 +98,7 @@ def test_an_image_is_upright_by_its_tag(user, pair):
 
 
 @pytest.mark.parametrize(("name", "make"), [("letter.docx", docx), ("letter.odt", odt)])
-def test_documents_show_how_their_text_differs(user, pair, monkeypatch, name, make):
-    opened = []
-    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()))
+def test_documents_show_how_their_text_differs(user, pair, opened, name, make):
     view = look_at(user, pair, name, make("Dear Sir", "yes &amp; no"), make("Dear Sir", "maybe"))
     assert [pane.toPlainText() for pane in view.panes] == ["Dear Sir\nyes & no", "Dear Sir\nmaybe"]
     assert (view.count.text(), all(pane.isReadOnly() for pane in view.panes)) == (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from guisync.engine.importing.job import Job, JobPair
-from guisync.engine.importing.wildcards import ignore_rules
+from guisync.engine.importing.wildcards import rules_for_exclusions
 from guisync.language import tr
 from guisync.planning.options import CompareBy, Mode, Options
 from guisync.wording import quoted
@@ -61,7 +61,7 @@ def _read_pair(pair: Element, job: Element) -> JobPair:
     options = Options(
         mode=mode or Mode.UPDATE,
         compare=_COMPARISONS.get(compare.findtext("Variant", ""), CompareBy.QUICK),
-        ignore=ignore_rules(item for e in filters for item in _items(e, "Exclude")),
+        ignore=rules_for_exclusions(item for e in filters for item in _items(e, "Exclude")),
     )
     found = JobPair((left, right), options, list(_unusual(_OF_A_PAIR, [compare, synchronize])))
     if mode is None:

@@ -11,7 +11,7 @@ from itertools import islice, product
 _MOST_SPELLINGS = 16  # of one item, which each * in the middle of a name doubles
 
 
-def ignore_rules(items: Iterable[str]) -> tuple[str, ...]:
+def rules_for_exclusions(items: Iterable[str]) -> tuple[str, ...]:
     rules: list[str] = []
     # Those for files first, since they take back folders that another item may exclude.
     for item in sorted(dict.fromkeys(items), key=lambda item: not item.endswith(":")):
