@@ -81,3 +81,21 @@ def test_hard_links_are_synced_as_separate_files(pair):
     pair.b.delete("2")
     pair.synced_steps()
     assert pair.agreed_tree() == {"3": "one"}
+
+
+@pytest.mark.skipif(not hasattr(os, "posix_fadvise"), reason="no advice is given here")
+@pytest.mark.parametrize("refused", [False, True])
+def test_large_files_arrive_whatever_becomes_of_the_advice_to_write_them_early(
+    pair, monkeypatch, refused
+):
+    advised, advise = set(), os.posix_fadvise
+
+    def noting(descriptor, *rest):
+        advised.add(os.fstat(descriptor).st_ino)
+        advise(-1 if refused else descriptor, *rest)
+
+    monkeypatch.setattr(os, "posix_fadvise", noting)
+    tree = {"a note": "short", "b photo": "p" * (1 << 20), "c film": "f" * (9 << 20)}
+    pair.start(tree)
+    assert pair.agreed_tree() == tree
+    assert advised == {(pair.b / name).stat().st_ino for name in ("b photo", "c film")}

@@ -14,6 +14,7 @@ from guisync.replicas.local.basis import PARTIAL, RESUMABLE, Basis, Reader, part
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Expected, Parcel, Staged, Tick
 from guisync.system import files
+from guisync.system.write_behind import WriteBehind
 
 _LONGEST_LINK = 4096
 _NOT_AS_HASHED = tr(
@@ -27,12 +28,14 @@ def stage(
 ) -> dict[int, Staged | str]:
     results: dict[int, Staged | str] = {}
     to_flush: dict[int, str] = {}
+    behind = WriteBehind()
     for parcel in parcels:
         supply = supply_for(parcel.id)
         try:
             disk.make_folders(STAGING)
-            results[parcel.id] = _write(disk, supply, parcel, bases, tick)
+            results[parcel.id] = _write(disk, supply, parcel, bases, tick, behind)
             to_flush[parcel.id] = disk.full(supply if parcel.kind is Kind.FILE else STAGING)
+            behind.note_closed(to_flush[parcel.id], parcel.size)
         except OSError as error:
             disk.check_root()
             results[parcel.id] = explain_os_error(error)
@@ -47,11 +50,16 @@ def stage(
 
 
 def _write(
-    disk: Disk, supply: str, parcel: Parcel, bases: dict[Expected, Basis], tick: Tick
+    disk: Disk,
+    supply: str,
+    parcel: Parcel,
+    bases: dict[Expected, Basis],
+    tick: Tick,
+    behind: WriteBehind,
 ) -> Staged:
     parcel = parcel if disk.abilities.modes else parcel._replace(mode=None)
     if parcel.expected is None:
-        digest, reused = write_parcel(disk.full(supply), parcel, None, tick)
+        digest, reused = write_parcel(disk.full(supply), parcel, None, tick, behind)
     else:
         # Where it outlives a run that is cut off, to be built on by the next.
         path = partial_path(parcel.expected) if parcel.size >= RESUMABLE else supply
@@ -61,7 +69,7 @@ def _write(
         try:
             with ExitStack() as opened:
                 digest, reused = write_parcel(
-                    disk.full(path), parcel, basis.reader(opened) if basis else None, tick
+                    disk.full(path), parcel, basis.reader(opened) if basis else None, tick, behind
                 )
         except OSError:
             disk.remove_tree(path)
@@ -76,7 +84,9 @@ def _write(
     return Staged(supply, written, digest, reused)
 
 
-def write_parcel(path: str, parcel: Parcel, basis: Reader | None, tick: Tick) -> tuple[bytes, int]:
+def write_parcel(
+    path: str, parcel: Parcel, basis: Reader | None, tick: Tick, behind: WriteBehind | None = None
+) -> tuple[bytes, int]:
     """To a new file. Returns its digest, and how many bytes came from the basis."""
     hasher, reused = new_hasher(), 0
 
@@ -113,6 +123,8 @@ def write_parcel(path: str, parcel: Parcel, basis: Reader | None, tick: Tick) ->
                 rest = memoryview(chunk)
                 while rest:
                     rest = rest[os.write(descriptor, rest) :]
+                if behind:
+                    behind.note_written(descriptor, len(chunk))
                 tick(0, len(chunk))
         finally:
             os.close(descriptor)
