@@ -11,8 +11,7 @@ from guisync.errors import EditRefusedError
 from guisync.language import tr
 from guisync.planning import editing
 from guisync.planning.decision import Choice, Status
-from guisync.planning.deriving.derive import derive_plan
-from guisync.planning.deriving.patching import edited_plan
+from guisync.planning.deriving.patching import Patcher
 from guisync.planning.edits import Choose, Edit, Redirect, locate
 from guisync.planning.items import Comparison
 from guisync.planning.model import Kind
@@ -34,14 +33,12 @@ class Preview:
     comparison: Comparison
     rules: IgnoreRules
     edits: tuple[Edit, ...]
-    unedited: Plan
+    patcher: Patcher
     plan: Plan
     notices: tuple[str, ...]
 
     def with_edits(self, edits: Sequence[Edit]) -> "Preview":
-        return replace(
-            self, edits=tuple(edits), plan=edited_plan(self.comparison, self.unedited, edits)
-        )
+        return replace(self, edits=tuple(edits), plan=self.patcher.plan_with(edits))
 
     def edited(self, edit: Edit) -> "Preview":
         """With one more edit. Raises EditRefusedError if it is impossible."""
@@ -73,19 +70,19 @@ def compare(
     comparison = scan_and_match(connection, rules, monitor, scopes, afresh=afresh)
     monitor.begin(tr("Making the plan"))
 
-    def derived() -> tuple[Plan, Plan]:
-        unedited = derive_plan(comparison)
-        return unedited, edited_plan(comparison, unedited, edits)
+    def derived() -> tuple[Patcher, Plan]:
+        patcher = Patcher(comparison)
+        return patcher, patcher.plan_with(edits)
 
-    unedited, plan = derived()
+    patcher, plan = derived()
     conflicts = {change.conflict for change in plan.changes.values() if change.conflict}
     if conflicts and pair.options.merge_text and pair.options.mode is Mode.TWO_WAY:
         from guisync.engine.resolving import automatic_merges  # slow to import
 
         comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
-        unedited, plan = derived()
+        patcher, plan = derived()
     if find_busy_files(connection, plan, unattended):
-        unedited, plan = derived()
+        patcher, plan = derived()
     monitor.tick()
     connection.save_state(state_with(pair.state, plan))
     pair = connection.pair
@@ -95,7 +92,7 @@ def compare(
         comparison,
         rules,
         tuple(edits),
-        unedited,
+        patcher,
         plan,
         (*connection.take_notices(), *_lapsed_merges(plan, edits)),
     )

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from guisync.planning.decision import Choice
-from guisync.planning.model import SIDES, Aspect, Kind, Node, Op, Side
+from guisync.planning.model import Aspect, Kind, Node, Op, Side
 from guisync.planning.view import Views
 
 Nodes = tuple[Node | None, Node | None]
@@ -27,19 +27,19 @@ Subject = tuple[Anchor | None, Anchor | None]
 
 
 def subject_of(nodes: Nodes) -> Subject:
-    a, b = (
-        None if n is None else Anchor(n.path, n.kind, () if n.kind is Kind.FOLDER else n.stat[:3])
-        for n in nodes
-    )
-    return a, b
+    a, b = nodes
+    return _anchor_of(a) if a else None, _anchor_of(b) if b else None
+
+
+def _anchor_of(node: Node) -> Anchor:
+    return Anchor(node.path, node.kind, () if node.kind is Kind.FOLDER else node.stat[:3])
 
 
 def locate(subject: Subject, views: Views) -> Nodes | None:
     """The subject's nodes in these scans, if they are still as they were."""
-    a, b = (
-        views[side].root.find(anchor.path) if (anchor := subject[side]) else None for side in SIDES
-    )
-    return (a, b) if subject_of((a, b)) == subject else None
+    a, b = subject
+    nodes = views[0].root.find(a.path) if a else None, views[1].root.find(b.path) if b else None
+    return nodes if subject_of(nodes) == subject else None
 
 
 @dataclass(frozen=True)

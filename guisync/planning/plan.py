@@ -26,7 +26,7 @@ class Plan:
     decisions: Decisions
     changes: dict[int, Change]
     totals: tuple[Totals, Totals]
-    # By side: the bytes that the unedited plan would need, were nothing held back.
+    # By side: no fewer bytes than it would need, were nothing held back.
     space_wanted: list[int]
 
     @cached_property

@@ -62,7 +62,12 @@ def go_through_a_plan(window, pair):
     press(Qt.Key.Key_End)()
     rows = len(controller.preview.plan.with_contents(view.tree.chosen()))
     timed(f"skip {rows:,} at once", window, press(Qt.Key.Key_Space))
+    view.filters.search.setText("part0/group0/folder0/")
+    press(Qt.Key.Key_Home)()
+    timed("skip a row after that", window, press(Qt.Key.Key_Space))
+    view.filters.search.clear()
     timed("undo that", window, controller.undo_edit)
+    timed("undo the one before", window, controller.undo_edit)
     timed("sync", window, lambda: controller.sync(allow_mass_delete=True))
     assert controller.report.result.complete
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from guisync.errors import EditRefusedError
 from guisync.planning import editing
-from guisync.planning.decision import Choice
+from guisync.planning.decision import Choice, Status
 from guisync.planning.model import Side
 from tests.random_trees.mutations import NAMES
 
@@ -18,8 +18,15 @@ def _third_name(change, path):
     return editing.give_third_name(change.conflict, side, path)
 
 
+def _include(plan, change):
+    if change.status is not Status.SKIPPED:
+        raise EditRefusedError("It is not skipped.")
+    return editing.include(plan, [change])
+
+
 _EDITS = {
     "skip": lambda plan, one, other, path: editing.skip(plan, [one]),
+    "include": lambda plan, one, other, path: _include(plan, one),
     "reverse": lambda plan, one, other, path: editing.reverse(plan, [one]),
     "unmatch": lambda plan, one, other, path: editing.unmatch([one]),
     "match": lambda plan, one, other, path: editing.match(one, other),

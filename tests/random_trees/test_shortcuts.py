@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from guisync.engine import scanning
-from guisync.planning.deriving import draft
+from guisync.planning.deriving import draft, patching
 from guisync.planning.deriving.derive import derive_plan
 from guisync.planning.explain import explain
 from tests.random_trees.mutations import Mutator, changes, diverge, scratch, trees
@@ -21,6 +21,7 @@ OPTIONS = st.fixed_dictionaries(
         "renames_only": st.sampled_from([False, False, False, True]),
     }
 )
+BULKY = ("skip", "skip", "include", "reverse")
 NAMES = ("a", "A", "b", "c")
 
 
@@ -52,9 +53,11 @@ def shown(plan):
     OPTIONS,
     st.sampled_from([None, None, None, 20_000]),
     st.booleans(),
+    st.sampled_from([0, 4, 1000]),
+    st.booleans(),
 )
 def test_an_edited_plan_is_the_one_derived_in_full(
-    tree, in_a, in_b, new, wishes, options, free_space, case_blind
+    tree, in_a, in_b, new, wishes, options, free_space, case_blind, worth_keeping, bulky
 ):
     with scratch() as pair:
         diverge(pair, tree, in_a, in_b)
@@ -65,10 +68,15 @@ def test_an_edited_plan_is_the_one_derived_in_full(
         # Only of a side that is not so already, as no such drive can be.
         if len({n.path.lower() for n in b.ids}) == len(b.ids):
             b.abilities = replace(b.abilities, case_blind=case_blind)
-        preview = replace(preview, unedited=derive_plan(preview.comparison)).with_edits(())
-        preview = edited_at_random(preview, wishes)
+        preview = replace(preview, patcher=patching.Patcher(preview.comparison)).with_edits(())
+        if bulky:
+            wishes = [(BULKY[wish[2] % len(BULKY)], *wish[1:]) for wish in wishes]
+        with mock.patch.object(patching, "_WORTH_KEEPING", worth_keeping):
+            preview = edited_at_random(preview, wishes)
+            undone = preview.with_edits(preview.edits[:-1])
         with mock.patch.object(draft, "find_followers", lambda *_: {}):
-            assert shown(preview.plan) == shown(derive_plan(preview.comparison, preview.edits))
+            for each in (preview, undone):
+                assert shown(each.plan) == shown(derive_plan(each.comparison, each.edits))
 
 
 @given(trees(), changes(), changes(), OPTIONS, st.booleans())

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from guisync.planning.decision import Status, Why
+from guisync.planning.decision import Decisions, Status, Why
 from guisync.planning.edits import Edit, destination_of, subjects_of
 from guisync.planning.grouping import grouped
+from guisync.planning.items import Comparison
 from guisync.planning.model import ROOT_ID, Kind, Node, Place
-from guisync.planning.plan import Plan
 
 
 class Neighbourhood:
@@ -16,14 +16,21 @@ class Neighbourhood:
     `emptied` are folders that were to be removed. They may now stay, but their other contents go.
     """
 
-    def __init__(self, unedited: Plan, edits: Iterable[Edit]) -> None:
-        self._decisions, self._comparison = unedited.decisions, unedited.comparison
-        self._views = unedited.comparison.views
+    def __init__(
+        self,
+        comparison: Comparison,
+        decisions: Decisions,
+        edits: Iterable[Edit],
+        also_from: Iterable[int],
+        shelved: set[int],
+    ) -> None:
+        self._decisions, self._comparison, self._shelved = decisions, comparison, shelved
+        self._views = comparison.views
         self._by_key: dict[Node, dict[str, list[Node]]] = {}
         self.affected: set[int] = set()
         self.surrounding = {ROOT_ID}
         self.emptied: set[int] = set()
-        self._pending: list[tuple[int, bool]] = []
+        self._pending: list[tuple[int, bool]] = [(item_id, True) for item_id in also_from]
         for edit in edits:
             self._start_from(edit)
         while self._pending:
@@ -56,7 +63,8 @@ class Neighbourhood:
                     if i != item_id
                 )
                 if group is self.affected and node.children:
-                    self._pending += ((view.ids[child], True) for child in node.children.values())
+                    inside = set(map(view.ids.__getitem__, node.children.values()))
+                    self._pending += ((child, True) for child in inside - self._shelved)
 
     def _group_of(self, item_id: int) -> set[int]:
         """For an item that is only near an affected one."""

@@ -1,34 +1,96 @@
-"""An edited plan from the unedited one, deriving again only what the edits can bear on."""
+"""An edited plan from an earlier one, deriving again only what the edits can bear on."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from guisync.planning.change import Change
 from guisync.planning.decision import Decision
 from guisync.planning.deriving.derive import derive_plan
 from guisync.planning.deriving.neighbourhood import Neighbourhood
-from guisync.planning.edits import Edit
+from guisync.planning.deriving.shelf import Shelf
+from guisync.planning.edits import Edit, Nodes
 from guisync.planning.items import Comparison
 from guisync.planning.plan import Plan
 from guisync.planning.totals import totals_of
 
+# The plan after an edit of this many rows is kept, for later edits to start from.
+_WORTH_KEEPING = 1000
+_MOST_KEPT = 3
 
-def edited_plan(comparison: Comparison, unedited: Plan, edits: Sequence[Edit]) -> Plan:
-    """Equal to `derive_plan(comparison, edits)`, on which it falls back when in doubt."""
-    if not edits:
-        return unedited
-    # Where a policy has split items, the rows have other ids than the comparison.
-    if not unedited.comparison.originals:
-        near = Neighbourhood(unedited, edits)
+
+class _Base(NamedTuple):
+    edits: tuple[Edit, ...]
+    plan: Plan
+    # The items that its edits bear on.
+    touched: set[int]
+
+
+class Patcher:
+    """Makes the plans of one comparison. Each equals `derive_plan(comparison, edits)`."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison = comparison
+        self.unedited = derive_plan(comparison)
+        self._kept: list[_Base] = []
+        # Where a policy has split items, their rows have other ids than the comparison. So all
+        # that it settled is derived again with every edit.
+        split = self.unedited.comparison.originals
+        self._ruled = [
+            item_id
+            for item_id, decision in (self.unedited.decisions.items() if split else ())
+            if decision.ruling or decision.item.nodes != _nodes_in(comparison, item_id)
+        ]
+
+    def plan_with(self, edits: Sequence[Edit]) -> Plan:
+        edits = tuple(edits)
+        for base in (*reversed(self._kept), _Base((), self.unedited, set())):
+            if edits == base.edits:
+                return base.plan
+            if edits[: len(base.edits)] == base.edits:
+                later = edits[len(base.edits) :]
+                shelf = Shelf(base.plan, later)
+                plan = self._patch(base, edits, shelf) if shelf.rows else None
+                if plan := plan or self._patch(base, edits, Shelf(base.plan, ())):
+                    return plan
+        return derive_plan(self._comparison, edits)
+
+    def _patch(self, base: _Base, edits: tuple[Edit, ...], shelf: Shelf) -> Plan | None:
+        """None when in doubt."""
+        comparison, before = self._comparison, base.plan
+        later = shelf.other_edits or edits[len(base.edits) :]
+        near = Neighbourhood(comparison, before.decisions, later, self._ruled, shelf.ids)
         known = near.affected | near.surrounding | near.emptied
-        active = [item_id for item_id in comparison.active if item_id in known]
-        part = derive_plan(replace(comparison, active=active, emptied=near.emptied), edits)
-        altered = set(_altered(part, unedited, near.affected))
-        if altered <= near.emptied and _has_room(part, unedited):
-            return _patched(unedited, part, near.affected | altered, active)
-    return derive_plan(comparison, edits)
+        if not (base.touched.isdisjoint(known) and shelf.ids.isdisjoint(known)):
+            return None
+        active = list(filter(known.__contains__, comparison.active))
+        part = derive_plan(replace(comparison, active=active, emptied=near.emptied), later)
+        affected = near.affected.union(self._ruled)
+        altered = set(_altered(part, before, affected))
+        if not (altered <= near.emptied and _has_room(part, before)):
+            return None
+        if shelf.rows and not shelf.fits(part):
+            return None
+        plan = _patched(before, part, affected | altered, known | affected, shelf.rows)
+        shelf.put_into(plan)
+        if len(affected) + len(shelf.ids) >= _WORTH_KEEPING and _moves_nothing_anew(part):
+            touched = base.touched.union(affected, near.emptied, shelf.ids)
+            self._kept = [*self._kept, _Base(edits, plan, touched)][-_MOST_KEPT:]
+        return plan
 
 
-def _altered(part: Plan, unedited: Plan, affected: set[int]) -> Iterator[int]:
+def _nodes_in(comparison: Comparison, item_id: int) -> Nodes:
+    a, b = comparison.views
+    return a.nodes.get(item_id), b.nodes.get(item_id)
+
+
+def _moves_nothing_anew(part: Plan) -> bool:
+    """Whether its items and names are all the comparison's, where neighbourhoods are found."""
+    rulings = (decision.ruling for decision in part.decisions.values())
+    return not (part.comparison.originals or any(r and r.destination for r in rulings))
+
+
+def _altered(part: Plan, before: Plan, affected: set[int]) -> Iterator[int]:
     """The other items that have come out otherwise."""
 
     def outcome(decision: Decision) -> object:
@@ -37,23 +99,27 @@ def _altered(part: Plan, unedited: Plan, affected: set[int]) -> Iterator[int]:
     return (
         item_id
         for item_id, decision in part.decisions.items()
-        if item_id not in affected and item_id in unedited.decisions
-        if outcome(decision) != outcome(unedited.decisions[item_id])
+        if item_id not in affected and item_id in before.decisions
+        if outcome(decision) != outcome(before.decisions[item_id])
     )
 
 
-def _has_room(part: Plan, unedited: Plan) -> bool:
+def _has_room(part: Plan, before: Plan) -> bool:
     """When space is short, any file may have to make way for any other."""
     return all(
         view.free_space is None
-        or unedited.space_wanted[view.side] + part.space_wanted[view.side] <= view.free_space
-        for view in unedited.comparison.views
+        or before.space_wanted[view.side] + part.space_wanted[view.side] <= view.free_space
+        for view in before.comparison.views
     )
 
 
-def _patched(unedited: Plan, part: Plan, affected: set[int], active: list[int]) -> Plan:
-    kept = set(active) - affected
-    decisions, changes = unedited.decisions.copy(), unedited.changes.copy()
+def _patched(
+    before: Plan, part: Plan, affected: set[int], known: set[int], shelved: list[Change]
+) -> Plan:
+    kept = known - affected
+    decisions, changes = before.decisions.copy(), before.changes.copy()
+    for item_id in affected.difference(part.decisions):
+        decisions.pop(item_id, None)
     decisions.update((i, decision) for i, decision in part.decisions.items() if i not in kept)
     for item_id in affected.difference(part.changes):
         changes.pop(item_id, None)
@@ -62,9 +128,10 @@ def _patched(unedited: Plan, part: Plan, affected: set[int], active: list[int]) 
             changes[item_id] = change
             if change.parent and change.parent.id in kept:
                 change.parent = changes[change.parent.id]
-    former = totals_of(unedited.changes[i] for i in active if i in unedited.changes)
+    former = totals_of([*(before.changes[i] for i in known if i in before.changes), *shelved])
     a, b = (
         whole.with_part_replaced(old, new)
-        for whole, old, new in zip(unedited.totals, former, part.totals, strict=True)
+        for whole, old, new in zip(before.totals, former, part.totals, strict=True)
     )
-    return Plan(part.comparison, decisions, changes, (a, b), unedited.space_wanted)
+    wanted = [sum(both) for both in zip(before.space_wanted, part.space_wanted, strict=True)]
+    return Plan(part.comparison, decisions, changes, (a, b), wanted)

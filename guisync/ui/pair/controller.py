@@ -186,7 +186,7 @@ class PairController(QObject):
                 with connect(self.home, run, afresh=afresh) as connection:
                     preview = compare(connection, monitor, self.edits, afresh=afresh)
                 preview.plan.look_ahead()
-                free_gently_when_unused(preview.unedited)
+                free_gently_when_unused(preview.patcher.unedited)
                 return pair, proposal, preview
 
         def done(outcome: tuple[Pair, Proposal | None, Preview]) -> None:

@@ -1,0 +1,95 @@
+"""Files that are skipped along with their folder. Their rows only change their status."""
+
+from collections.abc import Iterator, Sequence
+
+from guisync.planning.change import Category, Change
+from guisync.planning.decision import Decision, Ruling, Status, Why
+from guisync.planning.edits import Drop, Edit, Reverse, Skip, Subject, locate, subjects_of
+from guisync.planning.model import SIDES, Kind, Side
+from guisync.planning.plan import Plan
+
+_SKIPPED = Ruling(skipped=True)
+
+
+class Shelf:
+    """Takes those of folders that were to be made or removed whole out of the edits."""
+
+    def __init__(self, before: Plan, edits: Sequence[Edit]) -> None:
+        self._before = before
+        self._by_folder: dict[Change, list[Change]] = {}
+        self.other_edits = list(edits)
+        if all(isinstance(edit, Skip | Reverse | Drop) for edit in edits):
+            for number, edit in enumerate(edits):
+                if isinstance(edit, Skip) and edit.skipped and len(edit.subjects) > 1:
+                    others = [*edits[:number], *edits[number + 1 :]]
+                    self.other_edits[number] = self._take_from(edit, others)
+        self.rows = [row for rows in self._by_folder.values() for row in rows]
+        self.ids = {row.decision.item.id for row in self.rows}
+
+    def _take_from(self, skip: Skip, others: list[Edit]) -> Skip:
+        named = {a.path for edit in others for s in subjects_of(edit) for a in s if a}
+        left = [subject for subject in skip.subjects if all(subject)]
+        for side in SIDES:
+            lone = {a.path: s for s in skip.subjects if (a := s[side]) and not s[side.other]}
+            left += [lone.pop(path) for path in named.intersection(lone)]
+            for subject in [s for s in lone.values() if (a := s[side]) and a.kind is Kind.FOLDER]:
+                if folder := self._plain_folder(subject, side):
+                    self._by_folder[folder] = list(self._take_files(folder, side, lone))
+            left += lone.values()
+        return Skip(tuple(left))
+
+    def _plain_folder(self, subject: Subject, holder: Side) -> Change | None:
+        views = self._before.comparison.views
+        nodes = locate(subject, views)
+        node = nodes and nodes[holder]
+        row = self._before.changes.get(views[holder].ids[node]) if node else None
+        if row and row.nodes == nodes and row.decision.why is not Why.NEEDED_FOLDER:
+            return row if _is_plain(row) else None
+        return None
+
+    def _take_files(
+        self, folder: Change, holder: Side, subjects: dict[str, Subject]
+    ) -> Iterator[Change]:
+        inside, file = folder.decision.item.nodes[holder], Kind.FILE
+        for row in self._before.children_of(folder):
+            nodes = row.decision.item.nodes
+            node = nodes[holder]
+            if node and node.kind is file and node.parent is inside and not nodes[holder.other]:
+                subject = subjects.get(node.path)
+                if subject and subject[holder] == (node.path, file, node.stat[:3]):
+                    if _is_plain(row):
+                        del subjects[node.path]
+                        yield row
+
+    def fits(self, part: Plan) -> bool:
+        """Whether the rest of the edits, worked out, left the folders just as is assumed here."""
+        before = self._before.changes
+        return self.ids.isdisjoint(part.decisions) and not (
+            any(_differs(part.changes.get(old.id), old) for old in self._by_folder)
+            # Conflicts are settled before anything is skipped, and so with the files in play.
+            or any(row.conflict for row in part.changes.values())
+            or any(before[i].conflict for i in part.decisions if i in before)
+        )
+
+    def put_into(self, plan: Plan) -> None:
+        status, category = Status.SKIPPED, Category.SKIPPED
+        for former, rows in self._by_folder.items():
+            folder = plan.changes[former.id]
+            for row in rows:
+                was = row.decision
+                now = Decision(
+                    was.item, was.places, was.modes, _SKIPPED, None, None, (), was.why, status
+                )
+                plan.decisions[was.item.id] = now
+                plan.changes[was.item.id] = Change(
+                    now, row.actions, None, folder, row.path, category, row.names
+                )
+
+
+def _is_plain(row: Change) -> bool:
+    decision = row.decision
+    return decision.status is Status.READY and not (decision.ruling or row.conflict)
+
+
+def _differs(folder: Change | None, former: Change) -> bool:
+    return not folder or (folder.decision.ruling, folder.actions) != (_SKIPPED, former.actions)
