@@ -24,6 +24,7 @@ from guisync.planning.names import objection_to_path
 from guisync.planning.plan import Plan
 from guisync.wording import quoted
 
+_SKIPPED_ALONG = (Status.READY, Status.CONFLICT, Status.WAITING)
 _STOPPED = (Status.HELD, Status.WAITING, Status.CONFLICT)
 
 
@@ -38,10 +39,9 @@ def can_skip(change: Change) -> bool:
 def skip(plan: Plan, changes: Sequence[Change]) -> Skip:
     if not any(map(can_skip, changes)):
         raise EditRefusedError(tr("There is nothing here to skip."))
-    skippable = (
-        c for c in plan.with_contents(changes) if can_skip(c) or c.status is Status.WAITING
-    )
-    return Skip(tuple(map(_subject, skippable)))
+    inside = [change.decision for change in plan.with_contents(changes)]
+    skippable = [d.item.nodes for d in inside if d.status in _SKIPPED_ALONG]
+    return Skip(tuple(map(subject_of, filter(any, skippable))))
 
 
 def include(plan: Plan, changes: Sequence[Change]) -> Skip:

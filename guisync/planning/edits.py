@@ -6,6 +6,7 @@ An edit names its files by path and stat. It lapses for those that have since ch
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from guisync.planning.decision import Choice
@@ -22,6 +23,10 @@ class Anchor(NamedTuple):
     state: tuple[int, ...]
 
 
+# These two are quicker than the usual spelling, and one edit may name every file.
+_as_anchor, _FOLDER = partial(tuple.__new__, Anchor), Kind.FOLDER
+_SUBJECTS_AT_ONCE = 500
+
 # What each side has of an item.
 Subject = tuple[Anchor | None, Anchor | None]
 
@@ -32,7 +37,7 @@ def subject_of(nodes: Nodes) -> Subject:
 
 
 def _anchor_of(node: Node) -> Anchor:
-    return Anchor(node.path, node.kind, () if node.kind is Kind.FOLDER else node.stat[:3])
+    return _as_anchor((node.path, node.kind, () if node.kind is _FOLDER else node.stat[:3]))
 
 
 def locate(subject: Subject, views: Views) -> Nodes | None:
@@ -118,11 +123,11 @@ def destination_of(edit: Edit) -> str:
 
 def skips_as_text(edits: Sequence[Edit]) -> str:
     """The subjects that these edits leave skipped, in a form that can be stored."""
-    skipped: dict[Subject, bool] = {}
-    for edit in edits:
-        if isinstance(edit, Skip):
-            skipped.update(dict.fromkeys(edit.subjects, edit.skipped))
-    return json.dumps([subject for subject, is_skipped in skipped.items() if is_skipped])
+    skipped = {s: edit.skipped for edit in edits if isinstance(edit, Skip) for s in edit.subjects}
+    subjects = [subject for subject, is_skipped in skipped.items() if is_skipped]
+    # In pieces, since no other thread runs while one is encoded.
+    starts = range(0, len(subjects), _SUBJECTS_AT_ONCE)
+    return f"[{', '.join(json.dumps(subjects[i : i + _SUBJECTS_AT_ONCE])[1:-1] for i in starts)}]"
 
 
 def skips_from(text: str) -> list[Edit]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +14,7 @@ from guisync.planning.grouping import grouped
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Outlook
 from guisync.planning.model import Node, Side
+from guisync.planning.outline import Outline
 from guisync.planning.totals import Totals
 
 _MASS_DELETE_MINIMUM = 10
@@ -34,28 +34,14 @@ class Plan:
         return [Outlook(view, self.decisions) for view in self.comparison.views]
 
     @cached_property
-    def _by_parent(self) -> dict[Change | None, list[Change]]:
-        return grouped(self.changes.values(), attrgetter("parent"))
-
-    @cached_property
-    def _bytes_below(self) -> Counter[Change]:
-        found: Counter[Change] = Counter()
-        for parent, rows in self._by_parent.items():
-            size = sum([row.actions[0].size for row in rows if row.actions]) if parent else 0
-            while parent and size:
-                found[parent] += size
-                parent = parent.parent
-        return found
-
-    def bytes_below(self, change: Change) -> int:
-        """That the rows inside this one copy."""
-        return self._bytes_below[change]
+    def outline(self) -> Outline:
+        return Outline(self.changes.values())
 
     def look_ahead(self) -> None:
         """Work out now, on this thread, what showing it is going to ask for."""
         for change in filterfalse(attrgetter("names"), self.changes.values()):
             change.spell_names()
-        _ = self._by_status, self._conflict_rows, self._bytes_below
+        _ = self._by_status, self._conflict_rows, self.outline.bytes_below
         for view in self.comparison.views:
             view.root.extent()
 
@@ -65,8 +51,7 @@ class Plan:
         return parent if parent and self.changes.get(parent.id) is parent else None
 
     def children_of(self, parent: Change | None) -> list[Change]:
-        """Not kept in the rows themselves, since edited plans share those."""
-        return self._by_parent.get(parent, [])
+        return self.outline.children.get(parent, [])
 
     def rows_at(self, side: Side, path: str) -> list[Change]:
         """Those that show this file: that of a conflict over it, and its own."""
@@ -79,11 +64,12 @@ class Plan:
     def with_contents(self, changes: Iterable[Change]) -> list[Change]:
         """Parents first."""
         found: dict[Change, None] = {}
-        pending = list(changes)[::-1]
+        pending, children = list(changes)[::-1], self.outline.children
         while pending:
             if (change := pending.pop()) not in found:
                 found[change] = None
-                pending += reversed(self.children_of(change))
+                if change in children:
+                    pending += reversed(children[change])
         return list(found)
 
     @property

@@ -30,22 +30,24 @@ def totals_of(changes: Iterable[Change]) -> tuple[Totals, Totals]:
     both = Totals(), Totals()
     moved: list[list[Node]] = [[], []]
     not_spared: set[Node | None] = set()
+    move, copy, update, delete = Op.MOVE, Op.COPY, Op.UPDATE, Op.DELETE  # slow to look up
     for change, action in ready_actions(changes):
         totals, node = both[action.side], change.decision.item.nodes[action.side]
-        if action.op is Op.MOVE and node:
+        op = action.op
+        if op is move and node:
             totals.renames += 1
             moved[action.side].append(node)
             continue
-        if action.op in REMOVALS:
+        if op in REMOVALS:
             totals.deletes += 1
-        elif action.op in CREATIONS:
+        elif op in CREATIONS:
             totals.copies += 1
         else:
             totals.updates += 1
         totals.bytes_to_copy += action.size
-        totals.files_added += action.op is Op.COPY
-        totals.files_deleted += action.op is Op.DELETE
-        if action.op in (Op.UPDATE, Op.DELETE):
+        totals.files_added += op is copy
+        totals.files_deleted += op is delete
+        if op is update or op is delete:
             not_spared.add(node)
     for totals, tops in zip(both, moved, strict=True):
         carried = {node for top in tops for node in top.walk()} - not_spared

@@ -22,11 +22,17 @@ from guisync.ui.main_window import MainWindow
 
 
 def timed(title, window, act):
-    """Until the window is at rest again."""
+    """Until the window is at rest again; for an edit, until its plan has been painted."""
     beats, loop, timer = [time.perf_counter()], QEventLoop(), QTimer(interval=5)
+
+    before, shown_at = window.page and window.page.controller.preview, []
 
     def beat():
         beats.append(time.perf_counter())
+        now = window.page and window.page.controller.preview
+        if before and now and now is not before and not shown_at:
+            window.page.plan_view.tree.viewport().repaint()
+            shown_at.append(time.perf_counter())
         if len(beats) > 2 and not (window.page and window.page.controller.worker.busy):
             loop.quit()
 
@@ -37,7 +43,9 @@ def timed(title, window, act):
     timer.stop()
     stall = max(later - earlier for earlier, later in pairwise(beats))
     print(
-        f"  {title}: {beats[-1] - beats[0]:.2f} s, longest stall {stall * 1000:.0f} ms", flush=True
+        f"  {title}: {(shown_at or beats)[-1] - beats[0]:.2f} s, longest stall "
+        f"{stall * 1000:.0f} ms",
+        flush=True,
     )
 
 

@@ -38,6 +38,8 @@ def shown(plan):
             row.actions,
             explain(plan, row),
             mark(plan.parent_of(row)),
+            sorted(repr(mark(inner)) for inner in plan.children_of(row)),
+            plan.outline.bytes_below[row],
         )
         for row in rows
     )
@@ -69,6 +71,7 @@ def test_an_edited_plan_is_the_one_derived_in_full(
         if len({n.path.lower() for n in b.ids}) == len(b.ids):
             b.abilities = replace(b.abilities, case_blind=case_blind)
         preview = replace(preview, patcher=patching.Patcher(preview.comparison)).with_edits(())
+        preview.plan.look_ahead()
         if bulky:
             wishes = [(BULKY[wish[2] % len(BULKY)], *wish[1:]) for wish in wishes]
         with mock.patch.object(patching, "_WORTH_KEEPING", worth_keeping):

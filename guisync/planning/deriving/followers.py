@@ -31,13 +31,14 @@ def find_followers(
     """By folder. Nothing about these files can stop them, but their folder or a lack of space."""
     options, file, found = comparison.options, Kind.FILE, {}
     entered = {ruling.destination.parent for ruling in rulings.values() if ruling.destination}
+    left_alone = entered.union(i for i, ruling in rulings.items() if ruling.skipped)
     for view in () if options.renames_only else comparison.views:
         if view.side is Side.B and options.mode is not Mode.TWO_WAY:
             continue
         other = comparison.views[view.side.other]
         for folder_id in active:
             folder = view.nodes.get(folder_id)
-            if folder and folder.children and folder_id not in entered:
+            if folder and folder.children and folder_id not in left_alone:
                 if _is_new(folder_id, view, other) and _can_hold_all(other, folder.children):
                     files = {
                         item_id: node

@@ -71,8 +71,7 @@ class Patcher:
             return None
         if shelf.rows and not shelf.fits(part):
             return None
-        plan = _patched(before, part, affected | altered, known | affected, shelf.rows)
-        shelf.put_into(plan)
+        plan = _patched(before, part, affected | altered, known | affected, shelf)
         if len(affected) + len(shelf.ids) >= _WORTH_KEEPING and _moves_nothing_anew(part):
             touched = base.touched.union(affected, near.emptied, shelf.ids)
             self._kept = [*self._kept, _Base(edits, plan, touched)][-_MOST_KEPT:]
@@ -113,9 +112,7 @@ def _has_room(part: Plan, before: Plan) -> bool:
     )
 
 
-def _patched(
-    before: Plan, part: Plan, affected: set[int], known: set[int], shelved: list[Change]
-) -> Plan:
+def _patched(before: Plan, part: Plan, affected: set[int], known: set[int], shelf: Shelf) -> Plan:
     kept = known - affected
     decisions, changes = before.decisions.copy(), before.changes.copy()
     for item_id in affected.difference(part.decisions):
@@ -123,15 +120,24 @@ def _patched(
     decisions.update((i, decision) for i, decision in part.decisions.items() if i not in kept)
     for item_id in affected.difference(part.changes):
         changes.pop(item_id, None)
-    for item_id, change in part.changes.items():
-        if item_id not in kept:
-            changes[item_id] = change
-            if change.parent and change.parent.id in kept:
-                change.parent = changes[change.parent.id]
-    former = totals_of([*(before.changes[i] for i in known if i in before.changes), *shelved])
+    new = [change for item_id, change in part.changes.items() if item_id not in kept]
+    for change in new:
+        if change.parent and change.parent.id in kept:
+            change.parent = changes[change.parent.id]
+    new += shelf.skipped_rows(part)
+    for change in new:
+        item_id = change.decision.item.id
+        decisions[item_id], changes[item_id] = change.decision, change
+
+    def rows_before(ids: set[int]) -> list[Change]:
+        return [*filter(None, map(before.changes.get, ids)), *shelf.rows]
+
+    former = totals_of(rows_before(known))
     a, b = (
         whole.with_part_replaced(old, new)
         for whole, old, new in zip(before.totals, former, part.totals, strict=True)
     )
     wanted = [sum(both) for both in zip(before.space_wanted, part.space_wanted, strict=True)]
-    return Plan(part.comparison, decisions, changes, (a, b), wanted)
+    plan = Plan(part.comparison, decisions, changes, (a, b), wanted)
+    plan.outline = before.outline.with_rows_replaced(rows_before(affected), new)
+    return plan

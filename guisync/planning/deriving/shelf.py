@@ -29,10 +29,10 @@ class Shelf:
     def _take_from(self, skip: Skip, others: list[Edit]) -> Skip:
         named = {a.path for edit in others for s in subjects_of(edit) for a in s if a}
         left = [subject for subject in skip.subjects if all(subject)]
-        for side in SIDES:
-            lone = {a.path: s for s in skip.subjects if (a := s[side]) and not s[side.other]}
+        for side, other in (SIDES, SIDES[::-1]):
+            lone = {a.path: s for s in skip.subjects if (a := s[side]) and not s[other]}
             left += [lone.pop(path) for path in named.intersection(lone)]
-            for subject in [s for s in lone.values() if (a := s[side]) and a.kind is Kind.FOLDER]:
+            for subject in [s for s in lone.values() if (a := s[side]) and not a.state]:
                 if folder := self._plain_folder(subject, side):
                     self._by_folder[folder] = list(self._take_files(folder, side, lone))
             left += lone.values()
@@ -43,21 +43,21 @@ class Shelf:
         nodes = locate(subject, views)
         node = nodes and nodes[holder]
         row = self._before.changes.get(views[holder].ids[node]) if node else None
-        if row and row.nodes == nodes and row.decision.why is not Why.NEEDED_FOLDER:
-            return row if _is_plain(row) else None
+        if row and row.nodes == nodes and row.status is Status.READY and not row.conflict:
+            return None if row.decision.ruling or row.decision.why is Why.NEEDED_FOLDER else row
         return None
 
     def _take_files(
         self, folder: Change, holder: Side, subjects: dict[str, Subject]
     ) -> Iterator[Change]:
-        inside, file = folder.decision.item.nodes[holder], Kind.FILE
+        inside, file, ready = folder.decision.item.nodes[holder], Kind.FILE, Status.READY
         for row in self._before.children_of(folder):
             nodes = row.decision.item.nodes
             node = nodes[holder]
             if node and node.kind is file and node.parent is inside and not nodes[holder.other]:
                 subject = subjects.get(node.path)
                 if subject and subject[holder] == (node.path, file, node.stat[:3]):
-                    if _is_plain(row):
+                    if row.decision.status is ready and not (row.decision.ruling or row.conflict):
                         del subjects[node.path]
                         yield row
 
@@ -71,24 +71,16 @@ class Shelf:
             or any(before[i].conflict for i in part.decisions if i in before)
         )
 
-    def put_into(self, plan: Plan) -> None:
+    def skipped_rows(self, part: Plan) -> Iterator[Change]:
         status, category = Status.SKIPPED, Category.SKIPPED
         for former, rows in self._by_folder.items():
-            folder = plan.changes[former.id]
+            folder = part.changes[former.id]
             for row in rows:
                 was = row.decision
                 now = Decision(
                     was.item, was.places, was.modes, _SKIPPED, None, None, (), was.why, status
                 )
-                plan.decisions[was.item.id] = now
-                plan.changes[was.item.id] = Change(
-                    now, row.actions, None, folder, row.path, category, row.names
-                )
-
-
-def _is_plain(row: Change) -> bool:
-    decision = row.decision
-    return decision.status is Status.READY and not (decision.ruling or row.conflict)
+                yield Change(now, row.actions, None, folder, row.path, category, row.names)
 
 
 def _differs(folder: Change | None, former: Change) -> bool:
