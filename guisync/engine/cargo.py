@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from guisync.planning.change import Change
 from guisync.planning.decision import Status
+from guisync.planning.items import Entry
 from guisync.planning.layout import Layout
 from guisync.planning.model import Kind, Node, Row, Side, as_row, as_stat
 from guisync.planning.plan import Plan
@@ -27,8 +28,8 @@ _OPEN_TO_US = 0o700
 
 
 class _Folder(NamedTuple):
-    node: Node
-    files: dict[Change, Node]
+    source: Entry
+    files: dict[Change, Entry]
     size: int
 
 
@@ -79,20 +80,29 @@ class Cargo:
                 tick(len(sizes) + 1, sum(sizes))
 
     def loaded(self, step: Step) -> tuple[Step, list[Row]]:
-        """The step that makes a folder, with its files; and their rows at the source."""
+        """The step that makes a folder, with its files; and their changed rows at the source."""
         if not (step.row and (copies := self._staged.get(step.id))):
             return step, []
         kind, parent, shared = Kind.FILE, step.id, (step.row.histories, False, False)
         target = self._disks[self._side]
         arriving: list[Row] = []
         sources: list[Row] = []
-        for (change, node), copy in zip(self._folders[step.id].files.items(), copies, strict=True):
-            if copy:
-                item_id, name, digest, mode = change.decision.item.id, node.name, copy[4], node.mode
+        for (change, source), copy in zip(
+            self._folders[step.id].files.items(), copies, strict=True
+        ):
+            if copy and (node := source.node):
+                item_id, name, digest, mode = (
+                    change.decision.item.id,
+                    node.name,
+                    copy[4],
+                    source.mode,
+                )
                 stat = as_stat(copy[:4])
                 stat = stat.in_doubt() if target.is_fresh(stat) else stat
                 for rows, own in ((arriving, stat), (sources, node.signature())):
                     rows.append(as_row((item_id, kind, parent, name, own, digest, mode, *shared)))
+                if sources[-1] == source.row:
+                    sources.pop()
         return step._replace(supply=supply_for(step.id), contents=arriving), sources
 
     def unload(self, folder_id: int, arrived: bool) -> tuple[list[Change], list[Change]]:
@@ -105,33 +115,46 @@ class Cargo:
 
 
 def _load(folder_id: int, path: str, folder: _Folder) -> Load:
-    files = [(node.name, *node.stat, node.mode, node.digest) for node in folder.files.values()]
-    return Load(folder_id, path, folder.node.mode, files)
+    files = [
+        (node.name, *node.stat, source.mode, node.digest)
+        for source in folder.files.values()
+        if (node := source.node)
+    ]
+    return Load(folder_id, path, folder.source.mode, files)
 
 
 def _folders(plan: Plan, side: Side) -> Iterator[tuple[int, _Folder]]:
     for change in plan.with_status(Status.READY):
-        if change.decision.item.kind is Kind.FOLDER and (node := _brand_new(change, side)):
-            if node.mode is not None and node.mode & _OPEN_TO_US != _OPEN_TO_US:
+        if change.decision.item.kind is Kind.FOLDER and (folder := _source_of(change, side)):
+            if folder.mode is not None and folder.mode & _OPEN_TO_US != _OPEN_TO_US:
                 continue
             files, size = {}, 0
             for inner in plan.children_of(change):
-                file = _brand_new(inner, side)
-                if file and file.parent is node and _is_small_file(file):
-                    files[inner], size = file, size + file.stat.size
+                file = _source_of(inner, side)
+                if file and file.node and _can_ride(file, file.node, folder):
+                    files[inner], size = file, size + file.node.stat.size
                     if len(files) >= _FILES_A_FOLDER or size >= _BYTES_A_FOLDER:
                         break
             if files:
-                yield change.id, _Folder(node, files, size)
+                yield change.id, _Folder(folder, files, size)
 
 
-def _is_small_file(node: Node) -> bool:
-    return node.kind is Kind.FILE and node.stat.size <= _LARGEST_FILE
+def _can_ride(file: Entry, node: Node, folder: Entry) -> bool:
+    """The journal and the history tell its past by that of its folder."""
+    return (
+        node.parent is folder.node
+        and node.kind is Kind.FILE
+        and node.stat.size <= _LARGEST_FILE
+        and file.histories == folder.histories
+        and (file.row is None) == (folder.row is None)
+    )
 
 
-def _brand_new(change: Change, side: Side) -> Node | None:
-    """Its node, if no index knows it and it is simply to be copied to `side`."""
+def _source_of(change: Change, side: Side) -> Entry | None:
+    """If it is simply to be copied to `side`, which never had it: new, or just as indexed."""
     decision = change.decision
     source, target = decision.item.entries[side.other], decision.item.entries[side]
     plain = decision.status is Status.READY and decision.ruling is None and decision.places[side]
-    return source.node if plain and not (source.row or target.row or target.node) else None
+    if target.row or target.node or (source.row and any(source.changed)):
+        return None
+    return source if plain and source.node else None

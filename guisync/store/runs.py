@@ -143,13 +143,15 @@ def _units(
                 )
                 for (step, row, mode, meant, before, after), stat in zip(unit, stats, strict=True)
             ]
-            for part in (steps, *([inner] for s in steps for inner in _carried_by(s.step))):
+            for part in (steps, *([inner] for s in steps for inner in _carried_by(s))):
                 yield LoggedUnit(replica, name_from_blob(location), part, results is not None)
 
 
-def _carried_by(folder: Step) -> Iterator[LoggedStep]:
+def _carried_by(logged: LoggedStep) -> Iterator[LoggedStep]:
     """The files that came in a new folder, as if each had been copied by itself."""
+    # The other side had indexed them already if it had indexed the folder, and keeps those rows.
+    folder, indexed = logged.step, logged.partner_rows[0] is not None
     for row in folder.contents:
         path, supply = (join_path(above, row.name) for above in (folder.path, folder.supply))
         step = Step(Op.COPY, row.id, row.kind, path, mode=row.mode, supply=supply, row=row)
-        yield LoggedStep(step, None, None, row.stat, (None, row))
+        yield LoggedStep(step, None, None, row.stat, (None, None if indexed else row))

@@ -4,7 +4,7 @@ import shutil
 from dataclasses import replace
 from unittest import mock
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from guisync.engine import scanning
@@ -13,6 +13,7 @@ from guisync.planning.deriving.derive import derive_plan
 from guisync.planning.explain import explain
 from tests.random_trees.mutations import Mutator, changes, diverge, scratch, trees
 from tests.random_trees.plan_edits import EDITS, edited_at_random
+from tests.support.pairs import Ring
 
 OPTIONS = st.fixed_dictionaries(
     {
@@ -96,3 +97,23 @@ def test_a_first_pairing_is_planned_as_without_twins(tree, in_a, in_b, options, 
         assert pair.steps(preview) == pair.steps(slow)
         assert pair.conflicts(preview) == pair.conflicts(slow)
         pair.synced_steps(preview, **options)
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(trees(), changes(), changes(), st.booleans())
+def test_a_third_folder_is_filled_as_file_by_file(tree, shared, unshared, inodes):
+    with scratch(inodes) as pair:
+        mutator, ring = Mutator(), Ring(pair.home, pair.a.root.parent)
+        for mutations in (tree, shared):
+            mutator.apply(ring.a, mutations)
+            ring.sync(ring.ab)
+        mutator.apply(ring.a, unshared)
+        owed, preview = ring.ab.steps(), ring.ca.preview()
+        with mock.patch.object(draft, "find_followers", lambda *_: {}):
+            assert shown(preview.plan) == shown(derive_plan(preview.comparison))
+        if ring.ca.synced_steps(preview):
+            assert ring.c.tree() == ring.a.tree()
+            ring.ca.undo()
+            assert (ring.c.tree(), ring.ab.steps()) == ({}, owed)
+        ring.sync(ring.ca, ring.ab)
+        assert [one.steps() + one.conflicts() for one in ring.pairs] == [[], [], []]

@@ -7,8 +7,9 @@ import psutil
 import pytest
 
 from guisync.engine import cargo, undoing
+from guisync.planning.model import Side
 from guisync.replicas.local import bulk
-from tests.support.pairs import OnTick
+from tests.support.pairs import OnTick, Ring
 
 TREE = {f"trip/day {n % 7}/{n}.txt": f"note {n}" for n in range(60)}
 
@@ -106,3 +107,22 @@ def test_cancelling_after_the_last_step_cancels_nothing(pair):
     monitor = OnTick("Remembering text for later merges", 1, lambda: monitor.cancel())
     assert pair.sync(monitor=monitor).complete
     assert monitor.cancelled
+
+
+def test_files_that_are_indexed_already_come_along_to_a_third_folder(home, tmp_path):
+    ring = Ring(home, tmp_path)
+    ring.a.fill({"old/kept": "one", "old/edited": "two"})
+    ring.sync(ring.ab)
+    ring.a.fill({"old/edited": "changed", "old/added": "six"})
+    preview = ring.ca.preview()
+    with ring.ca.connected() as connection:
+        carried = cargo.Cargo(preview.plan, Side.A, connection.replicas, True).changes()
+    assert [change.path for change in carried] == ["old/kept"]
+    ring.ca.synced_steps(preview)
+    ring.ca.undo()
+    ring.a.delete("old/kept")
+    assert ring.ab.synced_steps() == [
+        "b: copy old/added",
+        "b: delete old/kept",
+        "b: update old/edited",
+    ]

@@ -1,11 +1,11 @@
-"""New files in a new folder. They go wherever it goes, so they need no deciding one by one."""
+"""Files in a folder that is new to the other side. They go with it, undecided one by one."""
 
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from guisync.planning.decision import Decision, Ruling, Status, Why
 from guisync.planning.items import Comparison, new_file_item
-from guisync.planning.model import Kind, Node, Side
+from guisync.planning.model import Kind, Node, Row, Side
 from guisync.planning.options import Mode
 from guisync.planning.view import View
 
@@ -20,8 +20,13 @@ class Followers(NamedTuple):
         """Just what `decide` would say of each."""
         view, holder = comparison.views[self.holder], self.holder
         for item_id, node in self.files.items():
-            item = new_file_item(view, item_id, node, folder_id)
-            place, mode = item.entries[holder].place, node.mode
+            indexed = item_id in view.rows
+            item = (
+                comparison.item(item_id)
+                if indexed
+                else new_file_item(view, item_id, node, folder_id)
+            )
+            place, mode = item.entries[holder].place, item.entries[holder].mode
             yield Decision(item, [place, place], [mode, mode], None, None, None, (), Why.NEW)
 
 
@@ -39,13 +44,14 @@ def find_followers(
         for folder_id in active:
             folder = view.nodes.get(folder_id)
             if folder and folder.children and folder_id not in left_alone:
-                if _is_new(folder_id, view, other) and _can_hold_all(other, folder.children):
+                if _is_new_to(other, folder_id) and _can_hold_all(other, folder.children):
                     files = {
                         item_id: node
                         for node in folder.children.values()
                         if node.kind is file and not node.problem and node not in comparison.unready
                         if (item_id := view.ids[node]) in active and item_id not in rulings
-                        if _is_new(item_id, view, other)
+                        if _is_new_to(other, item_id)
+                        if (row := view.rows.get(item_id)) is None or _is_as_indexed(node, row)
                     }
                     found[folder_id] = Followers(view.side, files)
     return found
@@ -55,8 +61,12 @@ def is_simply_made(folder: Decision) -> bool:
     return folder.status is Status.READY and all(folder.places)
 
 
-def _is_new(item_id: int, view: View, other: View) -> bool:
-    return not (item_id in view.rows or item_id in other.rows or item_id in other.nodes)
+def _is_new_to(view: View, item_id: int) -> bool:
+    return not (item_id in view.rows or item_id in view.nodes)
+
+
+def _is_as_indexed(node: Node, row: Row) -> bool:
+    return not row.gone and node.stat == row.stat and node.digest in (None, row.digest)
 
 
 def _can_hold_all(target: View, children: dict[str, Node]) -> bool:
