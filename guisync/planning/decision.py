@@ -104,6 +104,7 @@ class Decision:
     passing: bool = False  # the problem will go away by itself
     conflict: Conflict | None = None
     waits_for: int | None = None
+    lacks_space_on: Side | None = None
 
     @classmethod
     def unchanged(cls, item: Item, ruling: Ruling | None = None) -> Decision:

@@ -19,7 +19,7 @@ from guisync.planning.model import SIDES, Kind, Op, Side
 from guisync.planning.options import Mode
 from guisync.planning.plan import Plan
 from guisync.planning.view import Clue, Evidence
-from guisync.wording import printable, quoted
+from guisync.wording import printable, quoted, size_text
 
 
 class Explanation(NamedTuple):
@@ -124,6 +124,17 @@ _STEP_COUNTS: dict[Op, Callable[[int], str]] = {
 }
 
 
+def _lack_of_space(plan: Plan, side: Side) -> str:
+    return tr(
+        "There is not enough free space in {label}: the sync needs {size}, and {free} "
+        "are free. Free some space. The old versions in its .guisync folder may be "
+        "deleted.",
+        label=printable(plan.labels[side]),
+        size=size_text(plan.demands[side].needed),
+        free=size_text(plan.comparison.views[side].free_space or 0),
+    )
+
+
 def explain(plan: Plan, change: Change) -> Explanation:
     decision = change.decision
     if decision.status is Status.WAITING:
@@ -134,6 +145,8 @@ def explain(plan: Plan, change: Change) -> Explanation:
                 tr("part of the conflict"), tr("It waits for the conflict over {what}.", what=what)
             )
         return Explanation(tr("has to wait"), tr("It has to wait for {what}.", what=what))
+    if decision.lacks_space_on is not None:
+        return Explanation(tr("held back"), _lack_of_space(plan, decision.lacks_space_on))
     if decision.problem:
         if decision.passing:
             return Explanation(

@@ -15,6 +15,7 @@ from guisync.planning.items import Comparison
 from guisync.planning.layout import Outlook
 from guisync.planning.model import Node, Side
 from guisync.planning.outline import Outline
+from guisync.planning.space import Demand
 from guisync.planning.totals import Totals
 
 _MASS_DELETE_MINIMUM = 10
@@ -28,6 +29,8 @@ class Plan:
     totals: tuple[Totals, Totals]
     # By side: no fewer bytes than it would need, were nothing held back.
     space_wanted: list[int]
+    # By side, if either is short of space: all that is asked of it.
+    demands: list[Demand]
 
     @cached_property
     def outlooks(self) -> list[Outlook]:

@@ -54,7 +54,7 @@ def shown(plan):
     trees(NAMES),
     EDITS,
     OPTIONS,
-    st.sampled_from([None, None, None, 20_000]),
+    st.sampled_from([None, None, None, 9_000, 20_000]),
     st.booleans(),
     st.sampled_from([0, 4, 1000]),
     st.booleans(),

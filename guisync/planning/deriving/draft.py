@@ -5,10 +5,11 @@ from dataclasses import replace
 from guisync.planning.decision import Decisions, Ruling
 from guisync.planning.deriving.followers import Followers, find_followers, is_simply_made
 from guisync.planning.deriving.reconcile import decide
-from guisync.planning.deriving.structure import make_consistent, space_for
+from guisync.planning.deriving.structure import make_consistent
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Layout
 from guisync.planning.model import ROOT_ID, Kind, Node, Place, Side
+from guisync.planning.space import Demand, space_for
 from guisync.planning.view import Evidence
 
 
@@ -20,6 +21,7 @@ class Draft:
         self.decided_alone: Decisions = {}
         self.followers: dict[int, Followers] = {}
         self.space_wanted = [0, 0]
+        self.demands: list[Demand] = []
         self._active = dict.fromkeys(comparison.active)
         self._rulings: dict[int, Ruling] = {}
 
@@ -83,7 +85,8 @@ class Draft:
         ruling.destination, ruling.by_hand = place, True
 
     def decide(self) -> None:
-        followers = find_followers(self.comparison, self._active, self._rulings)
+        tight = self.comparison.other_claims is not None
+        followers = {} if tight else find_followers(self.comparison, self._active, self._rulings)
         while astray := self._decide_beside(followers):
             followers = {i: files for i, files in followers.items() if i not in astray}
         self.followers, self.decisions = followers, self.decided_alone.copy()
@@ -101,7 +104,10 @@ class Draft:
             for item_id in self._active
             if item_id not in following
         }
-        self.space_wanted = wanted = make_consistent(comparison, decisions)
+        demands = make_consistent(comparison, decisions)
+        tight = comparison.other_claims is not None or any(demand.short for demand in demands)
+        self.demands = demands if tight else []
+        self.space_wanted = wanted = [demand.needed for demand in demands]
         for holder, files in followers.values():
             wanted[holder.other] += sum([space_for(node.stat.size) for node in files.values()])
         if any(

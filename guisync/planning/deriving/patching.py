@@ -11,6 +11,7 @@ from guisync.planning.deriving.neighbourhood import Neighbourhood
 from guisync.planning.deriving.shelf import Shelf
 from guisync.planning.edits import Edit, Nodes
 from guisync.planning.items import Comparison
+from guisync.planning.options import Policy
 from guisync.planning.plan import Plan
 from guisync.planning.totals import totals_of
 
@@ -43,7 +44,11 @@ class Patcher:
         ]
 
     def plan_with(self, edits: Sequence[Edit]) -> Plan:
-        edits = tuple(edits)
+        edits, comparison = tuple(edits), self._comparison
+        settles_itself = comparison.merges or comparison.options.on_conflict is not Policy.ASK
+        if edits and settles_itself and self.unedited.demands:
+            # Which conflicts come to light depends on what fits, all over the plan.
+            return derive_plan(comparison, edits)
         for base in (*reversed(self._kept), _Base((), self.unedited, set())):
             if edits == base.edits:
                 return base.plan
@@ -53,29 +58,42 @@ class Patcher:
                 plan = self._patch(base, edits, shelf) if shelf.rows else None
                 if plan := plan or self._patch(base, edits, Shelf(base.plan, ())):
                     return plan
-        return derive_plan(self._comparison, edits)
+        return derive_plan(comparison, edits)
 
-    def _patch(self, base: _Base, edits: tuple[Edit, ...], shelf: Shelf) -> Plan | None:
-        """None when in doubt."""
+    def _patch(
+        self, base: _Base, edits: tuple[Edit, ...], shelf: Shelf, crowded: Sequence[int] = ()
+    ) -> Plan | None:
+        """None when in doubt. `crowded` are the items that the edits win or lose space for."""
         comparison, before = self._comparison, base.plan
         later = shelf.other_edits or edits[len(base.edits) :]
-        near = Neighbourhood(comparison, before.decisions, later, self._ruled, shelf.ids)
+        starts = [*self._ruled, *crowded]
+        near = Neighbourhood(comparison, before.decisions, later, starts, shelf.ids)
         known = near.affected | near.surrounding | near.emptied
         if not (base.touched.isdisjoint(known) and shelf.ids.isdisjoint(known)):
             return None
         active = list(filter(known.__contains__, comparison.active))
-        part = derive_plan(replace(comparison, active=active, emptied=near.emptied), later)
+        claims = [demand.without(known | shelf.ids) for demand in before.demands] or None
+        scope = replace(comparison, active=active, emptied=near.emptied, other_claims=claims)
+        part = derive_plan(scope, later)
+        if others := _crowded(part, before) - known - shelf.ids:
+            return None if crowded else self._patch(base, edits, shelf, list(others))
         affected = near.affected.union(self._ruled)
         altered = set(_altered(part, before, affected))
-        if not (altered <= near.emptied and _has_room(part, before)):
+        if not (altered <= near.emptied and (before.demands or _has_room(part, before))):
             return None
         if shelf.rows and not shelf.fits(part):
             return None
         plan = _patched(before, part, affected | altered, known | affected, shelf)
-        if len(affected) + len(shelf.ids) >= _WORTH_KEEPING and _moves_nothing_anew(part):
+        large = len(affected) + len(shelf.ids) >= _WORTH_KEEPING
+        if large and not plan.demands and _moves_nothing_anew(part):
             touched = base.touched.union(affected, near.emptied, shelf.ids)
             self._kept = [*self._kept, _Base(edits, plan, touched)][-_MOST_KEPT:]
         return plan
+
+
+def _crowded(part: Plan, before: Plan) -> set[int]:
+    demands = zip(before.demands, part.demands, strict=False)
+    return {item_id for old, new in demands for item_id in old.judged_otherwise_by(new)}
 
 
 def _nodes_in(comparison: Comparison, item_id: int) -> Nodes:
@@ -104,7 +122,7 @@ def _altered(part: Plan, before: Plan, affected: set[int]) -> Iterator[int]:
 
 
 def _has_room(part: Plan, before: Plan) -> bool:
-    """When space is short, any file may have to make way for any other."""
+    """Should space run short, any file might have to make way, and their claims are not at hand."""
     return all(
         view.free_space is None
         or before.space_wanted[view.side] + part.space_wanted[view.side] <= view.free_space
@@ -138,6 +156,6 @@ def _patched(before: Plan, part: Plan, affected: set[int], known: set[int], shel
         for whole, old, new in zip(before.totals, former, part.totals, strict=True)
     )
     wanted = [sum(both) for both in zip(before.space_wanted, part.space_wanted, strict=True)]
-    plan = Plan(part.comparison, decisions, changes, (a, b), wanted)
+    plan = Plan(part.comparison, decisions, changes, (a, b), wanted, part.demands)
     plan.outline = before.outline.with_rows_replaced(rows_before(affected), new)
     return plan

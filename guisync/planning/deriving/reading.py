@@ -38,7 +38,9 @@ def read_plan(draft: Draft, settled: dict[int, Conflict]) -> Plan:
             decision = draft.decisions[item_id]
             changes[item_id] = Change(decision, actions, settled.get(item_id), folder, path)
     totals = totals_of(changes.values())
-    return Plan(draft.comparison, draft.decisions, changes, totals, draft.space_wanted)
+    return Plan(
+        draft.comparison, draft.decisions, changes, totals, draft.space_wanted, draft.demands
+    )
 
 
 def _actions(decision: Decision, side: Side, outlooks: list[Outlook]) -> Iterator[Action]:

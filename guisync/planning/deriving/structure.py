@@ -13,18 +13,13 @@ from guisync.planning.items import Comparison
 from guisync.planning.layout import Layout, Outlook
 from guisync.planning.model import ROOT_ID, SIDES, TRANSFERS, Kind, Node, Op, Place, Side
 from guisync.planning.options import Mode
-from guisync.wording import printable, quoted, sentences, size_text
+from guisync.planning.space import Demand, space_for
+from guisync.wording import printable, quoted, sentences
 
-_BLOCK = 4096
 
-
-def make_consistent(comparison: Comparison, decisions: Decisions) -> list[int]:
-    """Returns, by side, the space that was wanted before anything was held back for lack of it."""
+def make_consistent(comparison: Comparison, decisions: Decisions) -> list[Demand]:
+    """Returns, by side, the space that was asked for."""
     return _Structure(comparison, decisions).settle()
-
-
-def space_for(size: int) -> int:
-    return -(-size // _BLOCK) * _BLOCK
 
 
 class _Structure:
@@ -38,13 +33,13 @@ class _Structure:
         self._arrivals_in: list[dict[int, list[Decision]]] = [defaultdict(list) for _ in SIDES]
         self._unchecked = deque(decisions.values())
 
-    def settle(self) -> list[int]:
+    def settle(self) -> list[Demand]:
         for decision in self._decisions.values():
             self._hold_disputed_contents(decision)
         self._hold_folders_of_disputed_layouts()
         for decision in self._decisions.values():
             self._check_abilities(decision)
-        space_wanted = [self._check_space(side) for side in SIDES]
+        demands = [self._check_space(side) for side in SIDES]
         # Folders come back first, so that a name is never fought over by one that is half gone.
         for decision in self._decisions.values():
             self._revive_folders_above(decision)
@@ -53,7 +48,7 @@ class _Structure:
                 self._check(self._unchecked.popleft())
             for side in SIDES:
                 self._stop_cycles(side)
-        return space_wanted
+        return demands
 
     def _stop(self, decision: Decision, status: Status, problem: str = "") -> None:
         decision.status, decision.problem = status, problem
@@ -142,32 +137,20 @@ class _Structure:
                 self._stop(decision, Status.HELD, sentences(problem, advice))
                 return
 
-    def _check_space(self, side: Side) -> int:
-        """Hold back the largest files until the rest fits. Replacing a file frees nothing."""
-        view = self._comparison.views[side]
-        transfers = [
-            (space_for(decision.incoming_size(side)), decision)
-            for decision in self._decisions.values()
+    def _check_space(self, side: Side) -> Demand:
+        comparison = self._comparison
+        claims = [
+            (space_for(decision.incoming_size(side)), source.path, item_id)
+            for item_id, decision in self._decisions.items()
             if decision.status is Status.READY and (source := decision.item.nodes[side.other])
             if source.kind is Kind.FILE and TRANSFERS.intersection(decision.ops(side))
         ]
-        needed = wanted = sum(size for size, _ in transfers)
-        if view.free_space is None or needed <= view.free_space:
-            return wanted
-        problem = tr(
-            "There is not enough free space in {label}: the sync needs {size}, and {free} "
-            "are free. Free some space. The old versions in its .guisync folder may be "
-            "deleted.",
-            label=printable(view.label),
-            size=size_text(needed),
-            free=size_text(view.free_space),
-        )
-        transfers.sort(key=lambda transfer: transfer[0])
-        while needed > view.free_space:
-            size, decision = transfers.pop()
-            needed -= size
-            self._stop(decision, Status.HELD, problem)
-        return wanted
+        others = comparison.other_claims[side] if comparison.other_claims else []
+        demand = Demand(others + claims, comparison.views[side].free_space)
+        for *_, item_id in filter(demand.refuses, claims if demand.short else ()):
+            self._decisions[item_id].lacks_space_on = side
+            self._stop(self._decisions[item_id], Status.HELD)
+        return demand
 
     def _revive_folders_above(self, decision: Decision) -> None:
         """A folder that one side deleted comes back if something is to arrive in it there."""
