@@ -146,7 +146,7 @@ def _can_ride(file: Entry, node: Node, folder: Entry) -> bool:
         and node.kind is Kind.FILE
         and node.stat.size <= _LARGEST_FILE
         and file.histories == folder.histories
-        and (file.row is None) == (folder.row is None)
+        and (bool(folder.row) and file.row.stat == node.stat if file.row else not folder.row)
     )
 
 

@@ -44,9 +44,25 @@ class Plan:
         """Work out now, on this thread, what showing it is going to ask for."""
         for change in filterfalse(attrgetter("names"), self.changes.values()):
             change.spell_names()
-        _ = self._by_status, self._conflict_rows, self.outline.bytes_below
+        _ = self._by_status, self._conflict_rows, self.outline.bytes_below, self.top_rows
         for view in self.comparison.views:
             view.root.extent()
+
+    @cached_property
+    def top_rows(self) -> list[Change]:
+        """By name."""
+        children = self.outline.children
+        if None in children:
+            # Kept, so that the plans made from this one find them nearly sorted.
+            children[None] = sorted(children[None], key=attrgetter("names"))
+        lost = [
+            row
+            for parent, rows in children.items()
+            if parent and self.changes.get(parent.decision.item.id) is not parent
+            for row in rows
+        ]
+        top = self.children_of(None)
+        return sorted(top + lost, key=attrgetter("names")) if lost else top
 
     def parent_of(self, change: Change) -> Change | None:
         """A row that is shared with the unedited plan may have lost its parent to an edit."""

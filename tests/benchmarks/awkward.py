@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 from tests.benchmarks.peers import check_equal, guisync, measure
+from tests.benchmarks.trees import make_tree
 
 
 def fill(folder, contents):
@@ -49,6 +50,13 @@ def deleted_and_unrelated_new(a, b, files, sync):
     fill(a, ((f"new{n}", chance.randbytes(2000)) for n in range(files // 5)))
 
 
+def indexed_files_to_a_third_folder(a, b, files, sync):
+    make_tree(a, 2 * files, large_bytes=0)
+    (second := b.with_name("second")).mkdir()
+    state = b.with_name("state")
+    measure(guisync(a, second, state, True), state)
+
+
 def time_of(case, files):
     with tempfile.TemporaryDirectory() as top:
         a, b, state = folders = [Path(top, name) for name in ("a", "b", "state")]
@@ -69,6 +77,7 @@ if __name__ == "__main__":
         one_content_all_renamed,
         chain_of_renames,
         deleted_and_unrelated_new,
+        indexed_files_to_a_third_folder,
     ):
         few, full = time_of(each, many // 10), time_of(each, many)
         print(f"{each.__name__}: {full:.1f} s, {full / few:.1f} times a tenth of it", flush=True)

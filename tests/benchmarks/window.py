@@ -8,14 +8,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
+from unittest import mock
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from guisync.engine.home import Home
+from guisync.planning.decision import Status
+from guisync.planning.options import Policy
+from guisync.replicas.local.replica import LocalReplica
 from guisync.ui.app import prepare
 from guisync.ui.collector import Collector
 from guisync.ui.main_window import MainWindow
@@ -49,7 +54,7 @@ def timed(title, window, act):
     )
 
 
-def go_through_a_plan(window, pair):
+def go_through_a_plan(window, pair, then_sync=True):
     timed("compare", window, lambda: window.open_pair(pair))
     view, controller = window.page.plan_view, window.page.controller
     assert len(controller.preview.plan.changes) >= 100_000
@@ -76,16 +81,38 @@ def go_through_a_plan(window, pair):
     view.filters.search.clear()
     timed("undo that", window, controller.undo_edit)
     timed("undo the one before", window, controller.undo_edit)
-    timed("sync", window, lambda: controller.sync(allow_mass_delete=True))
-    assert controller.report.result.complete
+    if then_sync:
+        timed("sync", window, lambda: controller.sync(allow_mass_delete=True))
+        assert controller.report.result.complete
+
+
+def plans_that_are_harder_to_edit(window, home, top):
+    print("Short of space")
+    make_tree_elsewhere(f"{top}/c")
+    Path(top, "small").mkdir()
+    with mock.patch.object(LocalReplica, "free_space", return_value=500 << 20):
+        go_through_a_plan(window, home.save(home.pair_for(f"{top}/c", f"{top}/small")), False)
+    assert window.page.controller.preview.plan.with_status(Status.HELD)
+    print("100 conflicts, all kept both")
+    for path in sorted(Path(top, "c").glob("part1/*/*/*"))[:100]:
+        rival = Path(top, "rival", path.relative_to(f"{top}/c"))
+        rival.parent.mkdir(parents=True, exist_ok=True)
+        rival.write_text(f"another {path.name}")
+    pair = home.pair_for(f"{top}/c", f"{top}/rival")
+    pair = replace(pair, options=replace(pair.options, on_conflict=Policy("keep-both")))
+    go_through_a_plan(window, home.save(pair), False)
+    assert window.page.controller.preview.plan.has_conflicts
+
+
+def make_tree_elsewhere(root):
+    """In another process, which keeps this one's memory as a window's would be."""
+    script = f"from tests.benchmarks.trees import make_tree; make_tree('{root}', large_bytes=0)"
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 def main():
     with tempfile.TemporaryDirectory() as top:
-        script = (
-            f"from tests.benchmarks.trees import make_tree; make_tree('{top}/a', large_bytes=0)"
-        )
-        subprocess.run([sys.executable, "-c", script], check=True)
+        make_tree_elsewhere(f"{top}/a")
         Path(top, "b").mkdir()
         prepare(app := QApplication([]))
         window = MainWindow(home := Home(Path(top, "home")))
@@ -103,6 +130,7 @@ def main():
             shutil.rmtree(path)
         print("Everything deleted")
         go_through_a_plan(window, pair)
+        plans_that_are_harder_to_edit(window, home, top)
         app.quit()
 
 

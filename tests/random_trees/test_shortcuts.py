@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from guisync.engine import scanning
+from guisync.planning import editing
 from guisync.planning.deriving import draft, patching
 from guisync.planning.deriving.derive import derive_plan
 from guisync.planning.explain import explain
@@ -44,6 +45,8 @@ def shown(plan):
         )
         for row in rows
     )
+    plan.look_ahead()
+    assert set(plan.top_rows) == {row for row in rows if not plan.parent_of(row)}
     return sorted(map(repr, described)), plan.totals
 
 
@@ -117,3 +120,25 @@ def test_a_third_folder_is_filled_as_file_by_file(tree, shared, unshared, inodes
             assert (ring.c.tree(), ring.ab.steps()) == ({}, owed)
         ring.sync(ring.ca, ring.ab)
         assert [one.steps() + one.conflicts() for one in ring.pairs] == [[], [], []]
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(trees(NAMES), changes(NAMES), changes(NAMES), EDITS, OPTIONS, st.booleans())
+def test_the_files_of_a_skipped_folder_are_as_derived_in_full(
+    tree, in_a, in_b, wishes, options, deleted
+):
+    whole = {"whole/one": "1", "whole/inner/two": "22", "whole/inner/three": "333"}
+    with scratch() as pair:
+        if deleted:
+            pair.start(whole)
+        diverge(pair, tree, in_a, in_b)
+        if deleted:
+            shutil.rmtree(pair.a / "whole", ignore_errors=True)
+        else:
+            pair.a.fill(whole)
+        preview = edited_at_random(pair.preview(**options), wishes[:1])
+        folders = [row for row in preview.plan.children_of(None) if editing.can_skip(row)]
+        if folders:
+            preview = preview.edited(editing.skip(preview.plan, folders))
+        for each in (preview, edited_at_random(preview, wishes[1:])):
+            assert shown(each.plan) == shown(derive_plan(each.comparison, each.edits))

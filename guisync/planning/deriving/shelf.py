@@ -63,13 +63,14 @@ class Shelf:
 
     def fits(self, part: Plan) -> bool:
         """Whether the rest of the edits, worked out, left the folders just as is assumed here."""
-        before = self._before.changes
-        return self.ids.isdisjoint(part.decisions) and not (
-            any(_differs(part.changes.get(old.id), old) for old in self._by_folder)
-            # Conflicts are settled before anything is skipped, and so with the files in play.
-            or any(row.conflict for row in part.changes.values())
-            or any(before[i].conflict for i in part.decisions if i in before)
-        )
+        if any(_differs(part.changes.get(old.id), old) for old in self._by_folder):
+            return False
+        # Conflicts are settled before anything is skipped, when a folder must still be seen to go.
+        if any(not all(folder.decision.places) for folder in self._by_folder):
+            formerly = filter(None, map(self._before.changes.get, part.decisions))
+            if any(row.conflict for row in (*formerly, *part.changes.values())):
+                return False
+        return self.ids.isdisjoint(part.decisions)
 
     def skipped_rows(self, part: Plan) -> Iterator[Change]:
         status, category = Status.SKIPPED, Category.SKIPPED

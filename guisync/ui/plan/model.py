@@ -25,6 +25,8 @@ from guisync.ui.widgets import tooltip
 from guisync.wording import printable, size_text
 
 _PAGE = 400
+# Searching for this many rows takes about as long as numbering them all.
+_FEW_TO_SEARCH_FOR = 10
 _Role = Qt.ItemDataRole
 _ROLES = frozenset(
     role.value
@@ -73,6 +75,9 @@ class PlanModel(QAbstractItemModel):
 
     def children_of(self, parent: Change | None) -> list[Change]:
         if parent not in self._children:
+            if parent is None and self._is_whole_and_by_name() and self.plan:
+                self._children[None] = self.plan.top_rows
+                return self.plan.top_rows
             if parent is None:
                 rows = [change for change in self.shown if change.parent not in self._visible]
             else:
@@ -80,6 +85,9 @@ class PlanModel(QAbstractItemModel):
             rows.sort(key=self._sort_key(), reverse=self._order[1])
             self._children[parent] = rows
         return self._children[parent]
+
+    def _is_whole_and_by_name(self) -> bool:
+        return bool(self.plan and len(self.shown) == len(self.plan.changes) and self._order[0] < 0)
 
     def _shown_in(self, parent: Change) -> Iterator[Change]:
         return filter(
@@ -120,9 +128,11 @@ class PlanModel(QAbstractItemModel):
 
     def _row_number(self, change: Change) -> int:
         if change not in self._row_numbers:
-            self._row_numbers.update(
-                zip(self.children_of(self.parent_of(change)), itertools.count())
-            )
+            siblings = self.children_of(self.parent_of(change))
+            if len(self._row_numbers) < _FEW_TO_SEARCH_FOR:
+                self._row_numbers[change] = siblings.index(change)
+            else:
+                self._row_numbers.update(zip(siblings, itertools.count()))
         return self._row_numbers[change]
 
     def _fetch_up_to(self, parent: Index, count: int) -> None:
