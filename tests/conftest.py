@@ -9,6 +9,7 @@ from guisync.engine.home import Home
 from guisync.replicas.local.disk import Disk
 from guisync.system import files
 from tests.support.drives import Drive, permissions_enforced
+from tests.support.effort import is_thorough, with_one_cloud_each
 from tests.support.folders import Folder
 from tests.support.pairs import DISKS, TestPair
 from tests.support.servers import Clouds, Sshd
@@ -17,7 +18,7 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["DBUS_SESSION_BUS_ADDRESS"] = "disabled:"  # not the desktop of whoever runs the tests
 os.umask(0o022)
 
-# `--hypothesis-profile thorough` tries many more trees, and new ones each time.
+# `--hypothesis-profile thorough` tries many more trees, and new ones each time; see also effort.py.
 # Failures are not shrunk: with real folders that takes minutes.
 _COMMON = {
     "deadline": None,
@@ -29,6 +30,11 @@ _COMMON = {
 settings.register_profile("quick", max_examples=60, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=1500, **_COMMON)
 settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items):
+    if not is_thorough():
+        items[:] = with_one_cloud_each(items)
 
 
 def pytest_collection_finish():

@@ -15,6 +15,7 @@ import pytest
 
 from tests.random_trees.checks import contents, everything_kept
 from tests.random_trees.mutations import scratch
+from tests.support.effort import steps
 from tests.support.faults import crash_at, fail_at
 from tests.support.pairs import swap_lookalikes
 
@@ -55,8 +56,8 @@ def busy_run(pair):
     pair.b.delete("old")
 
 
-def stop_at_every_step(stop, inodes=True, meanwhile=None):
-    for number in itertools.count(1):
+def stop_at_every_step(stop, numbers, inodes=True, meanwhile=None):
+    for number in numbers:
         with scratch(inodes) as pair:
             busy_run(pair)
             before = contents(pair.a.tree(), pair.b.tree())
@@ -77,22 +78,30 @@ def edit_again(pair):
     return again
 
 
-@pytest.mark.parametrize("meanwhile", [None, edit_again])
-def test_a_crash_at_every_step(meanwhile):
-    stop_at_every_step(crash_at, meanwhile=meanwhile)
+@pytest.mark.parametrize(("first", "meanwhile"), [(1, None), (2, edit_again)])
+def test_a_crash_at_every_step(first, meanwhile):
+    stop_at_every_step(crash_at, steps(first, quick_stride=2), meanwhile=meanwhile)
 
 
 def test_a_crash_at_every_step_without_inodes_or_hard_links():
     with mock.patch.object(os, "link", side_effect=PermissionError):
-        stop_at_every_step(crash_at, inodes=False)
+        stop_at_every_step(crash_at, steps(), inodes=False)
 
 
 @pytest.mark.parametrize(
-    ("code", "lasting"),
-    [(errno.ENOSPC, False), (errno.EACCES, False), (errno.EIO, False), (errno.EIO, True)],
+    ("first", "code", "lasting"),
+    [
+        (1, errno.ENOSPC, False),
+        (2, errno.EACCES, False),
+        (3, errno.EIO, False),
+        (1, errno.EIO, True),
+    ],
 )
-def test_an_error_at_every_step(code, lasting):
-    stop_at_every_step(lambda number, run: fail_at(number, code, run, lasting=lasting))
+def test_an_error_at_every_step(first, code, lasting):
+    stop_at_every_step(
+        lambda number, run: fail_at(number, code, run, lasting=lasting),
+        steps(first, quick_stride=3),
+    )
 
 
 def test_a_crash_at_every_step_of_a_swap_of_lookalikes():
