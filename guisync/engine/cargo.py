@@ -7,11 +7,12 @@ is handed back, to be copied by itself.
 from collections import deque
 from collections.abc import Generator, Iterator
 from itertools import compress
-from operator import not_
+from operator import attrgetter, not_
 from typing import NamedTuple
 
 from guisync.planning.change import Change
 from guisync.planning.decision import Status
+from guisync.planning.grouping import grouped
 from guisync.planning.items import Entry
 from guisync.planning.layout import Layout
 from guisync.planning.model import Kind, Node, Row, Side, as_row, as_stat
@@ -124,12 +125,13 @@ def _load(folder_id: int, path: str, folder: _Folder) -> Load:
 
 
 def _folders(plan: Plan, side: Side) -> Iterator[tuple[int, _Folder]]:
-    for change in plan.with_status(Status.READY):
+    inside = grouped(plan.changes.values(), attrgetter("parent"))
+    for change in filter(None, inside):
         if change.decision.item.kind is Kind.FOLDER and (folder := _source_of(change, side)):
             if folder.mode is not None and folder.mode & _OPEN_TO_US != _OPEN_TO_US:
                 continue
             files, size = {}, 0
-            for inner in plan.children_of(change):
+            for inner in inside[change]:
                 file = _source_of(inner, side)
                 if file and file.node and _can_ride(file, file.node, folder):
                     files[inner], size = file, size + file.node.stat.size
@@ -141,12 +143,14 @@ def _folders(plan: Plan, side: Side) -> Iterator[tuple[int, _Folder]]:
 
 def _can_ride(file: Entry, node: Node, folder: Entry) -> bool:
     """The journal and the history tell its past by that of its folder."""
+    both_new = not file.row and not folder.row
+    both_indexed = bool(folder.row and file.row and file.row.stat == node.stat)
     return (
         node.parent is folder.node
         and node.kind is Kind.FILE
         and node.stat.size <= _LARGEST_FILE
         and file.histories == folder.histories
-        and (bool(folder.row) and file.row.stat == node.stat if file.row else not folder.row)
+        and (both_new or both_indexed)
     )
 
 

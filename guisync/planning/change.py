@@ -45,7 +45,7 @@ class Change:
     # These two are worked out unless they are given.
     path: str = ""
     category: Category = Category.COPY
-    # To sort and search by. `Plan.look_ahead` fills it in.
+    # To sort and search by. The outline fills it in.
     names: str = ""
 
     def __post_init__(self) -> None:

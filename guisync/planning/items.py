@@ -14,7 +14,7 @@ from guisync.planning.grouping import grouped
 from guisync.planning.history import History, Stamp, stamped
 from guisync.planning.model import Kind, Node, Place, Row, Side
 from guisync.planning.options import CompareBy, Options
-from guisync.planning.space import Claim
+from guisync.planning.space import Demand
 from guisync.planning.twins import Twins
 from guisync.planning.view import Clue, Evidence, View, Views
 
@@ -93,7 +93,7 @@ class Comparison:
     # Folders that are left by all in them that is not active, when only a part is derived.
     emptied: Collection[int] = ()
     # By side: the space that the rest asks for, when only a part is derived and space is short.
-    other_claims: list[list[Claim]] | None = None
+    other_demands: list[Demand] = field(default_factory=list)
     # The rows, on each side, of the children of these folders.
     fetch_rows: Callable[[list[int]], list[dict[int, Row]]] = lambda folder_ids: [{}, {}]
     # What a first pairing takes to be in both indexes, and has yet to record there.

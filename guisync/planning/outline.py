@@ -2,45 +2,66 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Iterable
-from functools import cached_property
-from itertools import filterfalse
+from collections.abc import Callable, Collection, Iterable
+from itertools import filterfalse, repeat
 from operator import attrgetter
 
 from guisync.planning.change import Change
 from guisync.planning.grouping import grouped
+from guisync.planning.sorted_lists import with_replaced
 
-_PARENT = attrgetter("parent")
+_PARENT, _NAMES = attrgetter("parent"), attrgetter("names")
 
 
 class Outline:
-    def __init__(self, rows: Iterable[Change]) -> None:
-        self.children: dict[Change | None, list[Change]] = grouped(rows, _PARENT)
-        self._bytes_inside: dict[Change, int] = {}
+    """A row whose parent is not in the plan, as after an edit, stands at the top."""
 
-    def with_rows_replaced(self, gone: Collection[Change], new: Iterable[Change]) -> Outline:
-        """At a cost that follows these rows, and not the size of the plan."""
-        other, is_gone = Outline(new), set(gone).__contains__
-        changed = {*other.children, *map(_PARENT, gone)}
-        for parent in changed:
-            staying = filterfalse(is_gone, self.children.get(parent, ()))
-            other.children[parent] = [*staying, *other.children.get(parent, ())]
-        other.children = self.children | other.children
-        other._bytes_inside = self._bytes_inside.copy()
-        for parent in filter(None, changed):
-            other._bytes_inside.pop(parent, None)
+    def __init__(self) -> None:
+        # Each list is sorted by name.
+        self.children: dict[Change | None, list[Change]] = {}
+        # That the rows inside a row copy, if it has any.
+        self.bytes_below: dict[Change, int] = {}
+
+    def with_rows_replaced(
+        self, gone: Collection[Change], new: Collection[Change], has: Callable[[Change], bool]
+    ) -> Outline:
+        """At a cost that follows these rows. `has` tells which are in the plan afterwards."""
+        for change in filterfalse(_NAMES, new):
+            change.spell_names()
+        other = Outline()
+        other.children, other.bytes_below = self.children.copy(), self.bytes_below.copy()
+        leaving = _by_parent(gone, self.children.__contains__)
+        coming = _by_parent(new, has)
+        for parent in filter(self.children.__contains__, gone):
+            del other.bytes_below[parent]
+            orphans = set(other.children.pop(parent)).difference(leaving.pop(parent, ()))
+            coming.setdefault(None, []).extend(orphans)
+        changed = leaving.keys() | coming.keys()
+        for owner in changed:
+            other.children[owner] = with_replaced(
+                self.children.get(owner, []), leaving.get(owner, ()), coming.get(owner, ()), _NAMES
+            )
+        other._add_up(changed)
         return other
 
-    @cached_property
-    def bytes_below(self) -> Counter[Change]:
-        """That the rows inside each row copy."""
-        found: Counter[Change] = Counter()
-        for parent, rows in self.children.items():
-            if parent and parent not in self._bytes_inside:
-                self._bytes_inside[parent] = sum([r.actions[0].size for r in rows if r.actions])
-            size = self._bytes_inside[parent] if parent else 0
-            while parent and size:
-                found[parent] += size
-                parent = parent.parent
-        return found
+    def _add_up(self, changed: Iterable[Change | None]) -> None:
+        outermost_first: dict[Change, None] = {}
+        for row in changed:
+            trail = []
+            while row and row in self.children and row not in outermost_first:
+                trail.append(row)
+                row = row.parent
+            outermost_first.update(dict.fromkeys(reversed(trail)))
+        for parent in reversed(outermost_first):
+            rows = self.children[parent]
+            deeper = sum(map(self.bytes_below.get, rows, repeat(0)))
+            self.bytes_below[parent] = deeper + sum([r.actions[0].size for r in rows if r.actions])
+
+
+def _by_parent(
+    rows: Iterable[Change], is_there: Callable[[Change], bool]
+) -> dict[Change | None, list[Change]]:
+    groups = grouped(rows, _PARENT)
+    for lost in [parent for parent in groups if parent and not is_there(parent)]:
+        groups.setdefault(None, []).extend(groups.pop(lost))
+    return groups

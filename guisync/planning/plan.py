@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import filterfalse
-from operator import attrgetter
 
 from guisync.planning.change import Action, Change, ready_actions
 from guisync.planning.decision import Decisions, Status
-from guisync.planning.grouping import grouped
 from guisync.planning.items import Comparison
 from guisync.planning.layout import Outlook
-from guisync.planning.model import Node, Side
+from guisync.planning.model import Side
 from guisync.planning.outline import Outline
 from guisync.planning.space import Demand
+from guisync.planning.tally import Tally
 from guisync.planning.totals import Totals
 
 _MASS_DELETE_MINIMUM = 10
@@ -38,38 +36,34 @@ class Plan:
 
     @cached_property
     def outline(self) -> Outline:
-        return Outline(self.changes.values())
+        return Outline().with_rows_replaced((), self.changes.values(), self.has)
+
+    @cached_property
+    def tally(self) -> Tally:
+        return Tally(self.changes.values())
+
+    def carry_on_from(self, before: Plan, gone: list[Change], new: list[Change]) -> None:
+        """Take over what is known about the rows of a plan that differs in just these."""
+        if "outline" in vars(before):
+            self.outline = before.outline.with_rows_replaced(gone, new, self.has)
+        if "tally" in vars(before):
+            self.tally = before.tally.with_rows_replaced(gone, new)
 
     def look_ahead(self) -> None:
         """Work out now, on this thread, what showing it is going to ask for."""
-        for change in filterfalse(attrgetter("names"), self.changes.values()):
-            change.spell_names()
-        _ = self._by_status, self._conflict_rows, self.outline.bytes_below, self.top_rows
+        _ = self.tally, self.outline
         for view in self.comparison.views:
             view.root.extent()
 
-    @cached_property
-    def top_rows(self) -> list[Change]:
-        """By name."""
-        children = self.outline.children
-        if None in children:
-            # Kept, so that the plans made from this one find them nearly sorted.
-            children[None] = sorted(children[None], key=attrgetter("names"))
-        lost = [
-            row
-            for parent, rows in children.items()
-            if parent and self.changes.get(parent.decision.item.id) is not parent
-            for row in rows
-        ]
-        top = self.children_of(None)
-        return sorted(top + lost, key=attrgetter("names")) if lost else top
+    def has(self, change: Change | None) -> bool:
+        return change is not None and self.changes.get(change.decision.item.id) is change
 
     def parent_of(self, change: Change) -> Change | None:
         """A row that is shared with the unedited plan may have lost its parent to an edit."""
-        parent = change.parent
-        return parent if parent and self.changes.get(parent.id) is parent else None
+        return change.parent if self.has(change.parent) else None
 
     def children_of(self, parent: Change | None) -> list[Change]:
+        """By name."""
         return self.outline.children.get(parent, [])
 
     def rows_at(self, side: Side, path: str) -> list[Change]:
@@ -77,7 +71,7 @@ class Plan:
         view = self.comparison.views[side]
         if (node := view.root.find(path)) is None:
             return []
-        rows = (self._conflict_rows.get(node), self.changes.get(view.ids[node]))
+        rows = (self.tally.conflicts.get(node), self.changes.get(view.ids[node]))
         return [row for row in dict.fromkeys(rows) if row and row.nodes[side] is node]
 
     def with_contents(self, changes: Iterable[Change]) -> list[Change]:
@@ -100,22 +94,15 @@ class Plan:
     def step_count(self) -> int:
         return sum(t.renames + t.copies + t.updates + t.deletes for t in self.totals)
 
-    @cached_property
-    def _by_status(self) -> dict[Status, list[Change]]:
-        return grouped(self.changes.values(), attrgetter("decision.status"))
-
     def with_status(self, *statuses: Status) -> list[Change]:
-        return [change for status in statuses for change in self._by_status.get(status, ())]
-
-    @cached_property
-    def _conflict_rows(self) -> dict[Node, Change]:
-        leads = [c for c in self.changes.values() if c.conflict and c.leads_conflict]
-        return {node: change for change in leads for node in change.nodes if node}
+        """Any but READY, for which there is `actions`."""
+        assert Status.READY not in statuses
+        return [change for status in statuses for change in self.tally.by_status.get(status, ())]
 
     @property
     def has_conflicts(self) -> bool:
         """Open or settled."""
-        return bool(self._conflict_rows)
+        return bool(self.tally.conflicts)
 
     def actions(self) -> Iterator[tuple[Change, Action]]:
         """All that Sync will do."""

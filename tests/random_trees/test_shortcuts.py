@@ -1,6 +1,7 @@
 """The planner's shortcuts change nothing but its speed."""
 
 import shutil
+from collections import Counter
 from dataclasses import replace
 from unittest import mock
 
@@ -9,9 +10,11 @@ from hypothesis import strategies as st
 
 from guisync.engine import scanning
 from guisync.planning import editing
+from guisync.planning.decision import Status
 from guisync.planning.deriving import draft, patching
 from guisync.planning.deriving.derive import derive_plan
 from guisync.planning.explain import explain
+from guisync.planning.tally import Tally
 from tests.random_trees.mutations import Mutator, changes, diverge, scratch, trees
 from tests.random_trees.plan_edits import EDITS, edited_at_random
 from tests.support.pairs import Ring
@@ -41,12 +44,18 @@ def shown(plan):
             explain(plan, row),
             mark(plan.parent_of(row)),
             sorted(repr(mark(inner)) for inner in plan.children_of(row)),
-            plan.outline.bytes_below[row],
+            plan.outline.bytes_below.get(row, 0),
         )
         for row in rows
     )
-    plan.look_ahead()
-    assert set(plan.top_rows) == {row for row in rows if not plan.parent_of(row)}
+    for parent in (None, *rows):
+        inside = plan.children_of(parent)
+        assert Counter(inside) == Counter(row for row in rows if plan.parent_of(row) is parent)
+        assert inside == sorted(inside, key=lambda row: row.names)
+    afresh = Tally(rows)
+    assert (plan.tally.counts, plan.tally.conflicts) == (afresh.counts, afresh.conflicts)
+    for status in set(Status) - {Status.READY}:
+        assert set(plan.with_status(status)) == set(afresh.by_status.get(status, ()))
     return sorted(map(repr, described)), plan.totals
 
 

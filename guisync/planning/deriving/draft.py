@@ -85,8 +85,8 @@ class Draft:
         ruling.destination, ruling.by_hand = place, True
 
     def decide(self) -> None:
-        tight = self.comparison.other_claims is not None
-        followers = {} if tight else find_followers(self.comparison, self._active, self._rulings)
+        short = self.comparison.other_demands
+        followers = {} if short else find_followers(self.comparison, self._active, self._rulings)
         while astray := self._decide_beside(followers):
             followers = {i: files for i, files in followers.items() if i not in astray}
         self.followers, self.decisions = followers, self.decided_alone.copy()
@@ -105,8 +105,7 @@ class Draft:
             if item_id not in following
         }
         demands = make_consistent(comparison, decisions)
-        tight = comparison.other_claims is not None or any(demand.short for demand in demands)
-        self.demands = demands if tight else []
+        self.demands = demands if comparison.other_demands or any(d.short for d in demands) else []
         self.space_wanted = wanted = [demand.needed for demand in demands]
         for holder, files in followers.values():
             wanted[holder.other] += sum([space_for(node.stat.size) for node in files.values()])

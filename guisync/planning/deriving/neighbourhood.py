@@ -21,7 +21,6 @@ class Neighbourhood:
         comparison: Comparison,
         decisions: Decisions,
         edits: Iterable[Edit],
-        also_from: Iterable[int],
         shelved: set[int],
     ) -> None:
         self._decisions, self._comparison, self._shelved = decisions, comparison, shelved
@@ -30,9 +29,17 @@ class Neighbourhood:
         self.affected: set[int] = set()
         self.surrounding = {ROOT_ID}
         self.emptied: set[int] = set()
-        self._pending: list[tuple[int, bool]] = [(item_id, True) for item_id in also_from]
+        self._pending: list[tuple[int, bool]] = []
         for edit in edits:
             self._start_from(edit)
+        self.widen(())
+
+    @property
+    def known(self) -> set[int]:
+        return self.affected | self.surrounding | self.emptied
+
+    def widen(self, affected: Iterable[int]) -> None:
+        self._pending += ((item_id, True) for item_id in affected)
         while self._pending:
             self._visit(*self._pending.pop())
 

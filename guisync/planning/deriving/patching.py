@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
+from itertools import chain, count
 from typing import NamedTuple
 
 from guisync.planning.change import Change
@@ -9,7 +11,7 @@ from guisync.planning.decision import Decision
 from guisync.planning.deriving.derive import derive_plan
 from guisync.planning.deriving.neighbourhood import Neighbourhood
 from guisync.planning.deriving.shelf import Shelf
-from guisync.planning.edits import Edit, Nodes
+from guisync.planning.edits import Edit, Match, Nodes, Unmatch
 from guisync.planning.items import Comparison
 from guisync.planning.options import Policy
 from guisync.planning.plan import Plan
@@ -37,11 +39,11 @@ class Patcher:
         # Where a policy has split items, their rows have other ids than the comparison. So all
         # that it settled is derived again with every edit.
         split = self.unedited.comparison.originals
-        self._ruled = [
+        self._ruled = {
             item_id
             for item_id, decision in (self.unedited.decisions.items() if split else ())
             if decision.ruling or decision.item.nodes != _nodes_in(comparison, item_id)
-        ]
+        }
 
     def plan_with(self, edits: Sequence[Edit]) -> Plan:
         edits, comparison = tuple(edits), self._comparison
@@ -53,45 +55,71 @@ class Patcher:
             if edits == base.edits:
                 return base.plan
             if edits[: len(base.edits)] == base.edits:
-                later = edits[len(base.edits) :]
-                shelf = Shelf(base.plan, later)
-                plan = self._patch(base, edits, shelf) if shelf.rows else None
-                if plan := plan or self._patch(base, edits, Shelf(base.plan, ())):
+                later, shelf = edits[len(base.edits) :], Shelf(base.plan)
+                plan = self._patch(base, edits, shelf.take_files_from(later), shelf)
+                if shelf.rows and not plan:
+                    plan = self._patch(base, edits, later, Shelf(base.plan))
+                if plan:
                     return plan
         return derive_plan(comparison, edits)
 
     def _patch(
-        self, base: _Base, edits: tuple[Edit, ...], shelf: Shelf, crowded: Sequence[int] = ()
+        self, base: _Base, edits: tuple[Edit, ...], later: Sequence[Edit], shelf: Shelf
     ) -> Plan | None:
-        """None when in doubt. `crowded` are the items that the edits win or lose space for."""
-        comparison, before = self._comparison, base.plan
-        later = shelf.other_edits or edits[len(base.edits) :]
-        starts = [*self._ruled, *crowded]
-        near = Neighbourhood(comparison, before.decisions, later, starts, shelf.ids)
-        known = near.affected | near.surrounding | near.emptied
-        if not (base.touched.isdisjoint(known) and shelf.ids.isdisjoint(known)):
+        """`later` and the shelf are what `edits` add to the base's. None when in doubt."""
+        before = base.plan
+        near = Neighbourhood(self._comparison, before.decisions, later, shelf.ids)
+        touched = near.affected | near.emptied | shelf.ids
+        near.widen(self._ruled)
+        part = self._derive_part(base, near, later, shelf)
+        if part and (crowded := _crowded(part, before) - near.known - shelf.ids):
+            near.widen(crowded)
+            part = self._derive_part(base, near, later, shelf)
+        if not part or _crowded(part, before) - near.known - shelf.ids:
             return None
-        active = list(filter(known.__contains__, comparison.active))
-        claims = [demand.without(known | shelf.ids) for demand in before.demands] or None
-        scope = replace(comparison, active=active, emptied=near.emptied, other_claims=claims)
-        part = derive_plan(scope, later)
-        if others := _crowded(part, before) - known - shelf.ids:
-            return None if crowded else self._patch(base, edits, shelf, list(others))
-        affected = near.affected.union(self._ruled)
-        altered = set(_altered(part, before, affected))
+        altered = set(_altered(part, before, near.affected))
         if not (altered <= near.emptied and (before.demands or _has_room(part, before))):
             return None
         if shelf.rows and not shelf.fits(part):
             return None
-        plan = _patched(before, part, affected | altered, known | affected, shelf)
-        large = len(affected) + len(shelf.ids) >= _WORTH_KEEPING
-        if large and not plan.demands and _moves_nothing_anew(part):
-            touched = base.touched.union(affected, near.emptied, shelf.ids)
-            self._kept = [*self._kept, _Base(edits, plan, touched)][-_MOST_KEPT:]
+        plan = _patched(before, part, near.affected | altered, near.known, shelf)
+        if len(touched) >= _WORTH_KEEPING and self._moves_nothing_anew(part, later):
+            self._kept = [*self._kept, _Base(edits, plan, base.touched | touched)][-_MOST_KEPT:]
         return plan
+
+    def _derive_part(
+        self, base: _Base, near: Neighbourhood, later: Sequence[Edit], shelf: Shelf
+    ) -> Plan | None:
+        known = near.known
+        if not (base.touched.isdisjoint(known) and shelf.ids.isdisjoint(known)):
+            return None
+        scope = replace(
+            self._comparison,
+            active=sorted(filter(self._turns.__contains__, known), key=self._turns.__getitem__),
+            emptied=near.emptied,
+            other_demands=[demand.without(chain(known, shelf.ids)) for demand in base.plan.demands],
+        )
+        return derive_plan(scope, later)
+
+    @cached_property
+    def _turns(self) -> dict[int, int]:
+        """Where each item comes among the active ones. Their order breaks ties."""
+        return dict(zip(self._comparison.active, count()))
+
+    def _moves_nothing_anew(self, part: Plan, edits: Sequence[Edit]) -> bool:
+        """Whether all but the ruled items are as neighbourhoods find them, in the comparison."""
+        moved = (
+            item_id
+            for item_id, decision in part.decisions.items()
+            if (decision.ruling and decision.ruling.destination)
+            or decision.item.nodes != _nodes_in(self._comparison, item_id)
+        )
+        rematched = any(isinstance(edit, Match | Unmatch) for edit in edits)
+        return not rematched and self._ruled.issuperset(moved)
 
 
 def _crowded(part: Plan, before: Plan) -> set[int]:
+    """The items that the edits win or lose space for."""
     demands = zip(before.demands, part.demands, strict=False)
     return {item_id for old, new in demands for item_id in old.judged_otherwise_by(new)}
 
@@ -99,12 +127,6 @@ def _crowded(part: Plan, before: Plan) -> set[int]:
 def _nodes_in(comparison: Comparison, item_id: int) -> Nodes:
     a, b = comparison.views
     return a.nodes.get(item_id), b.nodes.get(item_id)
-
-
-def _moves_nothing_anew(part: Plan) -> bool:
-    """Whether its items and names are all the comparison's, where neighbourhoods are found."""
-    rulings = (decision.ruling for decision in part.decisions.values())
-    return not (part.comparison.originals or any(r and r.destination for r in rulings))
 
 
 def _altered(part: Plan, before: Plan, affected: set[int]) -> Iterator[int]:
@@ -157,5 +179,5 @@ def _patched(before: Plan, part: Plan, affected: set[int], known: set[int], shel
     )
     wanted = [sum(both) for both in zip(before.space_wanted, part.space_wanted, strict=True)]
     plan = Plan(part.comparison, decisions, changes, (a, b), wanted, part.demands)
-    plan.outline = before.outline.with_rows_replaced(rows_before(affected), new)
+    plan.carry_on_from(before, rows_before(affected | part.changes.keys() - kept), new)
     return plan

@@ -4,7 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from guisync.planning.change import Category, Change
 from guisync.planning.decision import Decision, Ruling, Status, Why
-from guisync.planning.edits import Drop, Edit, Reverse, Skip, Subject, locate, subjects_of
+from guisync.planning.edits import (
+    Drop,
+    Edit,
+    Reverse,
+    Skip,
+    Subject,
+    locate,
+    subject_of,
+    subjects_of,
+)
 from guisync.planning.model import SIDES, Kind, Side
 from guisync.planning.plan import Plan
 
@@ -12,19 +21,23 @@ _SKIPPED = Ruling(skipped=True)
 
 
 class Shelf:
-    """Takes those of folders that were to be made or removed whole out of the edits."""
-
-    def __init__(self, before: Plan, edits: Sequence[Edit]) -> None:
+    def __init__(self, before: Plan) -> None:
         self._before = before
         self._by_folder: dict[Change, list[Change]] = {}
-        self.other_edits = list(edits)
+        self.rows: list[Change] = []
+        self.ids: set[int] = set()
+
+    def take_files_from(self, edits: Sequence[Edit]) -> list[Edit]:
+        """The edits without those of folders that were to be made or removed whole."""
+        left = list(edits)
         if all(isinstance(edit, Skip | Reverse | Drop) for edit in edits):
             for number, edit in enumerate(edits):
                 if isinstance(edit, Skip) and edit.skipped and len(edit.subjects) > 1:
                     others = [*edits[:number], *edits[number + 1 :]]
-                    self.other_edits[number] = self._take_from(edit, others)
+                    left[number] = self._take_from(edit, others)
         self.rows = [row for rows in self._by_folder.values() for row in rows]
         self.ids = {row.decision.item.id for row in self.rows}
+        return left
 
     def _take_from(self, skip: Skip, others: list[Edit]) -> Skip:
         named = {a.path for edit in others for s in subjects_of(edit) for a in s if a}
@@ -50,14 +63,13 @@ class Shelf:
     def _take_files(
         self, folder: Change, holder: Side, subjects: dict[str, Subject]
     ) -> Iterator[Change]:
-        inside, file, ready = folder.decision.item.nodes[holder], Kind.FILE, Status.READY
-        for row in self._before.children_of(folder):
-            nodes = row.decision.item.nodes
-            node = nodes[holder]
-            if node and node.kind is file and node.parent is inside and not nodes[holder.other]:
-                subject = subjects.get(node.path)
-                if subject and subject[holder] == (node.path, file, node.stat[:3]):
-                    if row.decision.status is ready and not (row.decision.ruling or row.conflict):
+        inside, file, ready = folder.nodes[holder], Kind.FILE, Status.READY
+        ids, rows = self._before.comparison.views[holder].ids, self._before.changes
+        for node in inside.children.values() if inside and inside.children else ():
+            row = rows.get(ids[node]) if node.kind is file else None
+            if row and row.parent is folder and not (row.conflict or row.decision.ruling):
+                if row.decision.status is ready:
+                    if subjects.get(node.path) == subject_of(row.decision.item.nodes):
                         del subjects[node.path]
                         yield row
 

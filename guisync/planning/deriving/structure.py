@@ -145,8 +145,8 @@ class _Structure:
             if decision.status is Status.READY and (source := decision.item.nodes[side.other])
             if source.kind is Kind.FILE and TRANSFERS.intersection(decision.ops(side))
         ]
-        others = comparison.other_claims[side] if comparison.other_claims else []
-        demand = Demand(others + claims, comparison.views[side].free_space)
+        others = comparison.other_demands or [Demand(v.free_space) for v in comparison.views]
+        demand = others[side].with_claims(claims)
         for *_, item_id in filter(demand.refuses, claims if demand.short else ()):
             self._decisions[item_id].lacks_space_on = side
             self._stop(self._decisions[item_id], Status.HELD)

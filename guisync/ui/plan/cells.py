@@ -76,7 +76,7 @@ def kind_icon(node: Node) -> str:
 def size_of(plan: Plan, change: Change) -> int:
     """Of the version that counts: the one being copied, or else the larger."""
     if change.actions and change.actions[0].op is Op.MKDIR:
-        return plan.outline.bytes_below[change]
+        return plan.outline.bytes_below.get(change, 0)
     if copied := max((action.size for action in change.actions), default=0):
         return copied
     return max((node.extent()[1] for node in change.nodes if node), default=0)

@@ -1,6 +1,7 @@
 """The counted filters and the search above the plan."""
 
 from collections import Counter
+from collections.abc import Collection
 from operator import attrgetter
 
 from PySide6.QtCore import Qt, Signal
@@ -49,13 +50,14 @@ class Filters(QWidget):
         self.chips[None].setChecked(True)
         self.search.clear()
 
-    def rows_of(self, plan: Plan) -> list[Change]:
+    def rows_of(self, plan: Plan) -> Collection[Change]:
         """Count the plan's rows, and return those to show."""
-        found = list(plan.changes.values())
+        found: Collection[Change] = plan.changes.values()
         if text := self.search.text().casefold():
             found = [change for change in found if text in change.names]
+        counts: Counter[Category | None] = Counter()
+        counts.update(map(attrgetter("category"), found) if text else plan.tally.counts)
         # A row that only waits for another is shown with that one, and not counted.
-        counts: Counter[Category | None] = Counter(map(attrgetter("category"), found))
         counts.subtract(c.category for c in plan.with_status(Status.WAITING) if text in c.names)
         counts[None] = counts.total() - counts[Category.LEFT_OUT]
         for category, chip in self.chips.items():

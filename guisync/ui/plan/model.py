@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection
 from functools import lru_cache, partial
 from operator import attrgetter
 from typing import Any, overload
@@ -53,10 +53,10 @@ class PlanModel(QAbstractItemModel):
         super().__init__(parent)
         self.plan: Plan | None = None
         self._order: tuple[int, bool] = (-1, False)
-        self.shown: list[Change] = []
+        self.shown: Collection[Change] = []
         self._reset_rows()
 
-    def show(self, plan: Plan | None, shown: list[Change]) -> None:
+    def show(self, plan: Plan | None, shown: Collection[Change]) -> None:
         """A row whose parent is not among `shown` stands at the top."""
         self.beginResetModel()
         self.plan, self.shown = plan, shown
@@ -64,58 +64,56 @@ class PlanModel(QAbstractItemModel):
         self.endResetModel()
 
     def _reset_rows(self) -> None:
-        self._visible = set(self.shown)
+        everything = self.plan and len(self.shown) == len(self.plan.changes)
+        self._some = None if everything else set(self.shown)
         self._children: dict[Change | None, list[Change]] = {}
         self._row_numbers: dict[Change, int] = {}
         self._fetched: dict[Change | None, int] = {}
         self._text = lru_cache(maxsize=4096)(self._make_text)
 
+    def is_shown(self, change: Change | None) -> bool:
+        if self._some is None:
+            return self.plan is not None and self.plan.has(change)
+        return change in self._some
+
     def parent_of(self, change: Change) -> Change | None:
-        return change.parent if change.parent in self._visible else None
+        return change.parent if self.is_shown(change.parent) else None
 
     def children_of(self, parent: Change | None) -> list[Change]:
         if parent not in self._children:
-            if parent is None and self._is_whole_and_by_name() and self.plan:
-                self._children[None] = self.plan.top_rows
-                return self.plan.top_rows
-            if parent is None:
-                rows = [change for change in self.shown if change.parent not in self._visible]
-            else:
-                rows = list(self._shown_in(parent))
-            rows.sort(key=self._sort_key(), reverse=self._order[1])
+            rows = self._shown_in(parent)
+            if rows and self._order[0] >= 0:
+                rows = sorted(rows, key=self._sort_key(), reverse=self._order[1])
             self._children[parent] = rows
         return self._children[parent]
 
-    def _is_whole_and_by_name(self) -> bool:
-        return bool(self.plan and len(self.shown) == len(self.plan.changes) and self._order[0] < 0)
-
-    def _shown_in(self, parent: Change) -> Iterator[Change]:
-        return filter(
-            self._visible.__contains__, self.plan.children_of(parent) if self.plan else ()
-        )
-
-    def is_shown(self, change: Change) -> bool:
-        return change in self._visible
+    def _shown_in(self, parent: Change | None) -> list[Change]:
+        """By name."""
+        rows, some = self.plan.children_of(parent) if self.plan else [], self._some
+        if some is None:
+            return rows
+        if parent is None:
+            return sorted([c for c in self.shown if c.parent not in some], key=attrgetter("names"))
+        return list(filter(some.__contains__, rows))
 
     def _sort_key(self) -> Callable[[Change], Any]:
         column, plan = self._order[0], self.plan
+        assert plan
         if column == PlanColumn.ACTION:
             return lambda change: change.category.value
-        if column == PlanColumn.SIZE and plan:
+        if column == PlanColumn.SIZE:
             return partial(cells.size_of, plan)
-        if column == PlanColumn.WHY and plan:
+        if column == PlanColumn.WHY:
             return lambda change: explain(plan, change).brief
-        if column in (PlanColumn.A, PlanColumn.B):
-            side = SIDE_OF[PlanColumn(column)]
-            return lambda change: _natural(n.path if (n := change.nodes[side]) else change.path)
-        return attrgetter("names")
+        side = SIDE_OF[PlanColumn(column)]
+        return lambda change: _natural(n.path if (n := change.nodes[side]) else change.path)
 
     def change_at(self, index: Index) -> Change | None:
         return index.internalPointer() if index.isValid() else None
 
     def index_of(self, change: Change) -> QModelIndex:
         """Hands the view as many rows as it takes to reach this one."""
-        if change not in self._visible:
+        if not self.is_shown(change):
             return TOP
         lineage = [change]
         while above := self.parent_of(lineage[-1]):
@@ -176,7 +174,7 @@ class PlanModel(QAbstractItemModel):
         owner = self.change_at(parent)
         if owner is None:
             return bool(self.shown)
-        return parent.column() == 0 and any(self._shown_in(owner))
+        return parent.column() == 0 and bool(self._shown_in(owner))
 
     def canFetchMore(self, parent: Index) -> bool:
         return parent.column() <= 0 and self.rowCount(parent) < len(

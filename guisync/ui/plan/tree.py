@@ -1,6 +1,6 @@
 """The plan's tree view: selection that outlives an edit, and dragging one row onto another."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
@@ -81,7 +81,7 @@ class PlanTree(QTreeView):
         )
         return list(dict.fromkeys(change for span in rows for change in span))
 
-    def show_rows(self, plan: Plan | None, shown: list[Change]) -> None:
+    def show_rows(self, plan: Plan | None, shown: Collection[Change]) -> None:
         self._keeping_place(lambda: self.plan_model.show(plan, shown))
 
     def _sort(self, column: int, order: Qt.SortOrder) -> None:
