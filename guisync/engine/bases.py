@@ -1,5 +1,6 @@
 """Keeping the last synced content of text files, as the base for a later merge."""
 
+import heapq
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -33,7 +34,7 @@ _NEVER_TEXT = frozenset(
 
 def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
     """After a run, for the files whose content it has settled. Failing costs only the base."""
-    candidates = sorted(_newly_settled(plan), reverse=True)[:FILES_PER_RUN]
+    candidates = heapq.nlargest(FILES_PER_RUN, _newly_settled(plan))
     if not candidates:
         return
     monitor.begin(tr("Remembering text for later merges"), len(candidates))

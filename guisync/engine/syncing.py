@@ -79,6 +79,7 @@ def sync(
                 applier.run()
             finally:
                 result.not_tried = applier.untried()
+                ledger.close()
             with suppress(CancelledError):  # every step is done by now
                 keep_bases(connection, plan, monitor)
     state = state_with(connection.pair.state, plan)

@@ -6,12 +6,13 @@ An edit names its files by path and stat. It lapses for those that have since ch
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from guisync.planning.decision import Choice
 from guisync.planning.model import Aspect, Kind, Node, Op, Side
 from guisync.planning.view import Views
+from guisync.turns import json_text
 
 Nodes = tuple[Node | None, Node | None]
 
@@ -25,7 +26,6 @@ class Anchor(NamedTuple):
 
 # These two are quicker than the usual spelling, and one edit may name every file.
 _as_anchor, _FOLDER = partial(tuple.__new__, Anchor), Kind.FOLDER
-_SUBJECTS_AT_ONCE = 500
 
 # What each side has of an item.
 Subject = tuple[Anchor | None, Anchor | None]
@@ -51,6 +51,11 @@ def locate(subject: Subject, views: Views) -> Nodes | None:
 class Skip:
     subjects: tuple[Subject, ...]
     skipped: bool = True
+
+    @cached_property
+    def as_text(self) -> str:
+        """Kept, since all skips are stored again after each."""
+        return json_text(self.subjects)
 
 
 @dataclass(frozen=True)
@@ -123,11 +128,16 @@ def destination_of(edit: Edit) -> str:
 
 def skips_as_text(edits: Sequence[Edit]) -> str:
     """The subjects that these edits leave skipped, in a form that can be stored."""
-    skipped = {s: edit.skipped for edit in edits if isinstance(edit, Skip) for s in edit.subjects}
-    subjects = [subject for subject, is_skipped in skipped.items() if is_skipped]
-    # In pieces, since no other thread runs while one is encoded.
-    starts = range(0, len(subjects), _SUBJECTS_AT_ONCE)
-    return f"[{', '.join(json.dumps(subjects[i : i + _SUBJECTS_AT_ONCE])[1:-1] for i in starts)}]"
+    included: set[Subject] = set()
+    pieces = []
+    for edit in reversed([edit for edit in edits if isinstance(edit, Skip)]):
+        if not edit.skipped:
+            included.update(edit.subjects)
+        elif not included or included.isdisjoint(edit.subjects):
+            pieces.append(edit.as_text)
+        else:
+            pieces.append(json_text([s for s in edit.subjects if s not in included]))
+    return f"[{','.join(piece[1:-1] for piece in reversed(pieces) if piece != '[]')}]"
 
 
 def skips_from(text: str) -> list[Edit]:

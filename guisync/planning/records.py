@@ -12,6 +12,7 @@ from guisync.planning.model import ASPECTS, NO_STAT, SIDES, Aspect, Kind, Op, Ro
 from guisync.planning.options import CompareBy, Mode
 from guisync.planning.plan import Plan
 from guisync.planning.stamping import Situation, role_of, situation_of
+from guisync.turns import let_go
 
 
 class Ledger:
@@ -35,6 +36,9 @@ class Ledger:
         decision = self._plan.decisions[row.id]
         if decision.item.nodes[side] and (all(decision.item.nodes) or decision.ops(side)):
             self._rows[side][row.id] = row
+
+    def close(self) -> None:
+        let_go(*self._rows)
 
     def recorded(self, side: Side, item_id: int) -> Row | None:
         """The row as the index has it at this point of the run."""

@@ -42,10 +42,10 @@ class Demand:
         return self._changed([], claims)
 
     def without(self, item_ids: Iterable[int]) -> Demand:
-        return self._changed(list(filter(None, map(self._by_item.get, item_ids))), [])
+        return self._changed(list(filter(None, map(self.by_item.get, item_ids))), [])
 
     @cached_property
-    def _by_item(self) -> dict[int, Claim]:
+    def by_item(self) -> dict[int, Claim]:
         return dict(zip(map(itemgetter(2), self._claims), self._claims, strict=True))
 
     def _changed(self, gone: list[Claim], new: list[Claim]) -> Demand:
@@ -53,7 +53,7 @@ class Demand:
             return self
         other = Demand(None)
         other._free, other.needed = self._free, self.needed - _space_of(gone) + _space_of(new)
-        claims = other._claims = with_replaced(self._claims, gone, new)
+        claims = other._claims = with_replaced(self._claims, gone, new, key=tuple)
         if self.short:
             gone, new = (list(filterfalse(self.refuses, each)) for each in (gone, new))
         fitting = self._fitting - len(gone) + len(new)

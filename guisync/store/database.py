@@ -11,6 +11,7 @@ from typing import Any
 
 from guisync.errors import DamagedStateError, NewerFormatError, StoppedError
 from guisync.language import tr
+from guisync.turns import json_text
 from guisync.wording import quoted
 
 _DAMAGE = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR", "SQLITE_MISMATCH")
@@ -122,7 +123,7 @@ def name_from_blob(blob: bytes) -> str:
 
 
 def pack(plain: object) -> bytes:
-    return zlib.compress(json.dumps(plain, separators=(",", ":")).encode(), 1)
+    return zlib.compress(json_text(plain).encode(), 1)
 
 
 def unpack(packed: bytes) -> Any:

@@ -13,6 +13,7 @@ from guisync.planning.model import Kind, Row, Stat, Summary
 from guisync.planning.steps import Unit, histories_from, plain_step, step_from
 from guisync.store import summaries
 from guisync.store.database import Database, name_from_blob, name_to_blob
+from guisync.turns import json_text
 
 _MIGRATIONS = (
     """
@@ -229,7 +230,8 @@ class Index:
                 if foreign:
                     summaries.outdate_all(db)
                     _set_facts(db, {"flavour": flavour})
-                summaries.refresh(db, self._rows(summaries.OUTDATED).values(), modes)
+                for folder_ids in summaries.take_outdated(db):
+                    summaries.store(db, self.rows_in(folder_ids).values(), modes)
         self._modes = modes
 
     def drop_unused_histories(self) -> None:
@@ -238,7 +240,7 @@ class Index:
 
 
 def _set_facts(db: sqlite3.Connection, facts: dict[str, object]) -> None:
-    values = [(name, json.dumps(value, separators=(",", ":"))) for name, value in facts.items()]
+    values = [(name, json_text(value)) for name, value in facts.items()]
     db.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", values)
 
 

@@ -14,7 +14,7 @@ from guisync.planning.model import Kind, Row
 
 _TYPES = (stat.S_IFREG, stat.S_IFDIR, stat.S_IFLNK)
 _FILE, _FOLDER = Kind.FILE, Kind.FOLDER
-OUTDATED = "parent IN (SELECT id FROM summaries WHERE listing IS NULL)"
+_FOLDERS_AT_ONCE = 1000
 
 
 def outdate(db: sqlite3.Connection, item_ids: list[int], parents: set[int]) -> None:
@@ -46,10 +46,11 @@ def store(db: sqlite3.Connection, rows: Iterable[Row], modes: bool) -> None:
     )
 
 
-def refresh(db: sqlite3.Connection, outdated: Iterable[Row], modes: bool) -> None:
-    """A folder with nothing in it has no summary."""
+def take_outdated(db: sqlite3.Connection) -> list[list[int]]:
+    """The folders to `store` again, some at a time. One with nothing in it gets no summary."""
+    ids = [folder for (folder,) in db.execute("SELECT id FROM summaries WHERE listing IS NULL")]
     db.execute("DELETE FROM summaries WHERE listing IS NULL")
-    store(db, outdated, modes)
+    return [ids[i : i + _FOLDERS_AT_ONCE] for i in range(0, len(ids), _FOLDERS_AT_ONCE)]
 
 
 @lru_cache(maxsize=4096)

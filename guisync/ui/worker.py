@@ -1,12 +1,13 @@
 """The worker thread: jobs run off the window's thread, one after another."""
 
 import sys
+import threading
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, QThread, Signal
+from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
 from guisync.engine.monitor import Monitor
 from guisync.errors import CancelledError, GuisyncError, UnexpectedError
@@ -14,6 +15,7 @@ from guisync.replicas.attendance import askpass, while_waiting
 from guisync.system.process import installed_program
 
 Result = TypeVar("Result")
+_LONGEST_DRAWING = 0.2  # seconds
 
 
 @dataclass
@@ -29,8 +31,10 @@ class _Thread(QThread):
         self.job, self.monitor = job, Monitor()
         self.result: object = None
         self.error: Exception | None = None
+        self.may_begin = threading.Event()
 
     def run(self) -> None:
+        self.may_begin.wait(_LONGEST_DRAWING)
         askpass.set(installed_program("guisync-askpass") or "")
         while_waiting.set(self.monitor.tick)
         try:
@@ -79,6 +83,7 @@ class Worker(QObject):
 
     def wait(self) -> None:
         if self._thread:
+            self._thread.may_begin.set()
             self._thread.wait()
 
     def _start_next(self) -> None:
@@ -87,6 +92,9 @@ class Worker(QObject):
             self._thread.finished.connect(self._finish)
             self._thread.start()
         self.changed.emit()
+        if self._thread:
+            # What has just changed is drawn first, since drawing beside a job takes far longer.
+            QTimer.singleShot(0, self._thread.may_begin.set)
 
     def _finish(self) -> None:
         thread = self._thread

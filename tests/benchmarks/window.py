@@ -24,20 +24,30 @@ from guisync.replicas.local.replica import LocalReplica
 from guisync.ui.app import prepare
 from guisync.ui.collector import Collector
 from guisync.ui.main_window import MainWindow
+from guisync.ui.plan.tree import PlanTree
+
+# Which plan was painted, by its id, and when that was done.
+PAINTS = []
+
+
+def note_paints():
+    paint = PlanTree.paintEvent
+
+    def noting(tree, event):
+        paint(tree, event)
+        PAINTS.append((id(tree.plan_model.plan), time.perf_counter()))
+
+    PlanTree.paintEvent = noting
 
 
 def timed(title, window, act):
     """Until the window is at rest again; for an edit, until its plan has been painted."""
+    QTest.qWait(100)  # what came before is on screen, as it is when a user goes on
     beats, loop, timer = [time.perf_counter()], QEventLoop(), QTimer(interval=5)
-
-    before, shown_at = window.page and window.page.controller.preview, []
+    before, PAINTS[:] = window.page and window.page.controller.preview, []
 
     def beat():
         beats.append(time.perf_counter())
-        now = window.page and window.page.controller.preview
-        if before and now and now is not before and not shown_at:
-            window.page.plan_view.tree.viewport().repaint()
-            shown_at.append(time.perf_counter())
         if len(beats) > 2 and not (window.page and window.page.controller.worker.busy):
             loop.quit()
 
@@ -46,9 +56,10 @@ def timed(title, window, act):
     act()
     loop.exec()
     timer.stop()
+    shown_at = [at for plan, at in PAINTS if before and plan not in (id(before.plan), id(None))]
     stall = max(later - earlier for earlier, later in pairwise(beats))
     print(
-        f"  {title}: {(shown_at or beats)[-1] - beats[0]:.2f} s, longest stall "
+        f"  {title}: {min(shown_at, default=beats[-1]) - beats[0]:.2f} s, longest stall "
         f"{stall * 1000:.0f} ms",
         flush=True,
     )
@@ -114,6 +125,7 @@ def main():
     with tempfile.TemporaryDirectory() as top:
         make_tree_elsewhere(f"{top}/a")
         Path(top, "b").mkdir()
+        note_paints()
         prepare(app := QApplication([]))
         window = MainWindow(home := Home(Path(top, "home")))
         Collector(window)

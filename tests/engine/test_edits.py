@@ -38,6 +38,25 @@ def test_including_a_file_includes_its_folder(pair):
     assert pair.steps(preview) == ["b: copy dir/1", "b: mkdir dir"]
 
 
+def test_the_stored_skips_are_those_that_were_not_included_again(pair):
+    pair.a.fill({f"dir/{number}": "x" for number in range(250)} | {"one": "1", "two": "22"})
+    preview = pair.preview()
+    for make, path in [
+        (editing.skip, "one"),
+        (editing.skip, "dir"),
+        (editing.include, "one"),
+        (editing.include, "dir/7"),
+        (editing.include, "dir/8"),
+        (editing.skip, "dir/8"),
+        (editing.skip, "two"),
+    ]:
+        preview = edited(preview, make, path)
+    stored = pair.home.save(preview.pair)
+    pair.home.save_skips(stored, preview.edits)
+    again = pair.preview().with_edits(pair.home.skips(stored))
+    assert pair.steps(again) == ["b: copy dir/7", "b: copy one", "b: mkdir dir"]
+
+
 def test_skipping_the_end_of_a_chain_holds_the_rest(pair):
     pair.start({"1": "one", "2": "two"})
     pair.a.rename("2", "3")

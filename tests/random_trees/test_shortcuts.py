@@ -44,7 +44,6 @@ def shown(plan):
             explain(plan, row),
             mark(plan.parent_of(row)),
             sorted(repr(mark(inner)) for inner in plan.children_of(row)),
-            plan.outline.bytes_below.get(row, 0),
         )
         for row in rows
     )
@@ -52,6 +51,9 @@ def shown(plan):
         inside = plan.children_of(parent)
         assert Counter(inside) == Counter(row for row in rows if plan.parent_of(row) is parent)
         assert inside == sorted(inside, key=lambda row: row.names)
+        if parent:
+            below = [row for row in plan.with_contents(inside) if row.actions]
+            assert plan.outline.bytes_below.get(parent, 0) == sum(r.actions[0].size for r in below)
     afresh = Tally(rows)
     assert (plan.tally.counts, plan.tally.conflicts) == (afresh.counts, afresh.conflicts)
     for status in set(Status) - {Status.READY}:

@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLineEdit, QMenu, QTabBar
 
@@ -23,6 +23,12 @@ class User:
         if self.window:
             with self.bot.waitSignal(self.window.ended, timeout=30_000):
                 self.window.quit(warn=False)
+            # As when the program ends, which here it does not.
+            for timer in self.window.findChildren(QTimer):
+                timer.stop()
+            for worker in self.window.findChildren(Worker):
+                worker.cancel()
+                worker.wait()
             self.window.deleteLater()
             self.window = None
 

@@ -1,4 +1,5 @@
 import gc
+import threading
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -204,3 +205,14 @@ def test_a_plan_that_is_replaced_is_freed_without_the_collector(user):
     finally:
         gc.enable()
     assert user.rows() == ROWS
+
+
+def test_a_slow_edit_shows_a_busy_pointer(user, pair):
+    pair.a.write("f", "one")
+    user.start(pair)
+    over, viewport = threading.Event(), user.tree.viewport()
+    user.page.controller.worker.submit(lambda _: over.wait(30), lambda _: None)
+    user.bot.waitUntil(lambda: viewport.cursor().shape() is Qt.CursorShape.BusyCursor)
+    over.set()
+    user.wait()
+    assert viewport.cursor().shape() is Qt.CursorShape.ArrowCursor

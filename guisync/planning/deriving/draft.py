@@ -11,6 +11,7 @@ from guisync.planning.layout import Layout
 from guisync.planning.model import ROOT_ID, Kind, Node, Place, Side
 from guisync.planning.space import Demand, space_for
 from guisync.planning.view import Evidence
+from guisync.turns import let_go
 
 
 class Draft:
@@ -85,6 +86,7 @@ class Draft:
         ruling.destination, ruling.by_hand = place, True
 
     def decide(self) -> None:
+        let_go(self.decisions)
         short = self.comparison.other_demands
         followers = {} if short else find_followers(self.comparison, self._active, self._rulings)
         while astray := self._decide_beside(followers):
@@ -98,6 +100,7 @@ class Draft:
     def _decide_beside(self, followers: dict[int, Followers]) -> set[int]:
         """Decide all others. Returns the folders that turn out not to be simply followed."""
         comparison, rulings = self.comparison, self._rulings
+        let_go(self.decided_alone)
         following = {item_id for _, files in followers.values() for item_id in files}
         self.decided_alone = decisions = {
             item_id: decide(comparison, comparison.item(item_id), rulings.get(item_id))

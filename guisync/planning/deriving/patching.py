@@ -45,6 +45,11 @@ class Patcher:
             if decision.ruling or decision.item.nodes != _nodes_in(comparison, item_id)
         }
 
+    def look_ahead(self) -> None:
+        """Work out now what the first edit would have to wait for."""
+        self.unedited.look_ahead()
+        _ = self._turns, [demand.by_item for demand in self.unedited.demands]
+
     def plan_with(self, edits: Sequence[Edit]) -> Plan:
         edits, comparison = tuple(edits), self._comparison
         settles_itself = comparison.merges or comparison.options.on_conflict is not Policy.ASK

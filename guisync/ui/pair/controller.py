@@ -185,8 +185,7 @@ class PairController(QObject):
                     run = replace(pair, options=replace(pair.options, compare=CompareBy.CONTENT))
                 with connect(self.home, run, afresh=afresh) as connection:
                     preview = compare(connection, monitor, self.edits, afresh=afresh)
-                # Edits start from the unedited plan, even if skips were stored.
-                preview.patcher.unedited.look_ahead()
+                preview.patcher.look_ahead()
                 preview.plan.look_ahead()
                 free_gently_when_unused(preview.patcher.unedited)
                 return pair, proposal, preview

@@ -1,6 +1,6 @@
 """The plan on screen: filters, rows and details."""
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -29,7 +29,19 @@ class PlanView(QWidget):
         self.tree.chosen_changed.connect(self._describe)
         self.tree.customContextMenuRequested.connect(self._show_menu)
         QShortcut(QKeySequence.StandardKey.Find, self, self.filters.search.setFocus)
+        # An edit of very many rows takes a while, and has no progress to show.
+        self._slow_edit = QTimer(self, singleShot=True, interval=200)
+        self._slow_edit.timeout.connect(lambda: self.setCursor(Qt.CursorShape.BusyCursor))
+        controller.worker.changed.connect(self._follow_worker)
         self._describe()
+
+    def _follow_worker(self) -> None:
+        worker = self._controller.worker
+        if worker.busy and not worker.title:
+            self._slow_edit.start()
+        else:
+            self._slow_edit.stop()
+            self.unsetCursor()
 
     def show_plan(self, plan: Plan | None) -> None:
         if plan is not self._plan:
