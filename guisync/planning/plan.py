@@ -56,11 +56,8 @@ class Plan:
             view.root.extent()
 
     def has(self, change: Change | None) -> bool:
+        """A row that is shared with an earlier plan may have lost its parent to an edit."""
         return change is not None and self.changes.get(change.decision.item.id) is change
-
-    def parent_of(self, change: Change) -> Change | None:
-        """A row that is shared with the unedited plan may have lost its parent to an edit."""
-        return change.parent if self.has(change.parent) else None
 
     def children_of(self, parent: Change | None) -> list[Change]:
         """By name."""

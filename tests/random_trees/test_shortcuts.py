@@ -34,6 +34,9 @@ def shown(plan):
     def mark(row):
         return row and (row.path, [node and node.path for node in row.nodes])
 
+    def parent_of(row):
+        return row.parent if plan.has(row.parent) else None
+
     rows = plan.changes.values()
     described = (
         (
@@ -42,14 +45,14 @@ def shown(plan):
             row.category,
             row.actions,
             explain(plan, row),
-            mark(plan.parent_of(row)),
+            mark(parent_of(row)),
             sorted(repr(mark(inner)) for inner in plan.children_of(row)),
         )
         for row in rows
     )
     for parent in (None, *rows):
         inside = plan.children_of(parent)
-        assert Counter(inside) == Counter(row for row in rows if plan.parent_of(row) is parent)
+        assert Counter(inside) == Counter(row for row in rows if parent_of(row) is parent)
         assert inside == sorted(inside, key=lambda row: row.names)
         if parent:
             below = [row for row in plan.with_contents(inside) if row.actions]

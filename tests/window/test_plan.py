@@ -216,3 +216,10 @@ def test_a_slow_edit_shows_a_busy_pointer(user, pair):
     over.set()
     user.wait()
     assert viewport.cursor().shape() is Qt.CursorShape.ArrowCursor
+
+
+def test_a_row_found_without_its_folder_shows_its_whole_path(user, pair):
+    pair.a.fill({"trip/day 1/photo": "one", "trip/day 2/photo": "second"})
+    user.start(pair)
+    user.page.plan_view.filters.search.setText("photo")
+    assert [a for a, _, _ in user.rows()] == ["trip/day 1/photo", "trip/day 2/photo"]

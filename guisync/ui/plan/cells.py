@@ -55,11 +55,11 @@ def action_look(plan: Plan, change: Change) -> Look:
     )
 
 
-def name_text(plan: Plan, change: Change, side: Side) -> str:
+def name_text(change: Change, side: Side, parent: Change | None) -> str:
+    """`parent` is the row that it is shown in."""
     node = change.nodes[side]
     if node is None:
         return "" if any(change.nodes) else printable(change.path)
-    parent = plan.parent_of(change)
     inside_parent_row = parent and parent.nodes[side] is node.parent
     text = printable(node.name if inside_parent_row else node.path)
     return (

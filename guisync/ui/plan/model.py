@@ -172,9 +172,9 @@ class PlanModel(QAbstractItemModel):
 
     def hasChildren(self, parent: Index = TOP) -> bool:
         owner = self.change_at(parent)
-        if owner is None:
+        if owner is None or not self.plan:
             return bool(self.shown)
-        return parent.column() == 0 and bool(self._shown_in(owner))
+        return parent.column() == 0 and any(map(self.is_shown, self.plan.children_of(owner)))
 
     def canFetchMore(self, parent: Index) -> bool:
         return parent.column() <= 0 and self.rowCount(parent) < len(
@@ -212,7 +212,7 @@ class PlanModel(QAbstractItemModel):
     def _make_text(self, change: Change, column: PlanColumn) -> str:
         assert self.plan
         if column in SIDE_OF:
-            return cells.name_text(self.plan, change, SIDE_OF[column])
+            return cells.name_text(change, SIDE_OF[column], self.parent_of(change))
         if column is PlanColumn.ACTION:
             return cells.action_look(self.plan, change).word
         if column is PlanColumn.SIZE:
