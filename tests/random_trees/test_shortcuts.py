@@ -125,13 +125,15 @@ def test_a_third_folder_is_filled_as_file_by_file(tree, shared, unshared, inodes
             mutator.apply(ring.a, mutations)
             ring.sync(ring.ab)
         mutator.apply(ring.a, unshared)
-        owed, preview = ring.ab.steps(), ring.ca.preview()
+        preview = ring.ca.preview()
         with mock.patch.object(draft, "find_followers", lambda *_: {}):
             assert shown(preview.plan) == shown(derive_plan(preview.comparison))
         if ring.ca.synced_steps(preview):
             assert ring.c.tree() == ring.a.tree()
             ring.ca.undo()
-            assert (ring.c.tree(), ring.ab.steps()) == ({}, owed)
+            assert ring.c.tree() == {}
+            ring.ab.synced_steps()  # all that B was owed, it still is
+            assert ring.b.tree() == ring.a.tree()
         ring.sync(ring.ca, ring.ab)
         assert [one.steps() + one.conflicts() for one in ring.pairs] == [[], [], []]
 
