@@ -8,7 +8,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from guisync.planning.grouping import grouped
-from guisync.planning.model import ROOT_ID, SIDES, Kind, Node, Place, Row, Summary, join_path
+from guisync.planning.model import ROOT_ID, SIDES, Kind, Node, Row, Summary, as_place, join_path
 from guisync.planning.view import Clue, Evidence, View
 
 
@@ -77,7 +77,7 @@ def _recognise(root: Node, index: Indexed) -> dict[Node, int]:
             strays.append(node)
         for child in (node.children or {}).values():
             if child.kind is Kind.FOLDER:
-                known = None if folder_id is None else rows.get(Place(folder_id, child.name))
+                known = None if folder_id is None else rows.get(as_place((folder_id, child.name)))
                 pending.append((child, known))
 
     taken = set(recognised.values())

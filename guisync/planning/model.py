@@ -134,7 +134,7 @@ class Node:
     def signature(self) -> Stat:
         """The stat by which an index recognises this node as unchanged."""
         if self.kind is Kind.FOLDER:
-            return Stat(0, 0, 0, self.stat.inode)
+            return as_stat((0, 0, 0, self.stat.inode))
         return self.stat.in_doubt() if self.fresh else self.stat
 
     def walk(self) -> Iterator[Node]:
@@ -190,11 +190,12 @@ class Row(NamedTuple):
 
     @property
     def place(self) -> Place:
-        return Place(self.parent, self.name)
+        return as_place((self.parent, self.name))
 
 
 # From a tuple of all the fields, at a third of the cost: for loops over every file.
 as_stat: Callable[[Iterable[int]], Stat] = partial(tuple.__new__, Stat)
+as_place: Callable[[tuple[int, str]], Place] = partial(tuple.__new__, Place)
 as_row: Callable[[tuple[object, ...]], Row] = partial(tuple.__new__, Row)
 
 

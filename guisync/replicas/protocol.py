@@ -9,7 +9,7 @@ from guisync.content.pieces import Piece
 from guisync.content.sketch import Sketch
 from guisync.planning.abilities import Abilities
 from guisync.planning.folding import Indexed
-from guisync.planning.model import NO_STAT, Kind, Node, Row, Stat, Summary, join_path
+from guisync.planning.model import NO_STAT, Kind, Node, Row, Stat, Summary, as_stat, join_path
 from guisync.planning.steps import Outcome, Unit
 from guisync.replicas.ignore import IgnoreRules
 
@@ -87,7 +87,7 @@ def tree_of(surveyed: list[Surveyed], modes: bool) -> list[Node]:
         parent = nodes[above] if nodes else None
         path = join_path(parent.path, name) if parent else ""
         node = Node(
-            path, name, parent, Kind.FOLDER, Stat(0, mtime, 0, inode), mode if modes else None
+            path, name, parent, Kind.FOLDER, as_stat((0, mtime, 0, inode)), mode if modes else None
         )
         node.summary = Summary(digest, files, size)
         node.children = {

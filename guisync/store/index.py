@@ -9,7 +9,7 @@ from typing import Any
 from guisync.content.listing import FLAVOUR
 from guisync.planning.folding import Indexed
 from guisync.planning.history import History
-from guisync.planning.model import Kind, Row, Stat, Summary
+from guisync.planning.model import Kind, Row, Stat, Summary, as_row, as_stat
 from guisync.planning.steps import Unit, histories_from, plain_step, step_from
 from guisync.store import summaries
 from guisync.store.database import Database, name_from_blob, name_to_blob
@@ -100,17 +100,19 @@ class Index:
             histories = _histories(db)
             # Adding nothing fails on a value of the wrong type, which then counts as damage.
             return {
-                r[0]: Row(
-                    r[0],
-                    _KINDS[r[1]],
-                    r[2] + 0,
-                    name_from_blob(r[3]),
-                    Stat(r[4] + 0, r[5] + 0, r[6] + 0, r[7] + 0),
-                    r[8] and r[8] + b"",
-                    r[9] and r[9] & 0o777,
-                    histories[r[10]],
-                    bool(r[11]),
-                    bool(r[12]),
+                r[0]: as_row(
+                    (
+                        r[0],
+                        _KINDS[r[1]],
+                        r[2] + 0,
+                        name_from_blob(r[3]),
+                        as_stat((r[4] + 0, r[5] + 0, r[6] + 0, r[7] + 0)),
+                        r[8] and r[8] + b"",
+                        r[9] and r[9] & 0o777,
+                        histories[r[10]],
+                        bool(r[11]),
+                        bool(r[12]),
+                    )
                 )
                 for r in db.execute(f"SELECT * FROM items WHERE {condition}", values)
             }

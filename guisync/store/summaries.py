@@ -61,11 +61,14 @@ def _digest_of(histories: tuple[History, ...]) -> bytes:
 def _summary(rows: Sequence[Row], modes: bool) -> tuple[bytes, int, int, bytes]:
     masks = (0o777, 0o777, 0) if modes else (0, 0, 0)
     listing, agreement, files, total = [], [], 0, 0
+    latest, stamped = None, b""
     for item_id, kind, _, name, (size, mtime, ctime, inode), _, mode, histories, _, ignored in rows:
         # A row that was ignored gets a mode that nothing on disk has, so that it is looked at.
         listed_mode = -1 if ignored else _TYPES[kind] | (mode or 0) & masks[kind]
         listing.append((name, listed_mode, size, mtime, ctime, inode))
-        agreement.append((item_id, _digest_of(histories), size, mode))
+        if histories is not latest:
+            latest, stamped = histories, _digest_of(histories)
+        agreement.append((item_id, stamped, size, mode))
         if kind is not _FOLDER:
             files += 1
             total += size if kind is _FILE else 0

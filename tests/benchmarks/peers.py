@@ -1,4 +1,4 @@
-"""guisync beside its peers on the same trees, as whole processes with a warm cache.
+"""guisync beside its peers on equal trees, as whole processes with a warm cache.
 
 python -m tests.benchmarks.peers [--files N] [--rounds N] [--tools guisync,unison,...]
 """
@@ -120,6 +120,20 @@ def jobs(a, b, state, rounds):
         yield "two folders renamed", False
 
 
+def runs_of(tool, top, wishes):
+    """Yields each job's name, seconds and memory."""
+    a, b, state = (Path(top, tool, name) for name in ("a", "b", "state"))
+    make_tree(a, wishes.files)
+    watched = set()
+    # Watching memory slows a process. So one round is for that, and warms up the rest.
+    for job, first in jobs(a, b, state, 1 + wishes.rounds):
+        figures = measure(TOOLS[tool](a, b, state, first), state, job not in watched)
+        check_equal(a, b)
+        watched.add(job)
+        print(f"{job}: {tool} {figures[0]:.2f} s", file=sys.stderr)
+        yield job, figures
+
+
 def report(results):
     for job, by_tool in results.items():
         times = {tool: statistics.median(s for s, _ in runs[1:]) for tool, runs in by_tool.items()}
@@ -139,15 +153,12 @@ def main():
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--tools", default=",".join(TOOLS))
     wishes, results = parser.parse_args(), defaultdict(lambda: defaultdict(list))
+    tools = wishes.tools.split(",")
     with tempfile.TemporaryDirectory() as top:
-        a, b, state = (Path(top, name) for name in ("a", "b", "state"))
-        make_tree(a, wishes.files)
-        for tool in wishes.tools.split(","):
-            # Watching memory slows a process. So one round is for that, and warms up the rest.
-            for job, first in jobs(a, b, state, 1 + wishes.rounds):
-                runs = results[job][tool]
-                runs.append(measure(TOOLS[tool](a, b, state, first), state, not runs))
-                check_equal(a, b)
+        # The tools take turns, so that a drift in the machine's speed bears on all alike.
+        for turn in zip(*(runs_of(tool, top, wishes) for tool in tools), strict=True):
+            for tool, (job, figures) in zip(tools, turn, strict=True):
+                results[job][tool].append(figures)
     report(results)
 
 
