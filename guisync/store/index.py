@@ -128,16 +128,14 @@ class Index:
     def record(
         self, rows: Sequence[Row], forget: Sequence[int] = (), *, end_batch: bool = False
     ) -> None:
-        run, latest = self.fact("counter", 0), {row.id: row for row in rows}
+        run, latest = self.fact("counter", 0), list({row.id: row for row in rows}.values())
+        folders = summaries.by_folder(latest)
         with self._database.writing() as db:
-            parents = {row.parent for row in rows}
             # Their summaries can be had from these rows, without reading them back.
-            new = summaries.empty_among(db, parents) if self._modes is not None else set()
-            summaries.outdate(db, list(forget), parents - new)
-            _insert(db, list(latest.values()), run)
-            if new:
-                inside = [row for row in latest.values() if row.parent in new]
-                summaries.store(db, inside, bool(self._modes))
+            new = summaries.empty_among(db, folders) if self._modes is not None else set()
+            summaries.outdate(db, list(forget), folders.keys() - new)
+            _insert(db, latest, run)
+            summaries.store(db, {folder: folders[folder] for folder in new}, bool(self._modes))
             db.executemany("DELETE FROM items WHERE id = ?", ((i,) for i in forget))
             if end_batch:
                 db.execute("DELETE FROM facts WHERE name = 'journal'")
@@ -233,7 +231,9 @@ class Index:
                     summaries.outdate_all(db)
                     _set_facts(db, {"flavour": flavour})
                 for folder_ids in summaries.take_outdated(db):
-                    summaries.store(db, self.rows_in(folder_ids).values(), modes)
+                    summaries.store(
+                        db, summaries.by_folder(self.rows_in(folder_ids).values()), modes
+                    )
         self._modes = modes
 
     def drop_unused_histories(self) -> None:

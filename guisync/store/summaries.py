@@ -37,12 +37,19 @@ def empty_among(db: sqlite3.Connection, folder_ids: Iterable[int]) -> set[int]:
     return {folder for (folder,) in db.execute(query, (json.dumps(list(folder_ids)),))}
 
 
-def store(db: sqlite3.Connection, rows: Iterable[Row], modes: bool) -> None:
-    """`rows` must be all that their folders hold."""
-    folders = grouped([row for row in rows if not row.gone], attrgetter("parent"))
+def by_folder(rows: Iterable[Row]) -> dict[int, list[Row]]:
+    return grouped(rows, attrgetter("parent"))
+
+
+def store(db: sqlite3.Connection, folders: dict[int, list[Row]], modes: bool) -> None:
+    """Each folder must come with all that it holds."""
     db.executemany(
         "INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?, ?)",
-        [(folder, *_summary(inside, modes)) for folder, inside in folders.items()],
+        [
+            (folder, *_summary(present, modes))
+            for folder, rows in folders.items()
+            if (present := [row for row in rows if not row.gone])
+        ],
     )
 
 
