@@ -47,7 +47,8 @@ def time_the_editor(top):
     window.show()
     window.open_pair(pair.stored())
     wait_for(lambda: window.page.controller.preview and not window.page.controller.worker.busy)
-    QTest.qWaitForWindowActive(window)
+    window.activateWindow()
+    assert QTest.qWaitForWindowActive(window)
 
     start = time.perf_counter()
     QTest.keyClick(window, Qt.Key.Key_K, Qt.KeyboardModifier.ControlModifier)

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import QApplication
 
 from guisync.engine.home import Home
 from guisync.planning.decision import Status
+from guisync.planning.editing import can_reverse, can_skip
 from guisync.planning.options import Policy
 from guisync.replicas.local.replica import LocalReplica
 from guisync.ui.app import prepare
@@ -73,25 +74,38 @@ def go_through_a_plan(window, pair, then_sync=True):
     def press(key):
         return lambda: QTest.keyClick(view.tree, key)
 
+    def go_down_to(suitable):
+        for _ in range(100):
+            if any(map(suitable, view.tree.chosen())):
+                return
+            press(Qt.Key.Key_Down)()
+
+    def timed_edit(title, act):
+        before = controller.edits
+        timed(title, window, act)
+        assert controller.edits != before
+
     timed("filter", window, lambda: view.filters.search.setText("file1"))
     timed("scroll a page", window, press(Qt.Key.Key_PageDown))
-    timed("skip a row", window, press(Qt.Key.Key_Space))
+    go_down_to(can_skip)
+    timed_edit("skip a row", press(Qt.Key.Key_Space))
     timed("clear the filter", window, view.filters.search.clear)
     view.filters.search.setText("file2")
     press(Qt.Key.Key_PageDown)()
-    timed("reverse a row", window, press(Qt.Key.Key_R))
-    assert len(controller.edits) >= 2
+    go_down_to(can_reverse)
+    timed_edit("reverse a row", press(Qt.Key.Key_R))
     view.filters.search.clear()
-    timed("undo an edit", window, controller.undo_edit)
+    timed_edit("undo an edit", controller.undo_edit)
     press(Qt.Key.Key_End)()
     rows = len(controller.preview.plan.with_contents(view.tree.chosen()))
-    timed(f"skip {rows:,} at once", window, press(Qt.Key.Key_Space))
+    timed_edit(f"skip {rows:,} at once", press(Qt.Key.Key_Space))
     view.filters.search.setText("part0/group0/folder0/")
     press(Qt.Key.Key_Home)()
-    timed("skip a row after that", window, press(Qt.Key.Key_Space))
+    go_down_to(can_skip)
+    timed_edit("skip a row after that", press(Qt.Key.Key_Space))
     view.filters.search.clear()
-    timed("undo that", window, controller.undo_edit)
-    timed("undo the one before", window, controller.undo_edit)
+    timed_edit("undo that", controller.undo_edit)
+    timed_edit("undo the one before", controller.undo_edit)
     if then_sync:
         timed("sync", window, lambda: controller.sync(allow_mass_delete=True))
         assert controller.report.result.complete
@@ -130,7 +144,8 @@ def main():
         window = MainWindow(home := Home(Path(top, "home")))
         Collector(window)
         window.show()
-        QTest.qWaitForWindowActive(window)
+        window.activateWindow()  # with no window manager, nothing else would give it the keys
+        assert QTest.qWaitForWindowActive(window)
         pair = home.save(home.pair_for(f"{top}/a", f"{top}/b"))
         print("A first sync")
         go_through_a_plan(window, pair)
