@@ -32,6 +32,8 @@ FREEFILESYNC_JOB = """<?xml version="1.0" encoding="utf-8"?>
 <Batch><ProgressDialog Minimized="true" AutoClose="true"/><ErrorDialog>Cancel</ErrorDialog>
 <PostSyncAction>None</PostSyncAction></Batch>
 </FreeFileSync>"""
+# FreeFileSync ends a first sync into an empty folder with this status.
+FINISHED_WITH_WARNINGS = {"FreeFileSync": 1}
 STATE_FILES = (".guisync", ".sync.ffs_db", "sync.ffs_db")
 
 
@@ -83,6 +85,8 @@ def measure(command, state, watch_memory=False):
         threading.Thread(target=sample).start()
     process.wait()
     ended.set()
+    # Where the trees were equal before, nothing else would show that it gave up early.
+    assert process.returncode in (0, FINISHED_WITH_WARNINGS.get(command[0])), command
     return time.perf_counter() - start, max(peaks)
 
 
