@@ -1,5 +1,6 @@
 import gc
 import os
+from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -12,6 +13,7 @@ from tests.support.drives import Drive, permissions_enforced
 from tests.support.effort import is_thorough, with_one_cloud_each
 from tests.support.folders import Folder
 from tests.support.pairs import DISKS, TestPair
+from tests.support.running import run_here
 from tests.support.servers import Clouds, Sshd
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -50,6 +52,11 @@ def home(tmp_path, monkeypatch):
 @pytest.fixture
 def pair(home, tmp_path):
     return TestPair(home, Folder(tmp_path / "Laptop"), Folder(tmp_path / "USB"))
+
+
+@pytest.fixture
+def guisync(capsys):
+    return partial(run_here, capsys)
 
 
 @pytest.fixture

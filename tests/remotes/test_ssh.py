@@ -163,7 +163,6 @@ def test_keys_that_are_refused_unknown_or_changed(ssh_pair, sshd, monkeypatch, t
     ("script", "message"),
     [
         ("exec no-such-guisync", "guisync was not found on"),
-        ("echo 'guisync serve, protocol 99'", "another version"),
         ("echo 'This account is closed'", "printed “This account is closed”"),
     ],
 )

@@ -122,7 +122,7 @@ class Link:
             raise self._why_not(banner)
         if version != b"%d" % VERSION:
             self.end()
-            raise self._other_version()
+            raise self._other_version(newer=version.isdigit() and int(version[:9]) > VERSION)
         return banner
 
     def _read_greeting(self) -> tuple[bytes, bytes | None]:
@@ -136,10 +136,16 @@ class Link:
                 return banner, version.strip()
         return banner, None
 
-    def _other_version(self) -> StoppedError:
+    def _other_version(self, *, newer: bool) -> StoppedError:
+        host = self._address.host
+        if newer:
+            return StoppedError(
+                tr("guisync on {host} is too new to work with this one.", host=host),
+                tr("Upgrade guisync on this computer."),
+            )
         return StoppedError(
-            tr("guisync on {host} is of another version than here.", host=self._address.host),
-            tr("Update the older of the two."),
+            tr("guisync on {host} is too old to work with this one.", host=host),
+            tr("Upgrade guisync on {host}.", host=host),
         )
 
     def _said(self) -> str:
@@ -173,7 +179,7 @@ class Link:
                 tr("Install it there, or set GUISYNC_REMOTE_COMMAND to its path."),
             )
         if "invalid choice" in said:
-            return self._other_version()
+            return self._other_version(newer=False)
         if banner:
             printed = quoted(banner.strip()[:80].decode(errors="replace"))
             return StoppedError(

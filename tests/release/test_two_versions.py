@@ -1,0 +1,47 @@
+"""Two versions over SSH work together, or stop and say which end to upgrade."""
+
+import shlex
+
+import pytest
+
+from guisync.replicas.ssh.channel import VERSION
+from tests.support.folders import prose
+
+
+@pytest.mark.parametrize("older", ["here", "there"])
+def test_a_release_at_either_end(release, guisync, ssh_pair, sshd, monkeypatch, older):
+    a, b, run = ssh_pair.a, ssh_pair.b, release if older == "here" else guisync
+    if older == "there":
+        program = sshd.script(f'exec {shlex.join(release.command)} "$@"')
+        monkeypatch.setenv("GUISYNC_REMOTE_COMMAND", program)
+    a.fill(first := {"dir/f": "one", "gone": "two", "long": prose("x", 2000), "link": "-> dir"})
+    assert run("sync", a, b.location).status == 0
+
+    a.rename("dir", "moved")
+    a.write("long", prose("x", 2000) + "end")
+    b.delete("gone")
+    b.write("new", "three")
+    result = run("sync", a, b.location, "--json")
+    assert (result.status, len(result.json["actions"])) == (0, 4)
+    assert result.json["bytes_spared_by_delta"] > 40_000
+    assert len(ssh_pair.agreed_tree()) == 4
+
+    assert run("undo", a, b.location).status == 0
+    del first["gone"]
+    assert b.tree() == first | {"new": "three"}
+
+
+@pytest.mark.parametrize(
+    ("far_end", "advice"),
+    [
+        (f"echo 'guisync serve, protocol {VERSION + 1}'", "Upgrade guisync on this computer."),
+        (f"echo 'guisync serve, protocol {VERSION - 1}'", "Upgrade guisync on 127.0.0.1."),
+        ("echo \"invalid choice: 'serve'\" >&2; exit 2", "Upgrade guisync on 127.0.0.1."),
+    ],
+)
+def test_another_protocol_says_which_end_to_upgrade(
+    guisync, ssh_pair, sshd, monkeypatch, far_end, advice
+):
+    monkeypatch.setenv("GUISYNC_REMOTE_COMMAND", sshd.script(far_end))
+    ran = guisync("sync", ssh_pair.a, ssh_pair.b.location, "--json")
+    assert (ran.status, ran.json["error"]["advice"]) == (3, advice)
