@@ -46,7 +46,13 @@ TEST_PROGRAMS = {
     "dbus-daemon": "dbus",
 }
 # For the tests that mount a drive. Only root can mount, so only root needs them.
-MOUNT_PROGRAMS = {"mkfs.exfat": "exfatprogs", "mount.exfat-fuse": "exfat-fuse", "losetup": "mount"}
+MOUNT_PROGRAMS = {
+    "mkfs.exfat": "exfatprogs",
+    "mount.exfat-fuse": "exfat-fuse",
+    "losetup": "mount",
+    "mkfs.ext4": "e2fsprogs",
+    "xfs_io": "xfsprogs",
+}
 
 
 def is_root() -> bool:

@@ -2,7 +2,8 @@
 
 import os
 import sys
-from multiprocessing import freeze_support
+
+from guisync.system import workers
 
 # The bundle's libraries are for us alone. ssh and rclone must load the system's.
 os.environ.pop("LD_LIBRARY_PATH", None)
@@ -13,7 +14,8 @@ for stream in ("stdout", "stderr"):
     if getattr(sys, stream) is None:
         setattr(sys, stream, open(os.devnull, "w"))  # noqa: SIM115 - for as long as we run
 
-freeze_support()
+if sys.argv[1:] == [workers.WORKER_FLAG]:
+    workers.serve()
 
 if "askpass" in os.path.basename(sys.executable):
     from guisync.ui import askpass

@@ -1,5 +1,6 @@
 """The thread that keeps one pair in sync."""
 
+import logging
 import math
 import sys
 import threading
@@ -34,8 +35,10 @@ from guisync.replicas.attendance import while_waiting
 from guisync.replicas.protocol import Scope
 from guisync.store.pairs import Pair
 from guisync.system import power
+from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of
 
+_log = logging.getLogger(__name__)
 _LOOK_EVERY = 2.0  # at whether the folders are there, and whether the computer has slept
 _CONDITIONS_LAST = 30.0
 _ASLEEP = 30.0
@@ -171,7 +174,7 @@ class Keeper:
         self._watch(None)
         pair = self._overrides(self.standing.pair)
         if pair.options.guard_open_files:
-            with suppress(GuisyncError):  # the next run does it then
+            with tolerated("Files stay read-only until the next run", GuisyncError):
                 release_guards(self._home, pair)
 
     def _look_around(self, now: float) -> None:
@@ -182,6 +185,7 @@ class Keeper:
                 pair = travel.located(self._home, pair)
                 found = travel.presence(pair)
         if found != self._presence:
+            _log.info("The folders of %s are %s", pair.name, "there" if found else "away")
             self._presence = found
             self._watch(pair if found and self._watches_changes else None)
             with self._signal:
@@ -209,6 +213,8 @@ class Keeper:
     def _next_order(self, latest: float) -> Order | None:
         blind = next((watch.blind for watch in self._watches if watch.blind), "")
         with self._signal:
+            if blind and not self._schedule.polling:
+                _log.warning("%s is polled: %s", self.standing.pair.name, blind)
             self._schedule.polling = bool(blind)
             decision = self._schedule.decide(time.monotonic(), self._conditions)
             if isinstance(decision, Order) and not self._holds and not self._stopping:
@@ -257,6 +263,7 @@ class Keeper:
         error: GuisyncError | None = None
         assert monitor
         while_waiting.set(monitor.tick)
+        _log.info("Automatic run of %s: %s", self.standing.pair.name, order)
         try:
             stored, proposal = travel.made_ready(self._home, self._home.latest(self.standing.pair))
             pair, question = self._overrides(stored), proposal.text if proposal else ""
@@ -279,9 +286,10 @@ class Keeper:
             )
             error = outcome.result.stopped
         except GuisyncError as stop:
+            _log.error("%s", stop)
             error = stop
         except CancelledError:
-            pass
+            _log.info("Cancelled")
         except Exception as surprise:
             sys.excepthook(*sys.exc_info())
             error = UnexpectedError(surprise)

@@ -13,12 +13,13 @@ from guisync.planning.steps import stat_from
 from guisync.replicas.ssh import wire
 from guisync.replicas.ssh.channel import BrokenChannelError, Channel
 from guisync.replicas.ssh.replica import SshReplica
+from guisync.system.log import tolerated
 
 _GATHERING = 0.05
 FIRST_RECONNECT, _LAST_RECONNECT = 2.0, 120.0
 
 
-def report_changes(root: str, channel: Channel) -> None:
+def report_changes(root: str, home: Path, channel: Channel) -> None:
     """At the far end, until the link breaks."""
     news, lost, ended = threading.Event(), threading.Event(), threading.Event()
 
@@ -32,7 +33,7 @@ def report_changes(root: str, channel: Channel) -> None:
         ended.set()
         news.set()
 
-    watch = Watch(root, news.set, note_loss)
+    watch = Watch(root, home, news.set, note_loss)
     threading.Thread(target=listen, daemon=True).start()
     note_loss()  # whatever happened before now was not seen
     while news.wait() and not ended.wait(_GATHERING):
@@ -73,7 +74,9 @@ class RemoteWatch(Hints):
         delay = 0.0
         while not self._stopped.wait(delay):
             delay = min(_LAST_RECONNECT, 2 * delay or FIRST_RECONNECT)
-            with suppress(GuisyncError, *wire.MALFORMED):
+            with tolerated(
+                f"Watching is tried again in {delay:.0f} s", GuisyncError, *wire.MALFORMED
+            ):
                 self._replica = SshReplica(location, home)
                 for message in () if self._stopped.is_set() else self._replica.changes():
                     delay = FIRST_RECONNECT
@@ -100,4 +103,4 @@ def watch_of(
         return RemoteWatch(location, home, changed, lost)
     if location.startswith("rclone:"):
         return Hints(changed, lost, blind=tr("A cloud folder tells nothing of its changes"))
-    return Watch(location, changed, lost)
+    return Watch(location, home, changed, lost)

@@ -8,6 +8,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 
 from watchdog import events
 from watchdog.observers import Observer
@@ -110,11 +111,16 @@ def _is(sighting: Sighting, left: Stat | None) -> bool:
 class Watch(Hints, events.FileSystemEventHandler):
     """A folder on this computer."""
 
-    def __init__(self, root: str, changed: Callable[[], None], lost: Callable[[], None]) -> None:
+    def __init__(
+        self, root: str, home: Path, changed: Callable[[], None], lost: Callable[[], None]
+    ) -> None:
         super().__init__(
             changed, lost, tr("It is a network share") if mount_of(root).is_share else ""
         )
         self._root = os.path.realpath(root)
+        # Every run writes there, and so would call for the next.
+        self._own_folder = os.path.realpath(home) + os.sep
+        self._holds_own_folder = self._own_folder.startswith(os.path.join(self._root, ""))
         self._observer = Observer()
         self._limit_alarm = _LimitAlarm(self._root, self._go_blind)
         logging.getLogger("watchdog").addHandler(self._limit_alarm)
@@ -141,12 +147,12 @@ class Watch(Hints, events.FileSystemEventHandler):
             # A moved folder comes with a made-up event for everything in it.
             elif not (event.is_synthetic and event.dest_path):
                 whole = event.is_directory and not isinstance(event, events.DirAttribEvent)
-                for path in (event.src_path, event.dest_path):
-                    self._note(
-                        os.fsdecode(path)[len(self._root) + 1 :].replace(os.sep, "/"),
-                        event.is_directory,
-                        whole,
-                    )
+                for path in map(os.fsdecode, (event.src_path, event.dest_path)):
+                    if not (
+                        self._holds_own_folder and f"{path}{os.sep}".startswith(self._own_folder)
+                    ):
+                        inside = path.removeprefix(self._root).lstrip(os.sep)
+                        self._note(inside.replace(os.sep, "/"), event.is_directory, whole)
         except Exception:  # it would end the observer, and with it all watching
             sys.excepthook(*sys.exc_info())
             self._lost()

@@ -34,6 +34,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog=_EXIT_STATUS,
     )
     parser.add_argument("--version", action="version", version=f"guisync {__version__}")
+    _add_verbose(parser, default=False)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
 
     def command(
@@ -49,6 +50,7 @@ def build_parser() -> argparse.ArgumentParser:
                 help="a folder, ssh://host/path, rclone:remote:path, or the name of a pair",
             )
             sub.add_argument("b", metavar="B", nargs="?", help="the other folder")
+        _add_verbose(sub, default=argparse.SUPPRESS)
         if json:
             sub.add_argument("--json", action="store_true", help="print the result as JSON")
         return sub
@@ -114,6 +116,15 @@ def build_parser() -> argparse.ArgumentParser:
         "--run", type=int, metavar="N", help="take back run N instead"
     )
     return parser
+
+
+def _add_verbose(parser: argparse.ArgumentParser, default: object) -> None:
+    parser.add_argument(
+        "--verbose",
+        action="store_true",
+        default=default,
+        help="log every step, and show the log on standard error",
+    )
 
 
 def _positive(text: str) -> int:

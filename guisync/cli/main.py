@@ -2,8 +2,10 @@
 
 import gc
 import io
+import logging
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -16,12 +18,14 @@ from guisync.errors import (
     MassDeleteError,
 )
 from guisync.system.folders import home_folder
+from guisync.system.log import LOG_NAME, log_unexpected, logging_to, version_line
 from guisync.system.process import restart_unless_names_are_utf8
 
 _FLAGS: dict[type, str] = {
     MassDeleteError: "--allow-mass-delete",
     DifferentFolderError: "--pair-afresh",
 }
+_log = logging.getLogger(__name__)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,6 +43,16 @@ def main(argv: Sequence[str] | None = None) -> int:
             from guisync.ui.locale import adopt_system_locale
 
             adopt_system_locale()
+    with logging_to(home_folder(), verbose=arguments.verbose):
+        _log.info("%s: %s", version_line(), arguments.command or "window")
+        status = _run(arguments)
+        _log.info("Exit status %d", status)
+    if argv is None:
+        gc.freeze()  # or leaving would mean taking the whole plan apart first
+    return status
+
+
+def _run(arguments: Namespace) -> int:
     # Only now, since they have words in them.
     from guisync.cli.output import ExitStatus, print_json, say
 
@@ -47,9 +61,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         status = COMMANDS[arguments.command](arguments)
         sys.stdout.flush()
-        if argv is None:
-            gc.freeze()  # or leaving would mean taking the whole plan apart first
     except GuisyncError as error:
+        _log.error("%s", error)
         flag = _FLAGS.get(type(error)) if "pair_afresh" in arguments else None
         advice = f"{error.advice} To go on, add {flag}." if flag else error.advice
         say(f"guisync: {error.title} {advice}".rstrip())
@@ -57,6 +70,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             print_json({"error": {"title": error.title, "advice": advice}})
         return ExitStatus.USAGE if isinstance(error, BadInputError) else ExitStatus.STOPPED
     except (CancelledError, KeyboardInterrupt):
+        _log.info("Cancelled")
         say("guisync: Cancelled.")
         return ExitStatus.STOPPED
     except BrokenPipeError:
@@ -64,9 +78,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return ExitStatus.REMAINS
     except Exception as error:
-        from guisync.system.log import LOG_NAME, log_unexpected
-
-        log_unexpected(home_folder(), error)
+        log_unexpected(error)
         say(
             f"guisync: An error that was not expected: {error!r}. The report is in "
             f"{home_folder() / LOG_NAME}."

@@ -231,12 +231,20 @@ def print_partners(found: list[tuple[Side, Partner]], labels: Labels, as_json: b
 def print_runs(runs: list[Run], as_json: bool) -> None:
     if as_json:
         plain = [
-            {"run": r.id, "started": r.started, "steps": r.counts, "undone": r.undone} for r in runs
+            {
+                "run": r.id,
+                "started": r.started,
+                "steps": r.counts,
+                "undone": r.undone,
+                "partly_undone": r.partly_undone,
+            }
+            for r in runs
         ]
         print_json({"format": FORMAT, "runs": plain})
         return
     for run in runs:
         what = "cut short" if run.counts is None else summary_of_steps(run.counts)
-        print(f"{run.id}\t{_when(run.started)}\t{what}{' (undone)' if run.undone else ''}")
+        undone = " (undone)" if run.undone else " (partly undone)" if run.partly_undone else ""
+        print(f"{run.id}\t{_when(run.started)}\t{what}{undone}")
     if not runs:
         say("This pair has no runs that changed anything.")

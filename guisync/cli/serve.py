@@ -26,7 +26,7 @@ def serve(home: Path) -> None:
         def watch(root: str) -> None:
             from guisync.auto.remote_watching import report_changes
 
-            report_changes(root, channel)
+            report_changes(root, home, channel)
 
         server = Server(channel, home, watch)
         while True:

@@ -1,11 +1,16 @@
-"""The text of Word and OpenDocument files, for showing how two of them differ."""
+"""The text of Word and OpenDocument files, for showing how two of them differ.
+
+It is run in a worker process.
+"""
 
 import io
+import lzma
 import zipfile
 import zlib
+from collections.abc import Sequence
 from xml.parsers import expat
 
-from guisync.language import tr
+from guisync.content.unreadable import TooLargeError, UnreadableError
 
 LARGEST_UNPACKED = 64 << 20
 # For each kind of file, the part that holds its text.
@@ -16,22 +21,19 @@ _BREAKS = {"w:tab": "\t", "w:br": " ", "text:tab": "\t", "text:s": " ", "text:li
 _UNSEEN = ("text:tracked-changes", "office:annotation", "mc:Fallback", "w:pPr")
 
 
-def paragraphs_of(data: bytes, extension: str) -> list[str]:
-    """Raises ValueError, with words for people, if it cannot be read."""
+def paragraphs_of_each(versions: Sequence[bytes], extension: str, limit: int) -> list[list[str]]:
+    """Raises UnreadableError. `limit` is in bytes, unpacked."""
+    return [_paragraphs(data, extension, limit) for data in versions]
+
+
+def _paragraphs(data: bytes, extension: str, limit: int) -> list[str]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             entry = archive.getinfo(TEXT_PARTS[extension])
-            if entry.file_size > LARGEST_UNPACKED:
-                raise OverflowError
+            if entry.file_size > limit:
+                raise TooLargeError
             with archive.open(entry) as part:
-                return _Reader(word=extension == ".docx").read(part.read(LARGEST_UNPACKED))
-    except OverflowError:
-        raise ValueError(
-            tr(
-                "its text unpacks to more than {largest_unpacked} MiB",
-                largest_unpacked=LARGEST_UNPACKED >> 20,
-            )
-        ) from None
+                return _Reader(word=extension == ".docx").read(part.read(limit))
     except (
         zipfile.BadZipFile,
         zlib.error,
@@ -41,8 +43,10 @@ def paragraphs_of(data: bytes, extension: str) -> list[str]:
         EOFError,
         OSError,
         ValueError,
-    ):
-        raise ValueError(tr("it is damaged, or protected by a password")) from None
+        OverflowError,
+        lzma.LZMAError,
+    ) as error:
+        raise UnreadableError(str(error)) from None
 
 
 class _Reader:

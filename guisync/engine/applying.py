@@ -65,10 +65,11 @@ class Applier:
         )
         for side in SIDES:
             self._monitor.rename_phase(tr("Updating {label}", label=printable(plan.labels[side])))
-            self._queue = queue = deque(order_side(plan, side, self._changes))
+            with self._monitor.interruptible():
+                self._queue = queue = deque(order_side(plan, side, self._changes))
             made = [task.id for unit in queue for task in unit if task.op is Op.MKDIR]
             with closing(self._cargo[side]) as cargo:
-                cargo.start(made, self._layouts[side.other])
+                cargo.start(made, self._layouts[side.other], self._monitor.tick)
                 while queue:
                     self._monitor.tick()
                     batch = self._take_batch(side)

@@ -2,7 +2,6 @@
 
 import heapq
 from collections.abc import Iterator
-from contextlib import suppress
 
 from guisync.content.hashing import digest_of
 from guisync.content.text_file import LARGEST_TEXT, looks_like_text
@@ -16,6 +15,7 @@ from guisync.planning.history import covers
 from guisync.planning.items import Item
 from guisync.planning.model import SIDES, Aspect, Kind, Row
 from guisync.planning.plan import Plan
+from guisync.system.log import tolerated
 
 # One run keeps the newest files, up to this many and this many bytes.
 FILES_PER_RUN = 5000
@@ -57,7 +57,7 @@ def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
         streams = replica.read([(path, Kind.FILE, row.stat) for row, path in files])
         for (row, _), chunks in zip(files, streams, strict=True):
             monitor.tick(1)
-            with suppress(OSError):
+            with tolerated("A text is not kept for later merges", OSError):
                 if looks_like_text(head := next(chunks, b"")):
                     data = head + b"".join(chunks)
                     digest = digest_of([data])
@@ -66,7 +66,10 @@ def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
                     yield digest, row.stat.mtime, data
 
     former = (view.rows.get(item_id) for view in plan.comparison.views for item_id in ids)
-    with suppress(StoppedError), connection.home.base_store() as store:
+    with (
+        tolerated("No texts are kept for later merges", StoppedError),
+        connection.home.base_store() as store,
+    ):
         store.add(contents(), [row.digest for row in former if row and row.digest])
         # Files that were paired unread are known by their content from here on.
         replica.record(hashed)

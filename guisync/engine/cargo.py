@@ -4,6 +4,7 @@ Between two local folders this spares those files a step each. Any of them that 
 is handed back, to be copied by itself.
 """
 
+import logging
 from collections import deque
 from collections.abc import Generator, Iterator
 from itertools import compress
@@ -23,6 +24,7 @@ from guisync.replicas.local.bulk import Copy, Load, stage_loads
 from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Replica, Tick
 
+_log = logging.getLogger(__name__)
 _LARGEST_FILE = 1 << 20
 _FILES_A_FOLDER, _BYTES_A_FOLDER = 2000, 16 << 20
 _OPEN_TO_US = 0o700
@@ -55,7 +57,7 @@ class Cargo:
         folder = self._folders.get(folder_id)
         return (len(folder.files), folder.size) if folder else (0, 0)
 
-    def start(self, made: list[int], source_layout: Layout) -> None:
+    def start(self, made: list[int], source_layout: Layout, tick: Tick) -> None:
         """Folders must then be staged in this order."""
         self._order = deque(i for i in made if i in self._folders)
         if self._order:
@@ -65,7 +67,7 @@ class Cargo:
             )
             count = sum(len(folder.files) for folder in self._folders.values())
             source, target = self._disks[self._side.other], self._disks[self._side]
-            self._loads = stage_loads(source, target, loads, count)
+            self._loads = stage_loads(source, target, loads, count, tick)
 
     def close(self) -> None:
         if self._loads:
@@ -75,6 +77,8 @@ class Cargo:
         """Those of these items that are folders with cargo."""
         while self._loads and self._order and self._order[0] in ids:
             folder_id, copies = self._order.popleft(), next(self._loads)
+            if not copies or not all(copies):
+                _log.info("Some files of a new folder are left to be copied one by one")
             if copies:
                 self._staged[folder_id] = copies
                 sizes = [copy[0] for copy in copies if copy]

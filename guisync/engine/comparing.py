@@ -1,5 +1,6 @@
 """Compare: from two folders to a plan that can be edited. It changes none of the user's files."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -22,6 +23,8 @@ from guisync.replicas.ignore import (
 )
 from guisync.store.pairs import Pair, PairState
 from guisync.wording import quoted
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -71,8 +74,9 @@ def compare(
     monitor.begin(tr("Making the plan"))
 
     def derived() -> tuple[Patcher, Plan]:
-        patcher = Patcher(comparison)
-        return patcher, patcher.plan_with(edits)
+        with monitor.interruptible():
+            patcher = Patcher(comparison)
+            return patcher, patcher.plan_with(edits)
 
     patcher, plan = derived()
     conflicts = {change.conflict for change in plan.changes.values() if change.conflict}
@@ -86,6 +90,12 @@ def compare(
     monitor.tick()
     connection.save_state(state_with(pair.state, plan))
     pair = connection.pair
+    _log.info(
+        "The plan has %d steps, %d conflicts and %d problems",
+        plan.step_count,
+        pair.state.conflicts,
+        pair.state.problems,
+    )
     return Preview(
         pair,
         afresh,

@@ -1,5 +1,6 @@
 """A pair's two replicas, checked to be the right ones, opened and locked."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
@@ -11,6 +12,8 @@ from guisync.language import tr
 from guisync.replicas.protocol import Replica
 from guisync.store.pairs import Pair, PairState
 from guisync.wording import quoted
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -35,6 +38,8 @@ class Connection:
         for replica in self.replicas:
             notices += replica.notices
             replica.notices.clear()
+        for notice in notices:
+            _log.warning("%s", notice)
         return notices
 
 
@@ -58,6 +63,7 @@ def connect(home: Home, pair: Pair, *, afresh: bool = False) -> Iterator[Connect
     check_pairable(pair.locations)
     with explained_errors(), ExitStack() as opened:
         pair = home.current(pair)
+        _log.info("Opening %s and %s (%s)", *pair.locations, pair.options.mode)
         a, b = (opened.enter_context(closing(replica_at(at, home.folder))) for at in pair.locations)
         if pair.state.uuids and not afresh:
             _check_same_folders(pair, (a, b))

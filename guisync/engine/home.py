@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from itertools import count, permutations
 from pathlib import Path
@@ -12,6 +12,7 @@ from guisync.engine import locations as places
 from guisync.errors import BadInputError, FolderAwayError, StoppedError
 from guisync.language import tr
 from guisync.planning.edits import Edit, skips_as_text, skips_from
+from guisync.store.database import set_aside
 from guisync.store.merges import BaseStore, DraftStore
 from guisync.store.pairs import Pair, PairState, PairStore
 from guisync.store.runs import Run, RunStore
@@ -46,7 +47,14 @@ class Home:
 
     def _file(self, name: str) -> str:
         self.prepare_folder()
-        return str(self.folder / name)
+        path = self.folder / name
+        # They hold the content of files, and a folder that the user has chosen may be open to all.
+        with suppress(OSError):
+            if not path.exists():
+                path.touch(0o600)
+            elif path.stat().st_mode & 0o077:
+                path.chmod(0o600)
+        return str(path)
 
     @contextmanager
     def _pair_store(self) -> Iterator[PairStore]:
@@ -54,8 +62,10 @@ class Home:
             if store.notice:
                 advice = tr("Add your pairs again. Their files and old versions are untouched.")
                 self.notices.append(f"{store.notice} {advice}")
+            if store.is_new:
                 # New pairs will be given the old ones' numbers, and must not inherit their runs.
-                (self.folder / "history.db").unlink(missing_ok=True)
+                with suppress(FileNotFoundError):
+                    set_aside(str(self.folder / "history.db"))
             yield store
 
     @contextmanager

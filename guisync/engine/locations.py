@@ -10,6 +10,7 @@ from guisync.language import tr
 from guisync.planning.names import is_state_folder
 from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Replica
+from guisync.system.log import tolerated
 from guisync.wording import quoted
 
 # A remote folder goes by the name of its host or its remote.
@@ -39,6 +40,8 @@ def normalised(location: str) -> str:
 
 
 def same_location(one: str, other: str) -> bool:
+    if is_remote(one) or is_remote(other):
+        return one == other
     return one == other or os.path.realpath(one) == os.path.realpath(other)
 
 
@@ -81,7 +84,7 @@ def subfolders(locations: tuple[str, str], path: str, home: Path) -> list[str]:
     """The folders in this one on either side, as far as the sides can be reached."""
     names: set[str] = set()
     for location in locations:
-        with suppress(StoppedError):
+        with tolerated("The folders of one side are not offered", StoppedError):
             names.update(folders_in(location, path, home))
     return sorted(names, key=str.casefold)
 
@@ -110,8 +113,7 @@ def suggested_name(locations: tuple[str, str]) -> str:
 
 def check_pairable(locations: tuple[str, str]) -> None:
     for outer, inner in (locations, locations[::-1]):
-        real = Path(os.path.realpath(inner))
-        if _same_folder(outer, real):
+        if _same_folder(outer, inner):
             raise BadInputError(
                 tr(
                     "{outer} and {inner} are the same folder.",
@@ -120,7 +122,7 @@ def check_pairable(locations: tuple[str, str]) -> None:
                 ),
                 tr("Choose two different ones."),
             )
-        if any(_same_folder(outer, above) for above in real.parents):
+        if any(_same_folder(outer, above) for above in _folders_above(inner)):
             raise BadInputError(
                 tr(
                     "{inner} is inside {outer}, so it would be synced into itself.",
@@ -131,8 +133,16 @@ def check_pairable(locations: tuple[str, str]) -> None:
             )
 
 
-def _same_folder(one: str, other: Path) -> bool:
-    try:
-        return os.path.samefile(one, other)
-    except OSError:
-        return os.path.realpath(one) == str(other)
+def _folders_above(location: str) -> list[str]:
+    if not is_remote(location):
+        return list(map(str, Path(os.path.realpath(location)).parents))
+    # The top of a remote is written "rclone:name:", "rclone:name:/" or "ssh://host/".
+    ends = [at for at, sign in enumerate(location[:-1]) if sign in "/:"]
+    return [location[:end] for at in ends for end in (at, at + 1)]
+
+
+def _same_folder(one: str, other: str) -> bool:
+    with suppress(OSError):
+        if not (is_remote(one) or is_remote(other)):
+            return os.path.samefile(one, other)
+    return same_location(one, other)

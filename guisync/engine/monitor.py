@@ -1,17 +1,22 @@
 """Progress, pause and cancel, shared between a run and whoever watches it from another thread."""
 
+import logging
 import threading
 import time
 from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from guisync.errors import CancelledError
 from guisync.language import counted, number_text, tr
+from guisync.system.threads import raise_in_thread
 from guisync.wording import duration_text, size_text
 
 # In the estimate of time left, handling one file weighs as much as moving this many bytes.
 _BYTES_PER_ITEM = 50_000
 _SPEED_WINDOW = 10.0
+_log = logging.getLogger(__name__)
 
 
 class Progress(NamedTuple):
@@ -57,17 +62,46 @@ class Monitor:
         self.speed_limit = 0  # bytes a second; 0 is none
         self._may_go_on_at = 0.0
         self._halt = threading.Event()
-        self.begin(tr("Starting"))
+        # The thread that Cancel may interrupt just now. A signal's handler can take the lock too.
+        self._computing: int | None = None
+        self._computing_lock = threading.RLock()
+        self._phase = tr("Starting")
+        self.begin(self._phase)
 
     # Called by the run.
 
     def begin(self, phase: str, items: int = 0, size: int = 0) -> None:
-        self._phase, self._total_items, self._total_bytes = phase, items, size
+        self.rename_phase(phase)
+        self._total_items, self._total_bytes = items, size
         self._items = self._bytes = 0
         self._samples: deque[tuple[float, int, int]] = deque()
 
     def rename_phase(self, phase: str) -> None:
+        if phase != self._phase:
+            _log.info("%s", phase)
         self._phase = phase
+
+    @contextmanager
+    def interruptible(self, allowed: bool = True) -> Iterator[None]:
+        """For a computation without ticks: Cancel ends it wherever it is.
+
+        It must leave nothing half done, and take no lock; so it does not even log. A part that
+        does goes inside `interruptible(False)`.
+        """
+        former = self._computing
+        try:
+            self._set_computing(threading.get_ident() if allowed else None)
+            if self.cancelled:
+                raise CancelledError
+            yield
+        finally:
+            self._set_computing(None if self.cancelled else former)
+        if self.cancelled:
+            raise CancelledError
+
+    def _set_computing(self, thread: int | None) -> None:
+        with self._computing_lock:
+            self._computing = thread
 
     def tick(self, items: int = 0, size: int = 0) -> None:
         self._items += items
@@ -97,6 +131,10 @@ class Monitor:
         self.cancelled = True
         self._halt.set()
         self.resume()
+        with self._computing_lock:
+            thread, self._computing = self._computing, None
+            if thread is not None:
+                raise_in_thread(thread, CancelledError)
 
     def progress(self) -> Progress:
         now, items, size, samples = time.monotonic(), self._items, self._bytes, self._samples

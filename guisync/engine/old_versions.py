@@ -40,6 +40,14 @@ def _spooled(replica: Replica, version: OldVersion) -> Iterator[bytes]:
     return iter(lambda: spool.read(CHUNK_SIZE), b"")
 
 
+def _making(folders: list[str], keeper: Replica, version: OldVersion) -> Iterator[Step]:
+    """With the permissions that they had, which may be all that kept the file private."""
+    run_folder = version.kept_at.removesuffix(version.path)
+    kept = keeper.look([run_folder + path for path in folders])
+    for number, (path, found) in enumerate(zip(folders, kept, strict=True), 1):
+        yield Step(Op.MKDIR, -number, Kind.FOLDER, path, mode=found.mode if found else None)
+
+
 def restore(
     connection: Connection, versions: list[tuple[Side, OldVersion]], monitor: Monitor
 ) -> RunResult:
@@ -84,10 +92,10 @@ def restore(
             if isinstance(staged, str):
                 runner.result.failed.append((action, staged))
                 continue
+            missing = [path for path, found in zip(paths, folders, strict=False) if not found]
             units = [
-                [LoggedStep(Step(Op.MKDIR, -depth, Kind.FOLDER, path), None, None, NO_STAT)]
-                for depth, (path, found) in enumerate(zip(paths, folders, strict=False), 1)
-                if not found
+                [LoggedStep(step, None, None, NO_STAT)]
+                for step in _making(missing, connection.replicas[keeper], version)
             ]
             keep_at = f"{runner.version_folders[side]}/{version.path}" if now else ""
             step = Step(

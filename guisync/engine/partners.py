@@ -19,6 +19,7 @@ from guisync.planning.options import Mode
 from guisync.planning.plan import Plan
 from guisync.replicas.protocol import Replica
 from guisync.store.pairs import Pair
+from guisync.system.log import tolerated
 from guisync.wording import quoted
 
 # A deletion is remembered until every partner has it, and for at least this many runs, in case
@@ -112,7 +113,7 @@ def part_ways(home: Home, pair: Pair) -> None:
     for location in pair.locations if pair.state.uuids else ():
         if not set(pair.state.uuids).isdisjoint(home.lineage_at(location)):
             with (
-                suppress(StoppedError, OSError),
+                tolerated("A folder still remembers its partner", StoppedError, OSError),
                 closing(replica_at(location, home.folder)) as replica,
             ):
                 replica.open()

@@ -115,3 +115,4 @@ def _rename(replica: Replica, renames: dict[str, str], result: RunResult, monito
     with result.noting_interruptions():
         replica.end_run(complete=False)
     result.notices = replica.notices
+    result.log()

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from posixpath import splitext
 from typing import Any
 
-from guisync.content.documents import TEXT_PARTS, paragraphs_of
+from guisync.content.documents import TEXT_PARTS
 from guisync.content.hashing import digest_of
 from guisync.content.merge_result import MergeResult
+from guisync.content.pictures import FORMATS, Picture
 from guisync.content.text_file import LARGEST_TEXT, UTF8, TextFile
 from guisync.content.text_merge import TextMerge
+from guisync.engine import decoding
 from guisync.engine.bases import base_digests
 from guisync.engine.connection import Connection
 from guisync.engine.home import Home
@@ -26,7 +28,6 @@ LARGEST_FILE = 200 << 20  # of an image or a document
 # For the editor. An automatic merge has neither limit.
 MOST_LINES = 200_000
 LONGEST_LINE = 20_000
-_IMAGES = (".jpg", ".jpeg", ".png", ".gif", ".webp", ".bmp", ".tif", ".tiff", ".ico")
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class Versions:
 
     text: MergeResult | None = None
     document: TextMerge | None = None
-    images: tuple[bytes, bytes] | None = None
+    # The first side, the second, and their difference.
+    pictures: list[Picture] | None = None
     # Why there is nothing but the facts, or what the user should know of what there is.
     note: str = ""
     # The name under which the work on `text` is kept.
@@ -100,19 +102,23 @@ def automatic_merges(
         if (base := read_base(connection.home, comparison, conflict)) is None:
             continue
         try:
-            merge = TextMerge.of(*read_sides(connection, conflict), base)
+            a, b = read_sides(connection, conflict)
         except GuisyncError:
             continue  # it stays a conflict
-        if merge and (merged := merge.automatic()) is not None:
-            merges[conflict.nodes] = merged
+        with monitor.interruptible():
+            merge = TextMerge.of(a, b, base)
+            if merge and (merged := merge.automatic()) is not None:
+                merges[conflict.nodes] = merged
     return merges
 
 
-def load_versions(connection: Connection, comparison: Comparison, conflict: Conflict) -> Versions:
+def load_versions(
+    connection: Connection, comparison: Comparison, conflict: Conflict, monitor: Monitor
+) -> Versions:
     node = conflict.nodes[0]
     assert node
     extension = splitext(node.name)[1].lower()
-    limit = LARGEST_FILE if extension in _IMAGES or extension in TEXT_PARTS else LARGEST_TEXT
+    limit = LARGEST_FILE if extension in FORMATS or extension in TEXT_PARTS else LARGEST_TEXT
     if _size(conflict) > limit:
         return Versions(
             note=tr(
@@ -125,22 +131,23 @@ def load_versions(connection: Connection, comparison: Comparison, conflict: Conf
         return Versions(
             note=tr("One link points to {one}, the other to {other}.", one=one, other=other)
         )
-    if extension in _IMAGES:
-        return Versions(images=(a, b))
+    if extension in FORMATS:
+        pictures = decoding.pictures_of(a, b, monitor)
+        return Versions(note=pictures) if isinstance(pictures, str) else Versions(pictures=pictures)
     if extension in TEXT_PARTS:
-        return _document(a, b, extension)
+        return _document(a, b, extension, monitor)
     damaged = conflict.kind in OF_DAMAGE
     if max(data.count(b"\n") for data in (a, b)) > MOST_LINES:
         return Versions(note=_too_many_lines())
     # Against the base, damage would pass for an edit and be merged in.
-    merge = TextMerge.of(
-        a, b, None if damaged else read_base(connection.home, comparison, conflict)
-    )
-    if merge is None:
-        return Versions(note=tr("It is not text, so the two cannot be merged here."))
-    if objection := _too_much_to_show(merge):
-        return Versions(note=objection)
-    merge.compare_words()
+    base = None if damaged else read_base(connection.home, comparison, conflict)
+    with monitor.interruptible():
+        merge = TextMerge.of(a, b, base)
+        if merge is None:
+            return Versions(note=tr("It is not text, so the two cannot be merged here."))
+        if objection := _too_much_to_show(merge):
+            return Versions(note=objection)
+        merge.compare_words()
     if damaged:
         return Versions(document=merge)
     return _resumed(connection.home, MergeResult(merge), _draft_name(comparison, conflict))
@@ -165,16 +172,16 @@ def _too_much_to_show(merge: TextMerge) -> str:
     return ""
 
 
-def _document(a: bytes, b: bytes, extension: str) -> Versions:
-    try:
-        texts = [paragraphs_of(data, extension) for data in (a, b)]
-    except ValueError as error:
-        return Versions(note=tr("The text of one of them cannot be shown: {error}.", error=error))
+def _document(a: bytes, b: bytes, extension: str, monitor: Monitor) -> Versions:
+    texts = decoding.paragraphs_of(a, b, extension, monitor)
+    if isinstance(texts, str):
+        return Versions(note=texts)
     file_a, file_b = (TextFile(UTF8, lines, ["\n"] * len(lines), "\n") for lines in texts)
-    merge = TextMerge(file_a, file_b, None)
-    if objection := _too_much_to_show(merge):
-        return Versions(note=objection)
-    merge.compare_words()
+    with monitor.interruptible():
+        merge = TextMerge(file_a, file_b, None)
+        if objection := _too_much_to_show(merge):
+            return Versions(note=objection)
+        merge.compare_words()
     same = tr("The text is the same: they differ in something else, such as formatting.")
     return Versions(
         document=merge,

@@ -1,9 +1,10 @@
 """What every run that changes files has in common: its result, its log, and how it may end."""
 
+import logging
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from guisync.engine.connection import Connection, stop_for
@@ -13,12 +14,15 @@ from guisync.planning.change import Action
 from guisync.planning.model import SIDES, Side, Stat
 from guisync.planning.steps import Outcome
 from guisync.store.runs import LoggedStep, RunStore
+from guisync.system.log import tolerated
 
 # One journal entry and one flush cover this many steps, or the first that reach this many bytes.
 BATCH_STEPS = 2000
 BATCH_BYTES = 256 << 20
 # The old versions of this many of the latest runs are kept whatever their age and size.
 _RUNS_SPARED = 3
+_FAILURES_LOGGED = 100
+_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -51,19 +55,33 @@ class RunResult:
         except OSError as error:
             self.stopped = self.stopped or stop_for(error)
 
+    def log(self) -> None:
+        for action in self.done if _log.isEnabledFor(logging.DEBUG) else ():
+            _log.debug("Done in %s: %s %s", action.side.name, action.op, action.path)
+        for action, why in self.failed[:_FAILURES_LOGGED]:
+            _log.warning("Failed in %s: %s %s: %s", action.side.name, action.op, action.path, why)
+        ending = f"stopped ({self.stopped})" if self.stopped else "ended"
+        _log.info(
+            "The run %s: %d done, %d failed, %d not tried",
+            "was cancelled" if self.cancelled else ending,
+            len(self.done),
+            len(self.failed),
+            len(self.not_tried),
+        )
+
 
 class Runner:
     """Hands batches of steps to the replicas, and writes them to the history."""
 
     def __init__(self, connection: Connection, monitor: Monitor, log: RunStore | None) -> None:
         self.result = RunResult()
-        self._connection, self._monitor, self._log = connection, monitor, log
+        self._connection, self._monitor, self._history = connection, monitor, log
         self._uuids = [replica.identity().uuid for replica in connection.replicas]
         # By side: the folder for this run's old versions.
         self.version_folders = [replica.begin_run() for replica in connection.replicas]
 
     def apply(self, side: Side, units: Sequence[Sequence[LoggedStep]]) -> list[list[Outcome]]:
-        log, batch_id = self._log, 0
+        log, batch_id = self._history, 0
         if log:
             if self.result.run_id is None:
                 self.result.run_id = log.begin(self._connection.pair.id or 0, time.time())
@@ -78,7 +96,7 @@ class Runner:
                 left[step.origin], left[step.path] = None, outcome.stat
         if log:
             # The steps are done either way. Without this note, undo works out which they were.
-            with suppress(StoppedError):
+            with tolerated("The history lacks the results of some steps", StoppedError):
                 log.end_batch(
                     batch_id, [None if r[0].problem else [o.stat for o in r] for r in results]
                 )
@@ -93,9 +111,9 @@ class Runner:
                 if result.done:
                     replica.prune_old_versions(options.keep_days, options.keep_bytes, _RUNS_SPARED)
         # A run that had to stop may have done more than it knows, so it is left open.
-        if self._log and result.run_id is not None and not result.stopped:
+        if self._history and result.run_id is not None and not result.stopped:
             with result.noting_interruptions():
-                self._log.end(result.run_id, Counter(action.op.value for action in result.done))
+                self._history.end(result.run_id, Counter(action.op.value for action in result.done))
         result.notices += self._connection.take_notices()
 
 
@@ -106,3 +124,4 @@ def running(connection: Connection, monitor: Monitor, *, logged: bool = True) ->
         with runner.result.noting_interruptions():
             yield runner
         runner.finish()
+        runner.result.log()

@@ -1,8 +1,8 @@
 """Scanning both sides and matching them up, reading no more than that takes."""
 
 import os
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 from guisync.content.sketch import Sketch
@@ -39,10 +39,11 @@ def scan_and_match(
     views, known, twins = _scan(connection, rules, monitor, scopes)
     first_sync = afresh or pair.state.synced_at is None or not known
     comparison = Comparison(views, pair.options, first_sync, _first_id(), twins=twins)
-    comparison.fetch_rows = partial(_rows_in, connection, afresh, twins)
+    comparison.fetch_rows = partial(_rows_in, connection, monitor, afresh, twins)
     monitor.begin(tr("Looking for changes"))
     try:
-        match(comparison, _Reader(replicas, monitor))
+        with monitor.interruptible():
+            match(comparison, _Reader(replicas, monitor))
     finally:
         for replica, view in zip(replicas, views, strict=True):
             replica.remember_digests(
@@ -83,7 +84,8 @@ def _scan(
     elif not any(filled) and compare is CompareBy.QUICK and not any(scopes):
         if twins := _find_twins(replicas, indexes, monitor):
             roots, indexes = twins.roots, twins.indexes
-    folding = Folding(roots, indexes)
+    with monitor.interruptible():
+        folding = Folding(roots, indexes)
 
     def view_of(side: Side) -> View:
         replica, loud = replicas[side], folding.loud_ids
@@ -123,7 +125,8 @@ def _find_twins(
     # As of before this run, so that a change since the survey counts as one.
     identities = [replica.identity() for replica in replicas]
     history = tuple(sorted((identity.uuid, identity.counter) for identity in identities))
-    return Twins(sides[0], sides[1], history, _first_id())
+    with monitor.interruptible():
+        return Twins(sides[0], sides[1], history, _first_id())
 
 
 def _first_id() -> int:
@@ -132,16 +135,19 @@ def _first_id() -> int:
 
 
 def _rows_in(
-    connection: Connection, afresh: bool, twins: Twins | None, folder_ids: list[int]
+    connection: Connection,
+    monitor: Monitor,
+    afresh: bool,
+    twins: Twins | None,
+    folder_ids: list[int],
 ) -> list[dict[int, Row]]:
     """An edit may ask for these long after the comparison."""
     if twins:
         return [twins.rows_in(side, folder_ids) for side in SIDES]
-    with (
-        nullcontext(connection)
-        if connection.is_open
-        else connect(connection.home, connection.pair, afresh=afresh) as again
-    ):
+    if connection.is_open:
+        with monitor.interruptible(False):
+            return [replica.rows_in(folder_ids) for replica in connection.replicas]
+    with connect(connection.home, connection.pair, afresh=afresh) as again:
         return [replica.rows_in(folder_ids) for replica in again.replicas]
 
 
@@ -195,13 +201,19 @@ class _Reader:
         self._replicas, self._monitor = replicas, monitor
 
     def hash_files(self, side: Side, nodes: Sequence[Node]) -> None:
-        self._monitor.begin(tr("Reading files"), len(nodes), sum(node.stat.size for node in nodes))
-        self._replicas[side].hash_files(nodes, self._monitor.tick)
+        with self._reading(tr("Reading files"), nodes, sum(node.stat.size for node in nodes)):
+            self._replicas[side].hash_files(nodes, self._monitor.tick)
 
     def hash_prefixes(self, side: Side, nodes: Sequence[Node], length: int) -> dict[Node, bytes]:
-        self._monitor.begin(tr("Looking for equal files"), len(nodes))
-        return self._replicas[side].hash_prefixes(nodes, length, self._monitor.tick)
+        with self._reading(tr("Looking for equal files"), nodes):
+            return self._replicas[side].hash_prefixes(nodes, length, self._monitor.tick)
 
     def sketch_files(self, side: Side, nodes: Sequence[Node]) -> dict[Node, Sketch]:
-        self._monitor.begin(tr("Looking for similar files"), len(nodes))
-        return self._replicas[side].sketch_files(nodes, self._monitor.tick)
+        with self._reading(tr("Looking for similar files"), nodes):
+            return self._replicas[side].sketch_files(nodes, self._monitor.tick)
+
+    @contextmanager
+    def _reading(self, phase: str, nodes: Sequence[Node], size: int = 0) -> Iterator[None]:
+        with self._monitor.interruptible(False):
+            self._monitor.begin(phase, len(nodes), size)
+            yield

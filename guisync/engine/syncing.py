@@ -64,7 +64,8 @@ def sync(
 
     monitor.begin(tr("Preparing"))
     ledger = Ledger(plan)
-    agreements = [list(ledger.agreements(side)) for side in SIDES]
+    with monitor.interruptible():
+        agreements = [list(ledger.agreements(side)) for side in SIDES]
     result = RunResult()
     if any(agreements) or plan.step_count or plan.comparison.twins:
         with running(connection, monitor) as runner:

@@ -1,7 +1,7 @@
 """Drives that travel: finding one wherever it is mounted, and the settings that it carries."""
 
+import logging
 import os
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
@@ -14,11 +14,13 @@ from guisync.planning.model import SIDES, STATE_FOLDER, Side
 from guisync.planning.options import Mode, Options
 from guisync.replicas.local.cards import folders_with_cards, read_cards, write_cards
 from guisync.store.pairs import Pair, PairState
+from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of, mounts
 from guisync.wording import printable
 
 # All that a drive may say. None of it is a path or a command.
 _CARRIED = ("mode", "renames_only", "ignore", "ignore_litter", "use_gitignore")
+_log = logging.getLogger(__name__)
 Card = dict[str, Any]
 
 
@@ -166,8 +168,9 @@ def exchange_settings(home: Home, pair: Pair) -> tuple[Pair, Proposal | None]:
     if merged != cards.get(key):
         try:
             write_cards(root, cards | {key: merged})
-        except OSError:
-            return home.store(updated), None  # read-only or full: it is tried again next time
+        except OSError as error:  # read-only or full: it is tried again next time
+            _log.warning("The pair's settings are not put on its drive: %s", error)
+            return home.store(updated), None
     updated = noting(updated, merged)
     return home.store(updated) if updated != pair else pair, None
 
@@ -188,7 +191,7 @@ def offers_on(home: Home, mount_point: str) -> list[Pair]:
     known = {pair.state.card_key for pair in pairs}
     offers = []
     for root, cards in folders_with_cards(mount_point).items():
-        with suppress(StoppedError, BadInputError):
+        with tolerated("The pairs on a drive are not offered", StoppedError, BadInputError):
             if any(set(pair.state.uuids).intersection(home.lineage_at(root)) for pair in pairs):
                 continue
             for key, card in cards.items():

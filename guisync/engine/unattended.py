@@ -72,7 +72,7 @@ def run_unattended(
             connection, preview, monitor, allow_mass_delete=allow_mass_delete, keep_guards=guarding
         )
         result.notices[:0] = preview.notices
-        if guarding and not result.stopped:
+        if guarding and not (result.stopped or result.cancelled):
             guard_copies(connection, preview.plan)
         return Outcome(connection.pair, preview.plan, result, preview.rules)
 

@@ -1,7 +1,7 @@
 """Taking a run back, step by step from its last, and only where nothing has changed since."""
 
 import time
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from guisync.errors import BadInputError
 from guisync.language import tr
 from guisync.planning.change import Action
 from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import SIDES, TRANSFERS, Op, Row, Side, parent_path
+from guisync.planning.model import SIDES, TRANSFERS, Kind, Op, Row, Side, parent_path
 from guisync.planning.steps import Step
 from guisync.replicas.indexed.storage import CHANGED
 from guisync.store.pairs import Pair
@@ -22,6 +22,7 @@ from guisync.store.runs import LoggedStep, LoggedUnit, Run
 
 _INVERSE = {Op.COPY: Op.DELETE, Op.DELETE: Op.COPY, Op.MKDIR: Op.RMDIR, Op.RMDIR: Op.MKDIR}
 _SYNCED_SINCE = tr("A later run has changed it. Undo that one first.")
+_HELD_UP = tr("It depends on another step, which could not be taken back.")
 
 
 def find_run(runs: list[Run], run_id: int | None) -> Run:
@@ -51,27 +52,68 @@ def actions_of(home: Home, pair: Pair, run: Run) -> list[Action]:
 
 
 def undo(connection: Connection, run: Run, monitor: Monitor) -> RunResult:
+    """The run counts as undone once all of it is. Until then, this takes back what is left."""
     with connection.home.run_store() as log:
-        queue = deque(reversed(log.units(run.id)))
+        queue = deque(reversed(_still_done(log.units(run.id))))
+        sides = _sides_by_uuid(connection)
+        if any(unit.replica not in sides for unit in queue):
+            raise BadInputError(
+                tr("That run was made on another folder than the pair has now."),
+                tr("It cannot be undone here."),
+            )
+        monitor.begin(tr("Undoing"), sum(len(unit.steps) for unit in queue))
+        with running(connection, monitor, logged=False) as runner:
+            result, undoer = runner.result, _Undoer(connection, runner)
+            with result.noting_interruptions():
+                while queue:
+                    monitor.tick()
+                    side = sides[queue[0].replica]
+                    undone, untried = undoer.undo_batch(side, _take_batch(queue))
+                    queue.extendleft(reversed(untried))
+                    log.note_undone(run.id, undone)
+            if result.done or result.complete:
+                connection.save_state(replace(connection.pair.state, undone=True))
+                connection.add_pending(len(result.done))
+            if result.complete:
+                log.mark_undone(run.id, time.time())
+            else:
+                result.notices.append(
+                    tr("Run {run} is not wholly undone. Undo it again to try the rest.", run=run.id)
+                )
+    return result
+
+
+def _sides_by_uuid(connection: Connection) -> dict[str, Side]:
     lineages = [replica.lineage() for replica in connection.replicas]
-    sides = {uuid: side for side in SIDES for uuid in lineages[side]}
-    sides |= {lineages[side][-1]: side for side in SIDES}
-    if any(unit.replica not in sides for unit in queue):
-        raise BadInputError(
-            tr("That run was made on another folder than the pair has now."),
-            tr("It cannot be undone here."),
-        )
-    monitor.begin(tr("Undoing"), sum(len(unit.steps) for unit in queue))
-    with running(connection, monitor, logged=False) as runner:
-        while queue:
-            monitor.tick()
-            side = sides[queue[0].replica]
-            queue.extendleft(reversed(_undo_batch(connection, runner, side, _take_batch(queue))))
-        with connection.home.run_store() as log:
-            log.mark_undone(run.id, time.time())
-        connection.save_state(replace(connection.pair.state, undone=True))
-        connection.add_pending(len(runner.result.done))
-    return runner.result
+    former = {uuid: side for side in SIDES for uuid in lineages[side]}
+    return former | {lineages[side][-1]: side for side in SIDES}
+
+
+def _still_done(units: list[LoggedUnit]) -> list[LoggedUnit]:
+    """With their paths as they are now: an earlier try may have moved their folder back."""
+    moved_back: dict[str, list[Step]] = defaultdict(list)
+    left = []
+    for unit in units:
+        if unit.undone:
+            moved_back[unit.replica] += _folder_moves(unit)
+            continue
+        for move in reversed(moved_back[unit.replica]):
+            steps = [logged._replace(step=_before(move, logged.step)) for logged in unit.steps]
+            unit = unit._replace(steps=steps)
+        left.append(unit)
+    return left
+
+
+def _folder_moves(unit: LoggedUnit) -> list[Step]:
+    return [s.step for s in unit.steps if s.step.op is Op.MOVE and s.step.kind is Kind.FOLDER]
+
+
+def _before(move: Step, step: Step) -> Step:
+    def former(path: str) -> str:
+        inside = path.startswith(f"{move.path}/")
+        return move.origin + path.removeprefix(move.path) if inside else path
+
+    return step._replace(path=former(step.path), origin=former(step.origin))
 
 
 def _take_batch(queue: deque[LoggedUnit]) -> list[LoggedUnit]:
@@ -86,42 +128,73 @@ def _take_batch(queue: deque[LoggedUnit]) -> list[LoggedUnit]:
     return batch
 
 
-def _undo_batch(
-    connection: Connection, runner: Runner, side: Side, batch: list[LoggedUnit]
-) -> list[LoggedUnit]:
-    """Returns the units that the replica did not come to."""
-    result, partner = runner.result, connection.replicas[side.other]
-    ids = [logged.step.id for unit in batch for logged in unit.steps]
-    rows, partner_rows = connection.replicas[side].rows(ids), partner.rows(ids)
-    ready: list[tuple[LoggedUnit, list[Step]]] = []
-    for unit in batch:
-        steps = [_inverse(logged, runner.version_folders[side]) for logged in reversed(unit.steps)]
-        recorded = [logged for logged in unit.steps if logged.step.row]
-        if all(_is(rows.get(logged.step.id), logged.step.row) for logged in recorded):
-            ready.append((unit, steps))
-        elif unit.certain and not all(_is(rows.get(s.step.id), s.row_before) for s in recorded):
-            # Otherwise it was never done, or has been undone already.
-            result.failed += ((action, _SYNCED_SINCE) for action in _actions(side, steps))
-    results = runner.apply(
-        side, [[LoggedStep(s, None, None, s.expect) for s in steps] for _, steps in ready]
-    )
+class _Undoer:
+    def __init__(self, connection: Connection, runner: Runner) -> None:
+        self._replicas, self._runner = connection.replicas, runner
+        # By side, what could not be taken back: the items, and both paths of each moved folder.
+        self._stuck_ids: list[set[int]] = [set(), set()]
+        self._stuck_folders: list[set[str]] = [set(), set()]
 
-    restored: dict[int, Row | None] = {}
-    for (unit, steps), outcomes in zip(ready, results, strict=False):
-        if problem := next((outcome.problem for outcome in outcomes if outcome.problem), ""):
-            problem = tr("It has changed since.") if problem == CHANGED else problem
-            problem = problem.removesuffix(tr("Compare again.")).rstrip()
-            result.failed += ((action, problem) for action in _actions(side, steps))
-            continue
-        result.done += _actions(side, steps)
-        for logged in unit.steps:
-            before, after = logged.partner_rows
-            if after and _is(partner_rows.get(after.id), after):
-                restored[after.id] = before
-    partner.record(
-        list(filter(None, restored.values())), [i for i, row in restored.items() if not row]
-    )
-    return [unit for unit, _ in ready[len(results) :]]
+    def undo_batch(
+        self, side: Side, batch: list[LoggedUnit]
+    ) -> tuple[list[LoggedUnit], list[LoggedUnit]]:
+        """Returns the units that are now undone, and those that the replica did not come to."""
+        rows = self._replicas[side].rows(s.step.id for unit in batch for s in unit.steps)
+        folder = self._runner.version_folders[side]
+        ready: list[tuple[LoggedUnit, list[Step]]] = []
+        undone: list[LoggedUnit] = []
+        for unit in batch:
+            steps = [_inverse(s, rows.get(s.step.id), folder) for s in reversed(unit.steps)]
+            recorded = [logged for logged in unit.steps if logged.step.row]
+            if any(self._is_held_up(side, step) for step in steps):
+                self._fail(side, unit, steps, _HELD_UP)
+            elif all(_is(rows.get(s.step.id), s.step.row) for s in recorded):
+                ready.append((unit, steps))
+            elif not unit.certain:
+                continue  # it was never done
+            elif all(_is(rows.get(s.step.id), s.row_before) for s in recorded):
+                undone.append(unit)  # by a try that was cut short before it could note that
+            else:
+                self._fail(side, unit, steps, _SYNCED_SINCE)
+        results = self._runner.apply(
+            side, [[LoggedStep(s, None, None, s.expect) for s in steps] for _, steps in ready]
+        )
+        for (unit, steps), outcomes in zip(ready, results, strict=False):
+            if problem := next((outcome.problem for outcome in outcomes if outcome.problem), ""):
+                problem = tr("It has changed since.") if problem == CHANGED else problem
+                self._fail(side, unit, steps, problem.removesuffix(tr("Compare again.")).rstrip())
+            else:
+                self._runner.result.done += _actions(side, steps)
+                undone.append(unit)
+        self._restore_rows(side.other, undone)
+        return undone, [unit for unit, _ in ready[len(results) :]]
+
+    def _is_held_up(self, side: Side, step: Step) -> bool:
+        """Below a folder that has not gone back, the run's paths would mean other files."""
+        stuck = self._stuck_folders[side]
+        for path in (step.path, step.origin) if stuck else ():
+            while path := parent_path(path):
+                if path in stuck:
+                    return True
+        return step.id in self._stuck_ids[side]
+
+    def _fail(self, side: Side, unit: LoggedUnit, steps: list[Step], problem: str) -> None:
+        self._runner.result.failed += ((action, problem) for action in _actions(side, steps))
+        self._stuck_ids[side].update(step.id for step in steps if step.row or step.forget)
+        for move in _folder_moves(unit):
+            self._stuck_folders[side].update((move.origin, move.path))
+
+    def _restore_rows(self, source: Side, undone: list[LoggedUnit]) -> None:
+        """Those that the steps had recorded on the side that they came from."""
+        changes = [logged.partner_rows for unit in undone for logged in unit.steps]
+        rows = self._replicas[source].rows(after.id for _, after in changes if after)
+        restored = {
+            after.id: before
+            for before, after in changes
+            if after and _is(rows.get(after.id), after)
+        }
+        forgotten = [item_id for item_id, row in restored.items() if row is None]
+        self._replicas[source].record(list(filter(None, restored.values())), forgotten)
 
 
 def _is(row: Row | None, expected: Row | None) -> bool:
@@ -130,8 +203,10 @@ def _is(row: Row | None, expected: Row | None) -> bool:
     return (row.histories, row.gone) == (expected.histories, expected.gone)
 
 
-def _inverse(logged: LoggedStep, version_folder: str) -> Step:
-    step, before = logged.step, logged.row_before
+def _inverse(logged: LoggedStep, row_now: Row | None, version_folder: str) -> Step:
+    step, before, expect = logged.step, logged.row_before, logged.stat_after
+    if step.kind is Kind.FOLDER and row_now and row_now.stat.inode:
+        expect = row_now.stat  # the undo of a later run may have made the folder anew
     op = _INVERSE.get(step.op, step.op)
     path, origin = (step.origin, step.path) if op is Op.MOVE else (step.path, "")
     return Step(
@@ -140,7 +215,7 @@ def _inverse(logged: LoggedStep, version_folder: str) -> Step:
         step.kind,
         path,
         origin,
-        logged.stat_after,
+        expect,
         step.row.digest if step.row else None,
         logged.mode_before,
         supply=step.keep_at,

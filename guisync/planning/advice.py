@@ -35,6 +35,8 @@ def story(plan: Plan, conflict: Conflict, side: Side) -> str:
     suspect = suspect_of(plan, conflict)
     if suspect == (side, Suspicion.EMPTIED):
         return tr("In {label} it is empty, but has its old date.", label=label)
+    if suspect == (side, Suspicion.CUT_SHORT):
+        return tr("In {label} its end is missing, but it has its old date.", label=label)
     if suspect == (side, Suspicion.CORRUPT):
         return tr("In {label} it changed without being written to.", label=label)
     item_id = conflict.ids[side] if conflict.kind in OF_NAME else conflict.ids[0]

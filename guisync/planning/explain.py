@@ -99,6 +99,12 @@ _SUSPICIONS = {
         tr("suddenly empty"),
         tr("In {here} it is empty but still has its old date, as can happen after a power cut."),
     ),
+    Suspicion.CUT_SHORT: (
+        tr("cut short"),
+        tr(
+            "In {here} its end is missing but it has its old date, as can happen after a power cut."
+        ),
+    ),
     Suspicion.CORRUPT: (
         tr("looks damaged"),
         tr("In {here} its content changed though nothing wrote to it, so it may be damaged."),
@@ -229,7 +235,12 @@ def suspect_of(plan: Plan, conflict: Conflict) -> tuple[Side, Suspicion] | None:
     # Keeping both has taken the suspect file out of its item, so its row is asked.
     for side in SIDES if conflict.kind in OF_DAMAGE else ():
         node, row = conflict.nodes[side], plan.comparison.views[side].rows.get(conflict.ids[0])
-        if node and row and node.digest != row.digest and (found := Suspicion.of(node, row)):
+        if (
+            node
+            and row
+            and node.digest != row.digest
+            and (found := plan.comparison.suspicion_of(node, row))
+        ):
             return side, found
     return None
 

@@ -25,18 +25,8 @@ _EVERYTHING = (True, True, True)
 
 class Suspicion(Enum):
     EMPTIED = auto()  # empty, with its old time: what a power cut leaves
+    CUT_SHORT = auto()  # likewise, but with only its end missing
     CORRUPT = auto()  # other content under the very same stat
-
-    @staticmethod
-    def of(edited: Node, row: Row) -> Suspicion | None:
-        if edited.kind is not Kind.FILE:
-            return None
-        # In a copy of the root, the inodes and ctimes are new and say nothing.
-        if edited.stat == row.stat or (edited.stat.inode and row.stat == (*edited.stat[:2], 0, 0)):
-            return Suspicion.CORRUPT
-        if edited.stat.size == 0 < row.stat.size and edited.stat.mtime == row.stat.mtime:
-            return Suspicion.EMPTIED
-        return None
 
 
 @dataclass(slots=True)
@@ -82,6 +72,8 @@ class Comparison:
     aliases: dict[int, int] = field(default_factory=dict)
     # Files taken for equal, unread, by their size and time at a first pairing.
     presumed_equal: set[tuple[Node | None, Node | None]] = field(default_factory=set)
+    # Files that have shrunk under their old date, and are the beginning of the other side's.
+    beginnings: set[Node] = field(default_factory=set)
     sketches: dict[Node, Sketch] = field(default_factory=dict)
     # Text files whose edits do not overlap, with their merged content, if that was asked for.
     merges: dict[tuple[Node | None, Node | None], bytes] = field(default_factory=dict)
@@ -152,6 +144,21 @@ class Comparison:
         _, content_b, _ = item.entries[1].histories
         return content_a == content_b or (a, b) in self.presumed_equal
 
+    def suspicion_of(self, edited: Node, row: Row) -> Suspicion | None:
+        if edited.kind is not Kind.FILE:
+            return None
+        now, before = edited.stat, row.stat
+        # In a copy of the root, the inodes and ctimes are new and say nothing.
+        if now == before or (now.inode and before == (now.size, now.mtime, 0, 0)):
+            return Suspicion.CORRUPT
+        if now.size >= before.size or now.mtime != before.mtime:
+            return None
+        if now.size == 0:
+            return Suspicion.EMPTIED
+        # A tag editor may shrink a file and keep its date, but not its ctime, nor all its bytes.
+        unwritten = now.inode and (now.ctime, now.inode) == (before.ctime, before.inode)
+        return Suspicion.CUT_SHORT if unwritten or edited in self.beginnings else None
+
     def _entry(self, view: View, item_id: int) -> Entry:
         node, row = view.nodes.get(item_id), view.rows.get(item_id)
         if node is None:
@@ -169,7 +176,7 @@ class Comparison:
             chmodded = entry.mode != row.mode and row.mode is not None
             edited = self._edited(node, row, _matched_by_hand(entry), moved or chmodded)
             entry.changed = (moved, edited, chmodded)
-            entry.suspicion = Suspicion.of(node, row) if edited else None
+            entry.suspicion = self.suspicion_of(node, row) if edited else None
         before = row.histories if row else _NO_HISTORIES
         entry.histories = _with_changes(before, entry.changed, view.stamp)
         return entry

@@ -10,6 +10,7 @@ from guisync.content.listing import FLAVOUR
 from guisync.planning.folding import Indexed
 from guisync.planning.history import History
 from guisync.planning.model import Kind, Row, Stat, Summary, as_row, as_stat
+from guisync.planning.names import DEEPEST_PATH
 from guisync.planning.steps import Unit, histories_from, plain_step, step_from
 from guisync.store import summaries
 from guisync.store.database import Database, name_from_blob, name_to_blob
@@ -41,6 +42,13 @@ _MIGRATIONS = (
     )
     """,
 )
+_NONSENSE = (
+    "SELECT 1 FROM items WHERE kind NOT IN (0, 1, 2)",
+    "SELECT 1 FROM items WHERE histories NOT IN (SELECT id FROM histories)",
+    "SELECT 1 FROM summaries WHERE listing IS NOT NULL AND (files IS NULL OR size IS NULL)",
+    "SELECT 1 FROM facts WHERE NOT json_valid(value)",
+    "SELECT 1 FROM histories WHERE NOT json_valid(stamps) OR json_array_length(stamps) != 3",
+)
 _MOVES_KEPT = 100_000
 _ROWS_A_STATEMENT = 64
 _KINDS = (Kind.FILE, Kind.FOLDER, Kind.LINK)
@@ -48,7 +56,7 @@ _KINDS = (Kind.FILE, Kind.FOLDER, Kind.LINK)
 
 class Index:
     def __init__(self, path: str) -> None:
-        self._database = Database(path, _MIGRATIONS)
+        self._database = Database(path, _MIGRATIONS, _NONSENSE)
         self.notice = self._database.notice
         # Whether permissions count in its summaries, once that has been settled.
         self._modes: bool | None = None
@@ -95,10 +103,30 @@ class Index:
     def rows_with_ids(self, ids: Iterable[int]) -> dict[int, Row]:
         return self._rows("id IN (SELECT value FROM json_each(?))", json.dumps(list(ids)))
 
+    def some_files(self, count: int) -> dict[str, Stat]:
+        """By path, from all over the tree."""
+        query = """
+            WITH RECURSIVE climbing (above, path, size, mtime, depth) AS (
+                SELECT * FROM (
+                    SELECT parent, name, size, mtime, 0 FROM items
+                    WHERE kind = 0 AND NOT gone ORDER BY id % 1009 LIMIT ?
+                )
+                UNION ALL
+                SELECT parent, name || '/' || path, climbing.size, climbing.mtime, depth + 1
+                FROM climbing JOIN items ON items.id = above WHERE depth < ?
+            )
+            SELECT CAST(path AS BLOB), size, mtime FROM climbing WHERE above = 0
+        """
+        with self._database.reading() as db:
+            return {
+                name_from_blob(path): Stat(int(size), int(mtime), 0, 0)
+                for path, size, mtime in db.execute(query, (count, DEEPEST_PATH))
+            }
+
     def _rows(self, condition: str, *values: object) -> dict[int, Row]:
         with self._database.reading() as db:
             histories = _histories(db)
-            # Adding nothing fails on a value of the wrong type, which then counts as damage.
+            # Adding nothing fails on a value of the wrong type, which is then found as damage.
             return {
                 r[0]: as_row(
                     (

@@ -16,6 +16,12 @@ _MIGRATIONS = (
     CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)
     """,
 )
+_NONSENSE = (
+    "SELECT 1 FROM pairs WHERE NOT (json_valid(options) AND json_valid(state))",
+    "SELECT 1 FROM pairs WHERE json_type(options) != 'object'",
+    "SELECT 1 FROM pairs WHERE json_type(state, '$.uuids') IS NOT 'array'",
+    "SELECT 1 FROM settings WHERE NOT json_valid(value)",
+)
 
 
 @dataclass(frozen=True)
@@ -48,8 +54,8 @@ class Pair:
 
 class PairStore:
     def __init__(self, path: str) -> None:
-        self._database = Database(path, _MIGRATIONS)
-        self.notice = self._database.notice
+        self._database = Database(path, _MIGRATIONS, _NONSENSE)
+        self.notice, self.is_new = self._database.notice, self._database.is_new
 
     def close(self) -> None:
         self._database.close()

@@ -21,7 +21,12 @@ _MIGRATIONS = (
     );
     CREATE INDEX batches_by_run ON batches (run)
     """,
+    """
+    CREATE TABLE undone_units (run INTEGER NOT NULL, numbers BLOB NOT NULL);
+    CREATE INDEX undone_units_by_run ON undone_units (run)
+    """,
 )
+_NONSENSE = ("SELECT 1 FROM runs WHERE counts IS NOT NULL AND NOT json_valid(counts)",)
 _RUNS_KEPT_PER_PAIR = 1000
 
 
@@ -31,7 +36,9 @@ class Run:
     started: float
     # Steps done, by operation. None if the run never reached its end.
     counts: dict[str, int] | None
+    # When the last of it was taken back.
     undone: float | None
+    partly_undone: bool = False
 
 
 class LoggedStep(NamedTuple):
@@ -49,11 +56,13 @@ class LoggedUnit(NamedTuple):
     location: str  # where that side was
     steps: list[LoggedStep]
     certain: bool  # False if the run ended before it could note whether this was done
+    number: int  # within its run
+    undone: bool
 
 
 class RunStore:
     def __init__(self, path: str) -> None:
-        self._database = Database(path, _MIGRATIONS)
+        self._database = Database(path, _MIGRATIONS, _NONSENSE)
         self.notice = self._database.notice
 
     def close(self) -> None:
@@ -61,11 +70,21 @@ class RunStore:
 
     def of_pair(self, pair_id: int) -> list[Run]:
         """Newest first."""
-        query = "SELECT id, started, counts, undone FROM runs WHERE pair = ? ORDER BY id DESC"
+        query = """
+            SELECT id, started, counts, undone,
+                undone IS NULL AND id IN (SELECT run FROM undone_units)
+            FROM runs WHERE pair = ? ORDER BY id DESC
+        """
         with self._database.reading() as db:
             return [
-                Run(run_id, float(started), counts and dict(json.loads(counts)), undone)
-                for run_id, started, counts, undone in db.execute(query, (pair_id,))
+                Run(
+                    run_id,
+                    float(started),
+                    counts and dict(json.loads(counts)),
+                    undone,
+                    bool(partly),
+                )
+                for run_id, started, counts, undone, partly in db.execute(query, (pair_id,))
             ]
 
     def begin(self, pair_id: int, now: float) -> int:
@@ -81,6 +100,12 @@ class RunStore:
                 db.execute("DELETE FROM batches WHERE run = ?", (run_id,))
                 db.execute("DELETE FROM runs WHERE id = ?", (run_id,))
 
+    def note_undone(self, run_id: int, units: Sequence[LoggedUnit]) -> None:
+        if units:
+            numbers = pack([unit.number for unit in units])
+            with self._database.writing() as db:
+                db.execute("INSERT INTO undone_units VALUES (?, ?)", (run_id, numbers))
+
     def mark_undone(self, run_id: int, now: float) -> None:
         with self._database.writing() as db:
             db.execute("UPDATE runs SET undone = ? WHERE id = ?", (now, run_id))
@@ -88,7 +113,8 @@ class RunStore:
     def forget(self, pair_id: int, keep: int = 0) -> None:
         old = "SELECT id FROM runs WHERE pair = ? ORDER BY id DESC LIMIT -1 OFFSET ?"
         with self._database.writing() as db:
-            db.execute(f"DELETE FROM batches WHERE run IN ({old})", (pair_id, keep))
+            for table in ("batches", "undone_units"):
+                db.execute(f"DELETE FROM {table} WHERE run IN ({old})", (pair_id, keep))
             db.execute(f"DELETE FROM runs WHERE id IN ({old})", (pair_id, keep))
 
     def begin_batch(
@@ -123,12 +149,19 @@ class RunStore:
         """What the run did, in order."""
         query = "SELECT replica, location, units, results FROM batches WHERE run = ? ORDER BY id"
         with self._database.reading() as db:
-            return [unit for batch in db.execute(query, (run_id,)) for unit in _units(*batch)]
+            notes = db.execute("SELECT numbers FROM undone_units WHERE run = ?", (run_id,))
+            undone = {number for (numbers,) in notes for number in unpack(numbers)}
+            units: list[LoggedUnit] = []
+            for replica, location, packed, results in db.execute(query, (run_id,)):
+                where, certain = name_from_blob(location), results is not None
+                for number, steps in enumerate(_steps_by_unit(packed, results), len(units)):
+                    units.append(
+                        LoggedUnit(replica, where, steps, certain, number, number in undone)
+                    )
+            return units
 
 
-def _units(
-    replica: str, location: bytes, packed: bytes, results: bytes | None
-) -> Iterator[LoggedUnit]:
+def _steps_by_unit(packed: bytes, results: bytes | None) -> Iterator[list[LoggedStep]]:
     units = unpack(packed)
     left = unpack(results) if results else [[None] * len(unit) for unit in units]
     for unit, stats in zip(units, left, strict=False):
@@ -143,8 +176,8 @@ def _units(
                 )
                 for (step, row, mode, meant, before, after), stat in zip(unit, stats, strict=True)
             ]
-            for part in (steps, *([inner] for s in steps for inner in _carried_by(s))):
-                yield LoggedUnit(replica, name_from_blob(location), part, results is not None)
+            yield steps
+            yield from ([inner] for step in steps for inner in _carried_by(step))
 
 
 def _carried_by(logged: LoggedStep) -> Iterator[LoggedStep]:

@@ -4,9 +4,10 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import chain, islice
 from typing import Any
 
 WINDOWS = sys.platform == "win32"
@@ -73,10 +74,11 @@ def write_and_date(
     return os.lstat(path)
 
 
-def flush(root: str, paths: Collection[str], *, whole_drive_will_do: bool) -> None:
+def flush(root: str, paths: Iterable[str], *, whole_drive_will_do: bool) -> None:
     """Get these files or folders onto the disk."""
     sync_drive = _libc_function("syncfs") if whole_drive_will_do else None
-    if sync_drive and len(paths) > _FEW_TO_FLUSH:
+    first = list(islice(rest := iter(paths), _FEW_TO_FLUSH + 1))
+    if sync_drive and len(first) > _FEW_TO_FLUSH:
         descriptor = os.open(root, os.O_RDONLY)
         try:
             if sync_drive(descriptor):
@@ -84,7 +86,7 @@ def flush(root: str, paths: Collection[str], *, whole_drive_will_do: bool) -> No
         finally:
             os.close(descriptor)
         return
-    for path in paths:
+    for path in chain(first, rest):
         _flush_one(path)
 
 

@@ -27,6 +27,7 @@ _DISKS = (
 class Mount(NamedTuple):
     point: str
     file_system: str
+    source: str = ""
 
     @property
     def is_share(self) -> bool:
@@ -58,13 +59,15 @@ def mounts() -> list[Mount]:
             Mount(
                 os.fsdecode(re.sub(rb"\\(\d{3})", lambda m: bytes([int(m[1], 8)]), f[1])),
                 f[2].decode(),
+                os.fsdecode(f[0]),
             )
             for f in fields
         ]
     import psutil
 
     return [
-        Mount(found.mountpoint, found.fstype.lower()) for found in psutil.disk_partitions(all=True)
+        Mount(found.mountpoint, found.fstype.lower(), found.device)
+        for found in psutil.disk_partitions(all=True)
     ]
 
 

@@ -1,84 +1,243 @@
-"""A stream of jobs done by other processes, a little ahead of whoever takes the results."""
+"""Worker processes: for using a second core, and for work on files that may crash it.
 
+Each is a new Python. A fork would inherit the locks that our other threads hold, and wait for them
+for ever. Jobs and results are pickled, so a job is a module's function with plain arguments.
+"""
+
+import gc
+import logging
 import os
-import signal
+import pickle
+import subprocess
+import sys
 import threading
+import time
+import traceback
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack, suppress
-from itertools import chain, islice
-from queue import SimpleQueue
-from typing import Any, TypeVar
+from contextlib import ExitStack, closing, suppress
+from itertools import chain, cycle, islice
+from queue import Empty, SimpleQueue
+from typing import IO, Any, NamedTuple, TypeVar
 
 Result = TypeVar("Result")
 Job = tuple[Any, ...]
+# Told of the items and bytes that a worker has done, and called while waiting. It raises to cancel.
+Tick = Callable[[int, int], None]
 
+# How the standalone bundle, which has no Python to call, is told to be a worker.
+WORKER_FLAG = "--worker-process"
 # More would only queue at the disk.
 _WORKERS = 2
+_LOOK_EVERY = 0.05
+_PROGRESS, _RESULT, _RAISED, _ENDED = "progress", "result", "raised", "ended"
+_log = logging.getLogger(__name__)
+
+
+class Limits(NamedTuple):
+    seconds: float
+    memory: int  # bytes
+
+
+class WorkerError(Exception):
+    """The worker has died, or was ended."""
+
+
+class OverLimitError(WorkerError):
+    pass
+
+
+class Worker:
+    """It does its jobs in order. It ends when it is closed, or when we do, however that is."""
+
+    def __init__(self) -> None:
+        try:
+            self._process = subprocess.Popen(
+                _command(),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                start_new_session=True,  # Ctrl+C is for us, so that we can end the run in order
+            )
+        except OSError as error:
+            raise WorkerError(f"it could not be started: {error}") from error
+        self._jobs: SimpleQueue[bytes] = SimpleQueue()
+        self._news: SimpleQueue[tuple[str, Any]] = SimpleQueue()
+        # Pipes block, and whoever waits for a result must be free to cancel.
+        for courier in (self._send_jobs, self._receive_news):
+            threading.Thread(target=courier, daemon=True).start()
+
+    def submit(self, work: Callable[..., object], *arguments: object) -> None:
+        self._jobs.put(pickle.dumps((work, arguments), pickle.HIGHEST_PROTOCOL))
+
+    def result(self, tick: Tick, limits: Limits | None = None) -> Any:
+        """Of the oldest job. Raises what that raised, or WorkerError."""
+        began = time.monotonic()
+        while True:
+            if limits:
+                self._check(limits, time.monotonic() - began)
+            try:
+                kind, value = self._news.get(timeout=_LOOK_EVERY)
+            except Empty:
+                kind, value = _PROGRESS, 0
+            if kind == _RESULT:
+                return value
+            if kind == _RAISED:
+                raise value
+            if kind == _ENDED:
+                self.close()
+                raise WorkerError(f"it ended with the status {self._process.returncode}")
+            tick(value, 0)
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._jobs.put(b"")
+
+    def _check(self, limits: Limits, seconds: float) -> None:
+        # Measured from outside, since only Linux enforces a limit that a process sets itself.
+        import psutil
+
+        if seconds > limits.seconds:
+            raise OverLimitError(f"it took more than {limits.seconds} s")
+        with suppress(psutil.Error):  # it has just ended
+            if psutil.Process(self._process.pid).memory_info().rss > limits.memory:
+                raise OverLimitError(f"it took more than {limits.memory >> 20} MiB")
+
+    def _send_jobs(self) -> None:
+        assert self._process.stdin
+        with suppress(OSError), self._process.stdin as pipe:
+            for job in iter(self._jobs.get, b""):
+                pipe.write(job)
+                pipe.flush()
+
+    def _receive_news(self) -> None:
+        assert self._process.stdout
+        with suppress(Exception), self._process.stdout as pipe:  # cut short anywhere
+            while True:
+                self._news.put(pickle.load(pipe))
+        self._news.put((_ENDED, None))
+
+
+def _command() -> list[str]:
+    if getattr(sys, "frozen", False):
+        return [sys.executable, WORKER_FLAG]
+    # Without -P, a file in the current folder could pass for a module.
+    return [sys.executable, "-P", "-X", "utf8", "-c", f"import {__name__} as w; w.serve()"]
+
+
+def isolated(work: Callable[..., Result], job: Job, tick: Tick, limits: Limits) -> Result:
+    """For work that must not be able to take us down. Raises what it raised, or WorkerError."""
+    with closing(Worker()) as worker:
+        worker.submit(work, *job)
+        result: Result = worker.result(tick, limits)
+        return result
+
+
+class Background:
+    """Work that starts now if that is `worthwhile`, and whose result is taken later.
+
+    Its last argument is a `Tick`. It must change nothing: if the worker fails, it is done here.
+    """
+
+    def __init__(self, work: Callable[..., object], job: Job, *, worthwhile: bool) -> None:
+        self._work, self._job = work, job
+        self._worker: Worker | None = None
+        if worthwhile:
+            try:
+                self._worker = Worker()
+                self._worker.submit(work, *job, _report)
+            except WorkerError as error:
+                _log_fallback(error)
+
+    def result(self, tick: Tick) -> Any:
+        if self._worker:
+            try:
+                return self._worker.result(tick)
+            except WorkerError as error:
+                _log_fallback(error)
+        return self._work(*self._job, tick)
+
+    def close(self) -> None:
+        if self._worker:
+            self._worker.close()
+            self._worker = None
 
 
 def in_order(
-    work: Callable[..., Result], jobs: Iterator[Job], ahead: int, *, worthwhile: bool
+    work: Callable[..., Result], jobs: Iterator[Job], ahead: int, tick: Tick, *, worthwhile: bool
 ) -> Generator[Result, None, None]:
-    """If the workers fail in any way, what is left is done here. Close it to stop them."""
-    begun: deque[Job] = deque()
+    """Jobs done a little `ahead` of whoever takes the results. Close it to stop them.
+
+    If a worker fails, what is left is done here.
+    """
+    begun: deque[tuple[Worker, Job]] = deque()
     if worthwhile and (os.cpu_count() or 1) > 1:
-        with suppress(OSError, EOFError):
-            yield from _by_workers(work, jobs, ahead, begun)
-    for job in chain(begun, jobs):
+        try:
+            with ExitStack() as running:
+                workers = cycle([running.enter_context(closing(Worker())) for _ in range(_WORKERS)])
+                while True:
+                    for job in islice(jobs, ahead - len(begun)):
+                        begun.append((worker := next(workers), job))
+                        worker.submit(work, *job)
+                    if not begun:
+                        return
+                    result = begun[0][0].result(tick)
+                    begun.popleft()
+                    yield result
+        except WorkerError as error:
+            _log_fallback(error)
+    for job in chain((job for _, job in begun), jobs):
         yield work(*job)
 
 
-def _by_workers(
-    work: Callable[..., Result], jobs: Iterator[Job], ahead: int, begun: deque[Job]
-) -> Iterator[Result]:
-    """Over plain pipes. A process pool's semaphores would be left behind if we were killed."""
-    from concurrent.futures import Future, ThreadPoolExecutor
-    from multiprocessing import get_context
+def _log_fallback(error: WorkerError) -> None:
+    _log.warning("A worker process failed, so its work is done here: %s", error)
 
-    # Not forked: they would keep a copy of every page of ours that is touched afterwards.
-    context, idle = get_context("spawn"), SimpleQueue[Any]()
 
-    def hand_over(job: Job) -> Any:
-        pipe = idle.get()
+# The worker's own side.
+
+_to_parent: IO[bytes]
+_unreported, _reported_at = 0, 0.0
+
+
+def serve() -> None:
+    global _to_parent
+    _to_parent = open(os.dup(1), "wb")  # noqa: SIM115 - for as long as we run
+    os.dup2(2, 1)  # whatever a library prints must not get among the results
+    gc.disable()  # a worker is short-lived, and makes many objects that it keeps
+    jobs: SimpleQueue[tuple[Callable[..., object], Job]] = SimpleQueue()
+
+    def take_jobs() -> None:
         try:
-            pipe.send(job)
-            return pipe.recv()
+            with open(0, "rb") as pipe:
+                while True:
+                    jobs.put(pickle.load(pipe))
         finally:
-            idle.put(pipe)
+            os._exit(1)  # the parent has gone
 
-    results: deque[Future[Result]] = deque()
-    with ExitStack() as running:
-        couriers = running.enter_context(ThreadPoolExecutor(_WORKERS))
-        for _ in range(_WORKERS):
-            ours, theirs = context.Pipe()
-            with theirs:
-                (worker := context.Process(target=_serve, args=(work, theirs), daemon=True)).start()
-            running.callback(worker.join)
-            running.callback(worker.kill)
-            idle.put(ours)
+    threading.Thread(target=take_jobs, daemon=True).start()
+    try:
         while True:
-            for job in islice(jobs, ahead - len(begun)):
-                begun.append(job)
-                results.append(couriers.submit(hand_over, job))
-            if not results:
-                return
-            result = results.popleft().result()
-            begun.popleft()
-            yield result
+            work, arguments = jobs.get()
+            try:
+                _tell(_RESULT, work(*arguments))
+            except Exception as error:
+                error.add_note(f"In a worker process:\n{traceback.format_exc()}")
+                _tell(_RAISED, error)
+    finally:
+        os._exit(1)
 
 
-def _serve(work: Callable[..., object], pipe: Any) -> None:
-    from multiprocessing import parent_process
+def _tell(kind: str, value: object) -> None:
+    pickle.dump((kind, value), _to_parent, pickle.HIGHEST_PROTOCOL)
+    _to_parent.flush()
 
-    def end_with_parent() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends the run in order
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    # Whatever goes wrong here goes wrong again in the parent, which can tell the user.
-    with suppress(Exception):
-        while True:
-            pipe.send(work(*pipe.recv()))
+def _report(items: int, size: int) -> None:
+    global _unreported, _reported_at
+    _unreported += items
+    if time.monotonic() - _reported_at > _LOOK_EVERY:
+        _tell(_PROGRESS, _unreported)
+        _unreported, _reported_at = 0, time.monotonic()

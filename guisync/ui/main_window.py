@@ -16,6 +16,7 @@ from guisync.system import login
 from guisync.ui import theme
 from guisync.ui.desktop.about import show_about
 from guisync.ui.desktop.drive_offers import DriveOffers
+from guisync.ui.desktop.log_dialog import show_log
 from guisync.ui.desktop.shortcuts import show_shortcuts
 from guisync.ui.desktop.tray import Tray, TrayState, state_of
 from guisync.ui.notice import Notice
@@ -172,7 +173,8 @@ class MainWindow(QMainWindow):
         about = action(self, tr("&About guisync"), "", partial(show_about, self))
         about.setMenuRole(QAction.MenuRole.AboutRole)
         shortcuts = action(self, tr("&Keyboard shortcuts"), "F1", partial(show_shortcuts, self))
-        self.menuBar().addMenu(tr("&Help")).addActions([shortcuts, about])
+        log = action(self, tr("Show &log"), "", partial(show_log, self, self._home.folder))
+        self.menuBar().addMenu(tr("&Help")).addActions([shortcuts, log, about])
 
     def _choose_appearance(self, appearance: str) -> None:
         theme.apply(appearance)

@@ -1,5 +1,6 @@
 """The worker thread: jobs run off the window's thread, one after another."""
 
+import logging
 import sys
 import threading
 from collections import deque
@@ -15,6 +16,7 @@ from guisync.replicas.attendance import askpass, while_waiting
 from guisync.system.process import installed_program
 
 Result = TypeVar("Result")
+_log = logging.getLogger(__name__)
 _LONGEST_DRAWING = 0.2  # seconds
 
 
@@ -39,7 +41,11 @@ class _Thread(QThread):
         while_waiting.set(self.monitor.tick)
         try:
             self.result = self.job.work(self.monitor)
-        except (GuisyncError, CancelledError) as error:
+        except GuisyncError as error:
+            _log.error("%s", error)
+            self.error = error
+        except CancelledError as error:
+            _log.info("Cancelled")
             self.error = error
         except Exception as error:
             sys.excepthook(*sys.exc_info())

@@ -6,6 +6,7 @@ import pytest
 
 from guisync.content.text_merge import Pick
 from guisync.engine import bases, resolving
+from guisync.engine.monitor import Monitor
 from guisync.errors import EditRefusedError
 from guisync.planning import editing
 from guisync.planning.model import Side
@@ -26,7 +27,9 @@ def edit_apart(pair, name="f"):
 def versions(pair, name="f"):
     preview = pair.preview()
     with pair.connected() as connection:
-        return resolving.load_versions(connection, preview.comparison, row(preview, name).conflict)
+        return resolving.load_versions(
+            connection, preview.comparison, row(preview, name).conflict, Monitor()
+        )
 
 
 def test_merging_is_off_until_asked_for_and_can_be_undone(any_pair):

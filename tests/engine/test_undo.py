@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -6,6 +7,7 @@ from guisync.engine.monitor import Monitor
 from guisync.engine.old_versions import clear_old_versions, list_old_versions, restore
 from guisync.errors import BadInputError
 from tests.support.folders import prose
+from tests.support.pairs import OnTick
 
 
 def test_undo_takes_a_whole_run_back(any_pair):
@@ -130,3 +132,70 @@ def test_a_file_restored_in_a_mirror_stays(any_pair):
         assert restore(connection, list_old_versions(connection), Monitor()).complete
     any_pair.synced_steps(mode="mirror")
     assert any_pair.agreed_tree() == tree
+
+
+def test_an_undo_that_failed_is_tried_again_and_not_the_run_before(pair, guisync):
+    pair.start({"dir/doc": "one", "dir/other": "1", "kept": "x"})
+    pair.a.rename("dir", "moved")
+    pair.a.fill({"moved/doc": "two", "moved/other": "2", "new": "three"})
+    steps = pair.synced_steps()
+    with (pair.b / "moved/doc").open("a"):
+        first = guisync("undo", pair.a, pair.b)
+    assert (first.status, "Undo it again" in first.err) == (1, True)
+    assert pair.b.tree() == {"dir/doc": "two", "dir/other": "1", "kept": "x"}
+    run, _ = guisync("history", pair.a, pair.b, "--json").json["runs"]
+    assert (run["undone"], run["partly_undone"]) == (None, True)
+
+    second = pair.undo()
+    assert (second.complete, pair.describe(second.done)) == (True, ["b: update dir/doc"])
+    assert pair.b.tree() == {"dir/doc": "one", "dir/other": "1", "kept": "x"}
+    assert [bool(run.undone) for run in pair.home.runs(pair.stored())] == [True, False]
+    assert pair.steps() == steps
+
+
+def test_both_steps_of_a_file_wait_for_the_retry(pair):
+    pair.start({"draft": prose("x")})
+    pair.a.rename("draft", "final")
+    pair.a.write("final", prose("x") + "end")
+    pair.sync()
+    with (pair.b / "final").open("a"):
+        assert [why[:13] for _, why in pair.undo().failed] == ["It is being e", "It depends on"]
+    assert pair.undo().complete
+    assert pair.b.tree() == {"draft": prose("x")}
+
+
+def test_an_undo_that_is_cancelled_goes_on_where_it_stopped(pair):
+    pair.start(tree := dict.fromkeys("abcd", "one"))
+    pair.a.fill({name: f"two in {name}" for name in "abcd"})
+    pair.sync()
+    monitor = OnTick("Undoing", 2, lambda: monitor.cancel())
+    assert len(pair.undo(monitor=monitor).done) == 2
+    assert pair.stored().state.undone  # or automatic sync would do those two again
+    assert len(pair.undo().done) == 2
+    assert pair.b.tree() == tree
+
+
+def test_the_undo_of_a_restore_can_be_retried(pair):
+    pair.start({"f": "one", "g": "two", "stays": "x"})
+    pair.a.fill({"f": "newer", "g": "newer too"})
+    pair.sync()
+    with pair.connected() as connection:
+        restore(connection, list_old_versions(connection), Monitor())
+    with (pair.b / "f").open("a"):
+        assert len(pair.undo().failed) == 1
+    assert pair.undo().complete
+    assert pair.steps() == []
+
+
+def test_undos_stack_across_a_folder_that_was_made_anew(any_pair):
+    pair = any_pair
+    pair.start(tree := {"old/sub/f": "one", "keep": "two"})
+    pair.a.rename("old", "new")
+    pair.sync()
+    held = os.open(pair.b / "new", os.O_RDONLY)  # so that its inode is not given out again
+    pair.a.delete("new")
+    pair.sync()
+    assert pair.undo().complete
+    assert pair.undo().complete
+    os.close(held)
+    assert pair.b.tree() == tree

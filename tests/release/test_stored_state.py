@@ -96,6 +96,9 @@ def test_old_versions(release, pair):
     with pair.connected() as connection:
         assert restore(connection, list_old_versions(connection), Monitor()).complete
     assert pair.b.tree() == {"dir/gone": "precious", "f": "first", "other": "x"}
+    assert {run.stat().st_mode & 0o777 for run in (pair.b / ".guisync/versions").iterdir()} == {
+        0o700
+    }
 
 
 def test_merge_bases(release, pair):
@@ -126,7 +129,8 @@ def test_a_draft(release, pair):
 
     preview = pair.preview()
     with pair.connected() as connection:
-        loaded = load_versions(connection, preview.comparison, row(preview, "notes").conflict)
+        conflict = row(preview, "notes").conflict
+        loaded = load_versions(connection, preview.comparison, conflict, Monitor())
     assert (loaded.text.content().decode(), loaded.note) == (worked, "")
     assert Pick.OPEN not in loaded.text.picks
 

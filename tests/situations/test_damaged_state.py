@@ -7,6 +7,7 @@ import pytest
 from guisync.errors import DamagedStateError, DifferentFolderError, NewerFormatError, StoppedError
 from guisync.planning.model import Kind, Op
 from guisync.planning.steps import Step, plain_step
+from guisync.store import index, pairs, runs
 
 DAMAGE = {
     "missing": lambda path: path.unlink(),
@@ -121,3 +122,35 @@ def test_something_parked_with_no_journal_is_brought_back(pair):
     pair.b.write(".guisync/parked/17", "precious")
     assert "Recovered by guisync 1" in pair.preview().notices[0]
     assert pair.b.tree()["Recovered by guisync 1"] == "precious"
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "mistake"),
+    [
+        (index, "as_row", lambda values: None + 1),
+        (index, "_histories", lambda db: db.execute("SELECT no_such_column FROM items")),
+        (index, "_set_facts", lambda db, facts: db.execute("UPDATE facts SET no_such_column = 1")),
+        (index, "_MIGRATIONS", (*index._MIGRATIONS, "ALTER TABLE no_such_table ADD x")),
+        (pairs, "_pair", lambda *row: {}["key"]),
+        (runs, "Run", lambda: None),
+    ],
+)
+def test_a_mistake_of_ours_sets_nothing_aside(pair, tmp_path, monkeypatch, module, name, mistake):
+    diverged(pair)
+    with monkeypatch.context() as mistaken, pytest.raises(StoppedError, match="looks sound"):
+        mistaken.setattr(module, name, mistake)
+        pair.home.runs(pair.stored())
+        pair.sync()
+    assert list(tmp_path.rglob("*.damaged-*")) == []
+    assert pair.synced_steps() == ["a: delete deleted in b", "b: delete deleted in a"]
+
+
+@pytest.mark.parametrize(
+    "change", ["UPDATE pairs SET state = '{'", "UPDATE pairs SET a = 5", "DROP TABLE pairs"]
+)
+def test_new_pairs_do_not_inherit_the_runs_of_damaged_ones(pair, home, change):
+    diverged(pair)
+    execute(home.folder / "pairs.db", change)
+    with pytest.raises(DamagedStateError):
+        home.pairs()
+    assert home.runs(home.save(pair.stored())) == []

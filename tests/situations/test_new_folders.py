@@ -75,7 +75,7 @@ def test_the_run_goes_on_when_those_processes_die(pair, workers):
 
     def kill_workers():
         for child in psutil.Process().children():
-            if "--multiprocessing-fork" in child.cmdline():
+            if "guisync.system.workers" in child.cmdline()[-1]:
                 killed.append(child.pid)
                 os.kill(child.pid, signal.SIGKILL)
 

@@ -45,16 +45,30 @@ class Drive:
         self.mount_point, self._mount_command = mount_point, mount_command
         self._mounted = False
 
-    def plug_in(self, mount_point=None):
+    def plug_in(self, mount_point=None, read_only=False):
         self.mount_point = mount_point or self.mount_point
         self.mount_point.mkdir(exist_ok=True)
-        _run_or_skip(*self._mount_command, self.mount_point)
+        program, *arguments = self._mount_command
+        _run_or_skip(program, *(("-o", "ro") if read_only else ()), *arguments, self.mount_point)
         self._mounted = True
 
     def unplug(self):
         if self._mounted:
             subprocess.run(["umount", "--lazy", self.mount_point], check=True)
         self._mounted = False
+
+    def flush(self):
+        subprocess.run(["sync", "--file-system", self.mount_point], check=True)
+
+    def shut_down(self):
+        """As in a power cut: nothing more is written, not even the file system's journal."""
+        # It would stop whichever file system the folder is on.
+        assert os.stat(self.mount_point).st_dev == os.stat(self._mount_command[-1]).st_rdev
+        subprocess.run(["xfs_io", "-x", "-c", "shutdown", self.mount_point], check=True)
+
+    def restart(self):
+        subprocess.run(["umount", self.mount_point], check=True)
+        self.plug_in()
 
     def overwrite(self, old, new):
         """Change bytes on the unplugged device, behind the file system's back."""
@@ -83,12 +97,18 @@ class Drive:
 
     @classmethod
     @contextmanager
-    def exfat(cls, folder):
-        image = folder / "exfat.img"
+    def loop(cls, mount_point, file_system):
+        image = mount_point.with_suffix(".img")
         with image.open("wb") as file:
-            file.truncate(48 << 20)
-        _run_or_skip("mkfs.exfat", image)
+            file.truncate((300 if file_system == "xfs" else 48) << 20)
+        _run_or_skip(f"mkfs.{file_system}", image)
+        program = "mount.exfat-fuse" if file_system == "exfat" else "mount"
         with ExitStack() as cleanup:
+            cleanup.callback(image.unlink)
             device = _run_or_skip("losetup", "--find", "--show", image)
             cleanup.callback(subprocess.run, ["losetup", "--detach", device], check=True)
-            yield cleanup.enter_context(cls(folder / "USB", ["mount.exfat-fuse", device]))
+            yield cleanup.enter_context(cls(mount_point, [program, device]))
+
+    @classmethod
+    def exfat(cls, folder):
+        return cls.loop(folder / "USB", "exfat")

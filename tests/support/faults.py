@@ -66,13 +66,26 @@ def _changes_files(name, arguments):
     return arguments[1] & (os.O_CREAT | os.O_TRUNC) if name == "open" else name != "fsync"
 
 
-def crash_at(number, run):
+def steps_of(run):
+    """How many steps it has at which to crash."""
+    faults = Faults(lambda step: False, None, _changes_files)
+    with faults.injected():
+        run()
+    return faults.steps
+
+
+def crash_at(number, run, last_act=lambda: None):
     """Run in a process that dies at that step, with no clean-up. Returns whether it got there."""
+
+    def die(step):
+        last_act()
+        os._exit(_CRASHED)
+
     child = os.fork()
     if child == 0:
         status = 1
         try:
-            faults = Faults(lambda n: n == number, lambda _: os._exit(_CRASHED), _changes_files)
+            faults = Faults(lambda n: n == number, die, _changes_files)
             with faults.injected():
                 run()
             status = 0

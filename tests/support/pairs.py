@@ -59,10 +59,10 @@ class TestPair:
             monitor = monitor or Monitor()
             return sync(connection, preview, monitor, allow_mass_delete=allow_mass_delete)
 
-    def undo(self, run_id=None):
+    def undo(self, run_id=None, monitor=None):
         with self.connected() as connection:
             run = undoing.find_run(self.home.runs(connection.pair), run_id)
-            return undoing.undo(connection, run, Monitor())
+            return undoing.undo(connection, run, monitor or Monitor())
 
     def describe(self, actions):
         """Lines like "b: move old -> new", sorted."""

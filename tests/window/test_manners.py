@@ -4,6 +4,7 @@ import threading
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
+from guisync.system.log import logging_to
 from guisync.ui.desktop.mishaps import Mishaps
 from guisync.ui.main_window import MainWindow
 
@@ -27,12 +28,22 @@ def test_an_unexpected_error_gives_a_report_to_copy(user, pair, monkeypatch):
         monkeypatch.setattr(module, "excepthook", module.excepthook)
     user.start(pair)
     Mishaps(user.window, user.home.folder)
-    user.page.controller.worker.submit(lambda _: 1 / 0, print)
-    user.wait()
+    with logging_to(user.home.folder):
+        user.page.controller.worker.submit(lambda _: 1 / 0, print)
+        user.wait()
     user.click("Copy", within=user.dialog)
     report = QApplication.clipboard().text()
     assert "ZeroDivisionError" in report
-    assert report in (user.home.folder / "guisync.log").read_text()
+    assert "lambda _: 1 / 0" in (user.home.folder / "guisync.log").read_text()
+
+
+def test_the_log_is_shown_from_the_help_menu(user, pair):
+    pair.a.write("f", "one")
+    with logging_to(user.home.folder):
+        user.start(pair)
+        user.click("Sync")
+    user.pick_from_menu_bar("Help", "Show log")
+    assert "The run ended: 1 done, 0 failed" in user.dialog.text.toPlainText()
 
 
 def test_a_profile_is_imported(user, pair, tmp_path):

@@ -8,8 +8,7 @@ import pytest
 from PySide6.QtCore import QBuffer, QPoint, Qt
 from PySide6.QtGui import QColor, QImage
 
-from guisync.content import documents
-from guisync.ui.resolver import image_view
+from guisync.content import documents, pictures
 
 
 def picture(colour, form="PNG", spot=None):
@@ -128,7 +127,7 @@ def test_documents_show_how_their_text_differs(user, pair, opened, name, make):
     ],
 )
 def test_what_cannot_be_shown_falls_back_to_choosing(user, pair, monkeypatch, name, content, why):
-    monkeypatch.setattr(image_view, "MOST_PIXELS", 3000)
+    monkeypatch.setattr(pictures, "MOST_PIXELS", 3000)
     monkeypatch.setattr(documents, "LARGEST_UNPACKED", 3000)
     assert why in look_at(user, pair, name, content(), b"other").text.text()
     user.click("Keep the one in USB")

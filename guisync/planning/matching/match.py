@@ -9,6 +9,8 @@ from guisync.planning.matching.tracking import Tracker
 from guisync.planning.model import ROOT_ID, SIDES, Aspect, Kind, Node, Row, Side
 from guisync.planning.options import CompareBy, Mode
 
+_LONGEST_BEGINNING = 16 << 20
+
 
 def match(comparison: Comparison, reader: Reader) -> None:
     views = comparison.views
@@ -29,6 +31,8 @@ def match(comparison: Comparison, reader: Reader) -> None:
     comparison.active = list(_active_ids(comparison))
     if comparison.options.compare is not CompareBy.SIZE:
         _read_doubtful_files(comparison, trackers, reader)
+    for tracker in trackers:
+        comparison.beginnings.update(_beginnings(comparison, tracker.side, reader))
 
 
 def _active_ids(comparison: Comparison) -> Iterator[int]:
@@ -103,6 +107,25 @@ def _read_doubtful_files(comparison: Comparison, trackers: list[Tracker], reader
     ]
     for side in SIDES:
         ensure_digests(reader, side, (pair[side] for pair in perhaps_equal))
+
+
+def _beginnings(comparison: Comparison, side: Side, reader: Reader) -> Iterator[Node]:
+    """Files that have shrunk under their old date, to the beginning of the other side's copy."""
+    view, other = comparison.views[side], comparison.views[side.other]
+    for item_id in comparison.active:
+        node, row = view.nodes.get(item_id), view.rows.get(item_id)
+        if (
+            node
+            and row
+            and node.stat.mtime == row.stat.mtime
+            and 0 < node.stat.size < row.stat.size
+        ):
+            copy = other.nodes.get(item_id)
+            if copy and copy.kind is node.kind is Kind.FILE and copy.stat.size > node.stat.size:
+                length = min(node.stat.size, _LONGEST_BEGINNING)
+                ours = reader.hash_prefixes(side, [node], length).get(node)
+                if ours and ours == reader.hash_prefixes(side.other, [copy], length).get(copy):
+                    yield node
 
 
 def _at_risk(comparison: Comparison, side: Side) -> Iterator[Node]:

@@ -5,7 +5,7 @@ import os
 import stat
 import tempfile
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from datetime import datetime
 from typing import Any
@@ -343,7 +343,7 @@ class CloudStorage(Storage):
     def is_open_for_writing(self, path: str) -> bool:
         return False
 
-    def flush_folders(self, paths: Collection[str]) -> None:
+    def flush(self, paths: Iterable[str]) -> None:
         """A request that has been answered is stored."""
 
     def free_space(self) -> int | None:

@@ -1,5 +1,6 @@
 """Running a batch of steps under the journal, and recovering one that was cut short."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
@@ -16,8 +17,10 @@ from guisync.replicas.indexed.versions import VERSIONS
 from guisync.replicas.protocol import Tick
 from guisync.store.index import Index
 from guisync.system import files
+from guisync.system.log import tolerated
 from guisync.wording import quoted
 
+_log = logging.getLogger(__name__)
 _EARLIER_STEP_FAILED = tr("An earlier step for it failed.")
 
 
@@ -92,7 +95,7 @@ class Batches:
         folders = {
             parent_path(p) for step, _ in done for p in (step.path, step.origin, step.keep_at) if p
         }
-        storage.flush_folders(folders)
+        storage.flush(folders)
         rows = {step.id: row for step, row in done if row or step.forget}
         forgotten = [item_id for item_id, row in rows.items() if row is None]
         carried = [row for step, _ in done for row in step.contents]
@@ -102,6 +105,9 @@ class Batches:
         """Finish the books of a batch that was cut short, and clear up. Returns notices."""
         units = [unit for unit in self._index.unfinished_batch() if all(map(_stays_inside, unit))]
         if units:
+            _log.warning(
+                "Recovering %d steps that were cut short in %s", len(units), self._storage.root
+            )
             for unit in reversed(units):
                 self._mend(unit)
             moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
@@ -122,7 +128,7 @@ class Batches:
         if any(parent_path(step.path) == PARKING_PATH and look(step.path) for step in unit):
             for step in reversed(unit):
                 # Somebody may have taken a name since. What stays parked is rescued below.
-                with suppress(FileExistsError, FileNotFoundError):
+                with tolerated("A rename is not taken back", FileExistsError, FileNotFoundError):
                     if operations.was_done(step):
                         operations.take_back(step)
 

@@ -7,6 +7,7 @@ from guisync.planning.model import Kind, Node, parent_path
 from guisync.planning.names import objection_to_form
 from guisync.replicas.indexed.storage import Storage
 from guisync.store.index import Index
+from guisync.system.log import tolerated
 
 _WRITE_BITS = 0o222
 
@@ -51,7 +52,7 @@ class Guards:
             found = storage.look(path)
             now, then = (mode, mode & ~_WRITE_BITS)[:: 1 if inode in wanted else -1]
             if found and found.stat.inode == inode and found.mode == now != then:
-                with suppress(PermissionError):
+                with tolerated("A file's write protection is not changed", PermissionError):
                     storage.set_mode(path, then)
         self._store(wanted)
         self._guarded = wanted

@@ -2,7 +2,6 @@
 
 import errno
 import os
-from contextlib import suppress
 
 from guisync.content.hashing import digest_of
 from guisync.errors import StaleError
@@ -10,7 +9,9 @@ from guisync.language import tr
 from guisync.planning.layout import PARKING_PATH
 from guisync.planning.model import CREATIONS, Kind, Op, Stat, parent_path
 from guisync.planning.steps import Outcome, Step
+from guisync.replicas.indexed import versions
 from guisync.replicas.indexed.storage import CHANGED, Storage, same_file
+from guisync.system.log import tolerated
 
 
 class Operations:
@@ -27,14 +28,14 @@ class Operations:
         if step.op in CREATIONS and step.supply:
             self._storage.rename(step.supply, step.path)
         elif step.op is Op.UPDATE:
-            storage.make_folders(parent_path(step.keep_at))
+            versions.make_folders_for(storage, step.keep_at)
             storage.replace_keeping(step.supply, step.path, step.keep_at)
         elif step.op is Op.MOVE:
             if parent_path(step.path) == PARKING_PATH:
                 storage.make_folders(PARKING_PATH)
             self._storage.rename(step.origin, step.path)
         elif step.op is Op.DELETE:
-            storage.make_folders(parent_path(step.keep_at))
+            versions.make_folders_for(storage, step.keep_at)
             self._storage.rename(step.path, step.keep_at)
         elif step.op is Op.MKDIR:
             self._storage.make_folder(step.path, step.mode)
@@ -49,7 +50,7 @@ class Operations:
     def _outcome(self, step: Step, untouched: bool) -> Outcome:
         found = None
         if untouched and step.op not in (Op.DELETE, Op.RMDIR):
-            with suppress(OSError):  # the step is done, whatever becomes of this
+            with tolerated("A step is done, but what it left cannot be seen", OSError):
                 found = self._storage.look(step.path)
         if found is None:
             return Outcome(row=step.row)

@@ -3,7 +3,7 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -32,11 +32,12 @@ from guisync.replicas.protocol import (
     Surveyed,
     Tick,
 )
-from guisync.system.background import Background
+from guisync.system.log import tolerated
+from guisync.system.workers import Background
 from guisync.wording import quoted
 
 Result = TypeVar("Result")
-_WORTH_A_PROCESS = 3000  # files
+_WORTH_A_PROCESS = 10_000  # files
 _TIDY_EVERY = 50  # runs
 
 
@@ -48,7 +49,7 @@ class IndexedReplica(ABC):
         self._state: State | None = None
         self.abilities = Abilities()
         self.notices: list[str] = []
-        self._survey = Background(lambda count: [], worthwhile=False)
+        self._survey = Background(lambda tick: [], (), worthwhile=False)
 
     @abstractmethod
     def _open_state(self) -> State: ...
@@ -72,6 +73,8 @@ class IndexedReplica(ABC):
         self._recover()
         state.establish_identity()
         self._guards = Guards(self._storage, self._index)
+        if self.abilities.writable and self.abilities.modes:
+            versions.hide_those_of_the_first_release(self._storage, self._index)
 
     def _recover(self) -> None:
         """On opening, from whatever has befallen it since the last run."""
@@ -117,7 +120,7 @@ class IndexedReplica(ABC):
         return [self._storage.look(path) for path in paths]
 
     def start_survey(self, rules: IgnoreRules, scope: Scope | None) -> None:
-        with suppress(StoppedError):  # on a full disk, some folders are just looked at more closely
+        with tolerated("Some folders are looked at more closely", StoppedError):  # on a full disk
             self._index.refresh_summaries(self.abilities.modes)
         self._scanner = scanner = Scanner(self._storage, rules, os.path.realpath(self._home))
         self._cached = self._index.cached_digests()
@@ -133,16 +136,14 @@ class IndexedReplica(ABC):
         else:
             large = self._index.file_count() > _WORTH_A_PROCESS
         self._survey.close()
-        self._survey = Background(
-            lambda count: scanner.survey(scope, indexed, count, new), worthwhile=large
-        )
+        self._survey = Background(scanner.survey, (scope, indexed, new), worthwhile=large)
 
     def folders(self) -> Indexed:
         return self._index.folders()._replace(unsettled=self._unsettled)
 
     def survey(self, tick: Tick) -> list[Surveyed]:
         with closing(self._survey):
-            surveyed: list[Surveyed] = self._survey.result(lambda items: tick(items, 0))
+            surveyed: list[Surveyed] = self._survey.result(tick)
         return surveyed
 
     def list_files(self, folders: Sequence[Node], tick: Tick) -> None:
@@ -163,7 +164,7 @@ class IndexedReplica(ABC):
             node.path: (node.stat, node.digest) for node in nodes if node.digest and not node.fresh
         }
         if digests != self._cached:
-            with suppress(StoppedError):  # a full disk need not stop a comparison
+            with tolerated("Hashes are not cached", StoppedError):  # on a full disk
                 self._index.replace_cached_digests(digests)
 
     def rows_in(self, folder_ids: Iterable[int]) -> dict[int, Row]:
@@ -186,6 +187,7 @@ class IndexedReplica(ABC):
                 tick(0, len(chunk))
             node.digest = hasher.digest()
 
+        self._storage.flush_originals((node.path, node.stat) for node in nodes)
         self._read_each(nodes, hash_file, tick)
 
     def hash_prefixes(self, nodes: Sequence[Node], length: int, tick: Tick) -> dict[Node, bytes]:
@@ -207,7 +209,8 @@ class IndexedReplica(ABC):
         results = {}
         for node in nodes:
             try:
-                results[node] = read(node)
+                with self._storage.cancellable(tick):
+                    results[node] = read(node)
             except OSError as error:
                 self._storage.check_root()
                 node.problem = why_unreadable(error)
@@ -225,6 +228,7 @@ class IndexedReplica(ABC):
 
     def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
         self._storage.forget_folders()
+        self._storage.flush_originals((path, stat) for path, _, stat in files)
         return (self._storage.read(*file) for file in files)
 
     def signatures(self, expected: Sequence[Expected], tick: Tick) -> list[bytes | None]:

@@ -7,7 +7,7 @@ the files are listed of those folders in which something may have to be done.
 import os
 import stat
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from operator import itemgetter
 
@@ -106,7 +106,7 @@ class Scanner:
         return count < 0
 
     def survey(
-        self, scope: Scope | None, indexed: Indexed, count: Callable[[int], None], with_files: bool
+        self, scope: Scope | None, indexed: Indexed, with_files: bool, tick: Tick
     ) -> list[Surveyed]:
         """Outside a `scope`, folders are taken to be as the index has them."""
         known = (
@@ -144,7 +144,7 @@ class Scanner:
                     surveyed[parent] = (*surveyed[parent][:5], b"", *surveyed[parent][6:])
                     continue
                 summary, subfolders = _summarise(path, entries)
-                count(len(entries))
+                tick(len(entries), 0)
                 if with_files and summary.digest:
                     files = [
                         e

@@ -1,21 +1,26 @@
 """A root's own records: the lock, the UUID and the index, in its state folder."""
 
 import json
+import logging
 import os
 import shutil
 import time
 from contextlib import ExitStack, suppress
+from functools import cached_property
+from itertools import count
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
 from guisync.errors import BusyError, NewerFormatError, StoppedError
 from guisync.language import tr
 from guisync.planning.model import STATE_FOLDER, Kind
+from guisync.replicas.indexed import read_only
 from guisync.replicas.local.disk import Disk, kind_of
 from guisync.store.index import Index
 from guisync.system import files
 from guisync.wording import quoted
 
+_log = logging.getLogger(__name__)
 _FORMAT = 1
 _IDENTITY_FILE = "replica.json"
 _LARGEST_IDENTITY_FILE = 1 << 20
@@ -27,22 +32,36 @@ class State:
     def __init__(self, disk: Disk, home: Path) -> None:
         self._disk = disk
         self._in_root = files.native_path(disk.root, STATE_FOLDER)
-        self._at_home = str(home / "replicas" / digest_of([os.fsencode(disk.root)]).hex())
+        self._home = home
         usable = self._in_root if os.path.isdir(self._in_root) else disk.root
         self.writable = os.access(
             usable, os.W_OK, effective_ids=os.access in os.supports_effective_ids
         )
-        self._folder = self._in_root if self.writable else self._at_home
         self._resources = ExitStack()
         self._copied = False
+
+    @property
+    def _folder(self) -> str:
+        return self._in_root if self.writable else self._at_home
+
+    @cached_property
+    def _at_home(self) -> str:
+        """Where its records are while it is read-only. Each card at this path has its own."""
+        name = digest_of([os.fsencode(self._disk.root)]).hex()
+        folders = (str(self._home / "replicas" / f"{name}{f'-{n}' if n else ''}") for n in count())
+        return next(filter(self._may_be_ours, folders))
+
+    def _may_be_ours(self, folder: str) -> bool:
+        in_root, at_home = _read_lineage(self._in_root), _read_lineage(folder)
+        if not at_home:
+            return True  # it is free
+        if in_root or self.writable:
+            return at_home[:1] == in_root[:1]
+        return read_only.is_described_by(self._disk, os.path.join(folder, "index.db"))
 
     def lineage(self) -> tuple[str, ...]:
         """A folder that was read-only at some time has records in two places."""
         in_root, at_home = _read_lineage(self._in_root), _read_lineage(self._at_home)
-        # Records at home know the folder only by its path, which another folder may have taken.
-        related = at_home[:1] == in_root[:1] or not (in_root or self.writable)
-        if not related or not at_home:
-            return in_root
         own, other = (in_root, at_home) if self.writable else (at_home, in_root)
         return (*(uuid for uuid in other if uuid not in own), *own)
 
@@ -62,6 +81,8 @@ class State:
         self._resources.callback(self.index.close)
         # Opening has rolled back whatever needed it. What a crash leaves beyond that is inert.
         Path(f"{path}-journal").unlink(missing_ok=True)
+        if not self.writable:
+            read_only.note_volume(self._disk, self.index)
         return self.index
 
     def _take_over_records(self) -> None:
@@ -95,6 +116,7 @@ class State:
             self.renew_identity()
 
     def renew_identity(self) -> None:
+        _log.info("%s takes a new identity: it is new, a copy or a backup", self._disk.root)
         self.index.distrust_inodes()
         lineage = [*_read_lineage(self._folder), os.urandom(16).hex()]
         path = os.path.join(self._folder, _IDENTITY_FILE)

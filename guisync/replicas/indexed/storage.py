@@ -2,21 +2,26 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
 
 from guisync.content.listing import Entry
 from guisync.errors import FolderAwayError
 from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.model import STATE_FOLDER, Kind, Stat, parent_path
-from guisync.replicas.protocol import Found
+from guisync.replicas.protocol import Found, Tick
+from guisync.system.log import tolerated
 from guisync.wording import quoted
 
 STAGING = f"{STATE_FOLDER}/staging"
+PRIVATE = 0o700
 CHANGED = tr("It has changed since the comparison. Compare again.")
 # Time stamps come from a clock that advances in steps of up to 10 ms; FAT's in steps of 2 s.
 _KERNEL_TICK = 20 * 10**6
 _FAT_TICK = 2 * 10**9
+# Systems write a file out within a minute, or ten when they save power.
+_UNFLUSHED_FOR = 3600 * 10**9
 
 
 def supply_for(item_id: int, folder: str = STAGING) -> str:
@@ -56,14 +61,20 @@ class Storage(ABC):
     def is_fresh(self, found: Stat) -> bool:
         return abs(time.time_ns() - found.mtime) < self.settling_time
 
-    def make_folders(self, path: str) -> None:
-        """Make a folder and those above it, but never the root."""
+    def cancellable(self, tick: Tick) -> AbstractContextManager[None]:
+        """Around reading, for a storage that would otherwise keep us waiting without a tick."""
+        return nullcontext()
+
+    def make_folders(
+        self, path: str, mode_for: Callable[[str], int | None] = lambda folder: PRIVATE
+    ) -> None:
+        """One of our own, and those above it. A file in them has left the folder that hid it."""
         missing = []
         while path not in self._real_folders and self.look(path) is None:
             missing.append(path)
             path = parent_path(path)
         for folder in reversed(missing):
-            self.make_folder(folder, None)
+            self.make_folder(folder, mode_for(folder))
 
     def remove_tree(self, path: str) -> None:
         for inner, found in reversed(list(self.walk(path))):
@@ -127,7 +138,17 @@ class Storage(ABC):
     def is_open_for_writing(self, path: str) -> bool: ...
 
     @abstractmethod
-    def flush_folders(self, paths: Collection[str]) -> None: ...
+    def flush(self, paths: Iterable[str]) -> None:
+        """Make these files and folders outlast a power cut."""
+
+    def flush_originals(self, originals: Iterable[tuple[str, Stat]]) -> None:
+        """Before they are copied or hashed: the user's own writes may still be in memory only.
+
+        A power cut would take those back, and that would look like an edit of what was synced.
+        """
+        long_ago = time.time_ns() - _UNFLUSHED_FOR
+        with tolerated("Files are read without being flushed", OSError):
+            self.flush(path for path, stat in originals if max(stat.mtime, stat.ctime) > long_ago)
 
 
 def same_file(found: Stat, expect: Stat) -> bool:

@@ -3,64 +3,104 @@
 import re
 import time
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
 
-from guisync.planning.model import STATE_FOLDER, Kind
-from guisync.replicas.indexed.storage import Storage
+from guisync.errors import StoppedError
+from guisync.planning.model import STATE_FOLDER, Kind, parent_path
+from guisync.replicas.indexed.storage import PRIVATE, Storage
 from guisync.replicas.protocol import OldVersion
 from guisync.store.index import Index
+from guisync.system.log import tolerated
 
 VERSIONS = f"{STATE_FOLDER}/versions"
 _DATE = "%Y-%m-%d %H.%M.%S"
 _RUN_FOLDER = re.compile(r"(\d{4}-\d\d-\d\d \d\d\.\d\d\.\d\d) run (\d+)")
 
 
+class _RunFolder(NamedTuple):
+    number: int
+    time: float
+    path: str
+    mode: int | None
+
+
 def folder_for_run(counter: int) -> str:
     return f"{VERSIONS}/{time.strftime(_DATE)} run {counter}"
 
 
+def make_folders_for(storage: Storage, kept_at: str) -> None:
+    """The run's folder is private. Those in it note their originals' permissions, for a restore."""
+
+    def mode_for(folder: str) -> int | None:
+        if folder == VERSIONS or not storage.abilities.modes:
+            return None
+        _, _, original = folder.removeprefix(f"{VERSIONS}/").partition("/")
+        found = storage.look(original) if original else None
+        return PRIVATE | (found.mode or 0) if found and found.kind is Kind.FOLDER else PRIVATE
+
+    storage.make_folders(parent_path(kept_at), mode_for)
+
+
+def hide_those_of_the_first_release(storage: Storage, index: Index) -> None:
+    """It left them open to every user."""
+    if not index.fact("versions_are_private", False):
+        with tolerated("Old versions are not made private", OSError, StoppedError):
+            _make_private(storage, _run_folders(storage))
+            index.set_facts(versions_are_private=True)
+
+
+def _make_private(storage: Storage, runs: list[_RunFolder]) -> None:
+    for run in runs:
+        if run.mode not in (None, PRIVATE):
+            with suppress(PermissionError):  # another user's
+                storage.set_mode(run.path, PRIVATE)
+
+
 def old_versions(storage: Storage) -> Iterator[OldVersion]:
-    for folder, replaced in _run_folders(storage):
-        for path, found in storage.walk(folder):
-            if found.kind in (Kind.FILE, Kind.LINK):
-                yield OldVersion(path[len(folder) + 1 :], path, replaced, *found)
+    for run in _run_folders(storage):
+        with suppress(PermissionError):  # another user's
+            for path, found in storage.walk(run.path):
+                if found.kind in (Kind.FILE, Kind.LINK):
+                    yield OldVersion(path[len(run.path) + 1 :], path, run.time, *found)
 
 
 def prune(
     storage: Storage, index: Index, keep_days: int, keep_bytes: int, spare_latest: int
 ) -> None:
     """The latest runs are spared whatever their age and size, which covers for a wrong clock."""
-    known = index.fact("version_sizes", {})
+    known, runs = index.fact("version_sizes", {}), _run_folders(storage)
+    _make_private(storage, runs)  # a drive may have been to a computer with the first release
     sizes, total = {}, 0
-    for rank, (folder, replaced) in enumerate(_run_folders(storage)):
-        size = known.get(folder)
-        if not isinstance(size, int):
-            size = sum(
-                found.stat.size for _, found in storage.walk(folder) if found.kind is Kind.FILE
-            )
-        total += size
-        too_old = time.time() - replaced > keep_days * 86400
-        if rank >= spare_latest and (too_old or total > keep_bytes):
-            storage.remove_tree(folder)
-        else:
-            sizes[folder] = size
+    for rank, run in enumerate(runs):
+        with tolerated("Some old versions are left as they are", PermissionError):
+            size = known.get(run.path)
+            if not isinstance(size, int):
+                inside = (found for _, found in storage.walk(run.path))
+                size = sum(found.stat.size for found in inside if found.kind is Kind.FILE)
+            total += size
+            too_old = time.time() - run.time > keep_days * 86400
+            if rank >= spare_latest and (too_old or total > keep_bytes):
+                storage.remove_tree(run.path)
+            else:
+                sizes[run.path] = size
     if sizes != known:
         index.set_facts(version_sizes=sizes)
 
 
-def _run_folders(storage: Storage) -> list[tuple[str, float]]:
-    """Latest run first, each with its time. Folders that we did not name are left alone."""
+def _run_folders(storage: Storage) -> list[_RunFolder]:
+    """Latest run first. Folders that we did not name are left alone."""
     top = storage.look(VERSIONS)
-    folders = []
-    for name in storage.children(VERSIONS) if top and top.kind is Kind.FOLDER else ():
-        if parts := _RUN_FOLDER.fullmatch(name):
-            try:
-                replaced = time.mktime(time.strptime(parts[1], _DATE))
-            except (ValueError, OverflowError):
-                continue
-            folders.append((int(parts[2]), replaced, f"{VERSIONS}/{name}"))
-    return [(folder, replaced) for _, replaced, folder in sorted(folders, reverse=True)]
+    inside = storage.children(VERSIONS) if top and top.kind is Kind.FOLDER else {}
+    runs = []
+    for name, found in inside.items():
+        if found.kind is Kind.FOLDER and (parts := _RUN_FOLDER.fullmatch(name)):
+            with suppress(ValueError, OverflowError):
+                when = time.mktime(time.strptime(parts[1], _DATE))
+                runs.append(_RunFolder(int(parts[2]), when, f"{VERSIONS}/{name}", found.mode))
+    return sorted(runs, reverse=True)
 
 
 def last_counter(storage: Storage) -> int:
     """The number of the latest run that kept anything."""
-    return max((int(folder.rpartition(" ")[2]) for folder, _ in _run_folders(storage)), default=0)
+    return max((run.number for run in _run_folders(storage)), default=0)

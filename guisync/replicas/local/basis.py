@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from itertools import chain
 from typing import BinaryIO
 
@@ -13,6 +13,7 @@ from guisync.language import tr
 from guisync.planning.model import STATE_FOLDER, Kind
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Expected
+from guisync.system.log import tolerated
 
 PARTIAL = f"{STATE_FOLDER}/partial"
 # A transfer at least this large is kept if it is cut off, for a week.
@@ -87,7 +88,7 @@ class Reader:
 
 
 def drop_partials(disk: Disk, *, even_recent: bool) -> None:
-    with suppress(OSError):
+    with tolerated("Transfers that were cut off are not cleared away", OSError):
         recent = (time.time_ns() - found.stat.mtime < _KEPT_FOR for _, found in disk.walk(PARTIAL))
         if even_recent or not any(recent):
             disk.remove_tree(PARTIAL)

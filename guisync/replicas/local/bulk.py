@@ -11,8 +11,10 @@ from itertools import compress
 from typing import NamedTuple
 
 from guisync.content.hashing import digest_of_bytes
+from guisync.planning.model import Stat
 from guisync.replicas.indexed.storage import STAGING, supply_for
 from guisync.replicas.local.disk import Disk
+from guisync.replicas.protocol import Tick
 from guisync.system import files
 from guisync.system.workers import in_order
 
@@ -39,7 +41,7 @@ class Load(NamedTuple):
 
 
 def stage_loads(
-    source: Disk, target: Disk, loads: Iterable[Load], file_count: int
+    source: Disk, target: Disk, loads: Iterable[Load], file_count: int, tick: Tick
 ) -> Generator[list[Copy | None], None, None]:
     """For each load in turn its copies, flushed. With none, its folder is not to be used."""
     target.check_root()
@@ -48,7 +50,7 @@ def stage_loads(
     source.forget_folders()
     jobs = ((source, target, job) for job in _jobs(loads))
     many = file_count > _WORTH_WORKERS
-    with closing(in_order(_stage_job, jobs, _JOBS_AHEAD, worthwhile=many)) as results:
+    with closing(in_order(_stage_job, jobs, _JOBS_AHEAD, tick, worthwhile=many)) as results:
         for done in results:
             yield from done
 
@@ -67,6 +69,11 @@ def _jobs(loads: Iterable[Load]) -> Iterator[list[Load]]:
 
 
 def _stage_job(source: Disk, target: Disk, loads: list[Load]) -> list[list[Copy | None]]:
+    source.flush_originals(
+        (f"{load.source}/{name}", Stat(size, mtime, ctime, inode))
+        for load in loads
+        for name, size, mtime, ctime, inode, _, _ in load.files
+    )
     staged = [_stage_load(source, target, load) for load in loads]
     try:
         paths = [

@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from guisync.content.hashing import CHUNK_SIZE
@@ -184,13 +184,13 @@ class Disk(Storage):
     def is_open_for_writing(self, path: str) -> bool:
         return is_open_for_writing(files.native_path(self.root, path))
 
-    def flush_folders(self, paths: Collection[str]) -> None:
-        folders = [
+    def flush(self, paths: Iterable[str]) -> None:
+        present = (
             self.full(path)
             for path in paths
-            if (now := self.look(path)) and now.kind is Kind.FOLDER
-        ]
-        files.flush(self.root, folders, whole_drive_will_do=self.abilities.inodes)
+            if (now := self.look(path)) and now.kind in (Kind.FILE, Kind.FOLDER)
+        )
+        files.flush(self.root, present, whole_drive_will_do=self.abilities.inodes)
 
     def _in_folders(self, change: Callable[[], None], *paths: str, itself: str = "") -> None:
         """Make a change in the folders of these paths, even if they are ours and read-only.

@@ -1,12 +1,14 @@
 """The `Replica` protocol for a folder on this computer."""
 
+import logging
 import os
 import shutil
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from guisync.errors import StoppedError
+from guisync.language import tr
 from guisync.planning.abilities import Abilities
 from guisync.planning.model import Kind
 from guisync.replicas.indexed.replica import IndexedReplica
@@ -16,8 +18,12 @@ from guisync.replicas.local import probe, staging
 from guisync.replicas.local.basis import Basis, drop_partials
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Expected, Parcel, Staged, Tick
+from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of
 from guisync.system.open_files import open_for_writing_below
+from guisync.wording import quoted
+
+_log = logging.getLogger(__name__)
 
 
 class LocalReplica(IndexedReplica):
@@ -28,6 +34,11 @@ class LocalReplica(IndexedReplica):
         self._bases: dict[Expected, Basis] = {}
 
     def _open_state(self) -> State:
+        if self.disk.root == os.path.realpath(self._home):
+            raise StoppedError(
+                tr("{root} is where guisync keeps its own data.", root=quoted(self.disk.root)),
+                tr("Choose another folder, or set GUISYNC_HOME to another."),
+            )
         return self._own_state
 
     def _find_abilities(self) -> Abilities:
@@ -40,7 +51,8 @@ class LocalReplica(IndexedReplica):
             self.disk.remove_tree(trials)
             self.disk.make_folders(trials)
             found = probe.probe(self.disk.full(trials), file_system)
-        except OSError:
+        except OSError as error:
+            _log.warning("What %s can do is guessed: %s", self.disk.root, error)
             # The drive is full, say. A deletion or a copy from it should still go through.
             self.disk.check_root()
             guessed = asdict(probe.guess(file_system, writable=True))
@@ -49,6 +61,7 @@ class LocalReplica(IndexedReplica):
             }
             return Abilities(**(guessed | usable))
         if asdict(found) != remembered:
+            _log.info("%s is on %s: %s", self.disk.root, file_system, found)
             self._index.set_facts(abilities=asdict(found))
         return found
 
@@ -60,7 +73,7 @@ class LocalReplica(IndexedReplica):
         self._bases, found = {}, {}
         for file in expected:
             tick(0, 0)
-            with suppress(OSError):  # it is then sent whole
+            with tolerated("A file is sent whole, and not as a delta", OSError):
                 basis = Basis(self.disk, file)
                 found[file], self._bases[file] = basis.signature(), basis
         return list(map(found.get, expected))
@@ -71,7 +84,7 @@ class LocalReplica(IndexedReplica):
 
     def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:
         for path, mtime in times:
-            with suppress(OSError):  # a nicety: nothing is decided by a folder's time
+            with tolerated("A new folder is not given its original's date", OSError):
                 found = self.disk.look(path)
                 if found and found.kind is Kind.FOLDER:
                     os.utime(self.disk.full(path), ns=(mtime, mtime))

@@ -1,6 +1,7 @@
 """One running `ssh` with `guisync serve` at its far end. Idle ones are kept for the next run."""
 
 import atexit
+import logging
 import os
 import subprocess
 import threading
@@ -17,6 +18,7 @@ from guisync.replicas.ssh.address import Address
 from guisync.replicas.ssh.channel import GREETING, VERSION, Channel
 from guisync.wording import quoted
 
+_log = logging.getLogger(__name__)
 _LONGEST_BANNER = 64 << 10
 _ANSWERING_TIME = 300
 _IDLE_FOR = 600
@@ -29,6 +31,7 @@ class Link:
         self._address, self._key = address, address.command(may_ask=False)
         self._complaints: deque[bytes] = deque(maxlen=20)
         self._silent = False
+        _log.info("Connecting to %s", address.host)
         asking = (
             {"SSH_ASKPASS": askpass.get(), "SSH_ASKPASS_REQUIRE": "force"} if askpass.get() else {}
         )
@@ -151,7 +154,9 @@ class Link:
     def _said(self) -> str:
         self.end()
         self._listener.join(1)
-        return b"".join(self._complaints).decode(errors="replace").strip()
+        said = b"".join(self._complaints).decode(errors="replace").strip()
+        _log.warning("ssh ended with the status %s: %s", self._process.returncode, said)
+        return said
 
     def _why_not(self, banner: bytes) -> StoppedError:
         said, host = self._said(), self._address.host

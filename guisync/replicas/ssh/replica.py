@@ -34,6 +34,7 @@ from guisync.replicas.ssh.address import Address
 from guisync.replicas.ssh.channel import BrokenChannelError, drain
 from guisync.replicas.ssh.link import Link
 from guisync.store.database import pack, unpack
+from guisync.system.log import tolerated
 from guisync.wording import printable, quoted
 
 Result = TypeVar("Result")
@@ -125,7 +126,7 @@ class SshReplica:
         self._lineage = self.identity().lineage
 
     def close(self) -> None:
-        with suppress(GuisyncError):
+        with tolerated("The far end was not told that we are done", GuisyncError):
             self._tell("close")
         if self._link:
             self._link.put_back()
@@ -188,7 +189,7 @@ class SshReplica:
             ]
             result = read([entry for _, bundle in bundles for entry in bundle])
             if known.keys() != dict(bundles).keys():
-                with suppress(OSError):
+                with tolerated("The far end's list of folders is not cached", OSError):
                     file.parent.mkdir(parents=True, exist_ok=True)
                     file.write_bytes(pack(bundles))
             return result

@@ -15,6 +15,7 @@ _LICENCES = {
     "charset-normalizer": "MIT",
     "NumPy": "BSD 3-Clause",
     "pathspec": "MPL 2.0",
+    "Pillow": "MIT-CMU",
     "platformdirs": "MIT",
     "psutil": "BSD 3-Clause",
     "Pygments": "BSD 2-Clause",

@@ -28,7 +28,7 @@ class Mishaps(QObject):
 
     def _note(self, error: BaseException | None) -> None:
         if error:
-            self._happened.emit(log_unexpected(self._folder, error))
+            self._happened.emit(log_unexpected(error))
 
     def _show(self, report: str) -> None:
         # An error in painting, say, would come again with every dialog.

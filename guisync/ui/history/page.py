@@ -73,6 +73,8 @@ class RunsTab(QWidget):
 
 def _what_it_did(run: Run) -> str:
     text = tr("Cut short") if run.counts is None else summary_of_steps(run.counts)
+    if run.partly_undone:
+        return tr("Partly undone: {text}", text=text)
     return tr("Undone: {text}", text=text) if run.undone else text
 
 

@@ -44,6 +44,8 @@ class Report:
     result: RunResult
     plan: Plan | None
     title: str
+    # For an undo: trying what is left of it.
+    again: Callable[[], None] | None = None
 
 
 class PairController(QObject):
@@ -226,6 +228,9 @@ class PairController(QObject):
         """Compare again, and sync at once if that asks for nothing but what was left undone."""
         if self.report is None:
             return
+        if self.report.again:
+            self.report.again()
+            return
         result = self.report.result
         left = {action[:3] for action in (*result.not_tried, *(a for a, _ in result.failed))}
 
@@ -242,14 +247,20 @@ class PairController(QObject):
                 connection, undoing.find_run(self.home.runs(self.pair), run_id), monitor
             )
 
-        self.run(work, tr("Undo"), tr("Undoing"))
+        self.run(work, tr("Undo"), tr("Undoing"), again=lambda: self.undo_run(run_id))
 
-    def run(self, work: Callable[[Connection, Monitor], RunResult], name: str, title: str) -> None:
+    def run(
+        self,
+        work: Callable[[Connection, Monitor], RunResult],
+        name: str,
+        title: str,
+        again: Callable[[], None] | None = None,
+    ) -> None:
         """Submit a run that is not a sync, and show its result."""
 
         def done(outcome: tuple[RunResult, Pair]) -> None:
             self._take_state(outcome[1])
-            self._show_report(Report(outcome[0], None, name))
+            self._show_report(Report(outcome[0], None, name, again))
 
         self.connected(
             lambda connection, monitor: (work(connection, monitor), connection.pair), done, title

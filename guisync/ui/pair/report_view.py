@@ -106,7 +106,7 @@ class ReportView(QWidget):
         if plan is None and result.done:
             outlook = tr("Compare to see how the two folders stand now.")
         self.summary.setText(sentences(_summary(report), outlook))
-        self._retry.setVisible(plan is not None and not result.complete)
+        self._retry.setVisible(bool(plan or report.again) and not result.complete)
         self._review.setVisible(needs_you and result.complete)
         self._undo.setVisible(plan is not None and bool(result.done))
         self.detail.hide()

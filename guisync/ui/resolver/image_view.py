@@ -1,12 +1,10 @@
 """Two images with one zoom and pan: side by side, under a swipe, or as their difference."""
 
-from dataclasses import dataclass
 from enum import Enum
 
-from PySide6.QtCore import QBuffer, QByteArray, QPointF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
     QImage,
-    QImageReader,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -16,13 +14,12 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QButtonGroup, QSlider, QToolButton, QWidget
 
+from guisync.content.pictures import Picture, Pixels
 from guisync.language import number_text, tr
 from guisync.ui import theme
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, button, column, row
 
-MOST_PIXELS = 100_000_000
-_PREVIEW_SIZE = 2048
 _GAP = 8
 
 
@@ -32,65 +29,18 @@ class Show(Enum):
     DIFFERENCE = tr("Difference")
 
 
-@dataclass(frozen=True)
 class Images:
-    # The first side, the second, and their difference; each whole, and small for quick painting.
-    whole: tuple[QImage, ...]
-    small: tuple[QImage, ...]
+    """The first side, the second and their difference: whole, and small for quick painting."""
+
+    def __init__(self, pictures: list[Picture]) -> None:
+        self._pictures = pictures  # the images only refer to their bytes
+        self.whole = [_image(picture.whole) for picture in pictures]
+        self.small = [_image(picture.small) for picture in pictures]
 
 
-def decode_images(data: tuple[bytes, bytes]) -> Images | str:
-    """Off the window's thread. A string says why they cannot be shown."""
-    QImageReader.setAllocationLimit(MOST_PIXELS * 8 >> 20)
-    buffers = [QBuffer() for _ in data]
-    readers = []
-    for buffer, content in zip(buffers, data, strict=True):
-        buffer.setData(QByteArray(content))
-        reader = QImageReader(buffer)
-        reader.setAutoTransform(True)
-        if reader.size().width() * reader.size().height() > MOST_PIXELS:
-            return tr(
-                "It has more than {most_pixels} megapixels, so it is not shown.",
-                most_pixels=MOST_PIXELS // 10**6,
-            )
-        readers.append(reader)
-    # An SVG under another name could refer to other files.
-    a, b = (QImage() if b"svg" in reader.format().data() else reader.read() for reader in readers)
-    if a.isNull() or b.isNull():
-        return tr("One of them cannot be read as an image. It may be damaged.")
-    whole = (a, b, _difference(a, b))
-    return Images(whole, tuple(map(_small, whole)))
-
-
-def _small(image: QImage) -> QImage:
-    if max(image.width(), image.height()) <= _PREVIEW_SIZE:
-        return image
-    return image.scaled(
-        _PREVIEW_SIZE,
-        _PREVIEW_SIZE,
-        Qt.AspectRatioMode.KeepAspectRatio,
-        Qt.TransformationMode.SmoothTransformation,
-    )
-
-
-def _difference(a: QImage, b: QImage) -> QImage:
-    def opaque(image: QImage) -> QImage:
-        flat = QImage(a.size(), QImage.Format.Format_RGB32)
-        flat.fill(Qt.GlobalColor.gray)
-        with QPainter(flat) as painter:
-            painter.drawImage(flat.rect(), image)
-        return flat
-
-    result = opaque(a)
-    with QPainter(result) as painter:
-        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Difference)
-        painter.drawImage(0, 0, opaque(b))
-    for _ in range(2):  # four times as bright, so that a slight change shows
-        again = result.copy()
-        with QPainter(result) as painter:
-            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_Plus)
-            painter.drawImage(0, 0, again)
-    return result
+def _image(pixels: Pixels) -> QImage:
+    width, height, rgba = pixels
+    return QImage(rgba, width, height, 4 * width, QImage.Format.Format_RGBA8888_Premultiplied)
 
 
 class Canvas(QWidget):
@@ -200,8 +150,9 @@ class Canvas(QWidget):
 
 
 class ImageView(QWidget):
-    def __init__(self, images: Images, labels: tuple[str, str]) -> None:
+    def __init__(self, pictures: list[Picture], labels: tuple[str, str]) -> None:
         super().__init__()
+        images = Images(pictures)
         self.canvas = Canvas(images)
         group, chips = QButtonGroup(self), []
         for show in Show:

@@ -1,11 +1,12 @@
 """Gathering, off the window's thread, all that is needed to show one conflict."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from pygments.lexer import Lexer
 
 from guisync.engine.comparing import Preview
 from guisync.engine.connection import Connection
+from guisync.engine.monitor import Monitor
 from guisync.engine.resolving import Versions, load_versions
 from guisync.planning import advice
 from guisync.planning.advice import Placed
@@ -13,7 +14,6 @@ from guisync.planning.decision import OF_CONTENT, Choice, Conflict
 from guisync.planning.edits import Choose, subject_of
 from guisync.planning.explain import choice_text
 from guisync.planning.model import SIDES
-from guisync.ui.resolver.image_view import Images, decode_images
 from guisync.ui.resolver.places_view import Offer
 from guisync.ui.resolver.text.syntax import lexer_for
 
@@ -21,7 +21,6 @@ from guisync.ui.resolver.text.syntax import lexer_for
 @dataclass(frozen=True)
 class Loaded:
     versions: Versions = field(default_factory=Versions)
-    images: Images | None = None
     lexer: Lexer | None = None
     now: list[list[Placed]] = field(default_factory=list)
     offers: list[Offer] = field(default_factory=list)
@@ -31,7 +30,7 @@ def choices_for(conflict: Conflict) -> tuple[Choice, ...]:
     return (Choice.A, Choice.B, Choice.BOTH) if all(conflict.nodes) else (Choice.A, Choice.B)
 
 
-def load(connection: Connection, preview: Preview, conflict: Conflict) -> Loaded:
+def load(connection: Connection, preview: Preview, conflict: Conflict, monitor: Monitor) -> Loaded:
     if conflict.kind not in OF_CONTENT:
         items = advice.contenders(preview.comparison, conflict)
         offers = []
@@ -47,13 +46,6 @@ def load(connection: Connection, preview: Preview, conflict: Conflict) -> Loaded
                 )
             )
         return Loaded(now=[advice.before(items, side) for side in SIDES], offers=offers)
-    versions = load_versions(connection, preview.comparison, conflict)
-    if versions.images:
-        images = decode_images(versions.images)
-        return (
-            Loaded(Versions(note=images))
-            if isinstance(images, str)
-            else Loaded(replace(versions, images=None), images)
-        )
+    versions = load_versions(connection, preview.comparison, conflict, monitor)
     node = conflict.nodes[0]
     return Loaded(versions, lexer=lexer_for(node.name) if node and versions.text else None)

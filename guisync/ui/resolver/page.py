@@ -125,7 +125,7 @@ class ResolverPage(QWidget):
             self._shown = conflict.nodes
             self._set_body(_message("timer-sand", "", tr("Reading…")), "")
             self._controller.connected(
-                lambda connection, _: load(connection, preview, conflict),
+                lambda connection, monitor: load(connection, preview, conflict, monitor),
                 partial(self._show, conflict.nodes),
                 "",
             )
@@ -165,8 +165,8 @@ class ResolverPage(QWidget):
             body.changed.connect(partial(self._merge_changed, versions.draft_name, body))
         elif versions.document:
             body = DiffView(versions.document, name, self._labels)
-        elif loaded.images:
-            body = ImageView(loaded.images, self._labels)
+        elif versions.pictures:
+            body = ImageView(versions.pictures, self._labels)
         elif loaded.offers:
             body = PlacesView(self._labels, loaded.now, loaded.offers, self._choose)
         else:

@@ -1,0 +1,93 @@
+"""Decoding pictures, to show how two of them differ. It is run in a worker process."""
+
+from __future__ import annotations
+
+import io
+from typing import TYPE_CHECKING, NamedTuple
+
+from guisync.content.unreadable import TooLargeError, UnreadableError
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+MOST_PIXELS = 100_000_000
+# By extension, Pillow's name. It has other decoders, some of which run programs; none is used.
+FORMATS = {
+    ".jpg": "JPEG",
+    ".jpeg": "JPEG",
+    ".png": "PNG",
+    ".gif": "GIF",
+    ".webp": "WEBP",
+    ".bmp": "BMP",
+    ".tif": "TIFF",
+    ".tiff": "TIFF",
+    ".ico": "ICO",
+}
+_PREVIEW_SIZE = 2048
+_GREY = (160, 160, 164, 255)
+_BRIGHTER = 4  # times, so that a slight change shows in the difference
+
+
+class Pixels(NamedTuple):
+    width: int
+    height: int
+    rgba: bytes  # premultiplied
+
+
+class Picture(NamedTuple):
+    whole: Pixels
+    # For quick painting. It is `whole` itself if that is small.
+    small: Pixels
+
+
+def compare_pictures(a: bytes, b: bytes, most_pixels: int) -> list[Picture]:
+    """Each of the two upright, and their difference. Raises UnreadableError."""
+    one, other = _decoded(a, most_pixels), _decoded(b, most_pixels)
+    return [_picture(image) for image in (one, other, _difference(one, other))]
+
+
+def _decoded(data: bytes, most_pixels: int) -> Image:
+    from PIL import Image, ImageOps
+
+    Image.MAX_IMAGE_PIXELS = most_pixels
+    try:
+        image: Image.Image = Image.open(io.BytesIO(data), formats=list(set(FORMATS.values())))
+        if image.width * image.height > most_pixels:
+            raise Image.DecompressionBombError
+        image.load()
+        ImageOps.exif_transpose(image, in_place=True)
+        return _with_eight_bits(image).convert("RGBA")
+    except Image.DecompressionBombError:
+        raise TooLargeError from None
+    except Exception as error:  # decoders raise all kinds on a damaged file
+        raise UnreadableError(str(error)) from None
+
+
+def _with_eight_bits(image: Image) -> Image:
+    """Converting a deep grey picture, such as a scan, would clip it to white."""
+    if not image.mode.startswith(("I", "F")):
+        return image
+    white = 1 if image.mode == "F" else 65535
+    return image.convert("F").point(lambda value: value * (255 / white)).convert("L")
+
+
+def _difference(one: Image, other: Image) -> Image:
+    from PIL import Image, ImageChops
+
+    def opaque(image: Image.Image) -> Image.Image:
+        flat = Image.new("RGB", one.size, _GREY)
+        fitted = image if image.size == one.size else image.resize(one.size)
+        flat.paste(fitted, mask=fitted)
+        return flat
+
+    difference = ImageChops.difference(opaque(one), opaque(other))
+    return difference.point(lambda value: min(255, value * _BRIGHTER)).convert("RGBA")
+
+
+def _picture(image: Image) -> Picture:
+    image = image.convert("RGBa")
+    whole = Pixels(*image.size, image.tobytes())
+    if max(image.size) <= _PREVIEW_SIZE:
+        return Picture(whole, whole)
+    image.thumbnail((_PREVIEW_SIZE, _PREVIEW_SIZE))
+    return Picture(whole, Pixels(*image.size, image.tobytes()))

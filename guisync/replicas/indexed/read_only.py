@@ -1,0 +1,52 @@
+"""Knowing a read-only folder again. It holds no UUID of ours, and another may take its path."""
+
+from guisync.errors import StoppedError
+from guisync.planning.model import Kind, Stat
+from guisync.planning.names import objection_to_form
+from guisync.replicas.local.disk import Disk
+from guisync.store.index import Index
+from guisync.system.log import tolerated
+from guisync.system.volumes import volume_at
+
+_FILES_SAMPLED = 200
+# FAT stores local times, which shift with the time zone.
+_QUARTER_HOUR, _LARGEST_SHIFT = 900 * 10**9, 26 * 3600 * 10**9
+
+
+def note_volume(disk: Disk, index: Index) -> None:
+    marks = volume_at(disk.root).marks
+    if marks != index.fact("volume", {}):
+        index.set_facts(volume=marks)
+
+
+def is_described_by(disk: Disk, index_path: str) -> bool:
+    """By the marks of its volume and, where those leave a doubt, by the files on it."""
+    known: dict[str, str] = {}
+    sample: dict[str, Stat] = {}
+    with tolerated("The records of a read-only folder cannot be checked", StoppedError):
+        index = Index(index_path)
+        try:
+            known, sample = index.fact("volume", {}), index.some_files(_FILES_SAMPLED)
+        finally:
+            index.close()
+    volume = volume_at(disk.root)
+    agreeing = [known[kind] == mark for kind, mark in volume.marks.items() if kind in known]
+    if not all(agreeing):
+        return False
+    if (agreeing and volume.conclusive) or not sample:
+        return True
+    # In bytes, since the small files that every card has say nothing.
+    kept = replaced = 0
+    for path, indexed in sample.items():
+        with tolerated("A file is not looked at", OSError):
+            found = None if objection_to_form(path) else disk.look(path)
+            if found and found.kind is Kind.FILE and _is_unchanged(found.stat, indexed):
+                kept += indexed.size + 1
+            elif found:
+                replaced += indexed.size + 1
+    return kept >= replaced if agreeing else kept > replaced
+
+
+def _is_unchanged(now: Stat, indexed: Stat) -> bool:
+    shift = abs(now.mtime - indexed.mtime)
+    return now.size == indexed.size and shift <= _LARGEST_SHIFT and shift % _QUARTER_HOUR == 0
