@@ -9,7 +9,7 @@ from guisync.engine.monitor import Monitor
 from guisync.engine.runs import RunResult, running
 from guisync.language import tr
 from guisync.planning.change import Action
-from guisync.planning.model import NO_STAT, SIDES, Kind, Op, Side
+from guisync.planning.model import NO_STAT, SIDES, Kind, Op, Side, folders_above
 from guisync.planning.options import Mode
 from guisync.planning.steps import Step
 from guisync.replicas.protocol import OldVersion, Parcel, Replica
@@ -65,8 +65,7 @@ def restore(
     with running(connection, monitor) as runner:
         for number, ((side, _), (keeper, version)) in enumerate(latest.items(), 1):
             replica = connection.replicas[side]
-            names = version.path.split("/")
-            paths = ["/".join(names[:depth]) for depth in range(1, len(names) + 1)]
+            paths = [*folders_above(version.path), version.path]
             *folders, now = replica.look(paths)
             action = Action(
                 Op.UPDATE if now else Op.COPY, side, version.path, None, version.stat.size

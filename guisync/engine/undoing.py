@@ -14,7 +14,7 @@ from guisync.errors import BadInputError
 from guisync.language import tr
 from guisync.planning.change import Action
 from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import SIDES, TRANSFERS, Kind, Op, Row, Side, parent_path
+from guisync.planning.model import SIDES, TRANSFERS, Kind, Op, Row, Side, folders_above, parent_path
 from guisync.planning.steps import Step
 from guisync.replicas.indexed.storage import CHANGED
 from guisync.store.pairs import Pair
@@ -172,10 +172,8 @@ class _Undoer:
     def _is_held_up(self, side: Side, step: Step) -> bool:
         """Below a folder that has not gone back, the run's paths would mean other files."""
         stuck = self._stuck_folders[side]
-        for path in (step.path, step.origin) if stuck else ():
-            while path := parent_path(path):
-                if path in stuck:
-                    return True
+        if stuck and stuck.intersection(folders_above(step.path) + folders_above(step.origin)):
+            return True
         return step.id in self._stuck_ids[side]
 
     def _fail(self, side: Side, unit: LoggedUnit, steps: list[Step], problem: str) -> None:

@@ -205,3 +205,9 @@ def join_path(folder: str, name: str) -> str:
 
 def parent_path(path: str) -> str:
     return path.rpartition("/")[0]
+
+
+def folders_above(path: str) -> list[str]:
+    """From the top down, without the root."""
+    names = path.split("/")
+    return ["/".join(names[:depth]) for depth in range(1, len(names))]

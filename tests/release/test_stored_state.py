@@ -174,7 +174,7 @@ def test_the_records_of_a_read_only_folder(release, pair, tmp_path):
 @pytest.mark.parametrize("kind", ["webdav", "s3"])
 def test_a_cloud_marker_and_its_index(release, pair, clouds, kind):
     pair.b = clouds.folder(kind)
-    synced_by(release, pair, {"dir/f": "one", "gone": "two", "Ré：sumé?": "three"})
+    synced_by(release, pair, {"dir/f": "one", "gone": "two", "Ré：su／mé?": "three", "a␊b": "4"})
     marker = json.loads((pair.b / ".guisync/cloud.json").read_text())
     pair.a.rename("dir", "moved")
     pair.b.delete("gone")

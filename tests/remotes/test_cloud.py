@@ -10,25 +10,16 @@ from guisync.engine.locations import normalised
 from guisync.errors import BadInputError, StaleError, StoppedError, UnreachableError
 from guisync.planning.decision import Status
 from guisync.replicas.cloud.marker import MARKER
-from guisync.replicas.cloud.rclone import Rclone, rclone
+from guisync.replicas.cloud.rclone import Rclone, take_rclone
 from guisync.replicas.indexed.storage import STAGING
 from tests.support.pairs import OnTick
+from tests.support.tampering import tamper_with_listing
 
 
 @pytest.fixture(params=["webdav", "s3"])
 def pair(request, pair, clouds):
     pair.kind, pair.b = request.param, clouds.folder(request.param)
     return pair
-
-
-def tamper_with_listing(monkeypatch, change):
-    call = Rclone.call
-
-    def tampering(self, method, *tick, **parameters):
-        reply = call(self, method, *tick, **parameters)
-        return {"list": change(reply["list"])} if "_filter" in parameters else reply
-
-    monkeypatch.setattr(Rclone, "call", tampering)
 
 
 def test_a_move_transfers_nothing(pair, monkeypatch):
@@ -188,10 +179,11 @@ def test_a_folder_move_that_is_taken_up_again_overwrites_nothing(pair, home):
 
 
 def test_only_we_can_give_orders_to_rclone(clouds, monkeypatch):
-    running = rclone()
+    running = take_rclone()
     monkeypatch.setattr(running, "_authorization", "")
     with pytest.raises(OSError, match="rclone"):
         running.call("config/dump")
+    running.end()
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,11 @@
-"""One long-lived rclone for the whole process, which only we can give orders to."""
+"""Long-lived rclones, one for each cloud folder in use, which only we can give orders to."""
 
 import atexit
 import base64
 import errno
 import http.client
 import json
+import logging
 import os
 import re
 import secrets
@@ -35,9 +36,23 @@ _FLAGS = (
     "--rc-server-read-timeout=0",
     "--rc-server-write-timeout=0",
 )
+# Or links would be followed, and lead out of the root. These outrank the user's config.
+_NO_LINKS = {
+    "RCLONE_SFTP_SKIP_LINKS": "true",
+    "RCLONE_COPY_LINKS": "false",
+    "RCLONE_LOCAL_COPY_LINKS": "false",
+}
+# Settings meant for the user's own rclone commands. A filter would make files look deleted, and
+# the others make a transfer do something else than it reports.
+_NOT_FOR_US = re.compile(
+    r"RCLONE_(EXCLUDE|INCLUDE|FILTER|FILES_FROM|HASH_FILTER|METADATA|(MIN|MAX)_(AGE|SIZE|DEPTH)"
+    r"|DRY_RUN|INTERACTIVE|IGNORE_|UPDATE|IMMUTABLE|BACKUP_DIR|SUFFIX|(COMPARE|COPY)_DEST"
+    r"|NAME_TRANSFORM|MAX_(DELETE|TRANSFER|DURATION)|LINKS|SIZE_ONLY|CHECKSUM)"
+)
 _STARTING_TIME = 20
+_log = logging.getLogger(__name__)
 _lock = threading.Lock()
-_running: "Rclone | None" = None
+_idle: list["Rclone"] = []
 
 
 def remote_of(location: str) -> str:
@@ -51,12 +66,19 @@ def remote_of(location: str) -> str:
     return f"{parts[1]}:{parts[2].rstrip('/') or parts[2][:1]}"
 
 
-def rclone() -> "Rclone":
-    global _running
+def take_rclone() -> "Rclone":
+    """Not shared, since clearing its caches shuts down whatever else it is connected to."""
     with _lock:
-        if _running is None or not _running.usable:
-            _running = Rclone()
-        return _running
+        while _idle:
+            if (rclone := _idle.pop()).usable:
+                return rclone
+            rclone.end()
+    return Rclone()
+
+
+def give_back(rclone: "Rclone") -> None:
+    with _lock:
+        _idle.append(rclone)
 
 
 class _Connection(http.client.HTTPConnection):
@@ -90,7 +112,9 @@ class Rclone:
         password = secrets.token_hex()
         self._authorization = "Basic " + base64.b64encode(f"guisync:{password}".encode()).decode()
         self._settings = _settings()
-        environment = os.environ | {"RCLONE_RC_USER": "guisync", "RCLONE_RC_PASS": password}
+        environment = {k: v for k, v in os.environ.items() if not _NOT_FOR_US.match(k)} | _NO_LINKS
+        environment |= {"RCLONE_RC_USER": "guisync", "RCLONE_RC_PASS": password}
+        _log.info("Starting %s", program)
         command = [program, "rcd", "--rc-addr", listen, *_FLAGS]
         self._process = subprocess.Popen(
             tied_to_us(command),
@@ -121,6 +145,7 @@ class Rclone:
         return self._process.poll() is None and self._settings == _settings()
 
     def end(self) -> None:
+        atexit.unregister(self.end)
         end_tied(self._process)
         shutil.rmtree(self.folder, ignore_errors=True)
 
@@ -145,6 +170,7 @@ class Rclone:
         if response.status == 200:
             return reply
         said = str(reply.get("error"))
+        _log.debug("%s failed: %s", method, said)
         if said.endswith(("directory not found", "object not found")):
             raise FileNotFoundError(errno.ENOENT, said)
         raise StaleError(tr("rclone says: {said}.", said=printable(said[-300:])))
@@ -155,4 +181,8 @@ def _settings() -> dict[str, str]:
 
 
 def remote_names() -> list[str]:
-    return sorted(map(str, rclone().call("config/listremotes").get("remotes") or ()))
+    rclone = take_rclone()
+    try:
+        return sorted(map(str, rclone.call("config/listremotes").get("remotes") or ()))
+    finally:
+        give_back(rclone)

@@ -2,16 +2,16 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
 from guisync.errors import StaleError
 from guisync.language import tr
 from guisync.planning.abilities import Abilities
-from guisync.planning.model import ROOT_ID, Kind, Stat, join_path, parent_path
+from guisync.planning.model import ROOT_ID, Kind, Stat, folders_above, join_path, parent_path
 from guisync.replicas.attendance import while_waiting
 from guisync.replicas.cloud.marker import MARKER, Marker, read_marker, write_marker
+from guisync.replicas.cloud.neighbours import Neighbours, staging_prefix
 from guisync.replicas.cloud.storage import CloudStorage
 from guisync.replicas.cloud.uploads import Uploads
 from guisync.replicas.ignore import IgnoreRules
@@ -19,6 +19,7 @@ from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.state import State
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Parcel, Scope, Staged, Tick
+from guisync.system.log import tolerated
 from guisync.wording import quoted
 
 
@@ -26,10 +27,30 @@ class CloudReplica(IndexedReplica):
     def __init__(self, location: str, home: Path) -> None:
         self._cloud = CloudStorage(location, self._note_folder_move)
         super().__init__(self._cloud, home)
-        with self._cloud.reaching(), self._cloud.cancellable(while_waiting.get()):
-            self._cloud.check_listable()
-            self._marker = read_marker(self._cloud)
-        self._state = self._state_for(self._marker) if self._marker else None
+        try:
+            with self._cloud.reaching(), self._cloud.cancellable(while_waiting.get()):
+                self._cloud.connect()
+                self._marker = read_marker(self._cloud)
+            self._state = self._state_for(self._marker) if self._marker else None
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        super().close()
+        self._cloud.close()
+
+    @property
+    def _uuid(self) -> str:
+        """That of this computer's index of the folder. Before its first run it has none."""
+        return "".join(self.lineage()[-1:])
+
+    @property
+    def _neighbours(self) -> Neighbours:
+        return Neighbours(self._cloud, self._index, self._uuid)
+
+    def _abandoned(self, top: str, paths: list[str]) -> list[str]:
+        return self._neighbours.abandoned(top, paths)
 
     def _state_for(self, marker: Marker) -> State:
         # By location too: a copy of the folder has the same marker.
@@ -55,7 +76,7 @@ class CloudReplica(IndexedReplica):
         if not self._cloud.holds_empty_folders:
             self._cloud.imagined = self._folders_without_files()
         for origin, target in self._index.fact("folder_moves", {}).items():
-            with suppress(StaleError):
+            with tolerated("A folder's move is not finished", StaleError):
                 self._cloud.move_contents(origin, target)
             self._cloud.check_root()
             # Once only: by a later run the old name may be in use again.
@@ -105,10 +126,10 @@ class CloudReplica(IndexedReplica):
         filled = set(map(parent_path, kinds))
         # Those above an empty one too, or they would vanish with their last file and take it along.
         return {
-            "/".join(path.split("/")[:depth])
+            folder
             for path, kind in kinds.items()
             if kind is Kind.FOLDER and path not in filled
-            for depth in range(1, path.count("/") + 2)
+            for folder in (*folders_above(path), path)
         }
 
     def free_space(self) -> int | None:
@@ -117,7 +138,7 @@ class CloudReplica(IndexedReplica):
     def start_survey(self, rules: IgnoreRules, scope: Scope | None) -> None:
         # Nothing tells of changes there, and so there is no scope to keep to.
         with self._cloud.cancellable(while_waiting.get()):
-            self._cloud.list_everything(MARKER, self._indexed_paths())
+            self._cloud.list_everything(MARKER, self._indexed_paths(), self._neighbours.check_idle)
         super().start_survey(rules, None)
 
     def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
@@ -130,7 +151,9 @@ class CloudReplica(IndexedReplica):
         yield from chunks
 
     def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
-        return Uploads(self._cloud).stage(parcels, tick)
+        return Uploads(self._cloud, f"{staging_prefix(self._uuid)}{self._counter()}-").stage(
+            parcels, tick
+        )
 
     def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:
         """Few remotes keep them."""

@@ -16,13 +16,14 @@ _AT_ONCE = 4
 
 
 class Uploads:
-    def __init__(self, cloud: CloudStorage) -> None:
+    def __init__(self, cloud: CloudStorage, prefix: str) -> None:
+        """The names of its folders start with `prefix`, which no other computer or run has."""
         self._cloud = cloud
         # Uploads that run together never share a folder. rclone makes the folder anew for each
         # file, and a WebDAV server that locks it meanwhile refuses the others.
         self._free_folders: SimpleQueue[str] = SimpleQueue()
         for number in range(_AT_ONCE):
-            self._free_folders.put(f"{STAGING}/{number}")
+            self._free_folders.put(f"{prefix}{number}")
 
     def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
         uploads: dict[int, Future[Staged]] = {}

@@ -1,14 +1,14 @@
 """Running a batch of steps under the journal, and recovering one that was cut short."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
 
 from guisync.errors import CancelledError, StoppedError, explain_os_error
 from guisync.language import tr
 from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import TRANSFERS, Kind, Op, Row, parent_path
+from guisync.planning.model import TRANSFERS, Kind, Op, Row, folders_above, parent_path
 from guisync.planning.names import objection_to_form
 from guisync.planning.steps import Outcome, Step, Unit
 from guisync.replicas.indexed.operations import Operations
@@ -74,7 +74,7 @@ class Batches:
             # Should this fail too, the error ends the run and the journal stays for the next.
             for step in reversed(unit[: len(outcomes)]):
                 self._operations.take_back(step)
-            if culprit.op is Op.UPDATE and self._storage.look(culprit.supply):
+            if culprit.op is Op.UPDATE:
                 self._operations.mend_half_done_update(culprit)
             problem = explain_os_error(error)
             shared = tr(
@@ -101,30 +101,64 @@ class Batches:
         carried = [row for step, _ in done for row in step.contents]
         self._index.record([*filter(None, rows.values()), *carried], forgotten, end_batch=True)
 
-    def recover(self) -> list[str]:
+    def recover(self, abandoned: Callable[[str, list[str]], list[str]]) -> list[str]:
         """Finish the books of a batch that was cut short, and clear up. Returns notices."""
         units = [unit for unit in self._index.unfinished_batch() if all(map(_stays_inside, unit))]
         if units:
             _log.warning(
                 "Recovering %d steps that were cut short in %s", len(units), self._storage.root
             )
+            lost = self._lost_on_their_way(units)
             for unit in reversed(units):
-                self._mend(unit)
+                self._mend(unit, unit[0].id in lost)
             moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
             # Files of one size and time may have changed places, so their content must tell.
             self._index.record(
                 [_in_doubt(row) for row in self._index.rows_with_ids(moved).values()]
             )
             self._forget_hashes(step for unit in units for step in unit)
-            self._commit(list(self._done_steps(units)))
-        notices = list(self._rescue_parked())
-        self._storage.remove_tree(STAGING)
+            self._commit([done for done in self._done_steps(units) if done[0].id not in lost])
+        ours = {p for unit in units for step in unit for p in (step.path, parent_path(step.supply))}
+        notices: list[str] = []
+        for top in (PARKING_PATH, STAGING):
+            found = self._storage.look(top)
+            names = self._storage.children(top) if found and found.kind is Kind.FOLDER else ()
+            paths = [f"{top}/{name}" for name in names]
+            leftovers = {*abandoned(top, paths), *ours.intersection(paths)}
+            for path in sorted(leftovers):
+                if top == PARKING_PATH:
+                    notices.append(self._rescue(path))
+                else:
+                    self._storage.remove_tree(path)
+            if found and len(leftovers) == len(paths):
+                self._remove_emptied(top, found.kind)
         return notices
 
-    def _mend(self, unit: Unit) -> None:
+    def _remove_emptied(self, path: str, kind: Kind) -> None:
+        storage = self._storage
+        with tolerated(f"{path} is left", OSError):  # another computer may just have begun
+            (storage.remove_folder if kind is Kind.FOLDER else storage.remove_file)(path)
+        storage.forget_folders()
+
+    def _lost_on_their_way(self, units: list[Unit]) -> set[int]:
+        """Items that are not in their place, though no later step can have moved them on.
+
+        That what was staged for one is gone proves nothing: another computer may have removed it.
+        """
+        lost: set[int] = set()
+        moved_later: set[str] = set()
+        for step in reversed([step for unit in units for step in unit]):
+            if step.supply and moved_later.isdisjoint([*folders_above(step.path), step.path]):
+                if self._storage.look(step.path) is None:
+                    lost.add(step.id)
+            moved_later.add(step.origin)
+        return lost
+
+    def _mend(self, unit: Unit, is_lost: bool) -> None:
         operations, look = self._operations, self._storage.look
-        if unit[0].op is Op.UPDATE and look(unit[0].supply):
-            operations.mend_half_done_update(unit[0])
+        if unit[0].op is Op.UPDATE and (is_lost or look(unit[0].supply)):
+            with tolerated("An old version is not put back", FileNotFoundError):
+                operations.mend_half_done_update(unit[0])
         if any(parent_path(step.path) == PARKING_PATH and look(step.path) for step in unit):
             for step in reversed(unit):
                 # Somebody may have taken a name since. What stays parked is rescued below.
@@ -141,24 +175,17 @@ class Batches:
                     contents = list(map(_in_doubt, step.contents))
                     yield step._replace(contents=contents), step.row and _in_doubt(step.row)
 
-    def _rescue_parked(self) -> Iterator[str]:
+    def _rescue(self, parked: str) -> str:
+        """Returns a notice."""
         storage = self._storage
-        for path in [
-            path for path, _ in storage.walk(PARKING_PATH) if parent_path(path) == PARKING_PATH
-        ]:
-            name = next(
-                n for n in (f"Recovered by guisync {i}" for i in count(1)) if not storage.look(n)
-            )
-            storage.rename(path, name)
-            yield (
-                tr(
-                    "A rename in {root} was cut short, and its old name is unknown or taken. "
-                    "It is now called {name}.",
-                    root=quoted(storage.root),
-                    name=quoted(name),
-                )
-            )
-        storage.remove_tree(PARKING_PATH)
+        name = next(n for i in count(1) if not storage.look(n := f"Recovered by guisync {i}"))
+        storage.rename(parked, name)
+        return tr(
+            "A rename in {root} was cut short, and its old name is unknown or taken. "
+            "It is now called {name}.",
+            root=quoted(storage.root),
+            name=quoted(name),
+        )
 
 
 def _in_doubt(row: Row) -> Row:

@@ -96,17 +96,20 @@ class Operations:
         return untouched
 
     def mend_half_done_update(self, step: Step) -> None:
-        kept, found = self._storage.look(step.keep_at), self._storage.look(step.path)
+        """The old file goes back, whatever has become of the new one."""
+        look = self._storage.look
+        kept, found = look(step.keep_at), look(step.path)
         if kept and not found:
             self._storage.rename(step.keep_at, step.path)
-        elif kept and found and kept.stat == found.stat:
-            self._storage.remove_file(step.keep_at)
+        elif kept and found and kept.stat == found.stat and look(step.supply):
+            self._storage.remove_file(step.keep_at)  # only a second name for it
 
     def was_done(self, step: Step) -> bool:
         """Judged from the disk alone. In doubt it says no, and the next Compare sorts it out."""
         look = self._storage.look
         if step.supply:
-            return look(step.supply) is None and look(parent_path(step.supply)) is not None
+            has_left = look(step.supply) is None and look(parent_path(step.supply)) is not None
+            return has_left and (not step.keep_at or look(step.keep_at) is not None)
         if step.op is Op.DELETE:
             return look(step.keep_at) is not None
         found = look(step.path)

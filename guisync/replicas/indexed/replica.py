@@ -82,7 +82,11 @@ class IndexedReplica(ABC):
 
     def _clear_up(self) -> None:
         if self.abilities.writable:
-            self.notices += self._batches.recover()
+            self.notices += self._batches.recover(self._abandoned)
+
+    def _abandoned(self, top: str, paths: list[str]) -> list[str]:
+        """Of these leftovers in one of our folders, those that no other run can be using."""
+        return paths  # we hold the lock
 
     def close(self) -> None:
         self._survey.close()
