@@ -1,7 +1,7 @@
 """Lining up two versions and their base as one sequence of chunks."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from enum import Enum, auto
 from itertools import accumulate
 from typing import NamedTuple
@@ -10,6 +10,9 @@ from guisync.content.diff import Hunk, diff
 
 # Scripts that put no spaces between words are taken a character at a time.
 _WORDS = re.compile(r"[\u2e80-\u9fff]|[^\W\u2e80-\u9fff]+|[^\S\n]+|.|\n")
+
+
+Differ = Callable[[Sequence[str], Sequence[str]], list[Hunk]]
 
 
 class ChunkKind(Enum):
@@ -39,7 +42,9 @@ def two_way_chunks(a: Sequence[str], b: Sequence[str]) -> list[Chunk]:
     return [chunk for chunk in chunks if chunk.a or chunk.b]
 
 
-def three_way_chunks(a: Sequence[str], b: Sequence[str], base: Sequence[str]) -> list[Chunk]:
+def three_way_chunks(
+    a: Sequence[str], b: Sequence[str], base: Sequence[str], differ: Differ = diff
+) -> list[Chunk]:
     chunks: list[Chunk] = []
     at = 0
     ahead = [0, 0]  # how many lines each side is longer than the base, so far
@@ -48,7 +53,7 @@ def three_way_chunks(a: Sequence[str], b: Sequence[str], base: Sequence[str]) ->
         in_a, in_b = (range(at + n, stop + n) for n in ahead)
         return Chunk(ChunkKind.SAME, in_a, in_b, range(at, stop))
 
-    for group in _overlapping(diff(base, a), diff(base, b)):
+    for group in _overlapping(differ(base, a), differ(base, b)):
         start, stop = group[0][0].old_start, max(hunk.old_stop for hunk, _ in group)
         chunks.append(same_up_to(start))
         starts = [start + n for n in ahead]

@@ -203,8 +203,8 @@ class MergeResult:
         self, began: list[str], worked: list[str], picks: Iterable[tuple[str, str]]
     ) -> None:
         """All the work is kept. Where it meets a change it has not seen, that is open again."""
-        texts = ([without_end(line) for line in lines] for lines in (worked, self.lines, began))
-        for chunk in reversed(three_way_chunks(*texts)):
+        ours, now, base = (list(map(without_end, lines)) for lines in (worked, self.lines, began))
+        for chunk in reversed(three_way_chunks(ours, now, base)):
             if chunk.kind in (ChunkKind.A, ChunkKind.CONFLICT):
                 lines = part(worked, chunk.a)
                 self._replace(

@@ -13,6 +13,9 @@ from guisync.language import tr
 LARGEST_TEXT = 16 << 20
 _LINE_ENDS = re.compile(r"(\r\n|\n|\r)")
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_WORD = re.compile(r"[\w\x80-\U0010ffff]+")
+_FOREIGN = re.compile(r"[^\x00-\x7f]")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _SAMPLE = 64 << 10
 # The likeliest first.
 _CODE_PAGES = (
@@ -76,8 +79,8 @@ def looks_like_text(head: bytes) -> bool:
 def read_versions(versions: Sequence[bytes]) -> tuple[list[TextFile], bool] | None:
     """Decode versions of one file in step, so that equal text comes out equal. None if not text.
 
-    The flag says that a code page had to be guessed with nothing to check it against, and that
-    other versions are in Unicode: text that crosses from one to the other may come out wrong.
+    The flag says that the versions are in different encodings, and that some of their letters are
+    a guess: text that crosses from one to the other may come out wrong.
     """
     if not all(map(looks_like_text, versions)):
         return None
@@ -87,7 +90,7 @@ def read_versions(versions: Sequence[bytes]) -> tuple[list[TextFile], bool] | No
         known = [e.decode(data) for data, e in zip(versions, encodings, strict=True) if e.unicode]
     except UnicodeDecodeError:
         return None
-    code_page, checked = _code_page(legacy, known) if legacy else (UTF8, True)
+    code_page = _code_page(legacy, known) if legacy else UTF8
     encodings = [code_page if encoding.codec == _LEGACY else encoding for encoding in encodings]
     pieces = [_LINE_ENDS.split(e.decode(data)) for data, e in zip(versions, encodings, strict=True)]
     usual = [
@@ -98,7 +101,7 @@ def read_versions(versions: Sequence[bytes]) -> tuple[list[TextFile], bool] | No
         TextFile(encoding, parts[::2], [*parts[1::2], end or fallback], end or fallback)
         for encoding, parts, end in zip(encodings, pieces, usual, strict=True)
     ]
-    return files, bool(known) and not checked
+    return files, _is_guesswork(files)
 
 
 def _evident_encoding(data: bytes) -> Encoding:
@@ -113,8 +116,8 @@ def _evident_encoding(data: bytes) -> Encoding:
     return UTF8 if 4 * broken <= foreign else Encoding(_LEGACY)
 
 
-def _code_page(legacy: list[bytes], known: list[str]) -> tuple[Encoding, bool]:
-    """One for all the legacy versions, and whether the Unicode ones bear it out."""
+def _code_page(legacy: list[bytes], known: list[str]) -> Encoding:
+    """One for all the legacy versions: if it can be, one that the Unicode ones bear out."""
     words = {word for text in known for word in _foreign_words(text)}
     lines = b"\n".join(line for data in legacy for line in data.splitlines() if not line.isascii())
     sample = lines[:_SAMPLE]
@@ -129,11 +132,47 @@ def _code_page(legacy: list[bytes], known: list[str]) -> tuple[Encoding, bool]:
         lossless = all(encoding.encode(encoding.decode(data)) == data for data in legacy)
     except UnicodeError:
         lossless = False
-    return (encoding, checked) if lossless else (Encoding(_CODE_PAGES[0]), False)
+    return encoding if lossless else Encoding(_CODE_PAGES[0])
 
 
 def _foreign_words(text: str) -> list[str]:
-    return [word for word in text.split() if not word.isascii()]
+    return [word for word in _WORD.findall(text) if not word.isascii()]
+
+
+def _is_guesswork(files: list[TextFile]) -> bool:
+    """Many code pages share some letters. So one that is right for "ó" may be wrong for "ż"."""
+    if len({file.encoding.codec for file in files} - {_ASCII}) < 2:
+        return _is_recoded(files)
+    legacy, unicode = (
+        {word for f in files if f.encoding.unicode is wanted for word in _words_in(f)}
+        for wanted in (False, True)
+    )
+    # Only a word that is there in both encodings shows what its bytes stand for.
+    shown = set("".join(legacy & unicode))
+    a, b, *base = (file.encoding for file in files)
+    crossing = "".join(legacy if merged_encoding(a, b, next(iter(base), None)).unicode else unicode)
+    has_strays = any(_STRAY_BYTE.search(word) for word in unicode)
+    return has_strays or any(not (sign.isascii() or sign in shown) for sign in set(crossing))
+
+
+def _words_in(file: TextFile) -> list[str]:
+    return _foreign_words("\n".join(line for line in file.lines if not line.isascii()))
+
+
+def _is_recoded(files: list[TextFile]) -> bool:
+    """Whether a side went from one code page to another, while the other wrote in the first."""
+    if len(files) < 3 or any(file.encoding.unicode for file in files):
+        return False
+    a, b, base = (set(_words_in(file)) for file in files)
+
+    def outlines(words: set[str]) -> set[str]:
+        return {_FOREIGN.sub("?", word) for word in words}
+
+    return any(
+        outlines(base - one) & outlines(one - base) and other - base
+        for one, other in ((a, b), (b, a))
+        if a != b
+    )
 
 
 def _guess(sample: bytes) -> str:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 from guisync.content.chunks import (
     Chunk,
@@ -13,6 +15,8 @@ from guisync.content.chunks import (
     three_way_chunks,
     two_way_chunks,
 )
+from guisync.content.diff import diff, patience_diff, upward_diff
+from guisync.content.guesses import Guess, find_guesses
 from guisync.content.text_file import UTF8, Encoding, TextFile, merged_encoding, read_versions
 
 # Words are compared in chunks up to this many characters, and in so many characters in all.
@@ -43,18 +47,20 @@ class TextMerge:
     ) -> None:
         self.sides, self.base = (a, b), base
         self.code_page_guessed = guessed
-        self.chunks = (
-            three_way_chunks(a.lines, b.lines, base.lines)
+        self._alignment = (
+            _surest_alignment(a.lines, b.lines, base.lines)
             if base
-            else two_way_chunks(a.lines, b.lines)
+            else _Alignment(two_way_chunks(a.lines, b.lines), a.lines, b.lines, [])
         )
+        self.chunks = self._alignment.chunks
         self.encoding = merged_encoding(a.encoding, b.encoding, base.encoding if base else None)
         # A side that changed the kind of line end changes it for the other side's lines too.
         self.line_end = b.usual_end if base and a.usual_end == base.usual_end else a.usual_end
-        # Filled by `compare_words`: by side the changed spans of each line, and by chunk the
-        # lines that hold both sides' edits.
+        # Filled by `prepare_for_editing`. By side, the changed spans of each line; by chunk, the
+        # lines that hold both sides' edits, and why its merge may be wrong.
         self.marks: tuple[Spans, Spans] = ({}, {})
         self.combinations: dict[int, list[str]] = {}
+        self.guesses: dict[int, Guess] = {}
 
     @classmethod
     def of(cls, a: bytes, b: bytes, base: bytes | None) -> TextMerge | None:
@@ -70,7 +76,12 @@ class TextMerge:
         base = part(self.base.lines, chunk.base) if self.base else []
         return part(a.lines, chunk.a), part(b.lines, chunk.b), base
 
-    def compare_words(self) -> None:
+    def prepare_for_editing(self) -> None:
+        """Work out what only a person needs to be shown."""
+        self.guesses = self._alignment.guesses
+        self._compare_words()
+
+    def _compare_words(self) -> None:
         budget = _WORD_DIFF_BUDGET
         numbered = [(n, c) for n, c in enumerate(self.chunks) if c.kind is not ChunkKind.SAME]
         for number, chunk in sorted(
@@ -121,7 +132,7 @@ class TextMerge:
 
     def automatic(self) -> bytes | None:
         """The merged file, if it takes no decision and no guess."""
-        if self.code_page_guessed or any(chunk.kind is ChunkKind.CONFLICT for chunk in self.chunks):
+        if self.code_page_guessed or not self._alignment.is_sure:
             return None
         lines = [
             line for n in range(len(self.chunks)) for line in self.lines_for(n, self.first_pick(n))
@@ -133,6 +144,36 @@ class TextMerge:
             except UnicodeEncodeError:
                 continue
         return None
+
+
+@dataclass
+class _Alignment:
+    chunks: list[Chunk]
+    a: list[str]
+    b: list[str]
+    base: list[str]
+
+    @cached_property
+    def conflicts(self) -> int:
+        return sum(chunk.kind is ChunkKind.CONFLICT for chunk in self.chunks)
+
+    @cached_property
+    def guesses(self) -> dict[int, Guess]:
+        return find_guesses(self.chunks, self.a, self.b, self.base)
+
+    @property
+    def is_sure(self) -> bool:
+        return not (self.conflicts or self.guesses)
+
+
+def _surest_alignment(a: list[str], b: list[str], base: list[str]) -> _Alignment:
+    """Texts can be lined up in several ways. The first that leaves nothing open is taken."""
+    tried: list[_Alignment] = []
+    for differ in (diff, patience_diff, upward_diff):
+        tried.append(_Alignment(three_way_chunks(a, b, base, differ), a, b, base))
+        if tried[-1].is_sure:
+            return tried[-1]
+    return min(tried, key=lambda alignment: alignment.conflicts)
 
 
 def without_end(line: str) -> str:

@@ -147,7 +147,7 @@ def load_versions(
             return Versions(note=tr("It is not text, so the two cannot be merged here."))
         if objection := _too_much_to_show(merge):
             return Versions(note=objection)
-        merge.compare_words()
+        merge.prepare_for_editing()
     if damaged:
         return Versions(document=merge)
     return _resumed(connection.home, MergeResult(merge), _draft_name(comparison, conflict))
@@ -181,7 +181,7 @@ def _document(a: bytes, b: bytes, extension: str, monitor: Monitor) -> Versions:
         merge = TextMerge(file_a, file_b, None)
         if objection := _too_much_to_show(merge):
             return Versions(note=objection)
-        merge.compare_words()
+        merge.prepare_for_editing()
     same = tr("The text is the same: they differ in something else, such as formatting.")
     return Versions(
         document=merge,
@@ -226,6 +226,11 @@ def _resumed(home: Home, result: MergeResult, name: str) -> Versions:
     elif result.merge.code_page_guessed:
         note = tr(
             "The two are in different encodings, and one had to be guessed. Check accented letters."
+        )
+    elif result.merge.guesses:
+        note = tr(
+            "The parts marked ? are guesses: the two sides' changes do not overlap, but may not "
+            "belong together. Check them before you use this merge."
         )
     return Versions(text=result, note=note, draft_name=name)
 

@@ -43,7 +43,8 @@ def test_chunks_cover_all_three_and_do_not_depend_on_the_order(a, b, base):
 @pytest.mark.parametrize(
     ("a", "b", "result"),
     [
-        ("A b c", "a B c", "A B c"),
+        ("A b c", "a B c", None),
+        ("A b c", "a b C", "A b C"),
         ("a c", "a b c d", "a c d"),
         ("a x b c", "a x b C", "a x b C"),
         ("a x b c", "a y b c", None),
@@ -128,6 +129,29 @@ def test_a_guessed_code_page_is_not_mixed_into_unicode_unasked():
     assert merged("é\nb\nc".encode(), "a\nb\nЖ".encode("cp1251"), b"a\nb\nc") is None
 
 
+@pytest.mark.parametrize(
+    ("base", "a", "b"),
+    [
+        # Each is its text and its encoding. "ó" is the same byte in Windows-1250 and -1252.
+        (("Kraków 1 2", "cp1250"), ("Kraków one 2", "utf-8"), ("Kraków 1 2 żółć", "cp1250")),
+        (("Kraków 1 2", "utf-8"), ("Kraków one 2", "cp1250"), ("Kraków 1 2 señor", "utf-8")),
+        (("café 1 2", "cp1252"), ("café one 2", "cp850"), ("café 1 2 über", "cp1252")),
+        (("é é é é 1 2", "utf-8"), ("é é é é one 2", "utf-16"), ("é é é é 1 2 \udcf1", "utf-8")),
+    ],
+)
+def test_letters_that_nothing_bears_out_are_not_converted_unasked(base, a, b):
+    base, a, b = (
+        f"{text} end".replace(" 2", " - 2").replace(" ", "\n").encode(codec, "surrogateescape")
+        for text, codec in (base, a, b)
+    )
+    assert (merged(a, b, base), TextMerge.of(a, b, base).code_page_guessed) == (None, True)
+
+
+def test_letters_that_the_other_side_bears_out_are():
+    base, b = "żółć\n1\n2\n".encode("cp1250"), "żółć\n1\n2\nłóż\n".encode("cp1250")
+    assert merged("0\nżółć\n1\n2\n".encode(), b, base) == "0\nżółć\n1\n2\nłóż\n".encode()
+
+
 def test_words_of_one_paragraph_combine():
     base = ["Leave on Friday at nine.", "Take the tent."]
     a, b = (
@@ -143,7 +167,7 @@ def test_the_picks_of_a_conflict():
     result = MergeResult(
         TextMerge.of(b"top\r\nx 2\r\nend", b"top\r\n1 y\r\nend", b"top\r\n1 2\r\nend")
     )
-    result.merge.compare_words()
+    result.merge.prepare_for_editing()
     expected = {
         Pick.A: "x 2",
         Pick.B: "1 y",

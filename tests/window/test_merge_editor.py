@@ -223,3 +223,17 @@ def test_an_external_merge_tool(user, pair, script, outcome):
     else:
         user.click("Sync")
         assert pair.agreed_tree() == {"notes.md": IN_A + IN_B}
+
+
+def test_a_guess_is_merged_and_marked_as_one(user, pair):
+    pair.start({"list.txt": "milk\neggs\nbread\n"})
+    pair.a.write("list.txt", "oat milk\neggs\nbread\n")
+    pair.b.write("list.txt", "milk\nsix eggs\nbread\n")
+    user.start(pair, merge_text=True)
+    user.click("Settle")
+    editor = user.page.resolver.body
+    assert editor.count.text() == "No conflicts left · 2 guesses to check"
+    assert "marked ? are guesses" in user.page.resolver.note.text()
+    user.click("Use this merge")
+    user.click("Sync")
+    assert pair.agreed_tree() == {"list.txt": "oat milk\nsix eggs\nbread\n"}

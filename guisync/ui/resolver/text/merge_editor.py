@@ -9,6 +9,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from guisync.content.chunks import ChunkKind
+from guisync.content.guesses import Guess
 from guisync.content.merge_result import MergeResult
 from guisync.content.text_file import UTF8
 from guisync.content.text_merge import Pick, without_end
@@ -25,6 +26,14 @@ from guisync.wording import printable, quoted
 
 _SIDE_PICKS = (Pick.A, Pick.B)
 _NOT_THIS_SIDES = (ChunkKind.B, ChunkKind.A)
+_GUESSES = {
+    Guess.NEIGHBOURS: tr("A guess: the other side changed the line beside it."),
+    Guess.OTHER_RECORD: tr("A guess: it may have landed in another entry."),
+    Guess.REMOVED: tr("A guess: the other side may have deleted it."),
+    Guess.DOUBLED: tr("A guess: it may be there twice."),
+    Guess.ORDER: tr("A guess: the order is neither side's."),
+    Guess.INVALID: tr("A guess: the result is not sound JSON."),
+}
 
 
 class MergeEditor(AlignedPanes):
@@ -109,7 +118,7 @@ class MergeEditor(AlignedPanes):
 
     def _build_actions(self, a: str, b: str) -> None:
         def to_conflict(direction: int) -> None:
-            self.go(direction, self._is_open if self.result.open_count else self._is_conflict)
+            self.go(direction, self._is_open if self.result.open_count else self._needs_a_look)
 
         self.previous_conflict = self.action(
             tr("Previous conflict"), "Shift+F8", "chevron-double-up", partial(to_conflict, -1)
@@ -153,12 +162,19 @@ class MergeEditor(AlignedPanes):
     def _is_open(self, number: int) -> bool:
         return self.result.picks[number] is Pick.OPEN
 
-    def _is_conflict(self, number: int) -> bool:
-        return self._merge.chunks[number].kind is ChunkKind.CONFLICT
+    def _needs_a_look(self, number: int) -> bool:
+        return self._merge.chunks[number].kind is ChunkKind.CONFLICT or self._is_guess(number)
+
+    def _is_guess(self, number: int) -> bool:
+        """Until the user has changed it."""
+        merge = self._merge
+        return number in merge.guesses and self.result.picks[number] is merge.first_pick(number)
 
     def _tone(self, number: int) -> Tone | None:
         if self._is_open(number):
             return Tone.DANGER
+        if self._is_guess(number):
+            return Tone.WARNING
         kind = self._merge.chunks[number].kind
         return (
             None
@@ -203,18 +219,22 @@ class MergeEditor(AlignedPanes):
 
     def _refresh(self) -> None:
         result, left = self.result, self.result.open_count
-        self.count.setText(
+        parts = [
             counted(left, "{n} conflict left", "{n} conflicts left")
             if left
             else tr("No conflicts left")
-        )
+        ]
+        if guesses := sum(map(self._is_guess, self._merge.guesses)):
+            parts.append(counted(guesses, "{n} guess to check", "{n} guesses to check"))
+        self.count.setText(" · ".join(parts))
         self.undo.setEnabled(bool(result.undoable))
         self.redo.setEnabled(bool(result.redoable))
         kind = self._merge.chunks[self.current].kind if self.current >= 0 else ChunkKind.SAME
         combined = self._merge.combinations.get(self.current)
         for pick, action in self.picks.items():
             action.setEnabled(bool(combined) if pick is Pick.WORDS else kind is not ChunkKind.SAME)
-        self.combination.setText(printable(" ".join(combined)) if combined else "")
+        why = _GUESSES[self._merge.guesses[self.current]] if self._is_guess(self.current) else ""
+        self.combination.setText(printable(" ".join(combined)) if combined else why)
 
     def check_encodable(self, text: str) -> bool:
         """Ask what to do if the file's encoding cannot hold this."""
@@ -267,6 +287,6 @@ class MergeEditor(AlignedPanes):
     def showEvent(self, event: QShowEvent) -> None:
         if self.current < 0:
             # Once the panes have their size.
-            QTimer.singleShot(
-                0, self, lambda: self.go(1, self._is_open if self.result.open_count else None)
-            )
+            first = self._is_guess if self._merge.guesses else None
+            wanted = self._is_open if self.result.open_count else first
+            QTimer.singleShot(0, self, lambda: self.go(1, wanted))

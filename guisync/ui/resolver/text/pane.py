@@ -22,7 +22,7 @@ from guisync.ui.resolver.text.syntax import colour_blocks
 from guisync.ui.theme import Tone
 
 # So that a chunk's state does not rest on its colour alone.
-_SIGNS = {Tone.DANGER: "!", Tone.GOOD: "✓"}
+_SIGNS = {Tone.DANGER: "!", Tone.WARNING: "?", Tone.GOOD: "✓"}
 
 
 class Track(NamedTuple):
