@@ -43,6 +43,7 @@ TEST_PROGRAMS = {
     "ssh": "openssh-client",
     "/usr/sbin/sshd": "openssh-server",
     "git": "git",
+    "unison": "unison",
     "dbus-daemon": "dbus",
 }
 # For the tests that mount a drive. Only root can mount, so only root needs them.

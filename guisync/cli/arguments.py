@@ -171,6 +171,7 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
         const=True,
         help="obey .gitignore files too",
     )
+    add("--ignore-links", action="store_const", const=True, help="leave symbolic links alone")
     add(
         "--sync-litter",
         dest="ignore_litter",

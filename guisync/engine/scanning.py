@@ -91,6 +91,8 @@ def _scan(
         replica, loud = replicas[side], folding.loud_ids
         monitor.begin(tr("Scanning {label}", label=printable(labels[side])))
         replica.list_files(folding.to_list(side), monitor.tick)
+        if connection.pair.options.ignore_links:
+            _ignore_links(roots[side])
         rows = indexes[side].rows | (twins.rows_in(side, loud) if twins else replica.rows_in(loud))
         identity, space = replica.identity(), replica.free_space()
         stamp = (identity.uuid, identity.counter + 1)
@@ -104,6 +106,12 @@ def _scan(
         if unmatched := other.rows.keys() - view.rows.keys():
             view.rows |= replicas[view.side].rows(unmatched)
     return views, all(filled), twins
+
+
+def _ignore_links(root: Node) -> None:
+    for node in root.walk():
+        if node.kind is Kind.LINK:
+            node.kind, node.digest = Kind.IGNORED, None
 
 
 def _find_twins(

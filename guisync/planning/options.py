@@ -46,6 +46,7 @@ class Options:
     ignore: tuple[str, ...] = ()
     ignore_litter: bool = True
     use_gitignore: bool = False
+    ignore_links: bool = False
     # Old versions go when they are older than this, or oldest first beyond this size per side.
     keep_days: int = 90
     keep_bytes: int = 20 * 10**9

@@ -73,7 +73,9 @@ def escaped(text: str) -> str:
 class _Rule:
     def __init__(self, pattern: str, folder: str) -> None:
         self.ignores = not pattern.startswith("!")
-        self._pattern = pattern = re.sub(r"(?<!\\)[ \t]+\Z", "", pattern)
+        pattern = re.sub(r"(?<!\\)[ \t]+\Z", "", pattern)
+        # pathspec would strip any other white space too.
+        self._pattern = pattern = re.sub(r"([^\S \t])\Z", r"[\1]", pattern)
         self._prefix_length = len(folder) + 1 if folder else 0
         body = pattern.removeprefix("!")
         self._folders_only = body.endswith("/")

@@ -11,6 +11,8 @@ from itertools import chain, islice
 from typing import Any
 
 WINDOWS = sys.platform == "win32"
+# Whether its own disks usually take "a" and "A" for one name.
+CASE_BLIND_SYSTEM = sys.platform in ("win32", "darwin")
 _BINARY = getattr(os, "O_BINARY", 0)
 _NO_FOLLOW = getattr(os, "O_NOFOLLOW", 0)
 # Non-blocking, so that a pipe put in a file's place cannot hang us.

@@ -1,3 +1,7 @@
+import os
+import shutil
+import subprocess
+
 import pytest
 
 from guisync.planning.options import Policy
@@ -144,3 +148,65 @@ def test_exclusions_keep_their_meaning(guisync, pair, tmp_path, items, excluded,
     guisync("import", file)
     guisync("sync", "Laptop")
     assert files(pair.b) == sorted(synced)
+
+
+@pytest.mark.parametrize(
+    ("links", "mode", "left"),
+    [
+        ("", "mirror", {"there": "-> f"}),
+        ("<Symlinks>Exclude</Symlinks>", "mirror", {"there": "-> f"}),
+        ("<Symlinks>Follow</Symlinks>", "update", {"there": "-> f"}),
+        ("<Symlinks>Direct</Symlinks>", "mirror", {"new/here": "-> ../f"}),
+    ],
+)
+def test_links_are_spared_as_the_job_spared_them(guisync, pair, tmp_path, links, mode, left):
+    pair.a.fill({"f": "one", "new/g": "two", "new/here": "-> ../f"})
+    pair.b.link("there", "f")
+    text = job(pair).replace("<Synchronize>", f"<Compare>{links}</Compare><Synchronize>")
+    (file := tmp_path / "job.ffs_gui").write_text(text)
+    assert guisync("import", file, "--json").json["pairs"][0]["mode"] == mode
+    for _ in range(2):
+        assert guisync("sync", "Laptop").status == 0
+        assert pair.b.tree() == {"f": "one", "new/g": "two"} | left
+
+
+def test_an_exclusion_that_is_kept_only_in_part_says_so(guisync, pair, tmp_path):
+    (file := tmp_path / "job.ffs_gui").write_text(job(pair).replace("*.tmp", "a*b*c*d*e*f"))
+    said = guisync("import", file, "--json").json
+    assert "The exclusion “a*b*c*d*e*f” is kept only in part." in said["left_out"]
+    assert said["pairs"][0]["mode"] == "update"
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "ignore = Name *.log\nignorenot = BelowPath keep",
+        "ignore = BelowPath keep\nignorenot = Path keep\nignorenot = BelowPath keep/deep",
+        "ignore = Name *g\nignorenot = Name {keep,*a.log}",
+        "ignore = Name ?b.log\nignore = Path keep/*\nignore = Name [.a].log",
+        "ignore = Name {Icon\r,trailing }\nignore = Path **.log",
+        "ignorecase = true\nignore = Name *.LOG\nignorenot = Path KEEP/A.log",
+        "links = false",
+    ],
+)
+def test_a_profile_syncs_just_what_unison_does(guisync, pair, tmp_path, rules):
+    if not shutil.which("unison"):
+        pytest.skip("Unison is not installed")
+    names = ["a.log", ".log", ".b.log", "ab.log", "other", "Icon\r", "Icons", "trailing "]
+    pair.a.fill({folder + n: n for folder in ("", "keep/", "keep/deep/") for n in names})
+    pair.a.link("link", "other")
+    for name, target in (("theirs", theirs := Folder(tmp_path / "copy")), ("ours", pair.b)):
+        (tmp_path / f"{name}.prf").write_text(f"root = {pair.a}\nroot = {target}\n{rules}\n")
+    command = ["unison", "theirs", "-batch", "-silent"]
+    subprocess.run(command, env=os.environ | {"UNISON": str(tmp_path)}, check=False)
+    assert guisync("import", tmp_path / "ours.prf").status == 0
+    guisync("sync", "Laptop")
+    assert pair.a.tree() != pair.b.tree() == theirs.tree() != {}
+
+
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+def test_a_stray_byte_changes_nothing_else_in_a_job(guisync, pair, tmp_path, home, mark):
+    text = f"root = {pair.a}\nroot = {pair.b}\nignore = Path Privé\n".encode()
+    (file := tmp_path / "mine.prf").write_bytes(mark + b"# don\x92t\rtouch\n" + text)
+    assert guisync("import", file).status == 0
+    assert home.pairs()[0].options.ignore == ("/Privé",)

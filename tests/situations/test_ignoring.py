@@ -142,3 +142,29 @@ def test_patterns_mean_what_they_mean_to_git(pair, patterns):
         [*git, "ls-files", "--others", "--exclude-standard"], text=True
     )
     assert {path for path in pair.b.tree() if not path.endswith("/")} == set(listed.split())
+
+
+@pytest.mark.parametrize("stray", [b"\x92", b"\x81", b"\xff", b"\xc3", b"\0", b"\r", b"\x1a"])
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+def test_a_stray_byte_changes_no_other_rule(pair, mark, stray):
+    pair.a.fill({"Privé/diary": "secret", "f": "one"})
+    pair.a.write(".guisyncignore", mark + "Privé\n#".encode() + stray + b"f\n")
+    assert pair.steps() == ["b: copy .guisyncignore", "b: copy f"]
+
+
+@pytest.mark.parametrize("rule", [b"Icon\r\r\n", b"Icon[\r]\n"])
+def test_the_macs_icon_file_is_ignored_as_in_git(pair, rule):
+    pair.a.fill({"Icon\r": "", "Icon": "one", ".guisyncignore": b"/.guisyncignore\n" + rule})
+    assert pair.steps() == ["b: copy Icon"]
+
+
+def test_links_that_come_to_be_ignored_are_left_alone(any_pair):
+    pair = any_pair
+    pair.start({"dir/f": "one"})
+    pair.a.link("dir/link", "f")
+    pair.sync()
+    before = pair.b.tree()
+    pair.a.delete("dir/link")
+    pair.a.link("new", "dir")
+    pair.sync(ignore_links=True)
+    assert pair.b.tree() == before

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from guisync.engine.importing.job import Job, JobPair
-from guisync.engine.importing.wildcards import rules_for_exclusions
+from guisync.engine.importing.wildcards import has_too_many_spellings, rules_for_exclusions
 from guisync.language import tr
 from guisync.planning.options import CompareBy, Mode, Options
 from guisync.wording import quoted
@@ -28,7 +28,6 @@ _OF_THE_JOB: tuple[_Setting, ...] = (
     ("EmailNotification", (), tr("No email is sent to {}.")),
 )
 _OF_A_PAIR: tuple[_Setting, ...] = (
-    ("Symlinks", ("Direct",), tr("Symbolic links are copied as links, not followed or left out.")),
     ("IgnoreTimeShift", (), tr("No time shift is ignored, but equal content is recognised.")),
     ("VersioningFolder", (), tr("Old versions are kept in each folder's .guisync, not in {}.")),
 )
@@ -58,16 +57,24 @@ def _read_pair(pair: Element, job: Element) -> JobPair:
     synchronize = _own_or_shared(pair, job, "Synchronize", "SyncConfig")
     filters = [e for owner in (job, pair) for e in owner if e.tag.endswith("Filter")]
     mode = _mode(synchronize)
+    # Unless told otherwise, it leaves links out.
+    links = (compare.findtext("Symlinks") or compare.findtext("HandleSymlinks") or "").strip()
+    excluded = [item for settings in filters for item in _items(settings, "Exclude")]
     options = Options(
         mode=mode or Mode.UPDATE,
         compare=_COMPARISONS.get(compare.findtext("Variant", ""), CompareBy.QUICK),
-        ignore=rules_for_exclusions(item for e in filters for item in _items(e, "Exclude")),
+        ignore=rules_for_exclusions(excluded),
+        ignore_links=links not in ("Direct", "UseDirectly"),
     )
     found = JobPair((left, right), options, list(_unusual(_OF_A_PAIR, [compare, synchronize])))
     if mode is None:
         found.left_out.append(
             tr("Custom directions became Update, left to right, which deletes nothing.")
         )
+    if links.startswith("Follow"):
+        found.lose_limit(tr("Symbolic links are not followed, but left alone."))
+    for item in filter(has_too_many_spellings, excluded):
+        found.lose_limit(tr("The exclusion {item} is kept only in part.", item=quoted(item)))
     for sentence in _limits(filters):
         found.lose_limit(sentence)
     return found

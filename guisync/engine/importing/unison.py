@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, product
 
 from guisync.engine.importing.job import Job, JobPair
+from guisync.engine.importing.wildcards import in_either_case
 from guisync.language import tr
 from guisync.planning.options import Mode, Options, Policy
+from guisync.system.files import CASE_BLIND_SYSTEM
 from guisync.wording import quoted
 
 # They are about Unison's own ways, and change nothing about what is synced.
@@ -15,10 +17,12 @@ _BESIDE_THE_POINT = re.compile(
     r"auto|batch|confirmbigdel|contactquietly|dumbtty|fastcheck|key|label|log|logfile|"
     r"maxthreads|retry|silent|sort\w+|terse|times|ui"
 )
-# They keep Unison from deleting some files.
-_LIMITS = re.compile(r"ignore|immutable|nodeletion(partial)?|forcepartial")
+# They keep Unison from deleting or replacing some files.
+_LIMITS = re.compile(r"ignore|immutable|follow|no(deletion|update)(partial)?|forcepartial")
 _INCLUDE = re.compile(r"(?:include|source)\??\s+([^=]+)")
-_ALTERNATIVES = re.compile(r"\{([^{}]*)\}")
+_ALTERNATIVES = re.compile(r"(?<!\\)\{([^{}]*)\}")
+_PIECE = re.compile(r"\*+|\[[^]]+\]|\\.|.", re.DOTALL)
+_YES, _NO = ("true", "yes"), ("false", "no")
 _MOST_ALTERNATIVES = 200
 
 
@@ -44,11 +48,16 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Job:
         "older": Policy.OLDER,
     }
     rules: dict[str, list[str]] = {"ignore": [], "ignorenot": []}
+    latest = dict(settings)
+    on_fat, case = latest.get("fat") in _YES, latest.get("ignorecase")
+    any_case = case in _YES or on_fat or (CASE_BLIND_SYSTEM and case not in _NO)
     for name, value in settings:
-        if name in rules and (patterns := _patterns(value)):
+        if name in rules and (patterns := _patterns(value, any_case)):
             rules[name] += patterns
         elif name == "prefer" and value in policies:
             found.options = replace(found.options, on_conflict=policies[value])
+        elif name in ("links", "ignorecase"):
+            continue  # they are in the rules
         elif name == "copyonconflict":
             found.options = replace(found.options, keep_loser=value == "true")
         elif name == "path":
@@ -63,7 +72,8 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Job:
             note = found.lose_limit if _LIMITS.fullmatch(name) else found.left_out.append
             note(tr("{text} is left out.", text=quoted(f"{name} = {value}")))
     ignore = (*rules["ignore"], *(f"!{rule}" for rule in rules["ignorenot"]))
-    found.options = replace(found.options, ignore=ignore)
+    ignore_links = on_fat or latest.get("links") in _NO
+    found.options = replace(found.options, ignore=ignore, ignore_links=ignore_links)
     return Job([found])
 
 
@@ -90,12 +100,43 @@ def _location(root: str) -> str:
     return root
 
 
-def _patterns(specification: str) -> list[str]:
+def _patterns(specification: str, any_case: bool) -> list[str]:
     kind, _, pattern = specification.partition(" ")
     start = {"Name": "**/", "Path": "/", "BelowPath": "/"}.get(kind)
     spellings = list(islice(_spelled_out(pattern.strip()), _MOST_ALTERNATIVES + 1))
-    usable = start and len(spellings) <= _MOST_ALTERNATIVES
-    return [f"{start}{spelling}" for spelling in spellings if spelling] if usable else []
+    if not start or len(spellings) > _MOST_ALTERNATIVES:
+        return []
+    paths = [path for spelling in spellings if spelling for path in _paths(spelling, any_case)]
+    # What is below must be named too, since it is weighed against the other kind of rule by itself.
+    endings = ("", "/**") if kind == "BelowPath" else ("",)
+    return [f"{start}{path}{ending}" for path in paths for ending in endings]
+
+
+def _paths(pattern: str, any_case: bool) -> Iterator[str]:
+    names = [_names(_PIECE.findall(name), any_case) for name in pattern.split("/")]
+    for path in map("/".join, islice(product(*names), _MOST_ALTERNATIVES)):
+        yield re.sub(r"(?<!\\) \Z", r"\\ ", path)  # or a space at the end would be dropped
+
+
+def _names(pieces: list[str], any_case: bool) -> list[str]:
+    """In Unison no wildcard matches the dot that a name begins with."""
+    first, *rest = [_piece(piece, any_case) for piece in pieces] or [""]
+    ending = "".join(rest)
+    if first == "*":
+        # The star may stand for nothing.
+        empty = _names(pieces[1:], any_case) if rest and rest[0] != "." else []
+        return [f"[!.]*{ending}", *empty]
+    if first == "?":
+        return [f"[!.]{ending}"]
+    return [(first.replace(".", "") if first.startswith("[") else first) + ending]
+
+
+def _piece(piece: str, any_case: bool) -> str:
+    if piece.startswith("*"):
+        return "*"
+    if piece == "\r":
+        return "[! -~]"  # a rule is one line, so it stands as any sign that is not plain
+    return in_either_case(piece) if any_case and piece.isalpha() else piece
 
 
 def _spelled_out(pattern: str) -> Iterator[str]:

@@ -15,19 +15,24 @@ def rules_for_exclusions(items: Iterable[str]) -> tuple[str, ...]:
     rules: list[str] = []
     # Those for files first, since they take back folders that another item may exclude.
     for item in sorted(dict.fromkeys(items), key=lambda item: not item.endswith(":")):
-        for rule in _spellings(item.replace("\\", "/").removesuffix(":").lstrip("/")):
+        for rule in islice(_spellings(item), _MOST_SPELLINGS):
             rules += [rule, f"!{rule}/"] if item.endswith(":") else [rule]
     return tuple(rules)
 
 
-def _spellings(path: str) -> Iterable[str]:
+def has_too_many_spellings(item: str) -> bool:
+    return any(islice(_spellings(item), _MOST_SPELLINGS, None))
+
+
+def _spellings(item: str) -> Iterable[str]:
+    path = item.replace("\\", "/").removesuffix(":").lstrip("/")
     choices = [
         _stars(path[: piece.start()], path[piece.end() :])
         if piece[0].startswith("*")
-        else ["".join(map(_in_either_case, piece[0]))]
+        else ["".join(map(in_either_case, piece[0]))]
         for piece in re.finditer(r"\*+|[^*]+", path)
     ]
-    return map("".join, islice(product(["/"], *choices), _MOST_SPELLINGS))
+    return map("".join, product(["/"], *choices))
 
 
 def _stars(before: str, after: str) -> list[str]:
@@ -38,7 +43,7 @@ def _stars(before: str, after: str) -> list[str]:
     return ["**/*"] if before[-1:] in ("", "/") else ["*", "*/**/*"]
 
 
-def _in_either_case(letter: str) -> str:
+def in_either_case(letter: str) -> str:
     other = letter.swapcase()
     if other != letter and len(other) == 1:
         return f"[{letter}{other}]"

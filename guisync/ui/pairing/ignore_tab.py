@@ -50,6 +50,7 @@ class IgnoreTab(QWidget):
         )
         self.patterns.setAccessibleName(tr("Patterns to ignore"))
         self.gitignore = QCheckBox(tr("Obey .gitignore files too"))
+        self.links = QCheckBox(tr("Ignore symbolic links"))
         self.litter = QCheckBox(tr("Ignore system and editor litter"))
         left = column(Label(tr("Folders to sync"), "strong"), self.folders)
         right = column(
@@ -76,7 +77,9 @@ class IgnoreTab(QWidget):
         litter.setIndent(22)
         both = row(left, right, spacing=14)
         self.setLayout(
-            column(about, both, self.gitignore, self.litter, litter, margin=12, grow=both)
+            column(
+                about, both, self.gitignore, self.links, self.litter, litter, margin=12, grow=both
+            )
         )
         self.folders.itemExpanded.connect(self._list)
         self.folders.itemChanged.connect(self._ticked)
@@ -90,6 +93,7 @@ class IgnoreTab(QWidget):
         self.folders.clear()
         self._set_lines(list(pair.options.ignore))
         self.gitignore.setChecked(pair.options.use_gitignore)
+        self.links.setChecked(pair.options.ignore_links)
         self.litter.setChecked(pair.options.ignore_litter)
         self._list(None)
 
@@ -98,6 +102,7 @@ class IgnoreTab(QWidget):
             options,
             ignore=tuple(self._lines()),
             use_gitignore=self.gitignore.isChecked(),
+            ignore_links=self.links.isChecked(),
             ignore_litter=self.litter.isChecked(),
         )
 
