@@ -5,6 +5,7 @@ import math
 import sys
 import threading
 import time
+from collections import ChainMap, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -92,8 +93,9 @@ class Keeper:
         self._presence: object = ()
         self._conditions, self._conditions_at = Conditions(), -math.inf
         self._unsettled: set[str] = set()
-        self._left: list[dict[str, Stat | None]] = [{}, {}]
-        self._left_at, self._unreachable = 0.0, False
+        # When each recent run ended, and by side what it left.
+        self._left: deque[tuple[float, list[dict[str, Stat | None]]]] = deque()
+        self._unreachable = False
         self._thread = threading.Thread(target=self._keep, name="keeper", daemon=True)
 
     # Called from any thread.
@@ -245,9 +247,11 @@ class Keeper:
 
     def _scopes(self, order: Order) -> Scopes | None:
         """None if all that has happened is the echo of our own writes."""
-        left = self._left if time.monotonic() - self._left_at < _ECHO_LASTS else [{}, {}]
+        while self._left and time.monotonic() - self._left[0][0] > _ECHO_LASTS:
+            self._left.popleft()
         hints = [
-            watch.take_scope(own) for watch, own in zip(self._watches, left, strict=False)
+            watch.take_scope(ChainMap(*(left[side] for _, left in reversed(self._left))))
+            for side, watch in enumerate(self._watches)
         ] or [Scope()] * 2
         if order.full:
             return None, None
@@ -316,11 +320,7 @@ class Keeper:
                 pair, id=outcome.pair.id, name=outcome.pair.name, state=outcome.pair.state
             )
             self._unsettled = outcome.unsettled_folders()
-            recent = self._left if now - self._left_at < _ECHO_LASTS else [{}, {}]
-            self._left, self._left_at = (
-                [old | new for old, new in zip(recent, outcome.result.left, strict=True)],
-                now,
-            )
+            self._left.append((now, outcome.result.left))
             for watch in self._watches:
                 watch.rules = outcome.rules
         away = (

@@ -6,7 +6,7 @@ import stat
 import sys
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -87,7 +87,7 @@ class Hints:
             hints, self._hints = self._hints, {}
         return hints
 
-    def take_scope(self, left_by_us: dict[str, Stat | None]) -> Scope:
+    def take_scope(self, left_by_us: Mapping[str, Stat | None]) -> Scope:
         """Where to look, leaving out the echoes of our own writes."""
         hints = self.take().items()
         real = {

@@ -1,5 +1,6 @@
 """`guisync watch`: tell what a keeper does, until a signal ends it."""
 
+import gc
 import json
 import signal
 import sys
@@ -56,6 +57,7 @@ def watch(
         say_what_is_new("run", [*result.notices, *failures, *output.leftover_lines(outcome.plan)])
         if first:
             output.say("Watching. Press Ctrl+C to stop.")
+        gc.collect()  # the trees of earlier runs, which refer to themselves
 
     keeper = Keeper(home, pair, tell, overrides=overrides, allow_mass_delete=allow_mass_delete)
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -21,6 +21,7 @@ _CALM_SECONDS = 5
 # In objects made since the last time.
 _WORTH_IT, _PRESSING = 20_000, 1_000_000
 _OBJECTS_A_PIECE = 8
+_QUICKLY_GONE_OVER = 100_000
 # By comparison: about how many of those objects are no garbage.
 _in_use: "weakref.WeakKeyDictionary[View, int]" = weakref.WeakKeyDictionary()
 
@@ -60,6 +61,7 @@ class Collector(QTimer):
     def _consider(self) -> None:
         busy = any(worker.busy for worker in self._window.findChildren(Worker))
         self._calm_for = 0 if busy or self._window.isActiveWindow() else self._calm_for + 1
-        enough = _WORTH_IT if self._calm_for >= _CALM_SECONDS else _PRESSING
-        if not busy and gc.get_count()[0] - sum(_in_use.values()) > enough:
+        in_use = sum(_in_use.values())
+        unnoticed = self._calm_for >= _CALM_SECONDS or in_use < _QUICKLY_GONE_OVER
+        if not busy and gc.get_count()[0] - in_use > (_WORTH_IT if unnoticed else _PRESSING):
             gc.collect()

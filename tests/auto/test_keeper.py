@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 
 import pytest
 from watchdog.observers.api import BaseObserver
@@ -14,9 +15,13 @@ from guisync.auto import schedule
 from guisync.auto.keeper import Keeper
 from guisync.auto.schedule import Conditions, Reason
 from guisync.engine import busy_files
+from guisync.engine.home import Home
 from guisync.planning import editing
 from guisync.replicas.indexed.scan import Scanner
-from tests.support.pairs import row
+from guisync.system.log import logging_to
+from tests.support.folders import Folder
+from tests.support.pairs import TestPair, row
+from tests.support.servers import PROGRAMS
 from tests.support.waiting import eventually
 
 
@@ -262,3 +267,53 @@ def test_a_folder_that_arrived_whole_is_watched(kept, pair):
         pair.b.write(f"new/{n}/f", "edited there")
     kept.agrees()
     assert set(pair.a.tree().values()) == {"edited there"}
+
+
+@pytest.mark.parametrize("over_ssh", [False, True])
+def test_watching_comes_to_rest_though_our_own_data_is_in_the_folder(
+    kept, pair, request, monkeypatch, over_ssh
+):
+    pair.home = Home(pair.a / ".local/share/guisync")
+    if over_ssh:
+        sshd = request.getfixturevalue("sshd")
+        far_end = f'GUISYNC_HOME={pair.b}/far exec {PROGRAMS}/guisync "$@" --verbose 2>/dev/null'
+        monkeypatch.setenv("GUISYNC_REMOTE_COMMAND", sshd.script(far_end))
+        pair.b.location = sshd.location(pair.b)
+    with logging_to(pair.home.folder):
+        kept.start()
+        pair.a.write("f", "one")
+        eventually(lambda: "b: copy f" in kept.steps)
+
+        def is_at_rest():
+            runs = len(kept.outcomes)
+            time.sleep(1.5)
+            return len(kept.outcomes) == runs and not kept.keeper.standing.working
+
+        eventually(is_at_rest, timeout=20)
+
+
+def test_the_folder_of_our_own_data_cannot_be_synced(pair, guisync, home):
+    ran = guisync("sync", home.folder, pair.b)
+    assert (ran.status, "keeps its own data" in ran.err, pair.b.tree()) == (3, True, {})
+
+
+def test_two_pairs_with_large_folders_start_side_by_side(home, tmp_path, monkeypatch):
+    monkeypatch.setattr("guisync.replicas.indexed.replica._WORTH_A_PROCESS", 0)
+    pairs = [TestPair(home, Folder(tmp_path / a), Folder(tmp_path / b)) for a, b in ("AB", "CD")]
+    for pair in pairs:
+        pair.start({"f": "one"})
+        pair.a.fill({".DS_Store": "litter", "new": "two"})
+    with ExitStack() as running:
+        for kept in map(Kept, pairs):
+            kept.start(wait=False)
+            running.callback(kept.keeper.stop)
+        eventually(lambda: all("new" in pair.b.tree() for pair in pairs))
+
+
+def test_what_runs_have_left_is_forgotten_however_often_they_come(kept, pair, monkeypatch):
+    monkeypatch.setattr(keeper_module, "_ECHO_LASTS", 0.0)
+    kept.start()
+    for number in range(4):
+        pair.a.write(str(number), "x" * number)
+        kept.agrees()
+    assert len(kept.keeper._left) <= 1

@@ -6,7 +6,9 @@ import subprocess
 
 import pytest
 
+from guisync.replicas.ssh.channel import VERSION
 from tests.support.servers import PROGRAMS
+from tests.support.waiting import eventually
 
 
 @pytest.mark.parametrize("kind", ["ssh", "cloud"])
@@ -24,3 +26,15 @@ def test_waiting_for_a_silent_server_can_be_cancelled(pair, sshd, monkeypatch, t
         ):
             run.send_signal(signal.SIGINT)
             assert (run.stderr.read(), run.wait()) == ("guisync: Cancelled.\n", 3)
+
+
+def test_waiting_for_a_far_end_that_is_busy_can_be_cancelled(ssh_pair, sshd, monkeypatch, tmp_path):
+    """It greets us, takes the first request, and then computes for ever."""
+    asked = tmp_path / "asked"
+    script = f"echo 'guisync serve, protocol {VERSION}'; head -c1 > {asked}; exec cat > /dev/null"
+    monkeypatch.setenv("GUISYNC_REMOTE_COMMAND", sshd.script(f"exec 3>&1; {script}"))
+    command = [PROGRAMS / "guisync", "sync", ssh_pair.a.root, ssh_pair.b.location]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
+        eventually(asked.read_bytes)
+        run.terminate()
+        assert (run.stderr.read(), run.wait()) == ("guisync: Cancelled.\n", 3)

@@ -150,3 +150,15 @@ def test_verify_offers_a_repair(user, pair, no_inodes):
     user.click("Repair from the sound side")
     user.click("Sync 1")
     assert pair.agreed_tree() == {"photo": "sound"}
+
+
+def test_an_undo_that_failed_is_retried_from_its_report(user, pair):
+    pair.start(tree := {"doc": "one"})
+    pair.a.fill({"doc": "two", "new": "three"})
+    user.start(pair)
+    user.click("Sync")
+    with (pair.b / "doc").open("a"):
+        user.click("Undo this sync")
+    assert pair.b.tree() == {"doc": "two"}
+    user.click("Retry")
+    assert pair.b.tree() == tree

@@ -1,14 +1,19 @@
 """Conflicts between images, documents and other files."""
 
 import io
+import random
 import struct
 import zipfile
+from functools import partial
 
 import pytest
+from PIL import Image
 from PySide6.QtCore import QBuffer, QPoint, Qt
 from PySide6.QtGui import QColor, QImage
 
 from guisync.content import documents, pictures
+from guisync.engine import decoding
+from guisync.system.workers import Limits
 
 
 def picture(colour, form="PNG", spot=None):
@@ -133,3 +138,61 @@ def test_what_cannot_be_shown_falls_back_to_choosing(user, pair, monkeypatch, na
     user.click("Keep the one in USB")
     user.click("Sync")
     assert pair.agreed_tree() == {name: "other"}
+
+
+def saved(form, mode="RGB", **options):
+    noise = Image.frombytes("L", (64, 64), random.Random(1).randbytes(64 * 64))
+    data = io.BytesIO()
+    noise.convert(mode).save(data, form, **options)
+    return data.getvalue()
+
+
+EVERY_FORMAT = {f"x{extension}": partial(saved, f) for extension, f in pictures.FORMATS.items()} | {
+    "lzw.tif": partial(saved, "TIFF", "CMYK", compression="tiff_lzw"),
+    "fax.tif": partial(saved, "TIFF", "1", compression="group4"),
+    "by Qt.tif": partial(picture, "red", "TIFF"),
+    "x.docx": partial(docx, "Dear Sir"),
+    "x.odt": partial(odt, "Dear Sir"),
+}
+
+
+def test_every_format_whole_and_cut_short(user, pair):
+    for name, make in EVERY_FORMAT.items():
+        whole = make()
+        pair.a.fill({f"whole {name}": whole, f"cut {name}": whole[: len(whole) * 2 // 3]})
+        pair.b.fill({f"whole {name}": whole + b"\0", f"cut {name}": whole})
+    user.start(pair)
+    user.click("Settle")
+    resolver, shown = user.page.resolver, {}
+    for _ in range(2 * len(EVERY_FORMAT)):
+        body = resolver.body
+        name = resolver.queue.conflict.nodes[0].name
+        shown[name] = (
+            "damaged" in body.text.text() if hasattr(body, "text") else type(body).__name__
+        )
+        user.press(Qt.Key.Key_PageDown, Qt.KeyboardModifier.ControlModifier)
+    assert shown == {f"cut {name}": True for name in EVERY_FORMAT} | {
+        f"whole {name}": "DiffView" if name.endswith(("docx", "odt")) else "ImageView"
+        for name in EVERY_FORMAT
+    }
+
+
+def test_a_scan_with_sixteen_bits_is_not_shown_white():
+    data = io.BytesIO()
+    Image.new("I;16", (1, 1), 0x8080).save(data, "TIFF")
+    scan, _, _ = pictures.compare_pictures(data.getvalue(), data.getvalue(), 1)
+    assert scan.whole.rgba == b"\x80\x80\x80\xff"
+
+
+@pytest.mark.parametrize(
+    ("decoder", "why"),
+    [
+        (partial(exec, "import ctypes; ctypes.string_at(1)"), "cannot be read as an image"),
+        (partial(exec, "while True: pass"), "too much time or memory"),
+    ],
+)
+def test_a_decoder_that_crashes_or_hangs_takes_nothing_down(user, pair, monkeypatch, decoder, why):
+    isolated = decoding.isolated
+    monkeypatch.setattr(decoding, "isolated", lambda work, job, *rest: isolated(decoder, (), *rest))
+    monkeypatch.setattr(decoding, "LIMITS", Limits(1 if "time" in why else 60, 1 << 30))
+    assert why in look_at(user, pair, "scan.tif", saved("TIFF"), b"other").text.text()

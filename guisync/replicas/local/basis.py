@@ -3,7 +3,6 @@
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import chain
 from typing import BinaryIO
 
 from guisync.content.hashing import CHUNK_SIZE, digest_of
@@ -12,7 +11,7 @@ from guisync.errors import StaleError
 from guisync.language import tr
 from guisync.planning.model import STATE_FOLDER, Kind
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Expected
+from guisync.replicas.protocol import Expected, Tick
 from guisync.system.log import tolerated
 
 PARTIAL = f"{STATE_FOLDER}/partial"
@@ -46,15 +45,19 @@ class Basis:
             (path, found.stat) for path, found in found_parts if found and found.kind is Kind.FILE
         ]
 
-    def signature(self) -> bytes | None:
+    def signature(self, tick: Tick) -> bytes | None:
         size = sum(stat.size for _, stat in self._parts)
         if not size:
             return None
         from guisync.content.delta import signature_of  # numpy is slow to import
 
-        return signature_of(
-            chain(*(self._disk.read(path, Kind.FILE, stat) for path, stat in self._parts)), size
-        )
+        def chunks() -> Iterator[bytes]:
+            for path, stat in self._parts:
+                for chunk in self._disk.read(path, Kind.FILE, stat):
+                    tick(0, 0)
+                    yield chunk
+
+        return signature_of(chunks(), size)
 
     def reader(self, files: ExitStack) -> "Reader":
         opened = [

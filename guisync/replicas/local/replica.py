@@ -75,7 +75,7 @@ class LocalReplica(IndexedReplica):
             tick(0, 0)
             with tolerated("A file is sent whole, and not as a delta", OSError):
                 basis = Basis(self.disk, file)
-                found[file], self._bases[file] = basis.signature(), basis
+                found[file], self._bases[file] = basis.signature(tick), basis
         return list(map(found.get, expected))
 
     def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:

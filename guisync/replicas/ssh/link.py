@@ -1,6 +1,7 @@
 """One running `ssh` with `guisync serve` at its far end. Idle ones are kept for the next run."""
 
 import atexit
+import io
 import logging
 import os
 import subprocess
@@ -13,9 +14,11 @@ from contextlib import suppress
 from guisync.errors import CancelledError, StoppedError, UnreachableError
 from guisync.language import tr
 from guisync.replicas.attendance import askpass, while_waiting
+from guisync.replicas.protocol import Tick, no_tick
 from guisync.replicas.ssh import channel
 from guisync.replicas.ssh.address import Address
 from guisync.replicas.ssh.channel import GREETING, VERSION, Channel
+from guisync.system.pipes import WatchedPipe
 from guisync.wording import quoted
 
 _log = logging.getLogger(__name__)
@@ -55,7 +58,11 @@ class Link:
             target=self._complaints.extend, args=(self._process.stderr,), daemon=True
         )
         self._listener.start()
-        self.channel = Channel(self._process.stdout, self._process.stdin, self._give_up)
+        # Called now and then while nothing comes. It raises to give up.
+        self.while_silent: Tick = no_tick
+        pipe = WatchedPipe(self._process.stdout, lambda: self.while_silent(0, 0))
+        self._incoming = io.BufferedReader(pipe, 1 << 16)
+        self.channel = Channel(self._incoming, self._process.stdin, self._give_up)
         self.banner = self._greet(_ANSWERING_TIME if asking else channel.SILENCE)
         self.channel.keep_alive()
 
@@ -130,9 +137,8 @@ class Link:
 
     def _read_greeting(self) -> tuple[bytes, bytes | None]:
         """What the shell has printed first, and the version if guisync has answered."""
-        assert self._process.stdout
         banner = b""
-        while len(banner) < _LONGEST_BANNER and (line := self._process.stdout.readline(4096)):
+        while len(banner) < _LONGEST_BANNER and (line := self._incoming.readline(4096)):
             before, greeted, version = line.partition(GREETING)
             banner += before
             if greeted:

@@ -16,6 +16,7 @@ from guisync.planning.abilities import Abilities
 from guisync.planning.folding import Indexed
 from guisync.planning.model import Kind, Node, Row, Stat
 from guisync.planning.steps import Outcome, Unit, plain_row, plain_step, row_from, stat_from
+from guisync.replicas.attendance import while_waiting
 from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.protocol import (
     Expected,
@@ -38,6 +39,8 @@ from guisync.system.log import tolerated
 from guisync.wording import printable, quoted
 
 Result = TypeVar("Result")
+# Their answers are waited for even after Cancel, so that the run can tell what was done.
+_CHANGING = ("apply", "record", "end_run", "close")
 _ERRORS = (errors.FolderAwayError, errors.BusyError, errors.DamagedStateError)
 
 
@@ -70,7 +73,7 @@ class SshReplica:
             raise
 
     @contextmanager
-    def _talking(self, tick: Tick = no_tick) -> Iterator[Link]:
+    def _talking(self, tick: Tick = no_tick, *, may_give_up: bool = True) -> Iterator[Link]:
         """Whatever ends an exchange half way, the two ends are out of step and the link is done."""
         link = self._link
         if link is None:
@@ -79,6 +82,7 @@ class SshReplica:
                 tr("Nothing is lost. Sync again to go on."),
             )
         link.channel.on_tick = tick
+        link.while_silent = while_waiting.get() if may_give_up else no_tick
         try:
             yield link
         except BaseException as error:
@@ -103,7 +107,7 @@ class SshReplica:
     ) -> Result:
         for _ in self._unread:
             pass
-        with self._talking(tick) as link:
+        with self._talking(tick, may_give_up=verb not in _CHANGING) as link:
             link.channel.send_message([verb, *arguments])
             if then_send:
                 then_send(link)

@@ -1,5 +1,6 @@
 """The far end: a local replica that answers requests. It checks every path that it is given."""
 
+import gc
 import os
 import time
 from collections.abc import Callable, Iterator
@@ -72,6 +73,7 @@ class Server:
     def do_close(self) -> None:
         if self._attached:
             self._attached.close()
+            gc.collect()  # under automatic sync, one server lasts for thousands of runs
         self._attached = None
 
     def do_open(self) -> object:
