@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from watchdog import events
-from watchdog.observers import Observer
+from watchdog.observers.api import BaseObserver
 
 from guisync.language import tr
 from guisync.planning.model import Stat, parent_path
@@ -20,6 +20,7 @@ from guisync.planning.office_locks import is_lock
 from guisync.replicas.ignore import IGNORE_FILE, IgnoreRules
 from guisync.replicas.protocol import Scope
 from guisync.system.mounts import mount_of
+from guisync.system.observers import observer_without
 
 # Opening and reading are left out, or our own reads would wake us.
 _EVENTS = [
@@ -67,8 +68,6 @@ class Hints:
 
     def _note(self, path: str, is_folder: bool, whole: bool) -> None:
         names = path.split("/")
-        if not path or any(map(is_state_folder, names)):
-            return
         if (
             self.rules.may_match_any(path)
             and not is_lock(names[-1])
@@ -118,17 +117,26 @@ class Watch(Hints, events.FileSystemEventHandler):
             changed, lost, tr("It is a network share") if mount_of(root).is_share else ""
         )
         self._root = os.path.realpath(root)
-        # Every run writes there, and so would call for the next.
-        self._own_folder = os.path.realpath(home) + os.sep
-        self._holds_own_folder = self._own_folder.startswith(os.path.join(self._root, ""))
-        self._observer = Observer()
+        self._own_folder = self._inside(os.path.realpath(home))
+        self._observer: BaseObserver | None = None
         self._limit_alarm = _LimitAlarm(self._root, self._go_blind)
         logging.getLogger("watchdog").addHandler(self._limit_alarm)
         try:
+            self._observer = observer_without(lambda path: self._is_ours(self._inside(path)))
             self._observer.schedule(self, self._root, recursive=True, event_filter=_EVENTS)
             self._observer.start()
         except OSError:
             self.blind = _AT_THE_LIMIT
+
+    def _inside(self, path: str) -> str:
+        """Relative to the root, or "" if it is not below that."""
+        prefix = os.path.join(self._root, "")
+        return path.removeprefix(prefix).replace(os.sep, "/") if path.startswith(prefix) else ""
+
+    def _is_ours(self, path: str) -> bool:
+        """Every run writes there, and so would call for the next, and add folders to watch."""
+        is_own_data = bool(self._own_folder) and f"{path}/".startswith(f"{self._own_folder}/")
+        return is_own_data or any(map(is_state_folder, path.split("/")))
 
     def _go_blind(self) -> None:
         self.blind = _AT_THE_LIMIT
@@ -137,8 +145,9 @@ class Watch(Hints, events.FileSystemEventHandler):
     def stop(self) -> None:
         logging.getLogger("watchdog").removeHandler(self._limit_alarm)
         with suppress(OSError, RuntimeError):
-            self._observer.stop()
-            self._observer.join()
+            if self._observer:
+                self._observer.stop()
+                self._observer.join()
 
     def dispatch(self, event: events.FileSystemEvent) -> None:
         try:
@@ -147,12 +156,10 @@ class Watch(Hints, events.FileSystemEventHandler):
             # A moved folder comes with a made-up event for everything in it.
             elif not (event.is_synthetic and event.dest_path):
                 whole = event.is_directory and not isinstance(event, events.DirAttribEvent)
-                for path in map(os.fsdecode, (event.src_path, event.dest_path)):
-                    if not (
-                        self._holds_own_folder and f"{path}{os.sep}".startswith(self._own_folder)
-                    ):
-                        inside = path.removeprefix(self._root).lstrip(os.sep)
-                        self._note(inside.replace(os.sep, "/"), event.is_directory, whole)
+                for full in (event.src_path, event.dest_path):
+                    path = self._inside(os.fsdecode(full))
+                    if path and not self._is_ours(path):
+                        self._note(path, event.is_directory, whole)
         except Exception:  # it would end the observer, and with it all watching
             sys.excepthook(*sys.exc_info())
             self._lost()

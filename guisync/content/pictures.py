@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from guisync.content.unreadable import TooLargeError, UnreadableError
@@ -24,14 +25,16 @@ FORMATS = {
     ".ico": "ICO",
 }
 _PREVIEW_SIZE = 2048
-_GREY = (160, 160, 164, 255)
+_GREY = (160, 160, 164)
 _BRIGHTER = 4  # times, so that a slight change shows in the difference
 
 
 class Pixels(NamedTuple):
     width: int
     height: int
-    rgba: bytes  # premultiplied
+    # Red, green, blue and, if `has_alpha`, that; premultiplied.
+    data: bytes
+    has_alpha: bool
 
 
 class Picture(NamedTuple):
@@ -56,7 +59,8 @@ def _decoded(data: bytes, most_pixels: int) -> Image:
             raise Image.DecompressionBombError
         image.load()
         ImageOps.exif_transpose(image, in_place=True)
-        return _with_eight_bits(image).convert("RGBA")
+        mode = "RGBA" if image.has_transparency_data else "RGB"
+        return image if image.mode == mode else _with_eight_bits(image).convert(mode)
     except Image.DecompressionBombError:
         raise TooLargeError from None
     except Exception as error:  # decoders raise all kinds on a damaged file
@@ -75,19 +79,22 @@ def _difference(one: Image, other: Image) -> Image:
     from PIL import Image, ImageChops
 
     def opaque(image: Image.Image) -> Image.Image:
-        flat = Image.new("RGB", one.size, _GREY)
         fitted = image if image.size == one.size else image.resize(one.size)
+        if fitted.mode == "RGB":
+            return fitted
+        flat = Image.new("RGB", one.size, _GREY)
         flat.paste(fitted, mask=fitted)
         return flat
 
     difference = ImageChops.difference(opaque(one), opaque(other))
-    return difference.point(lambda value: min(255, value * _BRIGHTER)).convert("RGBA")
+    return difference.point(lambda value: min(255, value * _BRIGHTER))
 
 
 def _picture(image: Image) -> Picture:
-    image = image.convert("RGBa")
-    whole = Pixels(*image.size, image.tobytes())
+    if has_alpha := image.mode == "RGBA":
+        image = image.convert("RGBa")
+    whole = Pixels(*image.size, image.tobytes(), has_alpha)
     if max(image.size) <= _PREVIEW_SIZE:
         return Picture(whole, whole)
-    image.thumbnail((_PREVIEW_SIZE, _PREVIEW_SIZE))
-    return Picture(whole, Pixels(*image.size, image.tobytes()))
+    small = image.reduce(math.ceil(max(image.size) / _PREVIEW_SIZE))
+    return Picture(whole, Pixels(*small.size, small.tobytes(), has_alpha))

@@ -78,7 +78,7 @@ def undo(connection: Connection, run: Run, monitor: Monitor) -> RunResult:
                 log.mark_undone(run.id, time.time())
             else:
                 result.notices.append(
-                    tr("Run {run} is not wholly undone. Undo it again to try the rest.", run=run.id)
+                    tr("The run is not wholly undone. Undo it again to try the rest.")
                 )
     return result
 

@@ -12,7 +12,7 @@ History = tuple[Stamp, ...]
 
 
 # Nearly all files share a handful of histories, so the caches also keep one copy of each.
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
 def join(one: History, other: History) -> History:
     """The history of something that has seen both."""
     latest = dict(one)

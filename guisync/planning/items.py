@@ -209,7 +209,7 @@ def new_file_item(view: View, item_id: int, node: Node, folder_id: int) -> Item:
     return Item(item_id, node.kind, (entry, _ABSENT), (node, None))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
 def _with_changes(
     before: tuple[History, ...], changed: tuple[bool, ...], stamp: Stamp
 ) -> tuple[History, ...]:

@@ -37,7 +37,7 @@ def role_of(decision: Decision, side: Side) -> Role:
     return Role(node is not None, entry.histories, recorded, entry.changed, changes)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
 def situation_of(
     roles: tuple[Role, Role], unsettled: tuple[Aspect, ...], stamps: tuple[Stamp, Stamp]
 ) -> Situation:

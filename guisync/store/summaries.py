@@ -60,7 +60,7 @@ def take_outdated(db: sqlite3.Connection) -> list[list[int]]:
     return [ids[i : i + _FOLDERS_AT_ONCE] for i in range(0, len(ids), _FOLDERS_AT_ONCE)]
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=256)
 def _digest_of(histories: tuple[History, ...]) -> bytes:
     return listing_digest([histories])
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from watchdog.observers.api import BaseObserver
@@ -317,3 +318,17 @@ def test_what_runs_have_left_is_forgotten_however_often_they_come(kept, pair, mo
         pair.a.write(str(number), "x" * number)
         kept.agrees()
     assert len(kept.keeper._left) <= 1
+
+
+def test_old_versions_take_up_no_watches(kept, pair):
+    def watches():
+        texts = (Path(f"/proc/self/fdinfo/{n}") for n in os.listdir("/proc/self/fdinfo"))
+        return sum(text.read_text().count("inotify wd") for text in texts if text.exists())
+
+    before = watches()
+    pair.start({"dir/f": "one"})
+    kept.start()
+    for text in ("two!", "three"):
+        pair.a.write("dir/f", text)
+        kept.agrees()
+    assert (len(pair.b.old_versions()), watches() - before) == (2, 4)

@@ -22,6 +22,7 @@ from guisync.ui.resolver.text.merge_editor import MergeEditor
 from tests.support.edited_text import edited_twice, git_merge, real_texts
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
+from tests.support.records import stories
 
 LINES, EDITS, MERGES = 50_000, 200, 5000
 
@@ -89,8 +90,20 @@ def compare_with_git(top):
     )
 
 
+def merge_records(top):
+    outcomes = Counter()
+    for story in stories(random.Random(2), 9 * MERGES):
+        ours, gits = TextMerge.of(*story.texts()).automatic(), git_merge(*story.texts(), top)
+        for who, merged in (("we are", ours), ("git is", gits)):
+            if merged is not None:
+                outcomes[f"{who} {'right' if story.is_right(merged) else 'wrong'}"] += 1
+        outcomes["only git is right"] += ours is None and gits is not None and story.is_right(gits)
+    print(f"of {9 * MERGES:,} lists:", "; ".join(f"{what} {n:,}" for what, n in outcomes.items()))
+
+
 if __name__ == "__main__":
     prepare(app := QApplication([]))
     with tempfile.TemporaryDirectory() as folder:
         time_the_editor(Path(folder))
         compare_with_git(Path(folder))
+        merge_records(Path(folder))

@@ -149,6 +149,7 @@ def saved(form, mode="RGB", **options):
 
 EVERY_FORMAT = {f"x{extension}": partial(saved, f) for extension, f in pictures.FORMATS.items()} | {
     "lzw.tif": partial(saved, "TIFF", "CMYK", compression="tiff_lzw"),
+    "clear.png": partial(saved, "PNG", "LA"),
     "fax.tif": partial(saved, "TIFF", "1", compression="group4"),
     "by Qt.tif": partial(picture, "red", "TIFF"),
     "x.docx": partial(docx, "Dear Sir"),
@@ -181,7 +182,7 @@ def test_a_scan_with_sixteen_bits_is_not_shown_white():
     data = io.BytesIO()
     Image.new("I;16", (1, 1), 0x8080).save(data, "TIFF")
     scan, _, _ = pictures.compare_pictures(data.getvalue(), data.getvalue(), 1)
-    assert scan.whole.rgba == b"\x80\x80\x80\xff"
+    assert scan.whole.data == b"\x80\x80\x80"
 
 
 @pytest.mark.parametrize(

@@ -39,8 +39,9 @@ class Images:
 
 
 def _image(pixels: Pixels) -> QImage:
-    width, height, rgba = pixels
-    return QImage(rgba, width, height, 4 * width, QImage.Format.Format_RGBA8888_Premultiplied)
+    width, height, data, has_alpha = pixels
+    form = QImage.Format.Format_RGBA8888_Premultiplied if has_alpha else QImage.Format.Format_RGB888
+    return QImage(data, width, height, len(data) // height, form)
 
 
 class Canvas(QWidget):
