@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from guisync.engine.connection import Connection
+from guisync.engine.monitor import Monitor
 from guisync.language import tr
 from guisync.planning.model import SIDES, TRANSFERS, Kind, Node, Op, Side
 from guisync.planning.office_locks import is_lock, lock_of
@@ -13,6 +14,7 @@ from guisync.wording import printable, quoted
 
 STILL_WRITTEN = tr("It is still being written.")
 TOO_HEAVY = tr("It is large, and waits until there is power and the computer is idle.")
+_ASKED_AT_ONCE = 5000
 _SETTLING = 150 * 10**6
 # A file that stays open, such as a log, is synced once it has been quiet for this long.
 _QUIET_THOUGH_OPEN = 30 * 10**9
@@ -26,12 +28,15 @@ class Unattended:
     small_only: bool = False
 
 
-def find_busy_files(connection: Connection, plan: Plan, unattended: Unattended | None) -> bool:
+def find_busy_files(
+    connection: Connection, plan: Plan, unattended: Unattended | None, monitor: Monitor
+) -> bool:
     """Note them in the plan's comparison. Returns whether there are any."""
     comparison = plan.comparison
     targets: list[list[Node]] = [[], []]
     sources: list[list[Node]] = [[], []]
     for change, action in plan.actions():
+        monitor.tick()
         target, source = (
             change.decision.item.nodes[side] for side in (action.side, action.side.other)
         )
@@ -43,10 +48,14 @@ def find_busy_files(connection: Connection, plan: Plan, unattended: Unattended |
     for side, replica in zip(SIDES, connection.replicas, strict=True):
         ages = {node: abs(now - max(node.stat.mtime, node.stat.ctime)) for node in sources[side]}
         recent = [node for node, age in ages.items() if age < _QUIET_THOUGH_OPEN]
-        asked = targets[side] + recent
-        is_open = replica.open_for_writing([node.path for node in asked]) if asked else set()
+        asked = [node.path for node in targets[side] + recent]
+        is_open: set[str] = set()
+        for start in range(0, len(asked), _ASKED_AT_ONCE):
+            monitor.tick()
+            is_open |= replica.open_for_writing(asked[start : start + _ASKED_AT_ONCE])
         editing = tr("It is being edited on {label}", label=printable(plan.labels[side]))
         for node in targets[side]:
+            monitor.tick()
             if lock := lock_of(node):
                 comparison.in_use[node] = tr(
                     "{editing}. Close it there; if it is not open, delete {lock}.",

@@ -85,7 +85,7 @@ def compare(
 
         comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
         patcher, plan = derived()
-    if find_busy_files(connection, plan, unattended):
+    if find_busy_files(connection, plan, unattended, monitor):
         patcher, plan = derived()
     monitor.tick()
     connection.save_state(state_with(pair.state, plan))

@@ -108,7 +108,7 @@ class Runner:
             replica = self._connection.replicas[side]
             with result.noting_interruptions():
                 replica.end_run(complete=result.complete)
-                if result.done:
+                if result.done and not result.cancelled:
                     replica.prune_old_versions(options.keep_days, options.keep_bytes, _RUNS_SPARED)
         # A run that had to stop may have done more than it knows, so it is left open.
         if self._history and result.run_id is not None and not result.stopped:

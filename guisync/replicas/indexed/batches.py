@@ -1,6 +1,7 @@
 """Running a batch of steps under the journal, and recovering one that was cut short."""
 
 import logging
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
@@ -11,6 +12,7 @@ from guisync.planning.layout import PARKING_PATH
 from guisync.planning.model import TRANSFERS, Kind, Op, Row, folders_above, parent_path
 from guisync.planning.names import objection_to_form
 from guisync.planning.steps import Outcome, Step, Unit
+from guisync.replicas.attendance import while_waiting
 from guisync.replicas.indexed.operations import Operations
 from guisync.replicas.indexed.storage import STAGING, Storage
 from guisync.replicas.indexed.versions import VERSIONS
@@ -21,6 +23,7 @@ from guisync.system.log import tolerated
 from guisync.wording import quoted
 
 _log = logging.getLogger(__name__)
+_CLEARING_AFTER_CANCEL = 0.2  # seconds
 _EARLIER_STEP_FAILED = tr("An earlier step for it failed.")
 
 
@@ -120,6 +123,7 @@ class Batches:
             self._commit([done for done in self._done_steps(units) if done[0].id not in lost])
         ours = {p for unit in units for step in unit for p in (step.path, parent_path(step.supply))}
         notices: list[str] = []
+        began = time.monotonic()
         for top in (PARKING_PATH, STAGING):
             found = self._storage.look(top)
             names = self._storage.children(top) if found and found.kind is Kind.FOLDER else ()
@@ -130,6 +134,8 @@ class Batches:
                     notices.append(self._rescue(path))
                 else:
                     self._storage.remove_tree(path)
+                    if time.monotonic() - began > _CLEARING_AFTER_CANCEL:
+                        while_waiting.get()(0, 0)  # the next run clears away the rest
             if found and len(leftovers) == len(paths):
                 self._remove_emptied(top, found.kind)
         return notices

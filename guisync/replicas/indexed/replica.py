@@ -37,7 +37,7 @@ from guisync.system.workers import Background
 from guisync.wording import quoted
 
 Result = TypeVar("Result")
-_WORTH_A_PROCESS = 10_000  # files
+_WORTH_A_PROCESS = 5000  # files
 _TIDY_EVERY = 50  # runs
 
 
