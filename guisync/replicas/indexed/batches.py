@@ -1,10 +1,8 @@
 """Running a batch of steps under the journal, and recovering one that was cut short."""
 
 import logging
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import count
 
 from guisync.errors import CancelledError, StoppedError, explain_os_error
 from guisync.language import tr
@@ -12,7 +10,6 @@ from guisync.planning.layout import PARKING_PATH
 from guisync.planning.model import TRANSFERS, Kind, Op, Row, folders_above, parent_path
 from guisync.planning.names import objection_to_form
 from guisync.planning.steps import Outcome, Step, Unit
-from guisync.replicas.attendance import while_waiting
 from guisync.replicas.indexed.operations import Operations
 from guisync.replicas.indexed.storage import STAGING, Storage
 from guisync.replicas.indexed.versions import VERSIONS
@@ -23,7 +20,6 @@ from guisync.system.log import tolerated
 from guisync.wording import quoted
 
 _log = logging.getLogger(__name__)
-_CLEARING_AFTER_CANCEL = 0.2  # seconds
 _EARLIER_STEP_FAILED = tr("An earlier step for it failed.")
 
 
@@ -104,8 +100,8 @@ class Batches:
         carried = [row for step, _ in done for row in step.contents]
         self._index.record([*filter(None, rows.values()), *carried], forgotten, end_batch=True)
 
-    def recover(self, abandoned: Callable[[str, list[str]], list[str]]) -> list[str]:
-        """Finish the books of a batch that was cut short, and clear up. Returns notices."""
+    def recover(self) -> set[str]:
+        """Finish the books of a batch that was cut short. Returns where it may have left things."""
         units = [unit for unit in self._index.unfinished_batch() if all(map(_stays_inside, unit))]
         if units:
             _log.warning(
@@ -121,30 +117,8 @@ class Batches:
             )
             self._forget_hashes(step for unit in units for step in unit)
             self._commit([done for done in self._done_steps(units) if done[0].id not in lost])
-        ours = {p for unit in units for step in unit for p in (step.path, parent_path(step.supply))}
-        notices: list[str] = []
-        began = time.monotonic()
-        for top in (PARKING_PATH, STAGING):
-            found = self._storage.look(top)
-            names = self._storage.children(top) if found and found.kind is Kind.FOLDER else ()
-            paths = [f"{top}/{name}" for name in names]
-            leftovers = {*abandoned(top, paths), *ours.intersection(paths)}
-            for path in sorted(leftovers):
-                if top == PARKING_PATH:
-                    notices.append(self._rescue(path))
-                else:
-                    self._storage.remove_tree(path)
-                    if time.monotonic() - began > _CLEARING_AFTER_CANCEL:
-                        while_waiting.get()(0, 0)  # the next run clears away the rest
-            if found and len(leftovers) == len(paths):
-                self._remove_emptied(top, found.kind)
-        return notices
-
-    def _remove_emptied(self, path: str, kind: Kind) -> None:
-        storage = self._storage
-        with tolerated(f"{path} is left", OSError):  # another computer may just have begun
-            (storage.remove_folder if kind is Kind.FOLDER else storage.remove_file)(path)
-        storage.forget_folders()
+        steps = [step for unit in units for step in unit]
+        return {path for step in steps for path in (step.path, parent_path(step.supply))}
 
     def _lost_on_their_way(self, units: list[Unit]) -> set[int]:
         """Items that are not in their place, though no later step can have moved them on.
@@ -180,18 +154,6 @@ class Batches:
                 for step in unit if was_done(unit[-1]) else ():
                     contents = list(map(_in_doubt, step.contents))
                     yield step._replace(contents=contents), step.row and _in_doubt(step.row)
-
-    def _rescue(self, parked: str) -> str:
-        """Returns a notice."""
-        storage = self._storage
-        name = next(n for i in count(1) if not storage.look(n := f"Recovered by guisync {i}"))
-        storage.rename(parked, name)
-        return tr(
-            "A rename in {root} was cut short, and its old name is unknown or taken. "
-            "It is now called {name}.",
-            root=quoted(storage.root),
-            name=quoted(name),
-        )
 
 
 def _in_doubt(row: Row) -> Row:

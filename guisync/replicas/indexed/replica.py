@@ -20,6 +20,7 @@ from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.indexed import versions
 from guisync.replicas.indexed.batches import Batches
 from guisync.replicas.indexed.guards import Guards
+from guisync.replicas.indexed.leftovers import clear_away
 from guisync.replicas.indexed.scan import Scanner, why_unreadable
 from guisync.replicas.indexed.state import State
 from guisync.replicas.indexed.storage import Storage
@@ -82,7 +83,8 @@ class IndexedReplica(ABC):
 
     def _clear_up(self) -> None:
         if self.abilities.writable:
-            self.notices += self._batches.recover(self._abandoned)
+            ours = self._batches.recover()
+            self.notices += clear_away(self._storage, self._abandoned, ours)
 
     def _abandoned(self, top: str, paths: list[str]) -> list[str]:
         """Of these leftovers in one of our folders, those that no other run can be using."""

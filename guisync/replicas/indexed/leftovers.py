@@ -1,0 +1,52 @@
+"""Clearing away what runs have left staged or parked."""
+
+import time
+from collections.abc import Callable, Iterator
+from itertools import count
+
+from guisync.language import tr
+from guisync.planning.layout import PARKING_PATH
+from guisync.planning.model import Kind
+from guisync.replicas.attendance import while_waiting
+from guisync.replicas.indexed.storage import STAGING, Storage
+from guisync.system.log import tolerated
+from guisync.wording import quoted
+
+# Of the paths in one of our folders, those that no other run can be using.
+Abandoned = Callable[[str, list[str]], list[str]]
+_CLEARING_AFTER_CANCEL = 0.2  # seconds
+
+
+def clear_away(storage: Storage, abandoned: Abandoned, ours: set[str]) -> list[str]:
+    """`ours` are the paths that our own journal names. Returns notices."""
+    notices = [_rescue(storage, path) for path in _emptying(storage, PARKING_PATH, abandoned, ours)]
+    began = time.monotonic()
+    for path in _emptying(storage, STAGING, abandoned, ours):
+        storage.remove_tree(path)
+        if time.monotonic() - began > _CLEARING_AFTER_CANCEL:
+            while_waiting.get()(0, 0)  # the next run clears away the rest
+    return notices
+
+
+def _emptying(storage: Storage, top: str, abandoned: Abandoned, ours: set[str]) -> Iterator[str]:
+    """What is to be taken out of the folder. If that is all, the folder then goes too."""
+    found = storage.look(top)
+    is_folder = found is not None and found.kind is Kind.FOLDER
+    paths = [f"{top}/{name}" for name in storage.children(top)] if is_folder else []
+    leftovers = {*abandoned(top, paths), *ours.intersection(paths)}
+    yield from sorted(leftovers)
+    if found and len(leftovers) == len(paths):
+        with tolerated(f"{top} is left", OSError):  # another computer may just have begun
+            (storage.remove_folder if is_folder else storage.remove_file)(top)
+        storage.forget_folders()
+
+
+def _rescue(storage: Storage, parked: str) -> str:
+    name = next(n for i in count(1) if not storage.look(n := f"Recovered by guisync {i}"))
+    storage.rename(parked, name)
+    return tr(
+        "A rename in {root} was cut short, and its old name is unknown or taken. "
+        "It is now called {name}.",
+        root=quoted(storage.root),
+        name=quoted(name),
+    )
