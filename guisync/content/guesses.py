@@ -9,7 +9,9 @@ import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum, auto
+from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
 from typing import Generic, NamedTuple, TypeVar
 
 from guisync.content.chunks import Chunk, ChunkKind, part
@@ -17,8 +19,8 @@ from guisync.content.record_lines import (
     Line,
     Owner,
     Records,
-    keys_of,
     parsed,
+    with_their_headings,
     with_their_names,
     words_of,
 )
@@ -63,11 +65,12 @@ def find_guesses(
     check = _Check(chunks, a, b, base)
     for guess, suspects in (
         (Guess.OTHER_RECORD, check.in_other_records()),
+        (Guess.OTHER_RECORD, check.under_moved_lines()),
         (Guess.ORDER, check.out_of_order()),
         (Guess.REMOVED, check.edited_and_removed()),
         (Guess.REMOVED, check.miscounted(removed=True)),
         (Guess.DOUBLED, check.miscounted(removed=False)),
-        (Guess.DOUBLED, check.doubled_keys()),
+        (Guess.DOUBLED, check.doubled()),
     ):
         if gists := set(suspects):
             concerned = [number for number in changes if check.touches(number, gists)]
@@ -96,7 +99,7 @@ class _Check:
     ) -> None:
         self._chunks = chunks
         texts: _Four[list[str]] = _Four([], [], [], [])
-        # By chunk: where its lines are in the base and in each side.
+        # By chunk: where its lines are in each of the four.
         self._spans: list[list[range]] = []
         for chunk in chunks:
             versions = _versions_of(chunk, a, b, base)
@@ -111,7 +114,12 @@ class _Check:
         self._records = Records(self._texts.base)
         self._counts = _Four(*(Counter(line.gist for line in text) for text in self._texts))
         changed = {line for n in range(len(chunks)) for line in self._lines_of(n)}
-        self._telling = {line.gist for line in changed if not self._records.is_common(line)}
+        # The changed lines that stand for something by themselves.
+        self._telling = {line.gist for line in changed if not self._is_common(line)}
+
+    def _is_common(self, line: Line) -> bool:
+        in_many_records = line.kind in self._owners and self._counts.base[line.gist] > 1
+        return in_many_records or self._records.is_common(line)
 
     def _places_of(self, number: int) -> Iterator[tuple[list[Line], int]]:
         if self._chunks[number].kind in _CHANGES:
@@ -124,30 +132,64 @@ class _Check:
     def touches(self, number: int, gists: set[str]) -> bool:
         return any(line.gist in gists for line in self._lines_of(number))
 
-    def in_other_records(self) -> Iterator[str]:
-        """Each record must have the lines that the two sides gave it."""
+    @cached_property
+    def _owners(self) -> dict[str, Owner]:
+        """For the kinds of the changed lines."""
         found: dict[str, Owner | None] = {}
         for number in range(len(self._chunks)):
             for text, at in self._places_of(number):
                 if text[at].kind not in found:
                     found[text[at].kind] = self._records.owner_of(text, at)
-        owners = {kind: owner for kind, owner in found.items() if owner}
-        facts = [Counter(with_their_names(text, owners)) for text in self._texts]
+        return {kind: owner for kind, owner in found.items() if owner}
+
+    def in_other_records(self) -> Iterator[str]:
+        """Each record must have the lines that the two sides gave it."""
+        facts = [Counter(with_their_names(text, self._owners)) for text in self._texts]
         for fact in set[tuple[str, str]]().union(*facts):
             if not _adds_up(_Four(*(counts[fact] for counts in facts))):
                 yield from fact
 
+    def under_moved_lines(self) -> Iterator[str]:
+        """Outside records, a change among repeated lines must stay below the same unique line."""
+        in_records = {*self._owners, *(owner.kind for owner in self._owners.values())}
+        for number, (chunk, (old, *spans)) in enumerate(
+            zip(self._chunks, self._spans, strict=True)
+        ):
+            if any(line.kind in in_records for line in self._lines_of(number)):
+                continue
+            if chunk.kind in (ChunkKind.A, ChunkKind.B) and self._is_among_repeats(old):
+                side = 1 if chunk.kind is ChunkKind.A else 2
+                wanted = self._unique_above(self._texts[side], spans[side - 1].start)
+                if wanted != (found := self._unique_above(self._texts.merged, spans[-1].start)):
+                    yield from (wanted, found)
+                    yield from (self._texts[side][at].gist for at in spans[side - 1])
+
+    def _is_among_repeats(self, old: range) -> bool:
+        at = old.start if old else old.start - 1
+        line = self._texts.base[at] if at >= 0 else None
+        return bool(line and line.kind and self._counts.base[line.gist] > 1)
+
+    def _unique_above(self, text: list[Line], start: int) -> str:
+        above = (line.gist for line in reversed(text[max(0, start - _CONTEXT) : start]))
+        return next(filter(self._is_unique, above), "")
+
+    def _is_unique(self, gist: str) -> bool:
+        return all(counts[gist] == 1 for counts in self._counts)
+
     def miscounted(self, *, removed: bool) -> Iterator[str]:
+        """Of the lines that the base has."""
         for gist in self._telling:
             counts = _Four(*(text[gist] for text in self._counts))
-            if not _adds_up(counts) and removed == (min(counts.a, counts.b) < counts.base):
-                yield gist
+            if counts.base and not _adds_up(counts):
+                if removed == (min(counts.a, counts.b) < counts.base):
+                    yield gist
 
     def edited_and_removed(self) -> Iterator[str]:
         """Both took a line from its place, but one has put something much like it elsewhere."""
         base, a, b, _ = self._counts
         shrinking = (n for n, c in enumerate(self._chunks) if min(len(c.a), len(c.b)) < len(c.base))
-        taken_out = {line.gist for n in shrinking for line in self._lines_of(n)} & self._telling
+        lines = (line for n in shrinking for line in self._lines_of(n))
+        taken_out = {line.gist for line in lines if line.kind not in self._owners} & self._telling
         gone = [gist for gist in taken_out if base[gist] and not (a[gist] or b[gist])]
         if not gone:
             return
@@ -170,7 +212,7 @@ class _Check:
 
     def out_of_order(self) -> Iterator[str]:
         """Two lines that both sides have in one order must not come out in the other."""
-        single = {gist for gist in self._counts.merged if all(c[gist] == 1 for c in self._counts)}
+        single = set(filter(self._is_unique, self._counts.merged))
         _, a, b, merged = (
             [
                 line.gist
@@ -193,11 +235,19 @@ class _Check:
                 if (in_a[gist] < in_a[other]) == (in_b[gist] < in_b[other]) != before:
                     yield gist
 
-    def doubled_keys(self) -> Iterator[str]:
-        _, a, b, merged = self._texts
-        in_a, in_b, in_merged = (Counter(keys_of(text)) for text in (a, b, merged))
-        fields = {key[-1] for key, n in in_merged.items() if n > 1 and in_a[key] == in_b[key] == 1}
-        return (line.gist for line in merged if line.field in fields)
+    def doubled(self) -> Iterator[str]:
+        """New lines and keys that each side has once under some heading, and the result twice."""
+        a, b, merged = (list(with_their_headings(text)) for text in self._texts[1:])
+        for part_of in (attrgetter("gist"), attrgetter("field")):
+            in_a, in_b, in_merged = (
+                Counter((headings, part_of(line)) for headings, line in text)
+                for text in (a, b, merged)
+            )
+            for headings, line in merged:
+                key = headings, part_of(line)
+                if key[1] and in_merged[key] > 1 and in_a[key] == in_b[key] == 1:
+                    if key[1] == line.field or line.gist in self._telling:
+                        yield line.gist
 
 
 def _versions_of(

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 _FIELD = re.compile(r"""[\s{<"'-]{0,80}([^\W\d][\w .-]{0,40}?)["']?\s{0,20}[:=>](?!=)(.{0,200})""")
 _PLAIN_VALUE = re.compile(r"(?i)[\s\"']*([\d.,-]*|true|false|yes|no|null)[\s\"',;]*(</.*)?")
+_SECTION = re.compile(r"\[.*\]\s*|#{1,6} .*")
 _WORD = re.compile(r"\w+")
 # A record is looked for so many lines up and down.
 _REACH = 30
 # Of the lines of one kind, at least this share must differ for them to be names.
 _DISTINCT = 0.6
+_ALL_BUT_FEW, _HANDFUL = 0.9, 5
 # By so many lines, records may differ in length.
 _LEEWAY = 2
 
@@ -24,7 +26,7 @@ class Line(NamedTuple):
     field: str  # the name in `name: value`, `name = value` or `<name>value`, if any
     # Lines of one kind play the same part in each record. One without words has none.
     kind: str
-    depth: int  # a blank line and a [section] stand above all indentation
+    depth: int  # a blank line, a [section] and a # heading stand above all indentation
     is_plain: bool  # its value is a number, or yes or no, which records share by chance
 
 
@@ -36,7 +38,9 @@ class Owner(NamedTuple):
 
 
 def words_of(gist: str) -> set[str]:
-    return set(_WORD.findall(gist))
+    """Without the name of its field, which all its like have."""
+    found = _FIELD.match(gist)
+    return set(_WORD.findall(gist)) - {found[1] if found else ""}
 
 
 def parsed(*texts: Sequence[str]) -> list[list[Line]]:
@@ -46,7 +50,7 @@ def parsed(*texts: Sequence[str]) -> list[list[Line]]:
 
 def _parsed(text: str) -> Line:
     gist = text.strip().rstrip(",")
-    is_section = text.startswith("[") and gist.endswith("]")
+    is_section = bool(_SECTION.fullmatch(text))
     depth = -1 if is_section or not gist else len(text) - len(text.lstrip())
     found = _FIELD.match(text)
     if _WORD.search(gist) and gist.endswith((":", "{")):
@@ -54,7 +58,7 @@ def _parsed(text: str) -> Line:
     if found:
         return Line(gist, found[1], found[1], depth, bool(_PLAIN_VALUE.fullmatch(found[2])))
     kind = f"{depth} {'' if gist[0].isalnum() else gist[0]}" if _WORD.search(gist) else ""
-    return Line(gist, "", kind, depth, False)
+    return Line(gist, "", kind, depth, not any(map(str.isalpha, gist)))
 
 
 def _with_titles(lines: Iterable[Line]) -> Iterator[Line]:
@@ -83,6 +87,10 @@ class Records:
     def _are_distinct(self, kind: str) -> bool:
         return self._distinct[kind] >= _DISTINCT * self._counts[kind]
 
+    def _hardly_repeat(self, kind: str) -> bool:
+        """A handful of lines can all differ by chance."""
+        return self._distinct[kind] >= max(_HANDFUL, _ALL_BUT_FEW * self._counts[kind])
+
     def is_common(self, line: Line) -> bool:
         """Whether any record might have this very line."""
         if not line.kind or self._counts[line.kind] < 2:
@@ -97,8 +105,12 @@ class Records:
     def owner_of(self, version: list[Line], at: int) -> Owner | None:
         """None for a line that is a name itself, or that is in no list of records."""
         own, block = version[at], _block(version, at)
-        candidates = [version[n] for n in block if self._may_name(version[n].kind)]
-        if not (own.kind and candidates) or (not own.field and self._are_distinct(own.kind)):
+        candidates = self._names_in(version, block)
+        while not candidates and version[block.start].depth > 0 and block.start < at:
+            block = _block(version, at := block.start)  # as from `hosts:` up to `prod:`
+            candidates = self._names_in(version, block)
+        speaks_for_itself = not (own.field or own.is_plain) and self._hardly_repeat(own.kind)
+        if not (own.kind and candidates) or speaks_for_itself:
             return None
         name = max(candidates, key=self._fitness_as_name).kind
         if name == own.kind:
@@ -116,6 +128,11 @@ class Records:
         owner = Owner(name, is_above)
         return owner if any(self._is_regular(kind, owner) for kind in kinds) else None
 
+    def _names_in(self, version: list[Line], block: range) -> list[Line]:
+        """A bare number is no name, but one in a field, such as `id`, may be."""
+        lines = (version[n] for n in block if version[n].field or not version[n].is_plain)
+        return [line for line in lines if self._may_name(line.kind)]
+
     def _may_name(self, kind: str) -> bool:
         return bool(kind) and self._counts[kind] > 1 and self._are_distinct(kind)
 
@@ -128,8 +145,9 @@ class Records:
                 distances.append((nearest, abs(at - names[nearest])))
         usual = median_low([distance for _, distance in distances] or [0])
         alike = {name for name, distance in distances if abs(distance - usual) <= _LEEWAY}
-        is_one_each = len(alike) >= _DISTINCT * max(len(names), self._counts[kind])
-        return len(alike) > 1 and is_one_each
+        # Lines that repeat may be several to a record, as sub-items are.
+        wanted = max(len(names), self._counts[kind] if self._hardly_repeat(kind) else 0)
+        return len(alike) > 1 and len(alike) >= _DISTINCT * wanted
 
     def _fitness_as_name(self, line: Line) -> tuple[bool, float]:
         return not line.is_plain, self._distinct[line.kind] / self._counts[line.kind]
@@ -140,6 +158,8 @@ def _block(lines: list[Line], at: int) -> range:
     depth, start, stop = max(0, lines[at].depth), at, at + 1
     while start > max(0, at - _REACH) and lines[start].depth >= depth:
         start -= 1
+    if start and not lines[start].gist and lines[start - 1].depth < 0:
+        start -= 1  # a heading with a blank line below it
     while stop < min(len(lines), at + _REACH) and lines[stop].depth >= depth:
         stop += 1
     return range(start, stop)
@@ -155,13 +175,12 @@ def with_their_names(lines: list[Line], owners: dict[str, Owner]) -> Iterator[tu
             latest[line.kind] = line.gist
 
 
-def keys_of(lines: list[Line]) -> Iterator[tuple[str, ...]]:
-    """For each field, the lines that it is indented under, and last its name."""
+def with_their_headings(lines: list[Line]) -> Iterator[tuple[tuple[str, ...], Line]]:
+    """Each line that is not blank, after the lines that it is indented under."""
     headings: list[Line] = []
     for line in lines:
-        while line.gist and headings and headings[-1].depth >= line.depth:
-            headings.pop()
-        if line.field:
-            yield *(heading.gist for heading in headings[-_REACH:]), line.field
         if line.gist:
+            while headings and headings[-1].depth >= line.depth:
+                headings.pop()
+            yield tuple(heading.gist for heading in headings[-_REACH:]), line
             headings.append(line)

@@ -169,7 +169,7 @@ def _is_recoded(files: list[TextFile]) -> bool:
         return {_FOREIGN.sub("?", word) for word in words}
 
     return any(
-        outlines(base - one) & outlines(one - base) and other - base
+        base.isdisjoint(one) and outlines(base) & outlines(one) and other - base
         for one, other in ((a, b), (b, a))
         if a != b
     )

@@ -130,6 +130,13 @@ class TextMerge:
             ends = [theirs if ours == before else ours for ours, theirs, before in triples]
         return list(map(str.__add__, part(a.lines, chunk.a), ends))
 
+    def obstacle(self) -> str:
+        """For the log: why there is no automatic merge."""
+        if self._alignment.conflicts:
+            return "the edits overlap"
+        guesses = sorted({guess.name for guess in self._alignment.guesses.values()})
+        return f"it would be a guess ({', '.join(guesses) or 'ENCODING'})"
+
     def automatic(self) -> bytes | None:
         """The merged file, if it takes no decision and no guess."""
         if self.code_page_guessed or not self._alignment.is_sure:

@@ -1,5 +1,6 @@
 """Reading the two versions of a conflict, to show them or to merge them."""
 
+import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
 from posixpath import splitext
@@ -28,6 +29,7 @@ LARGEST_FILE = 200 << 20  # of an image or a document
 # For the editor. An automatic merge has neither limit.
 MOST_LINES = 200_000
 LONGEST_LINE = 20_000
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,9 @@ def automatic_merges(
             merge = TextMerge.of(a, b, base)
             if merge and (merged := merge.automatic()) is not None:
                 merges[conflict.nodes] = merged
+        if merge and conflict.nodes not in merges:
+            path = next(node.path for node in conflict.nodes if node)
+            _log.info("%s is not merged: %s", path, merge.obstacle())
     return merges
 
 

@@ -34,6 +34,12 @@ def lines(text):
     ("base", "a", "b", "guess"),
     [
         ("a|b|c", "A|b|c", "a|B|c", Guess.NEIGHBOURS),
+        (
+            "def a():| x| y|def b():| x| y",
+            "def b():| x| y|def a():| x| y",
+            "def a():| x| y|def b():| x| y| z",
+            Guess.OTHER_RECORD,
+        ),
         ("milk|x|y|eggs|z", "eggs|milk|x|y|z", "milk|x|y|z", Guess.REMOVED),
         ("[ ] call mum|x|y", "x|y|[x] call mum", "x|y", Guess.REMOVED),
         ("milk|w|x|y|z", "w|x|milk|y|z", "w|x|y|z|milk", Guess.DOUBLED),
@@ -62,6 +68,18 @@ def test_what_is_only_a_guess(base, a, b, guess):
 @pytest.mark.parametrize(
     ("base", "a", "b", "result"),
     [
+        (
+            "web:| a: 1|db:| a: 2",
+            "web:| a: 1| up: x|db:| a: 2",
+            "web:| a: 1|db:| a: 2| up: x",
+            "web:| a: 1| up: x|db:| a: 2| up: x",
+        ),
+        (
+            "# Mon|- a|# Tue|- b",
+            "# Mon|- a|- swim|# Tue|- b",
+            "# Mon|- a|# Tue|- b|- swim",
+            "# Mon|- a|- swim|# Tue|- b|- swim",
+        ),
         (
             "[a]|x=1|[b]|y=2",
             "[a]|k=1|x=1|[b]|y=2",

@@ -147,6 +147,14 @@ def test_letters_that_nothing_bears_out_are_not_converted_unasked(base, a, b):
     assert (merged(a, b, base), TextMerge.of(a, b, base).code_page_guessed) == (None, True)
 
 
+@pytest.mark.parametrize("codec", ["cp1251", "koi8_r", "cp866"])
+def test_words_of_one_length_are_not_taken_for_a_change_of_code_page(codec):
+    base = "Привет мир\nодин\nдва\nтри\nконец\n"
+    a, b = base.replace("один", "пять"), base.replace("конец", "финал")
+    wanted = a.replace("конец", "финал")
+    assert merged(a.encode(codec), b.encode(codec), base.encode(codec)) == wanted.encode(codec)
+
+
 def test_letters_that_the_other_side_bears_out_are():
     base, b = "żółć\n1\n2\n".encode("cp1250"), "żółć\n1\n2\nłóż\n".encode("cp1250")
     assert merged("0\nżółć\n1\n2\n".encode(), b, base) == "0\nżółć\n1\n2\nłóż\n".encode()

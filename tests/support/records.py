@@ -33,6 +33,9 @@ FORMS = {
     "stanzas": _each("{name}\ncount: {count}\ndone: {done}\n\n"),
     "flat": _each("name: {name}\ncount: {count}\ndone: {done}\n"),
     "xml": _each("<a>\n <name>{name}</name>\n <n>{count}</n>\n <done>{done}</done>\n</a>\n"),
+    "sub-items": _each("- {name}\n  - [{done}] draft\n  - [ ] {count} reviews\n"),
+    "nested": _each("{name}:\n  done: {done}\n  hosts:\n    - {count}\n"),
+    "headings": _each("## {name}\n\n- {count} laps\n- swim {done}\n\n"),
     "csv": _each("{name},{count},{done}\n"),
     "list": _each("- [{done}] {name} x{count}\n"),
 }

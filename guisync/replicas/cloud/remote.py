@@ -95,16 +95,17 @@ class Remote:
             return path
         spelled = ""
         for name in path.split("/"):
-            is_literal = encoded(name) == name or self._is_listed(spelled, name)
+            listed = self._listed_in(spelled) if encoded(name) != name else ()
+            is_literal = name in listed and encoded(name) not in listed
             spelled = join_path(spelled, name if is_literal else encoded(name))
         return spelled
 
-    def _is_listed(self, folder: str, name: str) -> bool:
+    def _listed_in(self, folder: str) -> set[str]:
         with suppress(FileNotFoundError):
             bare = {"noModTime": True, "noMimeType": True}
             items = self._request("operations/list", fs=self._fs, remote=folder, opt=bare)["list"]
-            return any(item["Path"] == join_path(folder, name) for item in items)
-        return False
+            return {item["Path"].rpartition("/")[2] for item in items}
+        return set()
 
     def _path_of(self, listed: str) -> str:
         if listed.isascii():
