@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tests.benchmarks.trees import make_tree
 
-MOMENTS = 8
+MOMENTS = 6
 
 
 def slowest_stop(top, *words, before=lambda: None):
@@ -41,6 +41,7 @@ def main(top, files):
     def empty_b():
         subprocess.run(["rm", "-rf", b, a / ".guisync", top / "home"], check=True)
         b.mkdir()
+        os.sync()  # or the run would wait for all that to be written
 
     print("first sync:", slowest_stop(top, "sync", a, b, before=empty_b), flush=True)
     subprocess.run([sys.executable, "-m", "guisync", "sync", a, b], capture_output=True, check=True)
@@ -48,7 +49,7 @@ def main(top, files):
         file.rename(file.with_suffix(".renamed"))
     print("planning every file's rename:", slowest_stop(top, "plan", a, b), flush=True)
 
-    rows = [f"{n},item {n},{n * 7919 % 1000}\n" for n in range(3 * files)]
+    rows = [f"{n},item {n},{n * 7919 % 1000}\n" for n in range(files)]
     c.mkdir(), d.mkdir()
     (c / "table.csv").write_text("".join(rows))
     subprocess.run([sys.executable, "-m", "guisync", "sync", c, d], capture_output=True, check=True)

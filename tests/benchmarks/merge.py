@@ -7,22 +7,19 @@ import random
 import statistics
 import tempfile
 import time
-from collections import Counter
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from guisync.content.text_merge import TextMerge
 from guisync.engine.home import Home
 from guisync.ui.app import prepare
 from guisync.ui.main_window import MainWindow
 from guisync.ui.resolver.text.merge_editor import MergeEditor
-from tests.support.edited_text import edited_twice, git_merge, real_texts
+from tests.support.edited_text import real_texts
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
-from tests.support.records import stories
 
 LINES, EDITS, MERGES = 50_000, 200, 5000
 
@@ -73,37 +70,7 @@ def time_the_editor(top):
     window.quit()
 
 
-def compare_with_git(top):
-    chance, outcomes = random.Random(2), Counter()
-    for base in real_texts(chance, MERGES):
-        a, b, written = edited_twice(base, chance)
-        ours, gits = TextMerge.of(a, b, base).automatic(), git_merge(a, b, base, top)
-        outcomes["we conflict"] += ours is None
-        outcomes["git conflicts"] += gits is None
-        outcomes["both merge"] += bool(ours and gits)
-        outcomes["both merge, differently"] += bool(ours and gits and ours != gits)
-        outcomes["we drop a written line"] += bool(
-            ours and not all(line in ours for line in written)
-        )
-    print(
-        f"of {MERGES:,} merges:", "; ".join(f"{what} {count:,}" for what, count in outcomes.items())
-    )
-
-
-def merge_records(top):
-    outcomes = Counter()
-    for story in stories(random.Random(2), 9 * MERGES):
-        ours, gits = TextMerge.of(*story.texts()).automatic(), git_merge(*story.texts(), top)
-        for who, merged in (("we are", ours), ("git is", gits)):
-            if merged is not None:
-                outcomes[f"{who} {'right' if story.is_right(merged) else 'wrong'}"] += 1
-        outcomes["only git is right"] += ours is None and gits is not None and story.is_right(gits)
-    print(f"of {9 * MERGES:,} lists:", "; ".join(f"{what} {n:,}" for what, n in outcomes.items()))
-
-
 if __name__ == "__main__":
     prepare(app := QApplication([]))
     with tempfile.TemporaryDirectory() as folder:
         time_the_editor(Path(folder))
-        compare_with_git(Path(folder))
-        merge_records(Path(folder))

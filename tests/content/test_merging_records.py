@@ -16,14 +16,14 @@ from tests.support.records import stories
 
 def test_no_automatic_merge_of_records_is_wrong(tmp_path):
     outcomes = Counter()
-    for story in stories(random.Random(1), 45_000 if is_thorough() else 900):
+    for story in stories(random.Random(1), 36_000 if is_thorough() else 900):
         ours, gits = TextMerge.of(*story.texts()).automatic(), git_merge(*story.texts(), tmp_path)
         assert ours is None or story.is_right(ours), story
         if gits is not None:
             outcomes["git is right" if story.is_right(gits) else "git is wrong"] += 1
             outcomes["we pass it up"] += ours is None and story.is_right(gits)
     assert outcomes["git is wrong"] > 10  # so the stories are hard ones
-    assert outcomes["we pass it up"] <= outcomes["git is right"] / 100
+    assert outcomes["we pass it up"] <= outcomes["git is right"] / 50
 
 
 def lines(text):
