@@ -1,4 +1,4 @@
-"""How fast the merge editor opens and types, and how the merge compares with git's.
+"""How fast the merge editor opens and types.
 
 xvfb-run .venv/bin/python -m tests.benchmarks.merge
 """
@@ -21,7 +21,7 @@ from tests.support.edited_text import real_texts
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
 
-LINES, EDITS, MERGES = 50_000, 200, 5000
+LINES, EDITS = 50_000, 200
 
 
 def wait_for(condition):

@@ -64,7 +64,7 @@ def test_an_update_whose_upload_is_gone_leaves_the_old_file(
     assert not first.sync().complete
     first.preview()
     assert first.b.tree()["edit"] == "old"
-    first.synced_steps()
+    assert first.sync().complete
     assert first.agreed_tree() == TREE | {"edit": "edited", "new": "file"}
 
 

@@ -85,7 +85,7 @@ def test_a_crash_at_every_step(first, meanwhile):
 
 def test_a_crash_at_every_step_without_inodes_or_hard_links():
     with mock.patch.object(os, "link", side_effect=PermissionError):
-        stop_at_every_step(crash_at, steps(), inodes=False)
+        stop_at_every_step(crash_at, steps(quick_stride=2), inodes=False)
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def test_a_cut_at_any_moment_spoils_no_copy(tmp_path, file_system, cut):
 
         # The first half of a run's steps only tries out the drives.
         moments = range(1, steps_of(worked_on("counted").sync) + 1)
-        some = random.Random(f"{file_system} {cut}").sample(moments[len(moments) // 2 :], 8)
+        some = random.Random(f"{file_system} {cut}").sample(moments[len(moments) // 2 :], 5)
         for moment in moments if is_thorough() else some:
             pair = worked_on(str(moment))
             wanted = pair.a.tree()

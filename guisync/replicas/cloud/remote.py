@@ -35,7 +35,7 @@ class Remote:
         self.features: dict[str, Any] = {}
         self.hash: str | None = None
         self.precision = SECOND
-        self._literal_names: set[str] = set()
+        self._names_as_listed: dict[str, str] = {}
 
     def connect(self) -> None:
         self._forget_folder_ids()
@@ -86,9 +86,18 @@ class Remote:
     # Names
 
     def expect_names(self, paths: Iterable[str]) -> None:
-        """Names that we know stay as they are. The first release sent "␍" without its quote."""
-        names = (path.rpartition("/")[2] for path in paths)
-        self._literal_names = {name for name in names if decoded(name) != name}
+        """A name that we know never comes back as another, however often it has been spelled.
+
+        The first release sent "␍" without its quote, and some servers spell a name once more.
+        """
+        names = {path.rpartition("/")[2] for path in paths}
+        odd = [name for name in names if encoded(name) != name]
+        self._names_as_listed = {
+            listed: name
+            for name in odd
+            for listed in (name, encoded(encoded(name)))
+            if decoded(listed) not in names
+        }
 
     def _spelled(self, path: str) -> str:
         if encoded(path) == path:
@@ -110,8 +119,8 @@ class Remote:
     def _path_of(self, listed: str) -> str:
         if listed.isascii():
             return listed
-        names = listed.split("/")
-        return "/".join(name if name in self._literal_names else decoded(name) for name in names)
+        known = self._names_as_listed
+        return "/".join(known.get(name) or decoded(name) for name in listed.split("/"))
 
     # Looking
 
