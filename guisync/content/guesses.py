@@ -35,7 +35,7 @@ _COMMON_WORD = 50
 # More pairs of lines than this are not compared, and so stay in doubt.
 _MOST_PAIRS = 5_000_000
 # Of a long stretch that nobody changed, this many lines at each end are enough to go by.
-_CONTEXT = 100
+_CONTEXT = 40
 
 
 class Guess(Enum):

@@ -22,6 +22,8 @@ from guisync.content.text_file import UTF8, Encoding, TextFile, merged_encoding,
 # Words are compared in chunks up to this many characters, and in so many characters in all.
 _LARGEST_WORD_DIFF = 40_000
 _WORD_DIFF_BUDGET = 400_000
+# So many conflicts do not all come of how the texts were lined up.
+_HOPELESS = 10
 
 Spans = dict[int, list[tuple[int, int]]]
 
@@ -178,7 +180,7 @@ def _surest_alignment(a: list[str], b: list[str], base: list[str]) -> _Alignment
     tried: list[_Alignment] = []
     for differ in (diff, patience_diff, upward_diff):
         tried.append(_Alignment(three_way_chunks(a, b, base, differ), a, b, base))
-        if tried[-1].is_sure:
+        if tried[-1].is_sure or tried[0].conflicts > _HOPELESS:
             return tried[-1]
     return min(tried, key=lambda alignment: alignment.conflicts)
 
