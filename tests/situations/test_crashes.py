@@ -116,7 +116,7 @@ def test_a_crash_at_every_step_of_a_swap_of_lookalikes():
 
 
 def test_a_crash_at_every_step_of_an_undo():
-    for number in itertools.count(1):
+    for number in steps(quick_stride=2):
         with scratch() as pair:
             busy_run(pair)
             before, plan = (pair.a.tree(), pair.b.tree()), pair.steps()
