@@ -1,6 +1,6 @@
 """guisync beside its peers on equal trees, as whole processes with a warm cache.
 
-python -m tests.benchmarks.peers [--files N] [--rounds N] [--tools guisync,unison,...]
+python -m tests.benchmarks.peers [--files N] [--rounds N] [--tools guisync,...] [--trees large,...]
 """
 
 import argparse
@@ -16,7 +16,7 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
-from tests.benchmarks.trees import make_tree
+from tests.benchmarks.trees import make_flat_folder, make_tree
 
 PROGRAMS = Path(sys.executable).parent
 FREEFILESYNC_JOB = """<?xml version="1.0" encoding="utf-8"?>
@@ -101,41 +101,95 @@ def forget(a, b, state):
     state.mkdir()
 
 
-def jobs(a, b, state, rounds):
-    """Prepares each job, and yields its name and whether the tool has no state yet."""
-    for _ in range(rounds):
-        shutil.rmtree(b, ignore_errors=True)
-        b.mkdir()
-        forget(a, b, state)
-        yield "first sync into an empty folder", True
-    for _ in range(rounds):
-        forget(a, b, state)
-        yield "first pairing of two equal trees", True
-    for _ in range(rounds):
-        yield "nothing changed", False
-    for _ in range(rounds):
-        for path in sorted(a.glob("part1/*/*"))[:100]:
-            with open(min(path.iterdir()), "ab") as file:
-                file.write(b"edited")
-        yield "100 files edited", False
-    for _ in range(rounds):
-        for path in (*a.glob("part0*"), *a.glob("large*")):
-            path.rename(f"{path}x")
-        yield "two folders renamed", False
+def first_sync(a, b, state):
+    shutil.rmtree(b, ignore_errors=True)
+    b.mkdir()
+    forget(a, b, state)
 
 
-def runs_of(tool, top, wishes):
+def edit_100(a, b, state):
+    for folder in sorted(a.glob("part1/*/*"))[:100]:
+        append_to(min(folder.iterdir()))
+
+
+def rename_folders(a, b, state):
+    for path in (*a.glob("part0*"), *a.glob("large*")):
+        path.rename(f"{path}x")
+
+
+def append_to(path):
+    with open(path, "ab") as file:
+        file.write(b"edited")
+
+
+def every_fifth(a, ending=".dat"):
+    """Four files of each folder, so that no folder is left as it was."""
+    return sorted(a.glob(f"part*/*/*/*{ending}"))[::5]
+
+
+def add_files(a, b, state):
+    for path in every_fifth(a):
+        path.with_suffix(f".{time.time_ns()}").write_bytes(os.urandom(path.stat().st_size))
+
+
+def edit_files(a, b, state):
+    for path in every_fifth(a):
+        append_to(path)
+
+
+def rename_files(a, b, state):
+    for path in every_fifth(a):
+        path.rename(path.with_stem(f"{path.stem}x"))
+
+
+def delete_files(a, b, state):
+    for path in sorted(a.glob("part*/*/*/*.1*"))[: len(every_fifth(a))]:
+        path.unlink()
+
+
+# By tree: how it is made, and its jobs with what is done before each round.
+TREES = {
+    "large": (
+        make_tree,
+        {
+            "first sync into an empty folder": first_sync,
+            "first pairing of two equal trees": forget,
+            "nothing changed": lambda a, b, state: None,
+            "100 files edited": edit_100,
+            "two folders renamed": rename_folders,
+        },
+    ),
+    "busy": (
+        lambda root, files: make_tree(root, files // 2, large_bytes=0),
+        {
+            "first sync of small files": first_sync,
+            "a fifth edited": edit_files,
+            "a fifth renamed one by one": rename_files,
+            "a fifth added to existing folders": add_files,
+            "those deleted again": delete_files,
+        },
+    ),
+    "flat": (
+        lambda root, files: make_flat_folder(root, files // 2),
+        {"first sync of one flat folder": first_sync},
+    ),
+}
+
+
+def runs_of(tool, top, tree, wishes):
     """Yields each job's name, seconds and memory."""
     a, b, state = (Path(top, tool, name) for name in ("a", "b", "state"))
-    make_tree(a, wishes.files)
-    watched = set()
-    # Watching memory slows a process. So one round is for that, and warms up the rest.
-    for job, first in jobs(a, b, state, 1 + wishes.rounds):
-        figures = measure(TOOLS[tool](a, b, state, first), state, job not in watched)
-        check_equal(a, b)
-        watched.add(job)
-        print(f"{job}: {tool} {figures[0]:.2f} s", file=sys.stderr)
-        yield job, figures
+    make, jobs = TREES[tree]
+    make(a, wishes.files)
+    for job, prepare in jobs.items():
+        # Watching memory slows a process. So one round is for that, and warms up the rest.
+        for number in range(1 + wishes.rounds):
+            prepare(a, b, state)
+            command = TOOLS[tool](a, b, state, first=prepare in (first_sync, forget))
+            figures = measure(command, state, watch_memory=number == 0)
+            check_equal(a, b)
+            print(f"{job}: {tool} {figures[0]:.2f} s", file=sys.stderr)
+            yield job, figures
 
 
 def report(results):
@@ -156,13 +210,15 @@ def main():
     parser.add_argument("--files", type=int, default=100_000)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--tools", default=",".join(TOOLS))
+    parser.add_argument("--trees", default=",".join(TREES))
     wishes, results = parser.parse_args(), defaultdict(lambda: defaultdict(list))
     tools = wishes.tools.split(",")
-    with tempfile.TemporaryDirectory() as top:
-        # The tools take turns, so that a drift in the machine's speed bears on all alike.
-        for turn in zip(*(runs_of(tool, top, wishes) for tool in tools), strict=True):
-            for tool, (job, figures) in zip(tools, turn, strict=True):
-                results[job][tool].append(figures)
+    for tree in wishes.trees.split(","):
+        with tempfile.TemporaryDirectory() as top:
+            # The tools take turns, so that a drift in the machine's speed bears on all alike.
+            for turn in zip(*(runs_of(tool, top, tree, wishes) for tool in tools), strict=True):
+                for tool, (job, figures) in zip(tools, turn, strict=True):
+                    results[job][tool].append(figures)
     report(results)
 
 

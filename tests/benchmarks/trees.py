@@ -2,7 +2,9 @@
 
 import os
 import random
+import shutil
 import time
+from pathlib import Path
 
 SMALL_FILES_PER_FOLDER = 20
 
@@ -32,3 +34,11 @@ def make_tree(root, files=100_000, large_bytes=1 << 30):
             for _ in range(large_bytes // 4 >> 20):
                 file.write(chance.randbytes(4096) + noise[4096:])
         os.utime(path, (long_ago, long_ago))
+
+
+def make_flat_folder(root, files):
+    """The same small files, all at the top."""
+    make_tree(f"{root}/deep", files, large_bytes=0)
+    for path in list(Path(root).glob("deep/*/*/*/*")):
+        path.rename(Path(root, path.name))
+    shutil.rmtree(f"{root}/deep")
