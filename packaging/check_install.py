@@ -14,7 +14,7 @@ PROJECT = Path(__file__).resolve().parent.parent
 OPEN_THE_WINDOW = """
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from guisync.engine.home import Home
+from guisync.engine.pairs.home import Home
 from guisync.ui import app, main_window, theme
 app.prepare(application := QApplication([]))
 window = main_window.MainWindow(Home())

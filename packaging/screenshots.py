@@ -10,8 +10,8 @@ from pathlib import Path
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from guisync.engine.demo import make_demo
-from guisync.engine.home import Home
+from guisync.engine.pairs.demo import make_demo
+from guisync.engine.pairs.home import Home
 from guisync.ui.app import prepare
 from guisync.ui.main_window import MainWindow
 from guisync.ui.worker import Worker

@@ -5,8 +5,8 @@ from functools import partial
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-from guisync.engine import bases
-from guisync.engine.home import Home
+from guisync.engine.conflicts import bases
+from guisync.engine.pairs.home import Home
 from guisync.replicas.local.disk import Disk
 from guisync.system import files
 from tests.support.drives import Drive, permissions_enforced

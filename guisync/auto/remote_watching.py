@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from guisync.auto.watching import Hints, Sighting, Watch
-from guisync.errors import GuisyncError
-from guisync.language import tr
-from guisync.planning.steps import stat_from
+from guisync.model.steps import stat_from
 from guisync.replicas.ssh import wire
 from guisync.replicas.ssh.channel import BrokenChannelError, Channel
 from guisync.replicas.ssh.replica import SshReplica
 from guisync.system.log import tolerated
+from guisync.words.errors import GuisyncError
+from guisync.words.language import tr
 
 _GATHERING = 0.05
 FIRST_RECONNECT, _LAST_RECONNECT = 2.0, 120.0

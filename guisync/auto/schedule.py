@@ -4,8 +4,8 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-from guisync.language import tr
-from guisync.planning.options import Trigger
+from guisync.model.options import Trigger
+from guisync.words.language import tr
 
 # A run starts when changes have paused for this long, or have gone on for that long.
 QUIET, LONGEST_WAIT = 0.2, 2.0

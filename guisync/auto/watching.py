@@ -13,14 +13,14 @@ from pathlib import Path
 from watchdog import events
 from watchdog.observers.api import BaseObserver
 
-from guisync.language import tr
-from guisync.planning.model import Stat, parent_path
-from guisync.planning.names import is_state_folder
-from guisync.planning.office_locks import is_lock
+from guisync.model.files import Stat, parent_path
+from guisync.model.names import is_state_folder
+from guisync.model.office_locks import is_lock
 from guisync.replicas.ignore import IGNORE_FILE, IgnoreRules
 from guisync.replicas.protocol import Scope
 from guisync.system.mounts import mount_of
 from guisync.system.observers import observer_without
+from guisync.words.language import tr
 
 # Opening and reading are left out, or our own reads would wake us.
 _EVENTS = [

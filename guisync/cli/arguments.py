@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 from guisync import __version__
-from guisync.planning.options import CompareBy, Mode, Options, Policy
-from guisync.wording import printable
+from guisync.model.options import CompareBy, Mode, Options, Policy
+from guisync.words.wording import printable
 
 WINDOW_COMMANDS = (None, "open", "demo", "tray")
 _EXIT_STATUS = """exit status:

@@ -8,35 +8,36 @@ from guisync.cli import output
 from guisync.cli.arguments import WINDOW_COMMANDS, with_given_options
 from guisync.cli.output import ExitStatus, print_json, say
 from guisync.cli.progress import watched
-from guisync.engine import partners, travel, undoing
-from guisync.engine.comparing import compare
-from guisync.engine.connection import connect
-from guisync.engine.home import Home
-from guisync.engine.locations import (
+from guisync.engine.apply.repairing import damaged, repairs_only
+from guisync.engine.apply.syncing import check_deletions, sync
+from guisync.engine.compare.comparing import compare
+from guisync.engine.files.plan_file import plain_plan, read_plan_file
+from guisync.engine.history import undoing
+from guisync.engine.pairs import drives, partners
+from guisync.engine.pairs.connection import connect
+from guisync.engine.pairs.home import Home
+from guisync.engine.pairs.locations import (
     check_pairable,
     check_present,
     labels_for,
     normalised,
     same_location,
 )
-from guisync.engine.plan_file import plain_plan, read_plan_file
-from guisync.engine.syncing import check_deletions, sync
-from guisync.engine.verifying import damaged, repairs_only
-from guisync.errors import QT_ADVICE, BadInputError, MassDeleteError, StoppedError
-from guisync.language import counted
-from guisync.planning.model import Side
-from guisync.planning.options import CompareBy, Mode, Options, Policy, Trigger
-from guisync.planning.rename_map import rename_map_of
+from guisync.model.files import Side
+from guisync.model.options import CompareBy, Mode, Options, Policy, Trigger
+from guisync.planning.execution.rename_map import rename_map_of
 from guisync.store.pairs import Pair
-from guisync.wording import quoted
+from guisync.words.errors import QT_ADVICE, BadInputError, MassDeleteError, StoppedError
+from guisync.words.language import counted
+from guisync.words.wording import quoted
 
 
 def _stored_pair(home: Home, arguments: Namespace) -> Pair:
     if arguments.b is None:
-        pair = travel.located(home, home.pair_named(arguments.a))
+        pair = drives.located(home, home.pair_named(arguments.a))
     else:
         pair = home.pair_for(arguments.a, arguments.b)
-    pair, proposal = travel.exchange_settings(home, pair)
+    pair, proposal = drives.exchange_settings(home, pair)
     if proposal:
         say(proposal.text)
     return pair
@@ -101,8 +102,8 @@ def _plan(arguments: Namespace) -> int:
 
 
 def _apply(arguments: Namespace) -> int:
-    from guisync.engine.renaming import apply_rename_map, read_rename_map
-    from guisync.engine.replaying import narrow
+    from guisync.engine.files.renaming import apply_rename_map, read_rename_map
+    from guisync.engine.files.replaying import narrow
 
     home = Home()
     if arguments.renames:
@@ -248,7 +249,7 @@ def _window(arguments: Namespace) -> int:
 
     home, pair = Home(), None
     if arguments.command == "demo":
-        from guisync.engine.demo import make_demo
+        from guisync.engine.pairs.demo import make_demo
 
         pair = make_demo(home)
     elif arguments.command == "open":

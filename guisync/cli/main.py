@@ -10,16 +10,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from guisync.cli.arguments import WINDOW_COMMANDS, build_parser
-from guisync.errors import (
+from guisync.system.folders import home_folder
+from guisync.system.log import LOG_NAME, log_unexpected, logging_to, version_line
+from guisync.system.process import restart_unless_names_are_utf8
+from guisync.words.errors import (
     BadInputError,
     CancelledError,
     DifferentFolderError,
     GuisyncError,
     MassDeleteError,
 )
-from guisync.system.folders import home_folder
-from guisync.system.log import LOG_NAME, log_unexpected, logging_to, version_line
-from guisync.system.process import restart_unless_names_are_utf8
 
 _FLAGS: dict[type, str] = {
     MassDeleteError: "--allow-mass-delete",

@@ -8,18 +8,18 @@ import time
 from collections import Counter
 from enum import IntEnum
 
-from guisync.engine.partners import Partner
-from guisync.engine.plan_file import FORMAT, plain_action, plain_change, plain_leftovers
-from guisync.engine.runs import RunResult
-from guisync.language import counted
-from guisync.planning.change import Action, Change
-from guisync.planning.decision import Status
-from guisync.planning.explain import explain, summary_of_steps
-from guisync.planning.model import Side
-from guisync.planning.plan import Plan
+from guisync.engine.apply.runs import RunResult
+from guisync.engine.files.plan_file import FORMAT, plain_action, plain_change, plain_leftovers
+from guisync.engine.pairs.partners import Partner
+from guisync.model.files import Side
+from guisync.planning.explaining.reasons import explain, summary_of_steps
+from guisync.planning.plan.change import Action, Change
+from guisync.planning.plan.decision import Status
+from guisync.planning.plan.tree import Plan
 from guisync.store.pairs import Pair
 from guisync.store.runs import Run
-from guisync.wording import printable, size_text
+from guisync.words.language import counted
+from guisync.words.wording import printable, size_text
 
 Labels = tuple[str, str]
 _LEFTOVERS = {

@@ -1,4 +1,4 @@
-"""`guisync watch`: tell what a keeper does, until a signal ends it."""
+"""`guisync watch`: tell what a runner does, until a signal ends it."""
 
 import gc
 import json
@@ -7,11 +7,11 @@ import sys
 import threading
 from collections.abc import Callable
 
-from guisync.auto.keeper import Keeper, Standing
+from guisync.auto.runner import AutoSyncRunner, Standing
 from guisync.auto.schedule import POLLING
 from guisync.cli import output
-from guisync.engine.home import Home
-from guisync.engine.unattended import Outcome
+from guisync.engine.apply.unattended import AutomaticRun
+from guisync.engine.pairs.home import Home
 from guisync.store.pairs import Pair
 
 
@@ -29,7 +29,7 @@ def watch(
         output.say(*(line for line in lines if line and line not in said.get(topic, ())))
         said[topic] = set(lines)
 
-    def tell(standing: Standing, outcome: Outcome | None) -> None:
+    def tell(standing: Standing, outcome: AutomaticRun | None) -> None:
         polling = (
             standing.polling_because
             and f"{standing.polling_because}, so the folders are looked at every {POLLING:.0f} s."
@@ -59,10 +59,12 @@ def watch(
             output.say("Watching. Press Ctrl+C to stop.")
         gc.collect()  # the trees of earlier runs, which refer to themselves
 
-    keeper = Keeper(home, pair, tell, overrides=overrides, allow_mass_delete=allow_mass_delete)
+    runner = AutoSyncRunner(
+        home, pair, tell, overrides=overrides, allow_mass_delete=allow_mass_delete
+    )
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: ended.set())
-    keeper.start()
-    while keeper.running and not ended.wait(5):
+    runner.start()
+    while runner.running and not ended.wait(5):
         pass
-    keeper.stop()
+    runner.stop()

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from guisync.errors import CancelledError
-from guisync.language import counted, number_text, tr
 from guisync.system.threads import raise_in_thread
-from guisync.wording import duration_text, size_text
+from guisync.words.errors import CancelledError
+from guisync.words.language import counted, number_text, tr
+from guisync.words.wording import duration_text, size_text
 
 # In the estimate of time left, handling one file weighs as much as moving this many bytes.
 _BYTES_PER_ITEM = 50_000

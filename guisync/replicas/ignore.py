@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable
 from functools import cached_property
 
-from guisync.content.text import decode_text
-from guisync.language import tr
+from guisync.content.text.encodings import decode_text
+from guisync.words.language import tr
 
 IGNORE_FILE = ".guisyncignore"
 LARGEST_IGNORE_FILE = 1 << 20

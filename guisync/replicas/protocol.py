@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from guisync.content.listing import Entry
 from guisync.content.pieces import Piece
-from guisync.content.sketch import Sketch
-from guisync.planning.abilities import Abilities
-from guisync.planning.folding import Indexed
-from guisync.planning.model import NO_STAT, Kind, Node, Row, Stat, Summary, as_stat, join_path
-from guisync.planning.steps import Outcome, Unit
+from guisync.content.similarity import Fingerprint
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import NO_STAT, Kind, Node, Record, Stat, Summary, as_stat, join_path
+from guisync.model.listing import DirEntry
+from guisync.model.steps import Outcome, Unit
+from guisync.planning.comparison.folding import Indexed
 from guisync.replicas.ignore import IgnoreRules
 
 # Reports items and bytes just done. It blocks while paused, and raises CancelledError to cancel.
@@ -41,7 +41,7 @@ class Expected(NamedTuple):
     replaces: str  # the path of its old version, or ""
 
 
-class Parcel(NamedTuple):
+class Transfer(NamedTuple):
     """A file or link on its way to the other side. Reading `chunks` may raise OSError."""
 
     id: int
@@ -55,7 +55,7 @@ class Parcel(NamedTuple):
 
 
 class Staged(NamedTuple):
-    supply: str
+    staged_at: str
     stat: Stat
     digest: bytes
     reused: int = 0  # bytes that did not have to be sent
@@ -72,7 +72,7 @@ class Scope:
 # A folder: its parent's number in the survey, its name, mtime, inode and permissions; the digest
 # of its listing and the number and size of its files; the names in it that are ignored; and, while
 # the index is empty, those of its files that have not been written just now.
-Surveyed = tuple[int, str, int, int, int, bytes, int, int, list[str], list[Entry]]
+Surveyed = tuple[int, str, int, int, int, bytes, int, int, list[str], list[DirEntry]]
 
 
 def unsurveyed_root() -> Node:
@@ -115,7 +115,7 @@ class OldVersion(NamedTuple):
 
 
 class Replica(Protocol):
-    abilities: Abilities
+    capabilities: Capabilities
     # Whether it is across a network, with guisync at the other end to work out deltas.
     far: bool
     # Things the user should hear of, such as damaged records that were set aside.
@@ -156,12 +156,12 @@ class Replica(Protocol):
     def list_files(self, folders: Sequence[Node], tick: Tick) -> None:
         """Give these surveyed folders all their children, with any hashes that are cached."""
 
-    def rows_in(self, folder_ids: Iterable[int]) -> dict[int, Row]: ...
+    def records_in(self, folder_ids: Iterable[int]) -> dict[int, Record]: ...
 
-    def rows(self, ids: Iterable[int]) -> dict[int, Row]: ...
+    def records(self, ids: Iterable[int]) -> dict[int, Record]: ...
 
     def remember_digests(self, nodes: Sequence[Node]) -> None:
-        """These are now all the hashes worth caching: those that no row holds."""
+        """These are now all the hashes worth caching: those that no record holds."""
 
     def aliases(self) -> dict[int, int]: ...
 
@@ -173,12 +173,12 @@ class Replica(Protocol):
         self, nodes: Sequence[Node], length: int, tick: Tick
     ) -> dict[Node, bytes]: ...
 
-    def sketch_files(self, nodes: Sequence[Node], tick: Tick) -> dict[Node, Sketch]: ...
+    def fingerprint_files(self, nodes: Sequence[Node], tick: Tick) -> dict[Node, Fingerprint]: ...
 
     def begin_run(self) -> str:
         """Raise the counter. Returns the folder in which this run is to keep old versions."""
 
-    def record(self, rows: Sequence[Row], forget: Sequence[int] = ()) -> None: ...
+    def save_records(self, records: Sequence[Record], forget: Sequence[int] = ()) -> None: ...
 
     def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
         """The content of each, provided that it has this stat until it is read to its end."""
@@ -191,11 +191,11 @@ class Replica(Protocol):
     ) -> Iterator[Iterator[Piece]]:
         """Like `read`, but as a delta where there is a signature."""
 
-    def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
+    def stage(self, transfers: Iterable[Transfer], tick: Tick) -> dict[int, Staged | str]:
         """Write each out of sight and flush it. A string says why that failed."""
 
     def apply(self, units: Sequence[Unit], tick: Tick) -> list[list[Outcome]]:
-        """Do the units in order, and record the rows of those that succeed.
+        """Do the units in order, and record the records of those that succeed.
 
         It stops early, with fewer results than units, when cancelled and after a failure that
         leaves the later paths in doubt.
@@ -221,8 +221,8 @@ class Replica(Protocol):
     def note_moves(self, moves: Sequence[tuple[int, str, str, float]]) -> None:
         """Each is an id, the old path, the new path and the time."""
 
-    def trail(self, path: str) -> tuple[Row, list[tuple[str, str, float]]] | None:
-        """The row at this path, and its moves."""
+    def trail(self, path: str) -> tuple[Record, list[tuple[str, str, float]]] | None:
+        """The record at this path, and its moves."""
 
     def old_versions(self) -> list[OldVersion]: ...
 

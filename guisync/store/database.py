@@ -11,11 +11,11 @@ from contextlib import contextmanager, suppress
 from typing import Any
 from weakref import WeakSet
 
-from guisync.errors import DamagedStateError, NewerFormatError, StoppedError
-from guisync.language import tr
+from guisync.model.yielding import json_text
 from guisync.store.damage import DamagedValueError, is_damaged, migrate, proves_damage
-from guisync.turns import json_text
-from guisync.wording import quoted
+from guisync.words.errors import DamagedStateError, NewerFormatError, StoppedError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
 # These come of what a file holds, or of a mistake in our code. Only a look at the file can tell.

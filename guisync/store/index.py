@@ -1,4 +1,4 @@
-"""A replica's index: its rows, its counter, its hash cache and the journal of a running batch."""
+"""A replica's index: its records, its counter, its hash cache and a running batch's journal."""
 
 import json
 import sqlite3
@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 from functools import cache, partial
 from typing import Any
 
-from guisync.content.listing import FLAVOUR
-from guisync.planning.folding import Indexed
-from guisync.planning.history import History
-from guisync.planning.model import Kind, Row, Stat, Summary, as_row, as_stat
-from guisync.planning.names import DEEPEST_PATH
-from guisync.planning.steps import Unit, histories_from, plain_step, step_from
+from guisync.model.files import Kind, Record, Stat, Summary, as_record, as_stat
+from guisync.model.listing import FLAVOUR
+from guisync.model.names import DEEPEST_PATH
+from guisync.model.steps import Unit, plain_step, step_from, vectors_from
+from guisync.model.vectors import VersionVector
+from guisync.model.yielding import json_text
+from guisync.planning.comparison.folding import Indexed
 from guisync.store import summaries
 from guisync.store.database import Database, name_from_blob, name_to_blob
-from guisync.turns import json_text
 
 _MIGRATIONS = (
     """
@@ -50,7 +50,7 @@ _NONSENSE = (
     "SELECT 1 FROM histories WHERE NOT json_valid(stamps) OR json_array_length(stamps) != 3",
 )
 _MOVES_KEPT = 100_000
-_ROWS_A_STATEMENT = 64
+_RECORDS_A_STATEMENT = 64
 _KINDS = (Kind.FILE, Kind.FOLDER, Kind.LINK)
 
 
@@ -75,7 +75,7 @@ class Index:
             _set_facts(db, facts)
 
     def forget_all(self, **facts: object) -> None:
-        """Every row. These facts are set in the same stroke."""
+        """Every record. These facts are set in the same stroke."""
         with self._database.writing() as db:
             db.execute("DELETE FROM items")
             summaries.outdate_all(db)
@@ -85,7 +85,7 @@ class Index:
         with self._database.reading() as db:
             found = db.execute("SELECT * FROM summaries").fetchall()
             listings = {r[0]: r[1] and Summary(bytes(r[1]), r[2] + 0, r[3] + 0) for r in found}
-            return Indexed(self._rows("kind = 1"), listings, {r[0]: r[4] for r in found})
+            return Indexed(self._records("kind = 1"), listings, {r[0]: r[4] for r in found})
 
     def is_empty(self) -> bool:
         with self._database.reading() as db:
@@ -95,13 +95,13 @@ class Index:
         with self._database.reading() as db:
             return int(db.execute("SELECT total(files) FROM summaries").fetchone()[0])
 
-    def rows_in(self, folder_ids: Iterable[int]) -> dict[int, Row]:
-        return self._rows(
+    def records_in(self, folder_ids: Iterable[int]) -> dict[int, Record]:
+        return self._records(
             "parent IN (SELECT value FROM json_each(?))", json.dumps(list(folder_ids))
         )
 
-    def rows_with_ids(self, ids: Iterable[int]) -> dict[int, Row]:
-        return self._rows("id IN (SELECT value FROM json_each(?))", json.dumps(list(ids)))
+    def records_with_ids(self, ids: Iterable[int]) -> dict[int, Record]:
+        return self._records("id IN (SELECT value FROM json_each(?))", json.dumps(list(ids)))
 
     def some_files(self, count: int) -> dict[str, Stat]:
         """By path, from all over the tree."""
@@ -123,12 +123,12 @@ class Index:
                 for path, size, mtime in db.execute(query, (count, DEEPEST_PATH))
             }
 
-    def _rows(self, condition: str, *values: object) -> dict[int, Row]:
+    def _records(self, condition: str, *values: object) -> dict[int, Record]:
         with self._database.reading() as db:
-            histories = _histories(db)
+            vectors = _vectors(db)
             # Adding nothing fails on a value of the wrong type, which is then found as damage.
             return {
-                r[0]: as_row(
+                r[0]: as_record(
                     (
                         r[0],
                         _KINDS[r[1]],
@@ -137,7 +137,7 @@ class Index:
                         as_stat((r[4] + 0, r[5] + 0, r[6] + 0, r[7] + 0)),
                         r[8] and r[8] + b"",
                         r[9] and r[9] & 0o777,
-                        histories[r[10]],
+                        vectors[r[10]],
                         bool(r[11]),
                         bool(r[12]),
                     )
@@ -148,18 +148,19 @@ class Index:
     def counters_seen(self) -> dict[str, int]:
         """For each replica, its highest counter in any stamp here."""
         with self._database.reading() as db:
-            stamps = {
-                s for triple in _histories(db).values() for history in triple for s in history
-            }
+            stamps = {s for triple in _vectors(db).values() for vector in triple for s in vector}
             return dict(sorted(stamps))
 
-    def record(
-        self, rows: Sequence[Row], forget: Sequence[int] = (), *, end_batch: bool = False
+    def save_records(
+        self, records: Sequence[Record], forget: Sequence[int] = (), *, end_batch: bool = False
     ) -> None:
-        run, latest = self.fact("counter", 0), list({row.id: row for row in rows}.values())
+        run, latest = (
+            self.fact("counter", 0),
+            list({record.id: record for record in records}.values()),
+        )
         folders = summaries.by_folder(latest)
         with self._database.writing() as db:
-            # Their summaries can be had from these rows, without reading them back.
+            # Their summaries can be had from these records, without reading them back.
             new = summaries.empty_among(db, folders) if self._modes is not None else set()
             summaries.outdate(db, list(forget), folders.keys() - new)
             _insert(db, latest, run)
@@ -189,20 +190,22 @@ class Index:
                 (_MOVES_KEPT,),
             )
 
-    def trail(self, path: str) -> tuple[Row, list[tuple[str, str, float]]] | None:
-        row = None
+    def trail(self, path: str) -> tuple[Record, list[tuple[str, str, float]]] | None:
+        record = None
         for name in path.split("/"):
-            found = self._rows(
-                "parent = ? AND name = ? AND NOT gone", row.id if row else 0, name_to_blob(name)
+            found = self._records(
+                "parent = ? AND name = ? AND NOT gone",
+                record.id if record else 0,
+                name_to_blob(name),
             )
-            if (row := next(iter(found.values()), None)) is None:
+            if (record := next(iter(found.values()), None)) is None:
                 return None
-        assert row
+        assert record
         with self._database.reading() as db:
             moves = db.execute(
-                "SELECT old, new, at FROM moves WHERE id = ? ORDER BY rowid", (row.id,)
+                "SELECT old, new, at FROM moves WHERE id = ? ORDER BY rowid", (record.id,)
             )
-            return row, [
+            return record, [
                 (name_from_blob(old), name_from_blob(new), float(at)) for old, new, at in moves
             ]
 
@@ -217,7 +220,7 @@ class Index:
             return {int(old): int(new) for old, new in db.execute("SELECT * FROM aliases")}
 
     def unify(self, aliases: dict[int, int]) -> None:
-        """Store the aliases, and give rows the id that replaces theirs unless it is taken."""
+        """Store the aliases, and give records the id that replaces theirs unless it is taken."""
         with self._database.writing() as db:
             db.executemany("INSERT OR REPLACE INTO aliases VALUES (?, ?)", aliases.items())
             for old, new in aliases.items():
@@ -228,7 +231,7 @@ class Index:
             summaries.outdate_all(db)
 
     def cached_digests(self) -> dict[str, tuple[Stat, bytes]]:
-        """Hashes of files that the rows do not describe (yet), by path."""
+        """Hashes of files that the records do not describe (yet), by path."""
         with self._database.reading() as db:
             found = db.execute("SELECT * FROM digests")
             return {name_from_blob(r[0]): (Stat(*r[1:5]), bytes(r[5])) for r in found}
@@ -260,11 +263,11 @@ class Index:
                     _set_facts(db, {"flavour": flavour})
                 for folder_ids in summaries.take_outdated(db):
                     summaries.store(
-                        db, summaries.by_folder(self.rows_in(folder_ids).values()), modes
+                        db, summaries.by_folder(self.records_in(folder_ids).values()), modes
                     )
         self._modes = modes
 
-    def drop_unused_histories(self) -> None:
+    def drop_unused_vectors(self) -> None:
         with self._database.writing() as db:
             db.execute("DELETE FROM histories WHERE id NOT IN (SELECT histories FROM items)")
 
@@ -274,34 +277,32 @@ def _set_facts(db: sqlite3.Connection, facts: dict[str, object]) -> None:
     db.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", values)
 
 
-def _insert(db: sqlite3.Connection, rows: list[Row], run: int) -> None:
+def _insert(db: sqlite3.Connection, records: list[Record], run: int) -> None:
     """It outdates the summaries of the folders in which any of them were before."""
-    history_id, latest, latest_id = cache(partial(_history_id, db)), None, 0
-    # Only int and bytearray are bound without a detour, and a statement costs more than a row.
+    vector_id, latest, latest_id = cache(partial(_vector_id, db)), None, 0
+    # Only int and bytearray are bound without a detour, and a statement costs more than a record.
     one = "(?,?,?,?,?,?,?,?,nullif(?,0),nullif(?,-1),?,?,?,?)"
-    for start in range(0, len(rows), _ROWS_A_STATEMENT):
+    for start in range(0, len(records), _RECORDS_A_STATEMENT):
         values: list[int | bytearray] = []
-        part = rows[start : start + _ROWS_A_STATEMENT]
-        for item_id, kind, parent, name, stat, digest, mode, histories, gone, ignored in part:
-            if histories is not latest:
-                latest, latest_id = histories, history_id(histories)
+        part = records[start : start + _RECORDS_A_STATEMENT]
+        for item_id, kind, parent, name, stat, digest, mode, vectors, gone, ignored in part:
+            if vectors is not latest:
+                latest, latest_id = vectors, vector_id(vectors)
             values += (item_id, +kind, parent, bytearray(name, "utf-8", "surrogateescape"))
             values += stat
             values += (bytearray(digest) if digest else 0, -1 if mode is None else mode)
             values += (latest_id, +gone, +ignored, run)
         into = f"INTO items VALUES {','.join([one] * len(part))}"
         if db.execute(f"INSERT OR IGNORE {into}", values).rowcount < len(part):
-            summaries.outdate(db, [row.id for row in part], set())
+            summaries.outdate(db, [record.id for record in part], set())
             db.execute(f"INSERT OR REPLACE {into}", values)
 
 
-def _histories(db: sqlite3.Connection) -> dict[int, tuple[History, ...]]:
-    return {
-        i: histories_from(json.loads(text)) for i, text in db.execute("SELECT * FROM histories")
-    }
+def _vectors(db: sqlite3.Connection) -> dict[int, tuple[VersionVector, ...]]:
+    return {i: vectors_from(json.loads(text)) for i, text in db.execute("SELECT * FROM histories")}
 
 
-def _history_id(db: sqlite3.Connection, histories: tuple[History, ...]) -> int:
-    text = json.dumps(histories)
+def _vector_id(db: sqlite3.Connection, vectors: tuple[VersionVector, ...]) -> int:
+    text = json.dumps(vectors)
     db.execute("INSERT OR IGNORE INTO histories (stamps) VALUES (?)", (text,))
     return int(db.execute("SELECT id FROM histories WHERE stamps = ?", (text,)).fetchone()[0])

@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from guisync.planning.options import Options
+from guisync.model.options import Options
 from guisync.store.database import Database, name_from_blob, name_to_blob
 
 _MIGRATIONS = (

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from guisync.planning.model import Op, Row, Stat, join_path
-from guisync.planning.steps import Step, plain_row, plain_step, row_from, stat_from, step_from
+from guisync.model.files import Op, Record, Stat, join_path
+from guisync.model.steps import Step, plain_record, plain_step, record_from, stat_from, step_from
 from guisync.store.database import Database, name_from_blob, name_to_blob, pack, unpack
 
 _MIGRATIONS = (
@@ -43,12 +43,12 @@ class Run:
 
 class LoggedStep(NamedTuple):
     step: Step
-    row_before: Row | None
+    record_before: Record | None
     mode_before: int | None
     # What the step left. Until its batch has ended this is what it was meant to leave.
     stat_after: Stat
-    # The other side's row before and after, if the step changed that too.
-    partner_rows: tuple[Row | None, Row | None] = (None, None)
+    # The other side's record before and after, if the step changed that too.
+    partner_records: tuple[Record | None, Record | None] = (None, None)
 
 
 class LoggedUnit(NamedTuple):
@@ -125,9 +125,9 @@ class RunStore:
             [
                 (
                     plain_step(s.step),
-                    plain_row(s.row_before),
+                    plain_record(s.record_before),
                     *s[2:4],
-                    *map(plain_row, s.partner_rows),
+                    *map(plain_record, s.partner_records),
                 )
                 for s in unit
             ]
@@ -169,12 +169,14 @@ def _steps_by_unit(packed: bytes, results: bytes | None) -> Iterator[list[Logged
             steps = [
                 LoggedStep(
                     step_from(step),
-                    row_from(row),
+                    record_from(record),
                     mode,
                     stat_from(stat or meant),
-                    (row_from(before), row_from(after)),
+                    (record_from(before), record_from(after)),
                 )
-                for (step, row, mode, meant, before, after), stat in zip(unit, stats, strict=True)
+                for (step, record, mode, meant, before, after), stat in zip(
+                    unit, stats, strict=True
+                )
             ]
             yield steps
             yield from ([inner] for step in steps for inner in _carried_by(step))
@@ -182,9 +184,19 @@ def _steps_by_unit(packed: bytes, results: bytes | None) -> Iterator[list[Logged
 
 def _carried_by(logged: LoggedStep) -> Iterator[LoggedStep]:
     """The files that came in a new folder, as if each had been copied by itself."""
-    # The other side had indexed them already if it had indexed the folder, and keeps those rows.
-    folder, indexed = logged.step, logged.partner_rows[0] is not None
-    for row in folder.contents:
-        path, supply = (join_path(above, row.name) for above in (folder.path, folder.supply))
-        step = Step(Op.COPY, row.id, row.kind, path, mode=row.mode, supply=supply, row=row)
-        yield LoggedStep(step, None, None, row.stat, (None, None if indexed else row))
+    # The other side had indexed them already if it had indexed the folder, and keeps those records.
+    folder, indexed = logged.step, logged.partner_records[0] is not None
+    for record in folder.contents:
+        path, staged_at = (
+            join_path(above, record.name) for above in (folder.path, folder.staged_at)
+        )
+        step = Step(
+            Op.COPY,
+            record.id,
+            record.kind,
+            path,
+            mode=record.mode,
+            staged_at=staged_at,
+            record=record,
+        )
+        yield LoggedStep(step, None, None, record.stat, (None, None if indexed else record))

@@ -1,4 +1,4 @@
-"""For each folder of an index, digests of its rows. They are a cache: the rows are the truth."""
+"""For each folder of an index, digests of its records. They are only a cache."""
 
 import json
 import sqlite3
@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from operator import attrgetter
 
-from guisync.content.listing import listing_digest
-from guisync.planning.grouping import grouped
-from guisync.planning.history import History
-from guisync.planning.model import Kind, Row
+from guisync.model.files import Kind, Record
+from guisync.model.grouping import grouped
+from guisync.model.listing import listing_digest
+from guisync.model.vectors import VersionVector
 
 _TYPES = (stat.S_IFREG, stat.S_IFDIR, stat.S_IFLNK)
 _FILE, _FOLDER = Kind.FILE, Kind.FOLDER
@@ -37,18 +37,18 @@ def empty_among(db: sqlite3.Connection, folder_ids: Iterable[int]) -> set[int]:
     return {folder for (folder,) in db.execute(query, (json.dumps(list(folder_ids)),))}
 
 
-def by_folder(rows: Iterable[Row]) -> dict[int, list[Row]]:
-    return grouped(rows, attrgetter("parent"))
+def by_folder(records: Iterable[Record]) -> dict[int, list[Record]]:
+    return grouped(records, attrgetter("parent"))
 
 
-def store(db: sqlite3.Connection, folders: dict[int, list[Row]], modes: bool) -> None:
+def store(db: sqlite3.Connection, folders: dict[int, list[Record]], modes: bool) -> None:
     """Each folder must come with all that it holds."""
     db.executemany(
         "INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?, ?)",
         [
             (folder, *_summary(present, modes))
-            for folder, rows in folders.items()
-            if (present := [row for row in rows if not row.gone])
+            for folder, records in folders.items()
+            if (present := [record for record in records if not record.gone])
         ],
     )
 
@@ -61,20 +61,25 @@ def take_outdated(db: sqlite3.Connection) -> list[list[int]]:
 
 
 @lru_cache(maxsize=256)
-def _digest_of(histories: tuple[History, ...]) -> bytes:
-    return listing_digest([histories])
+def _digest_of(vectors: tuple[VersionVector, ...]) -> bytes:
+    return listing_digest([vectors])
 
 
-def _summary(rows: Sequence[Row], modes: bool) -> tuple[bytes, int, int, bytes]:
+def _summary(records: Sequence[Record], modes: bool) -> tuple[bytes, int, int, bytes]:
     masks = (0o777, 0o777, 0) if modes else (0, 0, 0)
     listing, agreement, files, total = [], [], 0, 0
     latest, stamped = None, b""
-    for item_id, kind, _, name, (size, mtime, ctime, inode), _, mode, histories, _, ignored in rows:
-        # A row that was ignored gets a mode that nothing on disk has, so that it is looked at.
+    for item_id, kind, _, name, (
+        size,
+        mtime,
+        ctime,
+        inode,
+    ), _, mode, vectors, _, ignored in records:
+        # A record that was ignored gets a mode that nothing on disk has, so that it is looked at.
         listed_mode = -1 if ignored else _TYPES[kind] | (mode or 0) & masks[kind]
         listing.append((name, listed_mode, size, mtime, ctime, inode))
-        if histories is not latest:
-            latest, stamped = histories, _digest_of(histories)
+        if vectors is not latest:
+            latest, stamped = vectors, _digest_of(vectors)
         agreement.append((item_id, stamped, size, mode))
         if kind is not _FOLDER:
             files += 1

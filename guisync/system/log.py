@@ -16,7 +16,7 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 
 from guisync import __version__
-from guisync.wording import printable
+from guisync.words.wording import printable
 
 LOG_NAME = "guisync.log"
 LARGEST_LOG, EARLIER_LOGS = 1 << 20, 2

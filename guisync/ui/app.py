@@ -11,20 +11,20 @@ from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from guisync.engine.home import Home
-from guisync.errors import QT_ADVICE, StoppedError
-from guisync.language import tr
-from guisync.planning.options import Options
+from guisync.engine.pairs.home import Home
+from guisync.model.options import Options
 from guisync.store.pairs import Pair
 from guisync.system.folders import resource
 from guisync.ui import theme
 from guisync.ui.collector import Collector
+from guisync.ui.desktop.crash_dialog import CrashDialog
 from guisync.ui.desktop.instance import Instance
-from guisync.ui.desktop.mishaps import Mishaps
 from guisync.ui.desktop.tray import Tray
 from guisync.ui.locale import translate_qt
 from guisync.ui.main_window import MainWindow
 from guisync.ui.worker import Worker
+from guisync.words.errors import QT_ADVICE, StoppedError
+from guisync.words.language import tr
 
 _TRAY_WAIT = 3000  # ms
 
@@ -62,7 +62,7 @@ def run_window(home: Home, pair: Pair | None, *, hidden: bool = False) -> int:
     prepare(app)
     app.setQuitOnLastWindowClosed(False)
     window = MainWindow(home)
-    Mishaps(window, home.folder)
+    CrashDialog(window, home.folder)
     window.ended.connect(app.quit)
     instance.asked.connect(partial(_grant, window, home))
     # When the desktop logs out, the window must not hold that up by hiding.

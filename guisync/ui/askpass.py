@@ -6,10 +6,10 @@ import sys
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit
 
-from guisync.language import tr
 from guisync.system.folders import resource
 from guisync.ui.locale import adopt_system_locale
 from guisync.ui.widgets import STRETCH, Label, Picture, button, column, row
+from guisync.words.language import tr
 
 
 class Question(QDialog):

@@ -12,9 +12,9 @@ import weakref
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from guisync.planning.model import Node
-from guisync.planning.plan import Plan
-from guisync.planning.view import View
+from guisync.model.files import Node
+from guisync.planning.comparison.view import View
+from guisync.planning.plan.tree import Plan
 from guisync.ui.worker import Worker
 
 _CALM_SECONDS = 5
@@ -33,7 +33,7 @@ def free_gently_when_unused(plan: Plan) -> None:
     """
     views = plan.comparison.originals or plan.comparison.views
     pieces: list[object] = [*plan.decisions.values(), *plan.changes.values()]
-    pieces += (row for view in views for row in view.rows.values())
+    pieces += (row for view in views for row in view.records.values())
     _in_use[views[0]] = len(pieces) * _OBJECTS_A_PIECE
     freeing = threading.Thread(target=_free, args=(pieces, [v.root for v in views]), daemon=True)
     weakref.finalize(views[0], freeing.start).atexit = False

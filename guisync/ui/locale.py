@@ -5,8 +5,8 @@ import re
 
 from PySide6.QtCore import QCoreApplication, QDateTime, QLibraryInfo, QLocale, QTranslator
 
-from guisync import language
 from guisync.system.folders import resource
+from guisync.words import language
 
 
 def adopt_system_locale() -> None:

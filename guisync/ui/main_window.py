@@ -7,10 +7,8 @@ from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QHideEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QStackedWidget, QWidget
 
-from guisync.engine.home import Home
-from guisync.errors import GuisyncError, explain_os_error
-from guisync.language import tr
-from guisync.planning.options import Trigger
+from guisync.engine.pairs.home import Home
+from guisync.model.options import Trigger
 from guisync.store.pairs import Pair
 from guisync.system import login
 from guisync.ui import theme
@@ -20,15 +18,17 @@ from guisync.ui.desktop.log_dialog import show_log
 from guisync.ui.desktop.shortcuts import show_shortcuts
 from guisync.ui.desktop.tray import Tray, TrayState, state_of
 from guisync.ui.notice import Notice
-from guisync.ui.pair.controller import PairController
-from guisync.ui.pair.page import PairPage
-from guisync.ui.pairing.importing import Importing
-from guisync.ui.pairing.new_pair import NewPairPage
+from guisync.ui.pair_page.controller import PairController
+from guisync.ui.pair_page.page import PairPage
+from guisync.ui.pair_setup.importing import Importing
+from guisync.ui.pair_setup.new_pair import NewPairPage
 from guisync.ui.sidebar import Sidebar
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import action, column, row
 from guisync.ui.worker import Worker
-from guisync.wording import listed, quoted
+from guisync.words.errors import GuisyncError, explain_os_error
+from guisync.words.language import tr
+from guisync.words.wording import listed, quoted
 
 _APPEARANCES = {"": tr("As the &system"), "light": tr("&Light"), "dark": tr("&Dark")}
 
@@ -291,7 +291,7 @@ class MainWindow(QMainWindow):
         for controller in self._controllers:
             controller.auto.stop(wait=False)
         if any(w.busy for w in workers) or any(
-            c.auto.keeper and c.auto.keeper.running for c in self._controllers
+            c.auto.runner and c.auto.runner.running for c in self._controllers
         ):
             self.notice.tell(Tone.QUIET, tr("Stopping safely. The window will close in a moment."))
             QTimer.singleShot(20, self, lambda: self.quit(warn=False))

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QToolButton
 
-from guisync.errors import GuisyncError
-from guisync.language import tr
 from guisync.ui import theme
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label, Picture, button, clear_layout, restyle, row
+from guisync.words.errors import GuisyncError
+from guisync.words.language import tr
 
 Answer = tuple[str, Callable[[], object]]
 _ICONS = {

@@ -11,13 +11,13 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
-from guisync.language import tr
 from guisync.ui import theme
-from guisync.ui.pair.controller import PairController
+from guisync.ui.pair_page.controller import PairController
 from guisync.ui.table import Index
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label, button, column, tooltip
-from guisync.wording import printable
+from guisync.words.language import tr
+from guisync.words.wording import printable
 
 _CONTROLLER = Qt.ItemDataRole.UserRole
 

@@ -8,7 +8,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from guisync.ui.widgets import tooltip
-from guisync.wording import printable
+from guisync.words.wording import printable
 
 Entry = TypeVar("Entry")
 Shown = TypeVar("Shown", covariant=True)

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from guisync.language import tr
-from guisync.planning.change import Action
-from guisync.planning.model import Op
-from guisync.planning.options import Mode
+from guisync.model.files import Op
+from guisync.model.options import Mode
+from guisync.planning.plan.change import Action
 from guisync.ui.theme import Tone
+from guisync.words.language import tr
 
 
 class Look(NamedTuple):

@@ -19,9 +19,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from guisync.language import counted, tr
 from guisync.ui import theme
-from guisync.wording import printable
+from guisync.words.language import counted, tr
+from guisync.words.wording import printable
 
 STRETCH = None
 

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
 from guisync.engine.monitor import Monitor
-from guisync.errors import CancelledError, GuisyncError, UnexpectedError
-from guisync.replicas.attendance import askpass, while_waiting
+from guisync.replicas.call_context import askpass, while_waiting
 from guisync.system.process import installed_program
+from guisync.words.errors import CancelledError, GuisyncError, UnexpectedError
 
 Result = TypeVar("Result")
 _log = logging.getLogger(__name__)

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from guisync.auto.schedule import Conditions, Order, Reason, Schedule, Wait
-from guisync.planning.options import Trigger
+from guisync.model.options import Trigger
 
 PLUGGED_IN, BUSY = Conditions(), Conditions(idle=False)
 BATTERY, METERED = Conditions(on_battery=True), Conditions(metered=True)

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import psutil
 
-from guisync.engine.home import Home
-from guisync.planning.options import Options, Trigger
+from guisync.engine.pairs.home import Home
+from guisync.model.options import Options, Trigger
 from tests.benchmarks.trees import make_tree
 from tests.support.folders import Folder
 from tests.support.waiting import eventually

@@ -13,7 +13,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from guisync.engine.home import Home
+from guisync.engine.pairs.home import Home
 from guisync.ui.app import prepare
 from guisync.ui.main_window import MainWindow
 from guisync.ui.resolver.text.merge_editor import MergeEditor

@@ -8,7 +8,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from guisync.content.text_merge import TextMerge
+from guisync.content.text.merge import TextMerge
 from tests.support.edited_text import edited_twice, git_merge, real_texts
 from tests.support.records import stories
 

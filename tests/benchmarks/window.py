@@ -17,10 +17,10 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from guisync.engine.home import Home
-from guisync.planning.decision import Status
-from guisync.planning.editing import can_reverse, can_skip
-from guisync.planning.options import Policy
+from guisync.engine.pairs.home import Home
+from guisync.model.options import Policy
+from guisync.planning.editing.requests import can_reverse, can_skip
+from guisync.planning.plan.decision import Status
 from guisync.replicas.local.replica import LocalReplica
 from guisync.ui.app import prepare
 from guisync.ui.collector import Collector

@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from guisync.planning.options import Policy
+from guisync.model.options import Policy
 from tests.support.folders import Folder
 
 TREE = {

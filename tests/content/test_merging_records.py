@@ -6,9 +6,9 @@ from collections import Counter
 
 import pytest
 
-from guisync.content import diff
-from guisync.content.guesses import Guess
-from guisync.content.text_merge import TextMerge
+from guisync.content.text import diff
+from guisync.content.text.guesses import Guess
+from guisync.content.text.merge import TextMerge
 from tests.support.edited_text import git_merge
 from tests.support.effort import is_thorough
 from tests.support.records import stories

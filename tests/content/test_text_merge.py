@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from guisync.content import diff as diff_module
-from guisync.content.chunks import ChunkKind, changed_words, combined_words
-from guisync.content.diff import diff
-from guisync.content.merge_result import MergeResult
-from guisync.content.text_merge import Pick, TextMerge, without_end
+from guisync.content.text import diff as diff_module
+from guisync.content.text.chunks import ChunkKind, changed_words, combined_words
+from guisync.content.text.diff import diff
+from guisync.content.text.merge import Pick, TextMerge, without_end
+from guisync.content.text.merge_result import MergeResult
 from tests.support.edited_text import edited_twice, git_merge, real_texts
 
 LINES = st.lists(st.sampled_from("abcd"), max_size=12)

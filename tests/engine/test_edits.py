@@ -1,24 +1,24 @@
 import pytest
 
-from guisync.errors import EditRefusedError
-from guisync.planning import editing
-from guisync.planning.candidates import rank_candidates
-from guisync.planning.decision import Choice, Status
+from guisync.planning.editing import requests
+from guisync.planning.editing.candidates import rank_candidates
+from guisync.planning.plan.decision import Choice, Status
+from guisync.words.errors import EditRefusedError
 from tests.support.folders import prose
 from tests.support.pairs import reason, row
 
 
 def edited(preview, make, *paths):
-    plan = [preview.plan] * (make in (editing.skip, editing.include, editing.reverse))
+    plan = [preview.plan] * (make in (requests.skip, requests.include, requests.reverse))
     return preview.edited(make(*plan, [row(preview, path) for path in paths]))
 
 
 def matched(preview, one, other):
-    return preview.edited(editing.match(row(preview, one), row(preview, other)))
+    return preview.edited(requests.match(row(preview, one), row(preview, other)))
 
 
 def redirected(preview, path, destination):
-    return preview.edited(editing.redirect(row(preview, path), destination))
+    return preview.edited(requests.redirect(row(preview, path), destination))
 
 
 def test_a_skipped_step_is_offered_again(any_pair):
@@ -27,14 +27,14 @@ def test_a_skipped_step_is_offered_again(any_pair):
     any_pair.a.fill({"edited": "changed", "new/f": "4444", "wanted": "55555"})
     any_pair.a.delete("deleted")
     before = any_pair.steps()
-    preview = edited(any_pair.preview(), editing.skip, "moved", "edited", "deleted", "new")
+    preview = edited(any_pair.preview(), requests.skip, "moved", "edited", "deleted", "new")
     assert any_pair.describe(any_pair.sync(preview).done) == ["b: copy wanted"]
     assert any_pair.steps() == [step for step in before if step != "b: copy wanted"]
 
 
 def test_including_a_file_includes_its_folder(pair):
     pair.a.fill({"dir/1": "one", "dir/2": "two"})
-    preview = edited(edited(pair.preview(), editing.skip, "dir"), editing.include, "dir/1")
+    preview = edited(edited(pair.preview(), requests.skip, "dir"), requests.include, "dir/1")
     assert pair.steps(preview) == ["b: copy dir/1", "b: mkdir dir"]
 
 
@@ -42,13 +42,13 @@ def test_the_stored_skips_are_those_that_were_not_included_again(pair):
     pair.a.fill({f"dir/{number}": "x" for number in range(250)} | {"one": "1", "two": "22"})
     preview = pair.preview()
     for make, path in [
-        (editing.skip, "one"),
-        (editing.skip, "dir"),
-        (editing.include, "one"),
-        (editing.include, "dir/7"),
-        (editing.include, "dir/8"),
-        (editing.skip, "dir/8"),
-        (editing.skip, "two"),
+        (requests.skip, "one"),
+        (requests.skip, "dir"),
+        (requests.include, "one"),
+        (requests.include, "dir/7"),
+        (requests.include, "dir/8"),
+        (requests.skip, "dir/8"),
+        (requests.skip, "two"),
     ]:
         preview = edited(preview, make, path)
     stored = pair.home.save(preview.pair)
@@ -61,7 +61,7 @@ def test_skipping_the_end_of_a_chain_holds_the_rest(pair):
     pair.start({"1": "one", "2": "two"})
     pair.a.rename("2", "3")
     pair.a.rename("1", "2")
-    preview = edited(pair.preview(), editing.skip, "3")
+    preview = edited(pair.preview(), requests.skip, "3")
     assert pair.steps(preview) == []
     assert reason(preview, "1").full == "It has to wait for “3”."
 
@@ -75,7 +75,7 @@ def test_reversing_everything_takes_the_changes_back(any_pair):
     any_pair.a.delete("gone")
     preview = any_pair.preview()
     any_pair.synced_steps(
-        preview.edited(editing.reverse(preview.plan, list(preview.plan.changes.values())))
+        preview.edited(requests.reverse(preview.plan, list(preview.plan.changes.values())))
     )
     assert any_pair.agreed_tree() == tree
     assert any_pair.a.old_versions() == [("edited", "changed"), ("new/f", "4444")]
@@ -85,16 +85,16 @@ def test_reversing_twice_changes_nothing(pair):
     pair.start({"f": "one"})
     pair.a.rename("f", "g")
     pair.b.write("f", "two")
-    once = edited(pair.preview(), editing.reverse, "g")
+    once = edited(pair.preview(), requests.reverse, "g")
     assert pair.steps(once) == ["a: move g -> f", "b: update f"]
-    assert pair.steps(edited(once, editing.reverse, "g")) == pair.steps()
+    assert pair.steps(edited(once, requests.reverse, "g")) == pair.steps()
 
 
 def test_a_broken_match_is_a_copy_and_a_delete(any_pair):
     any_pair.start({"old/f": "one", "g": "two"})
     any_pair.a.rename("old", "new")
     any_pair.a.rename("g", "h")
-    preview = edited(any_pair.preview(), editing.unmatch, "new", "h")
+    preview = edited(any_pair.preview(), requests.unmatch, "new", "h")
     assert any_pair.synced_steps(preview) == [
         "b: copy h",
         "b: copy new/f",
@@ -109,7 +109,7 @@ def test_breaking_a_match_keeps_the_other_sides_edit(pair):
     pair.start({"f": "one"})
     pair.a.rename("f", "g")
     pair.b.write("f", "edited")
-    pair.synced_steps(edited(pair.preview(), editing.unmatch, "g"))
+    pair.synced_steps(edited(pair.preview(), requests.unmatch, "g"))
     assert pair.agreed_tree() == {"f": "edited", "g": "one"}
 
 
@@ -207,7 +207,7 @@ def test_reversing_half_of_a_swap_is_refused(pair):
     pair.a.rename("2", "4")
     pair.a.rename("1", "2")
     with pytest.raises(EditRefusedError, match="That cannot be done"):
-        edited(pair.preview(), editing.reverse, "4")
+        edited(pair.preview(), requests.reverse, "4")
 
 
 def test_edits_survive_a_new_comparison_while_their_files_are_unchanged(pair):
@@ -216,9 +216,9 @@ def test_edits_survive_a_new_comparison_while_their_files_are_unchanged(pair):
     pair.b.write("both", "right")
     pair.a.delete("scan")
     preview = matched(
-        edited(pair.preview(), editing.skip, "skipped", "changes"), "contract", "scan"
+        edited(pair.preview(), requests.skip, "skipped", "changes"), "contract", "scan"
     )
-    edits = preview.edited(editing.choose([row(preview, "both")], Choice.B)).edits
+    edits = preview.edited(requests.choose([row(preview, "both")], Choice.B)).edits
     kept = ["b: move scan -> contract", "b: update contract"]
     assert pair.steps(pair.preview(edits)) == ["a: update both", *kept]
 
@@ -234,7 +234,7 @@ def test_a_choice_for_a_rename_covers_the_content_too(pair):
         side.rename("f", name)
         side.write(name, prose("x") + name)
     preview = pair.preview()
-    pair.synced_steps(preview.edited(editing.choose([row(preview, "left")], Choice.B)))
+    pair.synced_steps(preview.edited(requests.choose([row(preview, "left")], Choice.B)))
     assert pair.agreed_tree() == {"right": prose("x") + "right"}
 
 

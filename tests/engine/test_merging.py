@@ -4,13 +4,13 @@ import shutil
 
 import pytest
 
-from guisync.content.text_merge import Pick
-from guisync.engine import bases, resolving
+from guisync.content.text.merge import Pick
+from guisync.engine.conflicts import bases, resolving
 from guisync.engine.monitor import Monitor
-from guisync.errors import EditRefusedError
-from guisync.planning import editing
-from guisync.planning.model import Side
+from guisync.model.files import Side
+from guisync.planning.editing import requests
 from guisync.store import merges
+from guisync.words.errors import EditRefusedError
 from tests.random_trees.mutations import scratch
 from tests.support.faults import crash_at
 from tests.support.folders import Folder
@@ -180,4 +180,4 @@ def test_a_third_name_that_is_taken_is_refused(pair):
     pair.b.rename("f", "right")
     preview = pair.preview()
     with pytest.raises(EditRefusedError, match="has something else named"):
-        preview.edited(editing.give_third_name(row(preview, "left").conflict, Side.A, "taken"))
+        preview.edited(requests.give_third_name(row(preview, "left").conflict, Side.A, "taken"))

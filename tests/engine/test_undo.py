@@ -3,9 +3,9 @@ import shutil
 
 import pytest
 
+from guisync.engine.history.old_versions import clear_old_versions, list_old_versions, restore
 from guisync.engine.monitor import Monitor
-from guisync.engine.old_versions import clear_old_versions, list_old_versions, restore
-from guisync.errors import BadInputError
+from guisync.words.errors import BadInputError
 from tests.support.folders import prose
 from tests.support.pairs import OnTick
 

@@ -12,10 +12,10 @@ import psutil
 import pytest
 
 from guisync.engine.monitor import Monitor
-from guisync.errors import CancelledError
 from guisync.replicas.indexed import replica
 from guisync.replicas.protocol import no_tick
 from guisync.system.workers import Limits, OverLimitError, WorkerError, isolated
+from guisync.words.errors import CancelledError
 from tests.support.waiting import eventually
 
 AMPLE = Limits(seconds=60, memory=1 << 30)

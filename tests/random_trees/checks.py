@@ -1,6 +1,6 @@
 """What must hold after any sync."""
 
-from guisync.planning.decision import Status
+from guisync.planning.plan.decision import Status
 
 
 def contents(*trees):

@@ -9,7 +9,7 @@ from unittest import mock
 
 from hypothesis import strategies as st
 
-from guisync.engine.home import Home
+from guisync.engine.pairs.home import Home
 from guisync.system import files
 from tests.support.folders import Folder, prose
 from tests.support.pairs import TestPair

@@ -4,10 +4,10 @@ from contextlib import suppress
 
 from hypothesis import strategies as st
 
-from guisync.errors import EditRefusedError
-from guisync.planning import editing
-from guisync.planning.decision import Choice, Status
-from guisync.planning.model import Side
+from guisync.model.files import Side
+from guisync.planning.editing import requests
+from guisync.planning.plan.decision import Choice, Status
+from guisync.words.errors import EditRefusedError
 from tests.random_trees.mutations import NAMES
 
 
@@ -15,24 +15,24 @@ def _third_name(change, path):
     if not change.conflict:
         raise EditRefusedError("There is no conflict.")
     side = Side.A if change.conflict.nodes[Side.A] else Side.B
-    return editing.give_third_name(change.conflict, side, path)
+    return requests.give_third_name(change.conflict, side, path)
 
 
 def _include(plan, change):
     if change.status is not Status.SKIPPED:
         raise EditRefusedError("It is not skipped.")
-    return editing.include(plan, [change])
+    return requests.include(plan, [change])
 
 
 _EDITS = {
-    "skip": lambda plan, one, other, path: editing.skip(plan, [one]),
+    "skip": lambda plan, one, other, path: requests.skip(plan, [one]),
     "include": lambda plan, one, other, path: _include(plan, one),
-    "reverse": lambda plan, one, other, path: editing.reverse(plan, [one]),
-    "unmatch": lambda plan, one, other, path: editing.unmatch([one]),
-    "match": lambda plan, one, other, path: editing.match(one, other),
-    "redirect": lambda plan, one, other, path: editing.redirect(one, path),
+    "reverse": lambda plan, one, other, path: requests.reverse(plan, [one]),
+    "unmatch": lambda plan, one, other, path: requests.unmatch([one]),
+    "match": lambda plan, one, other, path: requests.match(one, other),
+    "redirect": lambda plan, one, other, path: requests.redirect(one, path),
     **{
-        f"choose {c.name}": lambda plan, one, other, path, c=c: editing.choose([one], c)
+        f"choose {c.name}": lambda plan, one, other, path, c=c: requests.choose([one], c)
         for c in (Choice.A, Choice.B, Choice.BOTH)
     },
     "third name": lambda plan, one, other, path: _third_name(one, path),

@@ -8,13 +8,13 @@ from unittest import mock
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from guisync.engine import scanning
-from guisync.planning import editing
-from guisync.planning.decision import Status
-from guisync.planning.deriving import draft, patching
-from guisync.planning.deriving.derive import derive_plan
-from guisync.planning.explain import explain
-from guisync.planning.tally import Tally
+from guisync.engine.compare import scanning
+from guisync.planning.editing import requests
+from guisync.planning.explaining.reasons import explain
+from guisync.planning.plan.decision import Status
+from guisync.planning.plan.tally import Tally
+from guisync.planning.reconcile import draft, incremental
+from guisync.planning.reconcile.derive import derive_plan
 from tests.random_trees.mutations import Mutator, changes, diverge, scratch, trees
 from tests.random_trees.plan_edits import EDITS, edited_at_random
 from tests.support.pairs import Ring
@@ -87,12 +87,12 @@ def test_an_edited_plan_is_the_one_derived_in_full(
         b.free_space = free_space
         # Only of a side that is not so already, as no such drive can be.
         if len({n.path.lower() for n in b.ids}) == len(b.ids):
-            b.abilities = replace(b.abilities, case_blind=case_blind)
-        preview = replace(preview, patcher=patching.Patcher(preview.comparison)).with_edits(())
+            b.capabilities = replace(b.capabilities, case_blind=case_blind)
+        preview = replace(preview, patcher=incremental.Patcher(preview.comparison)).with_edits(())
         preview.plan.look_ahead()
         if bulky:
             wishes = [(BULKY[wish[2] % len(BULKY)], *wish[1:]) for wish in wishes]
-        with mock.patch.object(patching, "_WORTH_KEEPING", worth_keeping):
+        with mock.patch.object(incremental, "_WORTH_KEEPING", worth_keeping):
             preview = edited_at_random(preview, wishes)
             undone = preview.with_edits(preview.edits[:-1])
         with mock.patch.object(draft, "find_followers", lambda *_: {}):
@@ -153,8 +153,8 @@ def test_the_files_of_a_skipped_folder_are_as_derived_in_full(
         else:
             pair.a.fill(whole)
         preview = edited_at_random(pair.preview(**options), wishes[:1])
-        folders = [row for row in preview.plan.children_of(None) if editing.can_skip(row)]
+        folders = [row for row in preview.plan.children_of(None) if requests.can_skip(row)]
         if folders:
-            preview = preview.edited(editing.skip(preview.plan, folders))
+            preview = preview.edited(requests.skip(preview.plan, folders))
         for each in (preview, edited_at_random(preview, wishes[1:])):
             assert shown(each.plan) == shown(derive_plan(each.comparison, each.edits))

@@ -5,7 +5,7 @@ from itertools import accumulate
 from hypothesis import given
 from hypothesis import strategies as st
 
-from guisync.planning.space import Demand
+from guisync.planning.plan.space import Demand
 
 SIZES = st.lists(st.integers(0, 9), max_size=40)
 

@@ -14,21 +14,33 @@ def test_a_release_at_either_end(release, guisync, ssh_pair, sshd, monkeypatch, 
     if older == "there":
         program = sshd.script(f'exec {shlex.join(release.command)} "$@"')
         monkeypatch.setenv("GUISYNC_REMOTE_COMMAND", program)
-    a.fill(first := {"dir/f": "one", "gone": "two", "long": prose("x", 2000), "link": "-> dir"})
-    assert run("sync", a, b.location).status == 0
+    a.fill({"dir/f": "one"})
+    result = run("sync", a, b.location, "--json")
+    upgrade = "Upgrade guisync on this computer." if older == "here" else "Upgrade guisync on 127"
+    assert result.status == 3
+    assert result.json["error"]["advice"].startswith(upgrade)
+    assert b.tree() == {}
 
+
+def test_a_pair_of_the_release_goes_on_once_both_ends_are_upgraded(
+    release, guisync, ssh_pair, sshd, monkeypatch
+):
+    a, b = ssh_pair.a, ssh_pair.b
+    a.fill({"dir/f": "one", "gone": "two", "long": prose("x", 2000), "link": "-> dir"})
+    with monkeypatch.context() as before:
+        program = sshd.script(f'exec {shlex.join(release.command)} "$@"')
+        before.setenv("GUISYNC_REMOTE_COMMAND", program)
+        assert release("sync", a, b.location).status == 0
     a.rename("dir", "moved")
     a.write("long", prose("x", 2000) + "end")
     b.delete("gone")
-    b.write("new", "three")
-    result = run("sync", a, b.location, "--json")
-    assert (result.status, len(result.json["actions"])) == (0, 4)
+    result = guisync("sync", a, b.location, "--json")
+    assert (result.status, len(result.json["actions"])) == (0, 3)
     assert result.json["bytes_spared_by_delta"] > 40_000
-    assert len(ssh_pair.agreed_tree()) == 4
-
-    assert run("undo", a, b.location).status == 0
-    del first["gone"]
-    assert b.tree() == first | {"new": "three"}
+    assert len(ssh_pair.agreed_tree()) == 3
+    for _ in range(2):
+        assert guisync("undo", a, b.location).status == 0
+    assert b.tree() == {}
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from guisync.errors import BadInputError
-from guisync.planning.decision import Status
+from guisync.planning.plan.decision import Status
 from guisync.replicas.cloud.names import decoded, encoded
+from guisync.words.errors import BadInputError
 from tests.support.folders import Folder
 from tests.support.onedrive import OneDrive
 from tests.support.servers import PROGRAMS

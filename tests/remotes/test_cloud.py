@@ -6,12 +6,12 @@ from collections import Counter
 
 import pytest
 
-from guisync.engine.locations import normalised
-from guisync.errors import BadInputError, StaleError, StoppedError, UnreachableError
-from guisync.planning.decision import Status
+from guisync.engine.pairs.locations import normalised
+from guisync.planning.plan.decision import Status
 from guisync.replicas.cloud.marker import MARKER
 from guisync.replicas.cloud.rclone import Rclone, take_rclone
 from guisync.replicas.indexed.storage import STAGING
+from guisync.words.errors import BadInputError, StaleError, StoppedError, UnreachableError
 from tests.support.pairs import OnTick
 from tests.support.tampering import tamper_with_listing
 

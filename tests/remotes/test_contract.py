@@ -2,7 +2,7 @@
 
 import pytest
 
-from guisync.errors import StoppedError
+from guisync.words.errors import StoppedError
 from tests.support.folders import prose
 from tests.support.pairs import OnTick
 

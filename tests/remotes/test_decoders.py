@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from guisync.content.pieces import Reuse, Verify
-from guisync.errors import StaleError
-from guisync.planning.model import Kind
+from guisync.model.files import Kind
 from guisync.replicas.local.basis import Reader
 from guisync.replicas.protocol import unsurveyed_root
 from guisync.replicas.ssh import wire
 from guisync.replicas.ssh.channel import BrokenChannelError, Channel
+from guisync.words.errors import StaleError
 
 NAMES = st.sampled_from(["a", "b", "", ".", "..", "/", "a/b", "../a", "a\0"])
 PLAIN = st.recursive(

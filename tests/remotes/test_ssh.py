@@ -4,12 +4,12 @@ from contextlib import closing, suppress
 
 import pytest
 
-from guisync.engine.locations import normalised, replica_at
-from guisync.errors import BadInputError, StoppedError, UnreachableError
-from guisync.planning.model import NO_STAT, Kind
+from guisync.engine.pairs.locations import normalised, replica_at
+from guisync.model.files import NO_STAT, Kind
 from guisync.replicas.ssh import channel, link, server
 from guisync.replicas.ssh.channel import Channel
 from guisync.replicas.ssh.link import Link
+from guisync.words.errors import BadInputError, StoppedError, UnreachableError
 from tests.support.pairs import OnTick
 from tests.support.servers import PROGRAMS, free_port, make_key
 

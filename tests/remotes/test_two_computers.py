@@ -6,9 +6,9 @@ from contextlib import suppress
 
 import pytest
 
-from guisync.engine.home import Home
-from guisync.errors import BusyError, StaleError
+from guisync.engine.pairs.home import Home
 from guisync.replicas.cloud import neighbours
+from guisync.words.errors import BusyError, StaleError
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
 from tests.support.tampering import before_a_move

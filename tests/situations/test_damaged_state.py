@@ -4,10 +4,15 @@ from contextlib import closing
 
 import pytest
 
-from guisync.errors import DamagedStateError, DifferentFolderError, NewerFormatError, StoppedError
-from guisync.planning.model import Kind, Op
-from guisync.planning.steps import Step, plain_step
+from guisync.model.files import Kind, Op
+from guisync.model.steps import Step, plain_step
 from guisync.store import index, pairs, runs
+from guisync.words.errors import (
+    DamagedStateError,
+    DifferentFolderError,
+    NewerFormatError,
+    StoppedError,
+)
 
 DAMAGE = {
     "missing": lambda path: path.unlink(),
@@ -105,7 +110,7 @@ def test_a_journal_on_a_drive_cannot_reach_outside_it(pair, tmp_path):
         1,
         Kind.FILE,
         "../outside",
-        supply=".guisync/staging/1",
+        staged_at=".guisync/staging/1",
         keep_at=".guisync/versions/v",
     )
     execute(

@@ -4,8 +4,8 @@ import unicodedata
 
 import pytest
 
-from guisync.planning.decision import Status
-from guisync.planning.names import DEEPEST_PATH
+from guisync.model.names import DEEPEST_PATH
+from guisync.planning.plan.decision import Status
 from tests.support.drives import Drive
 from tests.support.pairs import on_disks
 

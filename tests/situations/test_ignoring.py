@@ -2,8 +2,8 @@ import subprocess
 
 import pytest
 
-from guisync.errors import StoppedError
 from guisync.replicas.ignore import IgnoreRules, literal_pattern
+from guisync.words.errors import StoppedError
 from tests.support.pairs import with_empty_folders
 
 

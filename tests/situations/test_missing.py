@@ -4,7 +4,12 @@ import shutil
 
 import pytest
 
-from guisync.errors import BadInputError, DifferentFolderError, FolderAwayError, MassDeleteError
+from guisync.words.errors import (
+    BadInputError,
+    DifferentFolderError,
+    FolderAwayError,
+    MassDeleteError,
+)
 from tests.support.drives import Drive
 from tests.support.folders import Folder
 from tests.support.pairs import OnTick, TestPair, on_disks

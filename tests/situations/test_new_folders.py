@@ -6,8 +6,9 @@ import signal
 import psutil
 import pytest
 
-from guisync.engine import cargo, undoing
-from guisync.planning.model import Side
+from guisync.engine.apply import cargo
+from guisync.engine.history import undoing
+from guisync.model.files import Side
 from guisync.replicas.local import bulk
 from tests.support.pairs import OnTick, Ring
 

@@ -6,8 +6,8 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from guisync.engine.home import Home
-from guisync.planning.decision import ConflictKind
+from guisync.engine.pairs.home import Home
+from guisync.planning.plan.decision import ConflictKind
 from guisync.store.index import Index
 from tests.random_trees.checks import contents, everything_kept
 from tests.support.drives import Drive

@@ -2,8 +2,8 @@
 
 import pytest
 
+from guisync.engine.history.old_versions import list_old_versions, restore
 from guisync.engine.monitor import Monitor
-from guisync.engine.old_versions import list_old_versions, restore
 from guisync.replicas.indexed.batches import Batches
 from tests.support.pairs import on_disks
 

@@ -6,8 +6,8 @@ from unittest import mock
 
 import pytest
 
-from guisync.errors import OutdatedPlanError, StoppedError
 from guisync.replicas.local.replica import LocalReplica
+from guisync.words.errors import OutdatedPlanError, StoppedError
 from tests.support.drives import Drive
 from tests.support.pairs import OnTick
 

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 
 import pytest
 
-from guisync.errors import DifferentFolderError
 from guisync.replicas.indexed import read_only
 from guisync.system.volumes import Volume
+from guisync.words.errors import DifferentFolderError
 from tests.support.drives import Drive
 from tests.support.folders import Folder
 

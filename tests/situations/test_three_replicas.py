@@ -1,6 +1,6 @@
 import pytest
 
-from guisync.errors import MassDeleteError
+from guisync.words.errors import MassDeleteError
 from tests.support.folders import Folder
 from tests.support.pairs import Ring, TestPair
 

@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from guisync.engine import partners, travel
-from guisync.engine.home import Home
-from guisync.planning.options import Mode, Options
+from guisync.engine.pairs import drives, partners
+from guisync.engine.pairs.home import Home
+from guisync.model.options import Mode, Options
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
 
@@ -18,7 +18,7 @@ def computers(exfat_pair, exfat, tmp_path):
     first.home.save(replace(first.stored(ignore=["*.tmp"]), name="Holidays"))
     first.start({"f": "one"})
     home = Home(tmp_path / "second home")
-    (offer,) = travel.offers_on(home, str(exfat.mount_point))
+    (offer,) = drives.offers_on(home, str(exfat.mount_point))
     assert (offer.name, offer.locations, offer.options.ignore) == (
         "Holidays",
         ("", str(first.b)),
@@ -28,15 +28,15 @@ def computers(exfat_pair, exfat, tmp_path):
     home.save(replace(offer, locations=(str(second.a), str(second.b))))
     second.sync()
     assert (
-        travel.offers_on(home, str(exfat.mount_point))
-        == travel.offers_on(first.home, str(exfat.mount_point))
+        drives.offers_on(home, str(exfat.mount_point))
+        == drives.offers_on(first.home, str(exfat.mount_point))
         == []
     )
     return first, second
 
 
 def exchange(computer):
-    return travel.made_ready(computer.home, computer.home.pairs()[0])
+    return drives.made_ready(computer.home, computer.home.pairs()[0])
 
 
 def change(computer, name="Holidays", **options):
@@ -110,7 +110,7 @@ def test_deletions_are_remembered_until_a_lost_partner_is_forgotten(pair, tmp_pa
 
     def deletions(connection):
         return [
-            sum(row.gone for row in replica.rows_in([0]).values())
+            sum(row.gone for row in replica.records_in([0]).values())
             for replica in connection.replicas
         ]
 

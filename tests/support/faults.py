@@ -6,9 +6,9 @@ import sqlite3
 from contextlib import ExitStack, contextmanager, suppress
 from unittest import mock
 
-from guisync.errors import StoppedError
 from guisync.store.database import Database
 from guisync.system import files
+from guisync.words.errors import StoppedError
 
 _STEPS = [
     *((os, name) for name in ("open", "write", "mkdir", "rmdir", "unlink", "link", "symlink")),

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import pytest
 
-from guisync.engine import undoing
-from guisync.engine.comparing import compare
-from guisync.engine.connection import connect
-from guisync.engine.locations import labels_for
+from guisync.engine.apply.syncing import sync
+from guisync.engine.compare.comparing import compare
+from guisync.engine.history import undoing
 from guisync.engine.monitor import Monitor
-from guisync.engine.syncing import sync
-from guisync.planning.decision import Status
-from guisync.planning.explain import explain
-from guisync.planning.options import Options
+from guisync.engine.pairs.connection import connect
+from guisync.engine.pairs.locations import labels_for
+from guisync.model.options import Options
+from guisync.planning.explaining.reasons import explain
+from guisync.planning.plan.decision import Status
 from tests.support.folders import Folder
 
 DISKS = ["plain", "swapped", "no inodes", "ssh"]

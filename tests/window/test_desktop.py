@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from guisync.engine.home import Home
+from guisync.engine.pairs.home import Home
 from guisync.system import login
 from guisync.ui.desktop.instance import Instance
 from guisync.ui.desktop.tray import Tray, TrayState

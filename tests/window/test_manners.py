@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from guisync.system.log import logging_to
-from guisync.ui.desktop.mishaps import Mishaps
+from guisync.ui.desktop.crash_dialog import CrashDialog
 from guisync.ui.main_window import MainWindow
 
 
@@ -27,7 +27,7 @@ def test_an_unexpected_error_gives_a_report_to_copy(user, pair, monkeypatch):
     for module in (sys, threading):
         monkeypatch.setattr(module, "excepthook", module.excepthook)
     user.start(pair)
-    Mishaps(user.window, user.home.folder)
+    CrashDialog(user.window, user.home.folder)
     with logging_to(user.home.folder):
         user.page.controller.worker.submit(lambda _: 1 / 0, print)
         user.wait()

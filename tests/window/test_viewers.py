@@ -11,8 +11,8 @@ from PIL import Image
 from PySide6.QtCore import QBuffer, QPoint, Qt
 from PySide6.QtGui import QColor, QImage
 
-from guisync.content import documents, pictures
-from guisync.engine import decoding
+from guisync.content.formats import documents, pictures
+from guisync.engine.conflicts import decoding
 from guisync.system.workers import Limits
 
 

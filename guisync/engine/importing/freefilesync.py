@@ -5,9 +5,9 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from guisync.engine.importing.job import Job, JobPair
 from guisync.engine.importing.wildcards import has_too_many_spellings, rules_for_exclusions
-from guisync.language import tr
-from guisync.planning.options import CompareBy, Mode, Options
-from guisync.wording import quoted
+from guisync.model.options import CompareBy, Mode, Options
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _VARIANTS = {"TwoWay": Mode.TWO_WAY, "Mirror": Mode.MIRROR, "Update": Mode.UPDATE}
 # Version 13 and later name no variant, but a direction for each kind of difference or change.

@@ -4,15 +4,15 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from guisync.content.text import decode_text
-from guisync.engine.home import Home
+from guisync.content.text.encodings import decode_text
 from guisync.engine.importing.freefilesync import read_job
 from guisync.engine.importing.job import Job
 from guisync.engine.importing.unison import read_profile
-from guisync.errors import BadInputError
-from guisync.language import tr
+from guisync.engine.pairs.home import Home
 from guisync.store.pairs import Pair
-from guisync.wording import quoted
+from guisync.words.errors import BadInputError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _LARGEST = 1 << 20
 _MOST_PAIRS = 200

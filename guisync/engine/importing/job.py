@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
-from guisync.language import tr
-from guisync.planning.options import Mode, Options
+from guisync.model.options import Mode, Options
+from guisync.words.language import tr
 
 
 @dataclass

@@ -7,10 +7,10 @@ from itertools import islice, product
 
 from guisync.engine.importing.job import Job, JobPair
 from guisync.engine.importing.wildcards import in_either_case
-from guisync.language import tr
-from guisync.planning.options import Mode, Options, Policy
+from guisync.model.options import Mode, Options, Policy
 from guisync.system.files import CASE_BLIND_SYSTEM
-from guisync.wording import quoted
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 # They are about Unison's own ways, and change nothing about what is synced.
 _BESIDE_THE_POINT = re.compile(

@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from posixpath import splitext
 
-from guisync.content.sketch import WINDOW, Sketch, likeness, shared_blocks
+from guisync.content.similarity import WINDOW, Fingerprint, likeness, shared_blocks
+from guisync.model.files import Kind, Node, Side
 from guisync.planning.matching.reader import Reader
-from guisync.planning.model import Kind, Node, Side
 
 _ALIKE = 0.6
 # The same inode is a strong hint, so less likeness confirms it.
@@ -26,23 +26,24 @@ def match_alike(
     olds: list[Node],
     hints: dict[Node, Node],
     reader: Reader,
-    sketches: dict[Node, Sketch],
+    fingerprints: dict[Node, Fingerprint],
 ) -> Iterator[tuple[Node, Node, float]]:
     """Yield (new, old, score). `news` are on `side` and `olds` on the other.
 
-    `hints` gives for a new file the old one whose inode it has. `sketches` gains all that is read.
+    `hints` gives for a new file the old one whose inode it has.
+    `fingerprints` gains all that is read.
     """
     news, olds = _with_content(news), _with_content(olds)
     hinted = {*hints, *hints.values()}
     for at, nodes, rivals in ((side, news, olds), (side.other, olds, news)):
-        wanted = [n for n in _worth_reading(nodes, rivals, hinted) if n not in sketches]
+        wanted = [n for n in _worth_reading(nodes, rivals, hinted) if n not in fingerprints]
         if wanted:
-            sketches.update(reader.sketch_files(at, wanted))
+            fingerprints.update(reader.fingerprint_files(at, wanted))
 
-    scored = list(_by_shared_blocks(news, olds, sketches))
+    scored = list(_by_shared_blocks(news, olds, fingerprints))
     for new, old in hints.items():
-        if new in sketches and old in sketches:
-            score = likeness(sketches[new], sketches[old])
+        if new in fingerprints and old in fingerprints:
+            score = likeness(fingerprints[new], fingerprints[old])
             if score >= _ALIKE_WITH_HINT:
                 scored.append((new, old, score))
     scored.sort(key=lambda s: (hints.get(s[0]) is not s[1], -s[2], s[0].path, s[1].path))
@@ -80,18 +81,18 @@ def _worth_reading(nodes: list[Node], rivals: list[Node], hinted: set[Node]) -> 
 
 
 def _by_shared_blocks(
-    news: list[Node], olds: list[Node], sketches: dict[Node, Sketch]
+    news: list[Node], olds: list[Node], fingerprints: dict[Node, Fingerprint]
 ) -> Iterator[tuple[Node, Node, float]]:
     holders = defaultdict(list)
-    for old in filter(sketches.__contains__, olds):
-        for block in sketches[old].blocks:
+    for old in filter(fingerprints.__contains__, olds):
+        for block in fingerprints[old].blocks:
             holders[block].append(old)
-    for new in filter(sketches.__contains__, news):
+    for new in filter(fingerprints.__contains__, news):
         shared: Counter[Node] = Counter()
-        for block in sketches[new].blocks:
+        for block in fingerprints[new].blocks:
             if 0 < len(rivals := holders.get(block, ())) <= _COMMON_BLOCK:
                 shared.update(rivals)
         for old, blocks in shared.most_common(_BEST_RIVALS):
-            score = shared_blocks(sketches[new], sketches[old])
+            score = shared_blocks(fingerprints[new], fingerprints[old])
             if blocks >= _FEWEST_SHARED_BLOCKS and score >= _ALIKE:
                 yield new, old, score

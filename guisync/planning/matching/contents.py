@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 
+from guisync.model.files import SIDES, Node
 from guisync.planning.matching.reader import Reader, ensure_digests
-from guisync.planning.model import SIDES, Node
 
 # Files of side A and files of side B that nothing has told apart so far.
 Group = tuple[list[Node], list[Node]]

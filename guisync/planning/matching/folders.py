@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import NamedTuple, Protocol
 
-from guisync.planning.model import Node
-from guisync.planning.view import Clue, Evidence
+from guisync.model.files import Node
+from guisync.planning.comparison.view import Clue, Evidence
 
 
 class Candidate(NamedTuple):
@@ -35,7 +35,7 @@ class Electorate(Protocol):
 def elect_folders(folders: Iterable[Node], electorate: Electorate, *, mutual: float = 0) -> None:
     """Match each folder with the one most of whose children it now holds, innermost first.
 
-    Two folders with no shared history must instead have the share `mutual` of both in common.
+    Two folders with no shared vector must instead have the share `mutual` of both in common.
     """
     standing = list(folders)
     while standing:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
-from guisync.content.sketch import Sketch
-from guisync.planning.model import Kind, Node, Side
+from guisync.content.similarity import Fingerprint
+from guisync.model.files import Kind, Node, Side
 
 
 class Reader(Protocol):
@@ -17,7 +17,7 @@ class Reader(Protocol):
         self, side: Side, nodes: Sequence[Node], length: int
     ) -> dict[Node, bytes]: ...
 
-    def sketch_files(self, side: Side, nodes: Sequence[Node]) -> dict[Node, Sketch]: ...
+    def fingerprint_files(self, side: Side, nodes: Sequence[Node]) -> dict[Node, Fingerprint]: ...
 
 
 def ensure_digests(reader: Reader, side: Side, nodes: Iterable[Node]) -> None:

@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from guisync.errors import NewerFormatError
-from guisync.planning.model import STATE_FOLDER, Kind
+from guisync.model.files import STATE_FOLDER, Kind
 from guisync.replicas.cloud.storage import CloudStorage
+from guisync.words.errors import NewerFormatError
 
 MARKER = f"{STATE_FOLDER}/cloud.json"
 _FORMAT = 1

@@ -6,13 +6,13 @@ long by our own clock, since theirs may be wrong.
 
 import time
 
-from guisync.errors import BusyError
-from guisync.language import tr
-from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import Kind
+from guisync.model.files import Kind
+from guisync.planning.plan.layout import PARKING_PATH
 from guisync.replicas.indexed.storage import STAGING, Storage
 from guisync.store.index import Index
-from guisync.wording import quoted
+from guisync.words.errors import BusyError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _HOUR = 3600
 # One large upload can take days. A rename takes moments.

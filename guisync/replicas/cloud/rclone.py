@@ -19,11 +19,11 @@ import threading
 import time
 from typing import Any
 
-from guisync.errors import BadInputError, StaleError, StoppedError
-from guisync.language import tr
 from guisync.replicas.protocol import Tick, no_tick
 from guisync.system.process import end_tied, installed_program, tied_to_us
-from guisync.wording import printable, quoted
+from guisync.words.errors import BadInputError, StaleError, StoppedError
+from guisync.words.language import tr
+from guisync.words.wording import printable, quoted
 
 # Only a name from the user's own config. A connection string could name a command to run.
 _FORM = re.compile(r"rclone:(\w[\w.+@ -]*):([^\0]*)")

@@ -6,12 +6,12 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import Any
 
-from guisync.errors import StaleError
-from guisync.language import tr
-from guisync.planning.model import NO_STAT, Kind, Stat, join_path, storable_time
+from guisync.model.files import NO_STAT, Kind, Stat, join_path, storable_time
 from guisync.replicas.cloud.names import decoded, encoded
 from guisync.replicas.cloud.rclone import give_back, remote_of, take_rclone
 from guisync.replicas.protocol import Found, Tick, no_tick
+from guisync.words.errors import StaleError
+from guisync.words.language import tr
 
 FOLDER, SPECIAL = Found(Kind.FOLDER, NO_STAT, None), Found(Kind.SPECIAL, NO_STAT, None)
 SECOND = 10**9

@@ -5,11 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
-from guisync.errors import StaleError
-from guisync.language import tr
-from guisync.planning.abilities import Abilities
-from guisync.planning.model import ROOT_ID, Kind, Stat, folders_above, join_path, parent_path
-from guisync.replicas.attendance import while_waiting
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import ROOT_ID, Kind, Stat, folders_above, join_path, parent_path
+from guisync.replicas.call_context import while_waiting
 from guisync.replicas.cloud.marker import MARKER, Marker, read_marker, write_marker
 from guisync.replicas.cloud.neighbours import Neighbours, staging_prefix
 from guisync.replicas.cloud.storage import CloudStorage
@@ -18,9 +16,11 @@ from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.state import State
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Parcel, Scope, Staged, Tick
+from guisync.replicas.protocol import Scope, Staged, Tick, Transfer
 from guisync.system.log import tolerated
-from guisync.wording import quoted
+from guisync.words.errors import StaleError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 
 class CloudReplica(IndexedReplica):
@@ -67,8 +67,8 @@ class CloudReplica(IndexedReplica):
             self._state = self._state_for(self._marker)
         return self._state
 
-    def _find_abilities(self) -> Abilities:
-        return self._cloud.abilities
+    def _find_capabilities(self) -> Capabilities:
+        return self._cloud.capabilities
 
     def _recover(self) -> None:
         if self._marker and self._marker.runs < self._marked_runs:
@@ -115,10 +115,14 @@ class CloudReplica(IndexedReplica):
         kinds: dict[str, Kind] = {}
         folders = {ROOT_ID: ""}
         while folders:
-            rows = [row for row in self.rows_in(folders).values() if not row.gone]
-            paths = {row.id: join_path(folders[row.parent], row.name) for row in rows}
-            kinds |= {paths[row.id]: row.kind for row in rows}
-            folders = {row.id: paths[row.id] for row in rows if row.kind is Kind.FOLDER}
+            records = [record for record in self.records_in(folders).values() if not record.gone]
+            paths = {
+                record.id: join_path(folders[record.parent], record.name) for record in records
+            }
+            kinds |= {paths[record.id]: record.kind for record in records}
+            folders = {
+                record.id: paths[record.id] for record in records if record.kind is Kind.FOLDER
+            }
         return kinds
 
     def _folders_without_files(self) -> set[str]:
@@ -150,9 +154,9 @@ class CloudReplica(IndexedReplica):
         yield first
         yield from chunks
 
-    def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
+    def stage(self, transfers: Iterable[Transfer], tick: Tick) -> dict[int, Staged | str]:
         return Uploads(self._cloud, f"{staging_prefix(self._uuid)}{self._counter()}-").stage(
-            parcels, tick
+            transfers, tick
         )
 
     def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:

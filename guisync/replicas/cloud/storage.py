@@ -9,18 +9,18 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 
 from guisync.content.hashing import CHUNK_SIZE
-from guisync.content.listing import Entry
-from guisync.errors import FolderAwayError, StaleError, UnreachableError
-from guisync.language import tr
-from guisync.planning.abilities import Abilities
-from guisync.planning.grouping import grouped
-from guisync.planning.model import STATE_FOLDER, Kind, Stat, folders_above, parent_path
-from guisync.planning.names import objection_to_form
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import STATE_FOLDER, Kind, Stat, folders_above, parent_path
+from guisync.model.grouping import grouped
+from guisync.model.listing import DirEntry
+from guisync.model.names import objection_to_form
 from guisync.replicas.cloud.remote import FOLDER, SECOND, SPECIAL, Remote
 from guisync.replicas.indexed.storage import CHANGED, Storage
 from guisync.replicas.protocol import Found, Tick
 from guisync.system.log import tolerated
-from guisync.wording import quoted
+from guisync.words.errors import FolderAwayError, StaleError, UnreachableError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _MODES = {Kind.FILE: stat.S_IFREG, Kind.FOLDER: stat.S_IFDIR}
 
@@ -39,7 +39,7 @@ class CloudStorage(Storage):
         self.holds_empty_folders = True
         # Empty folders that the remote cannot hold, and that exist only in the index.
         self.imagined: set[str] = set()
-        self._listing: dict[str, list[Entry]] = {}
+        self._listing: dict[str, list[DirEntry]] = {}
         self._unreadable: dict[str, OSError] = {}
 
     def connect(self) -> None:
@@ -47,7 +47,7 @@ class CloudStorage(Storage):
         remote.connect()
         remote.check_listable("")
         self.holds_empty_folders = bool(remote.features.get("CanHaveEmptyDirectories"))
-        self.abilities = Abilities(
+        self.capabilities = Capabilities(
             case_blind=bool(remote.features.get("CaseInsensitive")),
             # A remote that cannot set times reports a precision of a hundred years.
             tick=min(max(remote.precision, 1000), SECOND),
@@ -141,7 +141,7 @@ class CloudStorage(Storage):
         """Where a file is dated by its upload, doubt would mean downloading every one again."""
         return False
 
-    def entries(self, path: str) -> list[Entry]:
+    def entries(self, path: str) -> list[DirEntry]:
         if path in self._unreadable:
             raise self._unreadable[path]
         return list(self._listing.get(path, ()))

@@ -4,12 +4,10 @@ import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
-from guisync.errors import CancelledError, StoppedError, explain_os_error
-from guisync.language import tr
-from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import TRANSFERS, Kind, Op, Row, folders_above, parent_path
-from guisync.planning.names import objection_to_form
-from guisync.planning.steps import Outcome, Step, Unit
+from guisync.model.files import TRANSFERS, Kind, Op, Record, folders_above, parent_path
+from guisync.model.names import objection_to_form
+from guisync.model.steps import Outcome, Step, Unit
+from guisync.planning.plan.layout import PARKING_PATH
 from guisync.replicas.indexed.operations import Operations
 from guisync.replicas.indexed.storage import STAGING, Storage
 from guisync.replicas.indexed.versions import VERSIONS
@@ -17,7 +15,9 @@ from guisync.replicas.protocol import Tick
 from guisync.store.index import Index
 from guisync.system import files
 from guisync.system.log import tolerated
-from guisync.wording import quoted
+from guisync.words.errors import CancelledError, StoppedError, explain_os_error
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
 _EARLIER_STEP_FAILED = tr("An earlier step for it failed.")
@@ -49,9 +49,9 @@ class Batches:
                     failed.update(step.id for step in unit)
                     if any(s.kind is Kind.FOLDER and s.op in (Op.MOVE, Op.MKDIR) for s in unit):
                         break
-                tick(sum(not step.supply.startswith(STAGING) for step in unit), 0)
+                tick(sum(not step.staged_at.startswith(STAGING) for step in unit), 0)
         done = [
-            (step, outcome.row)
+            (step, outcome.record)
             for unit, outcomes in zip(units, results, strict=False)
             for step, outcome in zip(unit, outcomes, strict=True)
             if not outcome.problem
@@ -85,20 +85,22 @@ class Batches:
 
     def _forget_hashes(self, steps: Iterable[Step]) -> None:
         """Without inodes, a file that we put in another's place may have just the same stat."""
-        if not self._storage.abilities.inodes:
+        if not self._storage.capabilities.inodes:
             self._index.forget_cached_digests(step.path for step in steps)
 
-    def _commit(self, done: list[tuple[Step, Row | None]]) -> None:
+    def _commit(self, done: list[tuple[Step, Record | None]]) -> None:
         storage = self._storage
         storage.check_root()
         folders = {
             parent_path(p) for step, _ in done for p in (step.path, step.origin, step.keep_at) if p
         }
         storage.flush(folders)
-        rows = {step.id: row for step, row in done if row or step.forget}
-        forgotten = [item_id for item_id, row in rows.items() if row is None]
-        carried = [row for step, _ in done for row in step.contents]
-        self._index.record([*filter(None, rows.values()), *carried], forgotten, end_batch=True)
+        records = {step.id: record for step, record in done if record or step.forget}
+        forgotten = [item_id for item_id, record in records.items() if record is None]
+        carried = [record for step, _ in done for record in step.contents]
+        self._index.save_records(
+            [*filter(None, records.values()), *carried], forgotten, end_batch=True
+        )
 
     def recover(self) -> set[str]:
         """Finish the books of a batch that was cut short. Returns where it may have left things."""
@@ -112,13 +114,13 @@ class Batches:
                 self._mend(unit, unit[0].id in lost)
             moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
             # Files of one size and time may have changed places, so their content must tell.
-            self._index.record(
-                [_in_doubt(row) for row in self._index.rows_with_ids(moved).values()]
+            self._index.save_records(
+                [_in_doubt(record) for record in self._index.records_with_ids(moved).values()]
             )
             self._forget_hashes(step for unit in units for step in unit)
             self._commit([done for done in self._done_steps(units) if done[0].id not in lost])
         steps = [step for unit in units for step in unit]
-        return {path for step in steps for path in (step.path, parent_path(step.supply))}
+        return {path for step in steps for path in (step.path, parent_path(step.staged_at))}
 
     def _lost_on_their_way(self, units: list[Unit]) -> set[int]:
         """Items that are not in their place, though no later step can have moved them on.
@@ -128,7 +130,7 @@ class Batches:
         lost: set[int] = set()
         moved_later: set[str] = set()
         for step in reversed([step for unit in units for step in unit]):
-            if step.supply and moved_later.isdisjoint([*folders_above(step.path), step.path]):
+            if step.staged_at and moved_later.isdisjoint([*folders_above(step.path), step.path]):
                 if self._storage.look(step.path) is None:
                     lost.add(step.id)
             moved_later.add(step.origin)
@@ -136,7 +138,7 @@ class Batches:
 
     def _mend(self, unit: Unit, is_lost: bool) -> None:
         operations, look = self._operations, self._storage.look
-        if unit[0].op is Op.UPDATE and (is_lost or look(unit[0].supply)):
+        if unit[0].op is Op.UPDATE and (is_lost or look(unit[0].staged_at)):
             with tolerated("An old version is not put back", FileNotFoundError):
                 operations.mend_half_done_update(unit[0])
         if any(parent_path(step.path) == PARKING_PATH and look(step.path) for step in unit):
@@ -146,18 +148,18 @@ class Batches:
                     if operations.was_done(step):
                         operations.take_back(step)
 
-    def _done_steps(self, units: list[Unit]) -> Iterator[tuple[Step, Row | None]]:
+    def _done_steps(self, units: list[Unit]) -> Iterator[tuple[Step, Record | None]]:
         was_done = self._operations.was_done
         for unit in units:
             # A cycle is now either all done or not at all. Its last step tells which.
-            if len(unit) == 1 or self._storage.abilities.inodes:
+            if len(unit) == 1 or self._storage.capabilities.inodes:
                 for step in unit if was_done(unit[-1]) else ():
                     contents = list(map(_in_doubt, step.contents))
-                    yield step._replace(contents=contents), step.row and _in_doubt(step.row)
+                    yield step._replace(contents=contents), step.record and _in_doubt(step.record)
 
 
-def _in_doubt(row: Row) -> Row:
-    return row if not row.digest else row._replace(stat=row.stat.in_doubt())
+def _in_doubt(record: Record) -> Record:
+    return record if not record.digest else record._replace(stat=record.stat.in_doubt())
 
 
 def _stays_inside(step: Step) -> bool:
@@ -173,10 +175,12 @@ def _stays_inside(step: Step) -> bool:
     return (
         users(step.path)
         and (users(step.origin) if step.op is Op.MOVE else not step.origin)
-        and (not (step.supply or step.op in TRANSFERS) or plain(step.supply, STAGING, VERSIONS))
+        and (
+            not (step.staged_at or step.op in TRANSFERS) or plain(step.staged_at, STAGING, VERSIONS)
+        )
         and (step.op not in (Op.UPDATE, Op.DELETE) or plain(step.keep_at, VERSIONS))
         and not (
             files.WINDOWS
-            and set("\\:") & set("".join((step.path, step.origin, step.supply, step.keep_at)))
+            and set("\\:") & set("".join((step.path, step.origin, step.staged_at, step.keep_at)))
         )
     )

@@ -4,13 +4,13 @@ import time
 from collections.abc import Callable, Iterator
 from itertools import count
 
-from guisync.language import tr
-from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import Kind
-from guisync.replicas.attendance import while_waiting
+from guisync.model.files import Kind
+from guisync.planning.plan.layout import PARKING_PATH
+from guisync.replicas.call_context import while_waiting
 from guisync.replicas.indexed.storage import STAGING, Storage
 from guisync.system.log import tolerated
-from guisync.wording import quoted
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 # Of the paths in one of our folders, those that no other run can be using.
 Abandoned = Callable[[str, list[str]], list[str]]

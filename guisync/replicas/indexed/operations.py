@@ -4,14 +4,14 @@ import errno
 import os
 
 from guisync.content.hashing import digest_of
-from guisync.errors import StaleError
-from guisync.language import tr
-from guisync.planning.layout import PARKING_PATH
-from guisync.planning.model import CREATIONS, Kind, Op, Stat, parent_path
-from guisync.planning.steps import Outcome, Step
+from guisync.model.files import CREATIONS, Kind, Op, Stat, parent_path
+from guisync.model.steps import Outcome, Step
+from guisync.planning.plan.layout import PARKING_PATH
 from guisync.replicas.indexed import versions
 from guisync.replicas.indexed.storage import CHANGED, Storage, same_file
 from guisync.system.log import tolerated
+from guisync.words.errors import StaleError
+from guisync.words.language import tr
 
 
 class Operations:
@@ -25,11 +25,11 @@ class Operations:
         storage, untouched = self._storage, True
         if step.op not in CREATIONS:
             untouched = self._check_expectation(step)
-        if step.op in CREATIONS and step.supply:
-            self._storage.rename(step.supply, step.path)
+        if step.op in CREATIONS and step.staged_at:
+            self._storage.rename(step.staged_at, step.path)
         elif step.op is Op.UPDATE:
             versions.make_folders_for(storage, step.keep_at)
-            storage.replace_keeping(step.supply, step.path, step.keep_at)
+            storage.replace_keeping(step.staged_at, step.path, step.keep_at)
         elif step.op is Op.MOVE:
             if parent_path(step.path) == PARKING_PATH:
                 storage.make_folders(PARKING_PATH)
@@ -53,21 +53,21 @@ class Operations:
             with tolerated("A step is done, but what it left cannot be seen", OSError):
                 found = self._storage.look(step.path)
         if found is None:
-            return Outcome(row=step.row)
-        left, row = found.stat, step.row
+            return Outcome(record=step.record)
+        left, record = found.stat, step.record
         if step.op is not Op.COPY:
             self._left_by_us.add(left)
-        if row and step.kind is Kind.FOLDER:
-            row = row._replace(stat=Stat(0, 0, 0, left.inode))
+        if record and step.kind is Kind.FOLDER:
+            record = record._replace(stat=Stat(0, 0, 0, left.inode))
         elif (
-            row
+            record
             and step.vouches
-            and row.stat.size == left.size
-            and (row.stat.mtime == left.mtime or not left.inode)
+            and record.stat.size == left.size
+            and (record.stat.mtime == left.mtime or not left.inode)
         ):
             # Race: a write since the rename is in this stat. It is fresh, and so is hashed again.
-            row = row._replace(stat=left.in_doubt() if self._storage.is_fresh(left) else left)
-        return Outcome("", left, row)
+            record = record._replace(stat=left.in_doubt() if self._storage.is_fresh(left) else left)
+        return Outcome("", left, record)
 
     def _check_expectation(self, step: Step) -> bool:
         """Raises unless the step may go ahead. Returns whether the file is wholly as expected.
@@ -101,14 +101,16 @@ class Operations:
         kept, found = look(step.keep_at), look(step.path)
         if kept and not found:
             self._storage.rename(step.keep_at, step.path)
-        elif kept and found and kept.stat == found.stat and look(step.supply):
+        elif kept and found and kept.stat == found.stat and look(step.staged_at):
             self._storage.remove_file(step.keep_at)  # only a second name for it
 
     def was_done(self, step: Step) -> bool:
         """Judged from the disk alone. In doubt it says no, and the next Compare sorts it out."""
         look = self._storage.look
-        if step.supply:
-            has_left = look(step.supply) is None and look(parent_path(step.supply)) is not None
+        if step.staged_at:
+            has_left = (
+                look(step.staged_at) is None and look(parent_path(step.staged_at)) is not None
+            )
             return has_left and (not step.keep_at or look(step.keep_at) is not None)
         if step.op is Op.DELETE:
             return look(step.keep_at) is not None
@@ -132,8 +134,8 @@ class Operations:
             self._storage.rename(step.path, step.origin)
         elif step.op is Op.DELETE:
             self._storage.rename(step.keep_at, step.path)
-        elif step.op in CREATIONS and step.supply:
-            self._storage.rename(step.path, step.supply)
+        elif step.op in CREATIONS and step.staged_at:
+            self._storage.rename(step.path, step.staged_at)
         elif step.op is Op.MKDIR:
             self._storage.remove_folder(step.path)
         elif step.op is Op.RMDIR:

@@ -1,12 +1,12 @@
 """Knowing a read-only folder again. It holds no UUID of ours, and another may take its path."""
 
-from guisync.errors import StoppedError
-from guisync.planning.model import Kind, Stat
-from guisync.planning.names import objection_to_form
+from guisync.model.files import Kind, Stat
+from guisync.model.names import objection_to_form
 from guisync.replicas.local.disk import Disk
 from guisync.store.index import Index
 from guisync.system.log import tolerated
 from guisync.system.volumes import volume_at
+from guisync.words.errors import StoppedError
 
 _FILES_SAMPLED = 200
 # FAT stores local times, which shift with the time zone.

@@ -9,21 +9,19 @@ from typing import Any, TypeVar
 
 from guisync.content.hashing import digest_of, new_hasher
 from guisync.content.pieces import Piece
-from guisync.content.sketch import WINDOW, Sketch, sketch_of
-from guisync.errors import StoppedError
-from guisync.language import tr
-from guisync.planning.abilities import Abilities
-from guisync.planning.folding import Indexed
-from guisync.planning.model import Kind, Node, Row, Stat, parent_path
-from guisync.planning.steps import Outcome, Unit
+from guisync.content.similarity import WINDOW, Fingerprint, fingerprint_of
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import Kind, Node, Record, Stat, parent_path
+from guisync.model.steps import Outcome, Unit
+from guisync.planning.comparison.folding import Indexed
 from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.indexed import versions
 from guisync.replicas.indexed.batches import Batches
-from guisync.replicas.indexed.guards import Guards
 from guisync.replicas.indexed.leftovers import clear_away
 from guisync.replicas.indexed.scan import Scanner, why_unreadable
 from guisync.replicas.indexed.state import State
 from guisync.replicas.indexed.storage import Storage
+from guisync.replicas.indexed.write_protection import WriteProtection
 from guisync.replicas.protocol import (
     Expected,
     Found,
@@ -35,7 +33,9 @@ from guisync.replicas.protocol import (
 )
 from guisync.system.log import tolerated
 from guisync.system.workers import Background
-from guisync.wording import quoted
+from guisync.words.errors import StoppedError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 Result = TypeVar("Result")
 _WORTH_A_PROCESS = 5000  # files
@@ -48,7 +48,7 @@ class IndexedReplica(ABC):
     def __init__(self, storage: Storage, home: Path) -> None:
         self._storage, self._home = storage, home
         self._state: State | None = None
-        self.abilities = Abilities()
+        self.capabilities = Capabilities()
         self.notices: list[str] = []
         self._survey = Background(lambda tick: [], (), worthwhile=False)
 
@@ -56,7 +56,7 @@ class IndexedReplica(ABC):
     def _open_state(self) -> State: ...
 
     @abstractmethod
-    def _find_abilities(self) -> Abilities: ...
+    def _find_capabilities(self) -> Capabilities: ...
 
     def lineage(self) -> tuple[str, ...]:
         return self._state.lineage() if self._state else ()
@@ -69,12 +69,12 @@ class IndexedReplica(ABC):
                 "guisync's records of {root} are missing.", root=quoted(self._storage.root)
             )
             self.notices.append(tr("{lost} This counts as a first sync.", lost=lost))
-        self.abilities = self._storage.abilities = self._find_abilities()
+        self.capabilities = self._storage.capabilities = self._find_capabilities()
         self._batches = Batches(self._storage, self._index)
         self._recover()
         state.establish_identity()
-        self._guards = Guards(self._storage, self._index)
-        if self.abilities.writable and self.abilities.modes:
+        self._guards = WriteProtection(self._storage, self._index)
+        if self.capabilities.writable and self.capabilities.modes:
             versions.hide_those_of_the_first_release(self._storage, self._index)
 
     def _recover(self) -> None:
@@ -82,7 +82,7 @@ class IndexedReplica(ABC):
         self._clear_up()
 
     def _clear_up(self) -> None:
-        if self.abilities.writable:
+        if self.capabilities.writable:
             ours = self._batches.recover()
             self.notices += clear_away(self._storage, self._abandoned, ours)
 
@@ -127,7 +127,7 @@ class IndexedReplica(ABC):
 
     def start_survey(self, rules: IgnoreRules, scope: Scope | None) -> None:
         with tolerated("Some folders are looked at more closely", StoppedError):  # on a full disk
-            self._index.refresh_summaries(self.abilities.modes)
+            self._index.refresh_summaries(self.capabilities.modes)
         self._scanner = scanner = Scanner(self._storage, rules, os.path.realpath(self._home))
         self._cached = self._index.cached_digests()
         # A cached hash is of a file that the index does not describe, whatever its stat says.
@@ -135,7 +135,7 @@ class IndexedReplica(ABC):
         indexed = self.folders() if scope else Indexed({}, {}, {})
         scope = scope and Scope(scope.folders | self._unsettled, scope.trees)
         new = self._index.is_empty()
-        if scope is not None or not self.abilities.inodes:
+        if scope is not None or not self.capabilities.inodes:
             large = False
         elif new:
             large = scanner.finds_more_than(_WORTH_A_PROCESS)
@@ -173,11 +173,11 @@ class IndexedReplica(ABC):
             with tolerated("Hashes are not cached", StoppedError):  # on a full disk
                 self._index.replace_cached_digests(digests)
 
-    def rows_in(self, folder_ids: Iterable[int]) -> dict[int, Row]:
-        return self._index.rows_in(folder_ids)
+    def records_in(self, folder_ids: Iterable[int]) -> dict[int, Record]:
+        return self._index.records_in(folder_ids)
 
-    def rows(self, ids: Iterable[int]) -> dict[int, Row]:
-        return self._index.rows_with_ids(ids)
+    def records(self, ids: Iterable[int]) -> dict[int, Record]:
+        return self._index.records_with_ids(ids)
 
     def aliases(self) -> dict[int, int]:
         return self._index.aliases()
@@ -202,12 +202,12 @@ class IndexedReplica(ABC):
 
         return self._read_each(nodes, hash_prefix, tick)
 
-    def sketch_files(self, nodes: Sequence[Node], tick: Tick) -> dict[Node, Sketch]:
-        def sketch(node: Node) -> Sketch:
+    def fingerprint_files(self, nodes: Sequence[Node], tick: Tick) -> dict[Node, Fingerprint]:
+        def fingerprint(node: Node) -> Fingerprint:
             spans = [(0, WINDOW), (max(WINDOW, node.stat.size - WINDOW), WINDOW)]
-            return sketch_of(self._storage.read_at(node.path, spans, node.stat))
+            return fingerprint_of(self._storage.read_at(node.path, spans, node.stat))
 
-        return self._read_each(nodes, sketch, tick)
+        return self._read_each(nodes, fingerprint, tick)
 
     def _read_each(
         self, nodes: Sequence[Node], read: Callable[[Node], Result], tick: Tick
@@ -228,9 +228,9 @@ class IndexedReplica(ABC):
         self._index.set_facts(counter=counter)
         return versions.folder_for_run(counter)
 
-    def record(self, rows: Sequence[Row], forget: Sequence[int] = ()) -> None:
+    def save_records(self, records: Sequence[Record], forget: Sequence[int] = ()) -> None:
         self._storage.check_root()
-        self._index.record(rows, forget)
+        self._index.save_records(records, forget)
 
     def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
         self._storage.forget_folders()
@@ -254,9 +254,9 @@ class IndexedReplica(ABC):
     def end_run(self, *, complete: bool) -> None:
         self._storage.check_root()
         self._clear_up()
-        self._index.refresh_summaries(self.abilities.modes)
+        self._index.refresh_summaries(self.capabilities.modes)
         if self._counter() % _TIDY_EVERY == 0:
-            self._index.drop_unused_histories()
+            self._index.drop_unused_vectors()
 
     def open_for_writing(self, paths: Sequence[str] | None) -> set[str]:
         return set(filter(self._storage.is_open_for_writing, paths or ()))
@@ -276,14 +276,14 @@ class IndexedReplica(ABC):
     def note_moves(self, moves: Sequence[tuple[int, str, str, float]]) -> None:
         self._index.note_moves(moves)
 
-    def trail(self, path: str) -> tuple[Row, list[tuple[str, str, float]]] | None:
+    def trail(self, path: str) -> tuple[Record, list[tuple[str, str, float]]] | None:
         return self._index.trail(path)
 
     def old_versions(self) -> list[OldVersion]:
         return list(versions.old_versions(self._storage))
 
     def prune_old_versions(self, keep_days: int, keep_bytes: int, spare_latest: int) -> None:
-        if self.abilities.writable:
+        if self.capabilities.writable:
             versions.prune(self._storage, self._index, keep_days, keep_bytes, spare_latest)
 
 

@@ -12,12 +12,7 @@ from contextlib import suppress
 from operator import itemgetter
 
 from guisync.content.hashing import digest_of
-from guisync.content.listing import Entry, listing_digest
-from guisync.errors import FolderAwayError, explain_os_error
-from guisync.language import tr
-from guisync.planning.folding import Indexed
-from guisync.planning.grouping import grouped
-from guisync.planning.model import (
+from guisync.model.files import (
     LARGEST_NUMBER,
     NO_STAT,
     ROOT_ID,
@@ -29,10 +24,15 @@ from guisync.planning.model import (
     parent_path,
     storable_time,
 )
-from guisync.planning.names import is_state_folder, objection_to_length
+from guisync.model.grouping import grouped
+from guisync.model.listing import DirEntry, listing_digest
+from guisync.model.names import is_state_folder, objection_to_length
+from guisync.planning.comparison.folding import Indexed
 from guisync.replicas.ignore import LARGEST_IGNORE_FILE, IgnoreRules, patterns_in
 from guisync.replicas.indexed.storage import OtherDriveError, Storage
 from guisync.replicas.protocol import Scope, Surveyed, Tick
+from guisync.words.errors import FolderAwayError, explain_os_error
+from guisync.words.language import tr
 
 _MOUNTED = tr("Another drive is mounted here. Pair that folder by itself to sync it.")
 _TYPE = 0o170000
@@ -76,7 +76,7 @@ class Scanner:
         except ValueError as error:
             raise OSError(tr("Its .gitignore cannot be used: {error}", error=error)) from None
 
-    def _entries(self, path: str) -> tuple[list[Entry], list[str]]:
+    def _entries(self, path: str) -> tuple[list[DirEntry], list[str]]:
         """A folder's entries by name, and the names of those that are ignored."""
         entries = sorted(self._storage.entries(path), key=itemgetter(0))
         rules, names = self._rules_in(path), "/".join([entry[0] for entry in entries])
@@ -110,30 +110,32 @@ class Scanner:
     ) -> list[Surveyed]:
         """Outside a `scope`, folders are taken to be as the index has them."""
         known = (
-            grouped((r for r in indexed.rows.values() if not r.gone), lambda row: row.parent)
+            grouped(
+                (r for r in indexed.records.values() if not r.gone), lambda record: record.parent
+            )
             if scope
             else {}
         )
         surveyed: list[Surveyed] = []
         # Its parent's number, its path, its entry, and its id if it may be taken on trust.
-        pending: list[tuple[int, str, Entry, int | None]] = [
+        pending: list[tuple[int, str, DirEntry, int | None]] = [
             (-1, "", ("", 0, 0, 0, 0, 0), ROOT_ID if scope else None)
         ]
         while pending:
             parent, path, (name, mode, _, mtime, _, inode), folder_id = pending.pop()
             if scope and path in scope.trees:
                 folder_id = None
-            rows = known.get(folder_id, []) if folder_id is not None else []
+            records = known.get(folder_id, []) if folder_id is not None else []
             summary = None if folder_id is None else indexed.summaries.get(folder_id, _EMPTY)
             ignored: list[str] = []
-            files: list[Entry] = []
+            files: list[DirEntry] = []
             if (
                 scope
                 and summary
                 and path not in scope.folders
-                and not any(row.ignored for row in rows)
+                and not any(record.ignored for record in records)
             ):
-                subfolders = [(r.name, r.mode or 0, 0, 0, 0, r.stat.inode) for r in rows]
+                subfolders = [(r.name, r.mode or 0, 0, 0, 0, r.stat.inode) for r in records]
             else:
                 settled_before = time.time_ns() - self._storage.settling_time
                 try:
@@ -153,7 +155,7 @@ class Scanner:
                         if e[5] <= LARGEST_NUMBER
                     ]
             surveyed.append((parent, name, mtime, inode, mode & 0o777, *summary, ignored, files))
-            ids = {(row.name, row.stat.inode): row.id for row in rows}
+            ids = {(record.name, record.stat.inode): record.id for record in records}
             pending += [
                 (len(surveyed) - 1, join_path(path, e[0]), e, ids.get((e[0], e[5])))
                 for e in subfolders
@@ -187,7 +189,7 @@ class Scanner:
             time.time_ns() + self._storage.settling_time,
         )
         surveyed, children, unseen = folder.children or {}, {}, []
-        modes, prefix = self._storage.abilities.modes, join_path(folder.path, "")
+        modes, prefix = self._storage.capabilities.modes, join_path(folder.path, "")
         may_be_too_long = bool(objection_to_length(prefix + "x" * 1020))
         for name, mode, size, mtime, ctime, inode in entries:
             found = as_stat((size, storable_time(mtime), ctime, inode & LARGEST_NUMBER))
@@ -230,7 +232,7 @@ class Scanner:
             _make_opaque(node, Kind.UNREADABLE, why_unreadable(error))
 
 
-def _summarise(path: str, entries: list[Entry]) -> tuple[Summary, list[Entry]]:
+def _summarise(path: str, entries: list[DirEntry]) -> tuple[Summary, list[DirEntry]]:
     """A digest that is empty marks a folder with something to report."""
     subfolders, plain, size = [], True, 0
     regular = stat.S_IFREG

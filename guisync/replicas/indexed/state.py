@@ -11,14 +11,14 @@ from itertools import count
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
-from guisync.errors import BusyError, NewerFormatError, StoppedError
-from guisync.language import tr
-from guisync.planning.model import STATE_FOLDER, Kind
+from guisync.model.files import STATE_FOLDER, Kind
 from guisync.replicas.indexed import read_only
 from guisync.replicas.local.disk import Disk, kind_of
 from guisync.store.index import Index
 from guisync.system import files
-from guisync.wording import quoted
+from guisync.words.errors import BusyError, NewerFormatError, StoppedError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
 _FORMAT = 1

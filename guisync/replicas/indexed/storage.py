@@ -5,14 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 
-from guisync.content.listing import Entry
-from guisync.errors import FolderAwayError
-from guisync.language import tr
-from guisync.planning.abilities import Abilities
-from guisync.planning.model import STATE_FOLDER, Kind, Stat, parent_path
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import STATE_FOLDER, Kind, Stat, parent_path
+from guisync.model.listing import DirEntry
 from guisync.replicas.protocol import Found, Tick
 from guisync.system.log import tolerated
-from guisync.wording import quoted
+from guisync.words.errors import FolderAwayError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 STAGING = f"{STATE_FOLDER}/staging"
 PRIVATE = 0o700
@@ -24,7 +24,7 @@ _FAT_TICK = 2 * 10**9
 _UNFLUSHED_FOR = 3600 * 10**9
 
 
-def supply_for(item_id: int, folder: str = STAGING) -> str:
+def staged_path(item_id: int, folder: str = STAGING) -> str:
     """Where what comes for this item is staged."""
     return f"{folder}/{item_id:x}"
 
@@ -41,7 +41,7 @@ class Storage(ABC):
 
     def __init__(self, root: str) -> None:
         self.root = root
-        self.abilities = Abilities()
+        self.capabilities = Capabilities()
         self._real_folders = {""}
 
     def away(self, title: str, reason: str = "") -> FolderAwayError:
@@ -56,7 +56,7 @@ class Storage(ABC):
     @property
     def settling_time(self) -> int:
         """For this long after a write, another write can leave the same modification time."""
-        return _KERNEL_TICK + (self.abilities.tick if self.abilities.inodes else _FAT_TICK)
+        return _KERNEL_TICK + (self.capabilities.tick if self.capabilities.inodes else _FAT_TICK)
 
     def is_fresh(self, found: Stat) -> bool:
         return abs(time.time_ns() - found.mtime) < self.settling_time
@@ -102,7 +102,7 @@ class Storage(ABC):
     def children(self, path: str) -> dict[str, Found]: ...
 
     @abstractmethod
-    def entries(self, path: str) -> list[Entry]:
+    def entries(self, path: str) -> list[DirEntry]:
         """A folder's listing for a scan, in any order."""
 
     @abstractmethod
@@ -117,9 +117,9 @@ class Storage(ABC):
     def rename(self, origin: str, target: str) -> None:
         """Never over something else."""
 
-    def replace_keeping(self, supply: str, path: str, keep_at: str) -> None:
+    def replace_keeping(self, staged_at: str, path: str, keep_at: str) -> None:
         self.rename(path, keep_at)
-        self.rename(supply, path)
+        self.rename(staged_at, path)
 
     @abstractmethod
     def make_folder(self, path: str, mode: int | None) -> None: ...

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from guisync.errors import StoppedError
-from guisync.planning.model import STATE_FOLDER, Kind, parent_path
+from guisync.model.files import STATE_FOLDER, Kind, parent_path
 from guisync.replicas.indexed.storage import PRIVATE, Storage
 from guisync.replicas.protocol import OldVersion
 from guisync.store.index import Index
 from guisync.system.log import tolerated
+from guisync.words.errors import StoppedError
 
 VERSIONS = f"{STATE_FOLDER}/versions"
 _DATE = "%Y-%m-%d %H.%M.%S"
@@ -33,7 +33,7 @@ def make_folders_for(storage: Storage, kept_at: str) -> None:
     """The run's folder is private. Those in it note their originals' permissions, for a restore."""
 
     def mode_for(folder: str) -> int | None:
-        if folder == VERSIONS or not storage.abilities.modes:
+        if folder == VERSIONS or not storage.capabilities.modes:
             return None
         _, _, original = folder.removeprefix(f"{VERSIONS}/").partition("/")
         found = storage.look(original) if original else None

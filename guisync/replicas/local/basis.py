@@ -7,12 +7,12 @@ from typing import BinaryIO
 
 from guisync.content.hashing import CHUNK_SIZE, digest_of
 from guisync.content.pieces import Reuse
-from guisync.errors import StaleError
-from guisync.language import tr
-from guisync.planning.model import STATE_FOLDER, Kind
+from guisync.model.files import STATE_FOLDER, Kind
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Expected, Tick
 from guisync.system.log import tolerated
+from guisync.words.errors import StaleError
+from guisync.words.language import tr
 
 PARTIAL = f"{STATE_FOLDER}/partial"
 # A transfer at least this large is kept if it is cut off, for a week.

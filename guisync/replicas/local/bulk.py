@@ -11,8 +11,8 @@ from itertools import compress
 from typing import NamedTuple
 
 from guisync.content.hashing import digest_of_bytes
-from guisync.planning.model import Stat
-from guisync.replicas.indexed.storage import STAGING, supply_for
+from guisync.model.files import Stat
+from guisync.replicas.indexed.storage import STAGING, staged_path
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Tick
 from guisync.system import files
@@ -36,8 +36,8 @@ class Load(NamedTuple):
     files: list[Original]
 
     @property
-    def supply(self) -> str:
-        return supply_for(self.id)
+    def staged_at(self) -> str:
+        return staged_path(self.id)
 
 
 def stage_loads(
@@ -79,10 +79,10 @@ def _stage_job(source: Disk, target: Disk, loads: list[Load]) -> list[list[Copy 
         paths = [
             folder + name
             for load, copies in zip(loads, staged, strict=True)
-            if copies and (folder := target.full(f"{load.supply}/"))
+            if copies and (folder := target.full(f"{load.staged_at}/"))
             for name in ("", *[file[0] for file in compress(load.files, copies)])
         ]
-        files.flush(target.root, paths, whole_drive_will_do=target.abilities.inodes)
+        files.flush(target.root, paths, whole_drive_will_do=target.capabilities.inodes)
     except OSError:
         return [[] for _ in loads]
     return staged
@@ -91,16 +91,16 @@ def _stage_job(source: Disk, target: Disk, loads: list[Load]) -> list[list[Copy 
 def _stage_load(source: Disk, target: Disk, load: Load) -> list[Copy | None]:
     try:
         target.check_root()
-        target.remove_tree(load.supply)  # should a worker have died over it
-        target.make_folder(load.supply, load.mode)
-        origin, folder = source.full(f"{load.source}/"), target.full(f"{load.supply}/")
+        target.remove_tree(load.staged_at)  # should a worker have died over it
+        target.make_folder(load.staged_at, load.mode)
+        origin, folder = source.full(f"{load.source}/"), target.full(f"{load.staged_at}/")
         copies = [_copy(source, target, origin, folder, file) for file in load.files]
         if any(copies):
             return copies
     except OSError:
         pass
     with suppress(OSError):
-        target.remove_tree(load.supply)
+        target.remove_tree(load.staged_at)
     return []
 
 
@@ -120,13 +120,15 @@ def _copy(source: Disk, target: Disk, origin: str, folder: str, file: Original) 
         return None
     if len(data) != size or expected not in (None, digest):
         return None
-    path, mode = folder + name, mode if target.abilities.modes else None
+    path, mode = folder + name, mode if target.capabilities.modes else None
     try:
         descriptor = os.open(path, files.CREATE_FLAGS, 0o666 if mode is None else mode)
     except FileExistsError:
         return None  # the drive takes it for the name of another
     try:
-        status = files.write_and_date(descriptor, path, data, mtime, local=target.abilities.inodes)
+        status = files.write_and_date(
+            descriptor, path, data, mtime, local=target.capabilities.inodes
+        )
         if mode is not None and status.st_mode & 0o777 != mode:  # the umask's doing
             os.chmod(path, mode)
             status = os.lstat(path)

@@ -6,10 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from guisync.content.hashing import CHUNK_SIZE
-from guisync.content.listing import Entry
-from guisync.errors import FolderAwayError, StaleError
-from guisync.language import tr
-from guisync.planning.model import (
+from guisync.model.files import (
     LARGEST_NUMBER,
     Kind,
     Stat,
@@ -18,11 +15,14 @@ from guisync.planning.model import (
     parent_path,
     storable_time,
 )
+from guisync.model.listing import DirEntry
 from guisync.replicas.indexed.storage import CHANGED, OtherDriveError, Storage, same_file
 from guisync.replicas.protocol import Found
 from guisync.system import files
 from guisync.system.open_files import is_open_for_writing
-from guisync.wording import quoted
+from guisync.words.errors import FolderAwayError, StaleError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 
 class Disk(Storage):
@@ -73,7 +73,7 @@ class Disk(Storage):
 
     def stat_of(self, status: os.stat_result) -> Stat:
         mtime = storable_time(status.st_mtime_ns)
-        if self.abilities.inodes:
+        if self.capabilities.inodes:
             return as_stat(
                 (status.st_size, mtime, status.st_ctime_ns, status.st_ino & LARGEST_NUMBER)
             )
@@ -81,7 +81,7 @@ class Disk(Storage):
 
     def mode_of(self, status: os.stat_result) -> int | None:
         # Set-id bits are not carried over: they would hand out the rights of whoever syncs.
-        known = self.abilities.modes and not stat.S_ISLNK(status.st_mode)
+        known = self.capabilities.modes and not stat.S_ISLNK(status.st_mode)
         return status.st_mode & 0o777 if known else None
 
     def look(self, path: str) -> Found | None:
@@ -130,8 +130,8 @@ class Disk(Storage):
         names = os.listdir(self.full(path))
         return {name: found for name in names if (found := self.look(join_path(path, name)))}
 
-    def entries(self, path: str) -> list[Entry]:
-        mask, entries = 0o170000 | (0o777 if self.abilities.modes else 0), []
+    def entries(self, path: str) -> list[DirEntry]:
+        mask, entries = 0o170000 | (0o777 if self.capabilities.modes else 0), []
         windows = files.WINDOWS
         with files.listing_of(files.native_path(self.root, path)) as (device, listing):
             if device not in (self._root_identity[0], 0):
@@ -145,7 +145,7 @@ class Disk(Storage):
                 entries.append(
                     (entry.name, mode, s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino)
                 )
-        return entries if self.abilities.inodes else [(*entry[:4], 0, 0) for entry in entries]
+        return entries if self.capabilities.inodes else [(*entry[:4], 0, 0) for entry in entries]
 
     def rename(self, origin: str, target: str) -> None:
         paths = self.full(origin), self.full(target)
@@ -153,17 +153,17 @@ class Disk(Storage):
             lambda: files.rename_without_replacing(*paths), origin, target, itself=origin
         )
 
-    def replace_keeping(self, supply: str, path: str, keep_at: str) -> None:
+    def replace_keeping(self, staged_at: str, path: str, keep_at: str) -> None:
         try:
             # With a second name for the old version, the new one takes its place in one stroke.
             os.link(self.full(path), self.full(keep_at), follow_symlinks=False)
         except (OSError, NotImplementedError):
-            super().replace_keeping(supply, path, keep_at)
+            super().replace_keeping(staged_at, path, keep_at)
         else:
-            self._in_folders(lambda: os.replace(self.full(supply), self.full(path)), path)
+            self._in_folders(lambda: os.replace(self.full(staged_at), self.full(path)), path)
 
     def make_folder(self, path: str, mode: int | None) -> None:
-        mode = mode if self.abilities.modes else None
+        mode = mode if self.capabilities.modes else None
         self._in_folders(lambda: os.mkdir(self.full(path), 0o777 if mode is None else mode), path)
         try:
             if mode not in (None, os.lstat(self.full(path)).st_mode & 0o777):  # the umask's doing
@@ -190,7 +190,7 @@ class Disk(Storage):
             for path in paths
             if (now := self.look(path)) and now.kind in (Kind.FILE, Kind.FOLDER)
         )
-        files.flush(self.root, present, whole_drive_will_do=self.abilities.inodes)
+        files.flush(self.root, present, whole_drive_will_do=self.capabilities.inodes)
 
     def _in_folders(self, change: Callable[[], None], *paths: str, itself: str = "") -> None:
         """Make a change in the folders of these paths, even if they are ours and read-only.

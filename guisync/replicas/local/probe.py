@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from contextlib import suppress
 
-from guisync.planning.abilities import WINDOWS_FORBIDDEN, Abilities
+from guisync.model.capabilities import WINDOWS_FORBIDDEN, Capabilities
 from guisync.system import files
 
 _TICKS = (1, 100, 10**3, 10**6, 10**7, 10**9, 2 * 10**9)
@@ -13,11 +13,11 @@ _TICKS = (1, 100, 10**3, 10**6, 10**7, 10**9, 2 * 10**9)
 _TRIAL_TIME = 1_600_000_001_111_111_111
 _FAT = ("vfat", "msdos", "fat", "fat32")
 _WINDOWS_FILE_SYSTEMS = (*_FAT, "exfat", "ntfs", "ntfs3", "fuseblk", "cifs", "smb3", "smbfs")
-# These say nothing about the drive's abilities, only that the trial could not be made.
+# These say nothing about the drive's capabilities, only that the trial could not be made.
 _NO_ANSWER = (errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EROFS)
 
 
-def probe(folder: str, file_system: str) -> Abilities:
+def probe(folder: str, file_system: str) -> Capabilities:
     """Try things out in `folder`, which the caller empties afterwards. May raise OSError."""
     trial = os.path.join(folder, "trial-\u00e9")
     _create(trial)
@@ -40,7 +40,7 @@ def probe(folder: str, file_system: str) -> Abilities:
             "" if allows_all else "".join(c for c in WINDOWS_FORBIDDEN if not can_name(f"a{c}z"))
         )
         windows_names, unicode_only = not can_name("dot."), not can_name("byte\udcff")
-    return Abilities(
+    return Capabilities(
         case_blind=os.path.exists(os.path.join(folder, "TRIAL-\u00e9")),
         form_blind=os.path.exists(os.path.join(folder, "trial-e\u0301")),
         tick=next((tick for tick in _TICKS if error < tick), _TICKS[-1]),
@@ -55,10 +55,10 @@ def probe(folder: str, file_system: str) -> Abilities:
     )
 
 
-def guess(file_system: str, *, writable: bool) -> Abilities:
+def guess(file_system: str, *, writable: bool) -> Capabilities:
     """For a drive on which nothing can be tried, because it is read-only or full."""
     if files.WINDOWS or file_system in _WINDOWS_FILE_SYSTEMS:
-        return Abilities(
+        return Capabilities(
             writable,
             case_blind=True,
             tick=_TICKS[-1],
@@ -68,7 +68,7 @@ def guess(file_system: str, *, writable: bool) -> Abilities:
             forbidden=WINDOWS_FORBIDDEN,
         )
     inodes = files.keeps_inodes(file_system)
-    return Abilities(writable, modes=inodes, inodes=inodes)
+    return Capabilities(writable, modes=inodes, inodes=inodes)
 
 
 def _create(path: str) -> None:

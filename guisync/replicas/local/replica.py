@@ -7,21 +7,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from guisync.errors import StoppedError
-from guisync.language import tr
-from guisync.planning.abilities import Abilities
-from guisync.planning.model import Kind
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import Kind
 from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.state import State
 from guisync.replicas.indexed.storage import STAGING
 from guisync.replicas.local import probe, staging
 from guisync.replicas.local.basis import Basis, drop_partials
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Expected, Parcel, Staged, Tick
+from guisync.replicas.protocol import Expected, Staged, Tick, Transfer
 from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of
 from guisync.system.open_files import open_for_writing_below
-from guisync.wording import quoted
+from guisync.words.errors import StoppedError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ class LocalReplica(IndexedReplica):
             )
         return self._own_state
 
-    def _find_abilities(self) -> Abilities:
+    def _find_capabilities(self) -> Capabilities:
         file_system = mount_of(self.disk.root).file_system
         if not self._own_state.writable:
             return probe.guess(file_system, writable=False)
@@ -59,7 +59,7 @@ class LocalReplica(IndexedReplica):
             usable = {
                 k: v for k, v in remembered.items() if k in guessed and type(v) is type(guessed[k])
             }
-            return Abilities(**(guessed | usable))
+            return Capabilities(**(guessed | usable))
         if asdict(found) != remembered:
             _log.info("%s is on %s: %s", self.disk.root, file_system, found)
             self._index.set_facts(abilities=asdict(found))
@@ -78,9 +78,9 @@ class LocalReplica(IndexedReplica):
                 found[file], self._bases[file] = basis.signature(tick), basis
         return list(map(found.get, expected))
 
-    def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
+    def stage(self, transfers: Iterable[Transfer], tick: Tick) -> dict[int, Staged | str]:
         self.disk.check_root()
-        return staging.stage(self.disk, parcels, self._bases, tick)
+        return staging.stage(self.disk, transfers, self._bases, tick)
 
     def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:
         for path, mtime in times:

@@ -6,15 +6,15 @@ from contextlib import ExitStack, suppress
 
 from guisync.content.hashing import new_hasher
 from guisync.content.pieces import Reuse, Verify
-from guisync.errors import StaleError, explain_os_error
-from guisync.language import tr
-from guisync.planning.model import Kind
-from guisync.replicas.indexed.storage import CHANGED, STAGING, supply_for
+from guisync.model.files import Kind
+from guisync.replicas.indexed.storage import CHANGED, STAGING, staged_path
 from guisync.replicas.local.basis import PARTIAL, RESUMABLE, Basis, Reader, partial_path
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Expected, Parcel, Staged, Tick
+from guisync.replicas.protocol import Expected, Staged, Tick, Transfer
 from guisync.system import files
 from guisync.system.write_behind import WriteBehind
+from guisync.words.errors import StaleError, explain_os_error
+from guisync.words.language import tr
 
 _LONGEST_LINK = 4096
 _NOT_AS_HASHED = tr(
@@ -24,26 +24,26 @@ _NOT_AS_HASHED = tr(
 
 
 def stage(
-    disk: Disk, parcels: Iterable[Parcel], bases: dict[Expected, Basis], tick: Tick
+    disk: Disk, transfers: Iterable[Transfer], bases: dict[Expected, Basis], tick: Tick
 ) -> dict[int, Staged | str]:
     results: dict[int, Staged | str] = {}
     to_flush: dict[int, str] = {}
     behind = WriteBehind()
-    for parcel in parcels:
-        supply = supply_for(parcel.id)
+    for transfer in transfers:
+        staged_at = staged_path(transfer.id)
         try:
             disk.make_folders(STAGING)
-            results[parcel.id] = _write(disk, supply, parcel, bases, tick, behind)
-            to_flush[parcel.id] = disk.full(supply if parcel.kind is Kind.FILE else STAGING)
-            behind.note_closed(to_flush[parcel.id], parcel.size)
+            results[transfer.id] = _write(disk, staged_at, transfer, bases, tick, behind)
+            to_flush[transfer.id] = disk.full(staged_at if transfer.kind is Kind.FILE else STAGING)
+            behind.note_closed(to_flush[transfer.id], transfer.size)
         except OSError as error:
             disk.check_root()
-            results[parcel.id] = explain_os_error(error)
+            results[transfer.id] = explain_os_error(error)
             with suppress(OSError):
-                os.unlink(disk.full(supply))  # at once: the space may let the next file through
+                os.unlink(disk.full(staged_at))  # at once: the space may let the next file through
         tick(1, 0)
     try:
-        files.flush(disk.root, to_flush.values(), whole_drive_will_do=disk.abilities.inodes)
+        files.flush(disk.root, to_flush.values(), whole_drive_will_do=disk.capabilities.inodes)
     except OSError as error:
         results.update(dict.fromkeys(to_flush, explain_os_error(error)))
     return results
@@ -51,41 +51,45 @@ def stage(
 
 def _write(
     disk: Disk,
-    supply: str,
-    parcel: Parcel,
+    staged_at: str,
+    transfer: Transfer,
     bases: dict[Expected, Basis],
     tick: Tick,
     behind: WriteBehind,
 ) -> Staged:
-    parcel = parcel if disk.abilities.modes else parcel._replace(mode=None)
-    if parcel.expected is None:
-        digest, reused = write_parcel(disk.full(supply), parcel, None, tick, behind)
+    transfer = transfer if disk.capabilities.modes else transfer._replace(mode=None)
+    if transfer.expected is None:
+        digest, reused = write_transfer(disk.full(staged_at), transfer, None, tick, behind)
     else:
         # Where it outlives a run that is cut off, to be built on by the next.
-        path = partial_path(parcel.expected) if parcel.size >= RESUMABLE else supply
-        basis = bases.get(parcel.expected)
-        disk.make_folders(PARTIAL if path != supply else STAGING)
+        path = partial_path(transfer.expected) if transfer.size >= RESUMABLE else staged_at
+        basis = bases.get(transfer.expected)
+        disk.make_folders(PARTIAL if path != staged_at else STAGING)
         disk.remove_tree(path)
         try:
             with ExitStack() as opened:
-                digest, reused = write_parcel(
-                    disk.full(path), parcel, basis.reader(opened) if basis else None, tick, behind
+                digest, reused = write_transfer(
+                    disk.full(path), transfer, basis.reader(opened) if basis else None, tick, behind
                 )
         except OSError:
             disk.remove_tree(path)
             raise
-        if path != supply:
-            disk.rename(path, supply)
+        if path != staged_at:
+            disk.rename(path, staged_at)
         if basis:
             disk.remove_tree(basis.earlier)
-    written = disk.stat_of(os.lstat(disk.full(supply)))
-    if parcel.kind is Kind.FILE and written.size != parcel.size:
+    written = disk.stat_of(os.lstat(disk.full(staged_at)))
+    if transfer.kind is Kind.FILE and written.size != transfer.size:
         raise StaleError(tr("The drive did not store all of it. Check the drive."))
-    return Staged(supply, written, digest, reused)
+    return Staged(staged_at, written, digest, reused)
 
 
-def write_parcel(
-    path: str, parcel: Parcel, basis: Reader | None, tick: Tick, behind: WriteBehind | None = None
+def write_transfer(
+    path: str,
+    transfer: Transfer,
+    basis: Reader | None,
+    tick: Tick,
+    behind: WriteBehind | None = None,
 ) -> tuple[bytes, int]:
     """To a new file. Returns its digest, and how many bytes came from the basis."""
     hasher, reused = new_hasher(), 0
@@ -93,7 +97,7 @@ def write_parcel(
     def content() -> Iterator[bytes]:
         nonlocal reused
         size = 0
-        for piece in parcel.chunks:
+        for piece in transfer.chunks:
             if isinstance(piece, Verify):
                 if piece.digest != hasher.digest():
                     raise StaleError(
@@ -104,20 +108,20 @@ def write_parcel(
             for chunk in (
                 (basis or Reader([])).read(piece) if isinstance(piece, Reuse) else (piece,)
             ):
-                if (size := size + len(chunk)) > max(parcel.size, _LONGEST_LINK):
+                if (size := size + len(chunk)) > max(transfer.size, _LONGEST_LINK):
                     raise StaleError(CHANGED)
                 hasher.update(chunk)
                 yield chunk
 
-    if parcel.kind is Kind.LINK:
+    if transfer.kind is Kind.LINK:
         if b"\0" in (target := b"".join(content())):
             raise StaleError(CHANGED)
         os.symlink(os.fsdecode(target), path)
         with suppress(NotImplementedError):
-            os.utime(path, ns=(parcel.mtime, parcel.mtime), follow_symlinks=False)
+            os.utime(path, ns=(transfer.mtime, transfer.mtime), follow_symlinks=False)
     else:
         # Private until it is whole, in case the original is.
-        descriptor = os.open(path, files.CREATE_FLAGS, 0o666 if parcel.mode is None else 0o600)
+        descriptor = os.open(path, files.CREATE_FLAGS, 0o666 if transfer.mode is None else 0o600)
         try:
             for chunk in content():
                 rest = memoryview(chunk)
@@ -128,9 +132,9 @@ def write_parcel(
                 tick(0, len(chunk))
         finally:
             os.close(descriptor)
-        os.utime(path, ns=(parcel.mtime, parcel.mtime))
-        if parcel.mode is not None:
-            os.chmod(path, parcel.mode)
-    if parcel.digest not in (None, hasher.digest()):
+        os.utime(path, ns=(transfer.mtime, transfer.mtime))
+        if transfer.mode is not None:
+            os.chmod(path, transfer.mode)
+    if transfer.digest not in (None, hasher.digest()):
         raise StaleError(_NOT_AS_HASHED)
     return hasher.digest(), reused

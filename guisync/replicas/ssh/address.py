@@ -5,10 +5,10 @@ import re
 import shlex
 from typing import NamedTuple
 
-from guisync.errors import BadInputError
-from guisync.language import tr
 from guisync.system.process import split_command
-from guisync.wording import quoted
+from guisync.words.errors import BadInputError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 # Neither user nor host can start with a dash or hold what a shell or ssh's config would expand.
 _FORM = re.compile(

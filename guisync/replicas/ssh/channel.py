@@ -10,11 +10,11 @@ from contextlib import suppress
 from typing import IO, Any
 
 from guisync.content.pieces import Piece, Reuse, Verify
-from guisync.errors import StaleError, explain_os_error
-from guisync.language import tr
 from guisync.replicas.protocol import Tick, no_tick
+from guisync.words.errors import StaleError, explain_os_error
+from guisync.words.language import tr
 
-VERSION = 1
+VERSION = 2
 GREETING = b"guisync serve, protocol "
 LARGEST_FRAME = 2 << 20
 LARGEST_MESSAGE = 512 << 20  # unpacked

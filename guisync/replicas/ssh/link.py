@@ -11,15 +11,15 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
-from guisync.errors import CancelledError, StoppedError, UnreachableError
-from guisync.language import tr
-from guisync.replicas.attendance import askpass, while_waiting
+from guisync.replicas.call_context import askpass, while_waiting
 from guisync.replicas.protocol import Tick, no_tick
 from guisync.replicas.ssh import channel
 from guisync.replicas.ssh.address import Address
 from guisync.replicas.ssh.channel import GREETING, VERSION, Channel
 from guisync.system.pipes import WatchedPipe
-from guisync.wording import quoted
+from guisync.words.errors import CancelledError, StoppedError, UnreachableError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
 _LONGEST_BANNER = 64 << 10

@@ -5,9 +5,9 @@ from typing import Any
 
 import xxhash
 
-from guisync.planning.folding import Indexed
-from guisync.planning.model import Summary
-from guisync.planning.steps import plain_row
+from guisync.model.files import Summary
+from guisync.model.steps import plain_record
+from guisync.planning.comparison.folding import Indexed
 from guisync.replicas.protocol import Surveyed
 from guisync.replicas.ssh import wire
 from guisync.replicas.ssh.wire import plain_bytes
@@ -16,7 +16,9 @@ _BUNDLE = 64
 
 
 def plain_indexed(indexed: Indexed) -> list[Any]:
-    entries: list[Any] = [("row", i, plain_row(row)) for i, row in sorted(indexed.rows.items())]
+    entries: list[Any] = [
+        ("row", i, plain_record(record)) for i, record in sorted(indexed.records.items())
+    ]
     entries += (
         ("summary", i, s and (plain_bytes(s.digest), *s[1:]), plain_bytes(indexed.agreements[i]))
         for i, s in sorted(indexed.summaries.items())
@@ -25,13 +27,13 @@ def plain_indexed(indexed: Indexed) -> list[Any]:
 
 
 def indexed_from(entries: list[Any]) -> Indexed:
-    rows = wire.rows_from(e[2] for e in entries if e[0] == "row")
+    records = wire.records_from(e[2] for e in entries if e[0] == "row")
     known = [(int(e[1]), e[2], wire.bytes_from(e[3])) for e in entries if e[0] == "summary"]
     summaries = {
         i: s and Summary(wire.bytes_from(s[0]) or b"", int(s[1]), int(s[2])) for i, s, _ in known
     }
     unsettled = frozenset(str(e[1]) for e in entries if e[0] == "unsettled")
-    return Indexed(rows, summaries, {i: agreement for i, _, agreement in known}, unsettled)
+    return Indexed(records, summaries, {i: agreement for i, _, agreement in known}, unsettled)
 
 
 def plain_surveyed(surveyed: list[Surveyed]) -> list[Any]:

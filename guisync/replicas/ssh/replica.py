@@ -6,28 +6,25 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from guisync import errors
 from guisync.content.hashing import digest_of
 from guisync.content.pieces import Piece
-from guisync.content.sketch import Sketch
-from guisync.errors import CancelledError, GuisyncError, StoppedError
-from guisync.language import tr
-from guisync.planning.abilities import Abilities
-from guisync.planning.folding import Indexed
-from guisync.planning.model import Kind, Node, Row, Stat
-from guisync.planning.steps import Outcome, Unit, plain_row, plain_step, row_from, stat_from
-from guisync.replicas.attendance import while_waiting
+from guisync.content.similarity import Fingerprint
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import Kind, Node, Record, Stat
+from guisync.model.steps import Outcome, Unit, plain_record, plain_step, record_from, stat_from
+from guisync.planning.comparison.folding import Indexed
+from guisync.replicas.call_context import while_waiting
 from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.protocol import (
     Expected,
     Found,
     Identity,
     OldVersion,
-    Parcel,
     Scope,
     Staged,
     Surveyed,
     Tick,
+    Transfer,
     no_tick,
 )
 from guisync.replicas.ssh import long_lists, wire
@@ -36,11 +33,14 @@ from guisync.replicas.ssh.channel import BrokenChannelError, drain
 from guisync.replicas.ssh.link import Link
 from guisync.store.database import pack, unpack
 from guisync.system.log import tolerated
-from guisync.wording import printable, quoted
+from guisync.words import errors
+from guisync.words.errors import CancelledError, GuisyncError, StoppedError
+from guisync.words.language import tr
+from guisync.words.wording import printable, quoted
 
 Result = TypeVar("Result")
 # Their answers are waited for even after Cancel, so that the run can tell what was done.
-_CHANGING = ("apply", "record", "end_run", "close")
+_CHANGING = ("apply", "save_records", "end_run", "close")
 _ERRORS = (errors.FolderAwayError, errors.BusyError, errors.DamagedStateError)
 
 
@@ -50,7 +50,7 @@ class SshReplica:
     def __init__(self, location: str, home: Path) -> None:
         self._address = Address.of(location)
         self._memo = home / "remotes" / digest_of([os.fsencode(location)]).hex()
-        self.abilities = Abilities()
+        self.capabilities = Capabilities()
         self.notices: list[str] = []
         self._unread: Iterator[Iterator[Piece]] = iter(())
         self._link: Link | None = Link.to(self._address)
@@ -126,7 +126,7 @@ class SshReplica:
         return self._lineage
 
     def open(self) -> None:
-        self.abilities = self._ask("open", read=wire.abilities_from)
+        self.capabilities = self._ask("open", read=wire.capabilities_from)
         self._lineage = self.identity().lineage
 
     def close(self) -> None:
@@ -214,11 +214,11 @@ class SshReplica:
         if folders:
             self._ask("list_files", [folder.path for folder in folders], read=read, tick=tick)
 
-    def rows_in(self, folder_ids: Iterable[int]) -> dict[int, Row]:
-        return self._ask("rows_in", list(folder_ids), read=wire.rows_from)
+    def records_in(self, folder_ids: Iterable[int]) -> dict[int, Record]:
+        return self._ask("records_in", list(folder_ids), read=wire.records_from)
 
-    def rows(self, ids: Iterable[int]) -> dict[int, Row]:
-        return self._ask("rows", list(ids), read=wire.rows_from)
+    def records(self, ids: Iterable[int]) -> dict[int, Record]:
+        return self._ask("records", list(ids), read=wire.records_from)
 
     def remember_digests(self, nodes: Sequence[Node]) -> None:
         kept = [node for node in nodes if not node.fresh]
@@ -263,19 +263,19 @@ class SshReplica:
             "hash_prefixes", nodes, lambda plain: wire.bytes_from(plain) or b"", tick, length
         )
 
-    def sketch_files(self, nodes: Sequence[Node], tick: Tick) -> dict[Node, Sketch]:
-        def read(plain: Any) -> Sketch:
+    def fingerprint_files(self, nodes: Sequence[Node], tick: Tick) -> dict[Node, Fingerprint]:
+        def read(plain: Any) -> Fingerprint:
             tiny = wire.bytes_from(plain[1])
-            return Sketch(frozenset(map(int, plain[0][:256])), tiny and tiny[:256])
+            return Fingerprint(frozenset(map(int, plain[0][:256])), tiny and tiny[:256])
 
-        return self._read_each("sketch_files", nodes, read, tick)
+        return self._read_each("fingerprint_files", nodes, read, tick)
 
     def begin_run(self) -> str:
         return self._ask("begin_run", read=wire.path_from)
 
-    def record(self, rows: Sequence[Row], forget: Sequence[int] = ()) -> None:
-        if rows or forget:
-            self._tell("record", list(map(plain_row, rows)), forget)
+    def save_records(self, records: Sequence[Record], forget: Sequence[int] = ()) -> None:
+        if records or forget:
+            self._tell("save_records", list(map(plain_record, records)), forget)
 
     def signatures(self, expected: Sequence[Expected], tick: Tick) -> list[bytes | None]:
         return self._ask(
@@ -318,19 +318,24 @@ class SshReplica:
         self._unread = contents()
         return self._unread
 
-    def stage(self, parcels: Iterable[Parcel], tick: Tick) -> dict[int, Staged | str]:
+    def stage(self, transfers: Iterable[Transfer], tick: Tick) -> dict[int, Staged | str]:
         def counted(pieces: Iterator[Piece]) -> Iterator[Piece]:
             for piece in pieces:
                 tick(0, len(piece) if isinstance(piece, bytes) else getattr(piece, "length", 0))
                 yield piece
 
         def send_all(link: Link) -> None:
-            for parcel in parcels:
+            for transfer in transfers:
                 link.channel.send_message(
-                    (*parcel[:2], *parcel[3:5], wire.plain_bytes(parcel.digest), *parcel[6:]),
+                    (
+                        *transfer[:2],
+                        *transfer[3:5],
+                        wire.plain_bytes(transfer.digest),
+                        *transfer[6:],
+                    ),
                     flush=False,
                 )
-                link.channel.send_content(counted(parcel.chunks))
+                link.channel.send_content(counted(transfer.chunks))
                 tick(1, 0)
             link.channel.send_message(None)
 
@@ -352,7 +357,7 @@ class SshReplica:
         def read(plain: Any) -> list[list[Outcome]]:
             return [
                 [
-                    Outcome(printable(str(p)), s and stat_from(s), row_from(r))
+                    Outcome(printable(str(p)), s and stat_from(s), record_from(r))
                     for (p, s, r), _ in zip(outcomes, unit, strict=True)
                 ]
                 for outcomes, unit in zip(plain or [[]], units, strict=False)
@@ -387,12 +392,12 @@ class SshReplica:
     def note_moves(self, moves: Sequence[tuple[int, str, str, float]]) -> None:
         self._tell("note_moves", moves)
 
-    def trail(self, path: str) -> tuple[Row, list[tuple[str, str, float]]] | None:
-        def read(plain: Any) -> tuple[Row, list[tuple[str, str, float]]] | None:
-            row = plain and row_from(plain[0])
+    def trail(self, path: str) -> tuple[Record, list[tuple[str, str, float]]] | None:
+        def read(plain: Any) -> tuple[Record, list[tuple[str, str, float]]] | None:
+            record = plain and record_from(plain[0])
             return (
-                (row, [(str(old), str(new), float(at)) for old, new, at in plain[1]])
-                if row
+                (record, [(str(old), str(new), float(at)) for old, new, at in plain[1]])
+                if record
                 else None
             )
 

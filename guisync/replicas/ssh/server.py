@@ -8,15 +8,15 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from guisync.errors import GuisyncError, StoppedError, explain_os_error
-from guisync.planning.model import Kind, Node
-from guisync.planning.steps import plain_row, step_from
+from guisync.model.files import Kind, Node
+from guisync.model.steps import plain_record, step_from
 from guisync.replicas.ignore import LARGEST_IGNORE_FILE, IgnoreRules
 from guisync.replicas.local.replica import LocalReplica
-from guisync.replicas.protocol import Expected, Parcel, Scope, no_tick, tree_of, unsurveyed_root
+from guisync.replicas.protocol import Expected, Scope, Transfer, no_tick, tree_of, unsurveyed_root
 from guisync.replicas.ssh import long_lists, wire
 from guisync.replicas.ssh.channel import Channel, drain
 from guisync.replicas.ssh.wire import path_from, plain_bytes
+from guisync.words.errors import GuisyncError, StoppedError, explain_os_error
 
 _TICK_EVERY = 0.1
 
@@ -78,7 +78,7 @@ class Server:
 
     def do_open(self) -> object:
         self._replica.open()
-        return asdict(self._replica.abilities)
+        return asdict(self._replica.capabilities)
 
     def do_identity(self) -> object:
         identity = self._replica.identity()
@@ -111,7 +111,7 @@ class Server:
 
     def do_survey(self, known: Any) -> object:
         surveyed = self._replica.survey(self._tick)
-        self._tree = tree_of(surveyed, self._replica.abilities.modes)[0]
+        self._tree = tree_of(surveyed, self._replica.capabilities.modes)[0]
         return long_lists.bundled(long_lists.plain_surveyed(surveyed), known)
 
     def do_list_files(self, paths: Any) -> object:
@@ -125,11 +125,11 @@ class Server:
         self._tree = unsurveyed_root()
         return listings
 
-    def do_rows_in(self, ids: Any) -> object:
-        return list(map(plain_row, self._replica.rows_in(map(int, ids)).values()))
+    def do_records_in(self, ids: Any) -> object:
+        return list(map(plain_record, self._replica.records_in(map(int, ids)).values()))
 
-    def do_rows(self, ids: Any) -> object:
-        return list(map(plain_row, self._replica.rows(map(int, ids)).values()))
+    def do_records(self, ids: Any) -> object:
+        return list(map(plain_record, self._replica.records(map(int, ids)).values()))
 
     def do_remember_digests(self, files: Any, digests: Any) -> None:
         nodes = _nodes(files)
@@ -153,8 +153,8 @@ class Server:
         )
         return [(plain_bytes(found.get(node)), node.problem) for node in nodes]
 
-    def do_sketch_files(self, files: Any) -> object:
-        found = self._replica.sketch_files(nodes := _nodes(files), self._tick)
+    def do_fingerprint_files(self, files: Any) -> object:
+        found = self._replica.fingerprint_files(nodes := _nodes(files), self._tick)
         return [
             ((s := found.get(n)) and (list(s.blocks), plain_bytes(s.tiny)), n.problem)
             for n in nodes
@@ -163,8 +163,10 @@ class Server:
     def do_begin_run(self) -> object:
         return self._replica.begin_run()
 
-    def do_record(self, rows: Any, forget: Any) -> None:
-        self._replica.record(list(wire.rows_from(rows).values()), list(map(int, forget)))
+    def do_save_records(self, records: Any, forget: Any) -> None:
+        self._replica.save_records(
+            list(wire.records_from(records).values()), list(map(int, forget))
+        )
 
     def do_signatures(self, expected: Any) -> object:
         return list(
@@ -184,11 +186,11 @@ class Server:
         self._then = stream
 
     def do_stage(self) -> object:
-        def parcels() -> Iterator[Parcel]:
+        def transfers() -> Iterator[Transfer]:
             while header := self._channel.receive_message():
                 item_id, kind, mtime, mode, digest, size, expected = header
                 pieces = self._channel.receive_content()
-                yield Parcel(
+                yield Transfer(
                     int(item_id),
                     Kind(kind),
                     pieces,
@@ -200,7 +202,7 @@ class Server:
                 )
                 drain(pieces)
 
-        incoming = parcels()
+        incoming = transfers()
         try:
             staged = self._replica.stage(incoming, no_tick)
         except StoppedError:
@@ -214,7 +216,9 @@ class Server:
 
     def do_apply(self, units: Any) -> object:
         results = self._replica.apply([list(map(step_from, unit)) for unit in units], self._tick)
-        return [[(*outcome[:2], plain_row(outcome.row)) for outcome in unit] for unit in results]
+        return [
+            [(*outcome[:2], plain_record(outcome.record)) for outcome in unit] for unit in results
+        ]
 
     def do_set_folder_times(self, times: Any) -> None:
         self._replica.set_folder_times([(path_from(path), int(mtime)) for path, mtime in times])
@@ -244,7 +248,7 @@ class Server:
 
     def do_trail(self, path: str) -> object:
         found = self._replica.trail(path)
-        return found and (plain_row(found[0]), found[1])
+        return found and (plain_record(found[0]), found[1])
 
     def do_old_versions(self) -> object:
         return self._replica.old_versions()

@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
-from guisync.content.listing import Entry
-from guisync.planning.abilities import Abilities
-from guisync.planning.model import NO_STAT, Kind, Node, Row, Stat, join_path
-from guisync.planning.names import is_state_folder, objection_to_form
-from guisync.planning.steps import row_from, stat_from
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import NO_STAT, Kind, Node, Record, Stat, join_path
+from guisync.model.listing import DirEntry
+from guisync.model.names import is_state_folder, objection_to_form
+from guisync.model.steps import record_from, stat_from
 from guisync.replicas.indexed.versions import VERSIONS
 from guisync.replicas.protocol import Found
 
@@ -33,7 +33,7 @@ def name_from(plain: Any, *, ignored: bool = False) -> str:
     return str(plain)
 
 
-def entry_from(plain: Any) -> Entry:
+def entry_from(plain: Any) -> DirEntry:
     name, mode, *stat = plain
     return name_from(name), int(mode), *stat_from(stat)
 
@@ -56,17 +56,17 @@ def found_from(plain: Any) -> Found | None:
     )
 
 
-def rows_from(plain: Any) -> dict[int, Row]:
-    return {row.id: row for row in map(row_from, plain) if row}
+def records_from(plain: Any) -> dict[int, Record]:
+    return {record.id: record for record in map(record_from, plain) if record}
 
 
-def abilities_from(plain: Any) -> Abilities:
+def capabilities_from(plain: Any) -> Capabilities:
     values = {
         name: type(default)(plain[name])
-        for name, default in asdict(Abilities()).items()
+        for name, default in asdict(Capabilities()).items()
         if default is not None
     }
-    return Abilities(**values, largest_file=plain["largest_file"] and int(plain["largest_file"]))
+    return Capabilities(**values, largest_file=plain["largest_file"] and int(plain["largest_file"]))
 
 
 def plain_tree(top: Node, is_new: set[Node]) -> list[Any]:

@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QWidget
 
 from guisync import __version__
-from guisync.language import tr
 from guisync.ui.desktop.text_dialog import TextDialog
+from guisync.words.language import tr
 
 _LICENCES = {
     "Python": "PSF License 2.0",

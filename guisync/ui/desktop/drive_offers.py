@@ -2,8 +2,8 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from guisync.engine.home import Home
-from guisync.engine.travel import offers_on
+from guisync.engine.pairs.drives import offers_on
+from guisync.engine.pairs.home import Home
 from guisync.store.pairs import Pair
 from guisync.system.mounts import mounts
 from guisync.ui.worker import Worker

@@ -11,9 +11,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtNetwork import QLocalServer, QLocalSocket
 
 from guisync.content.hashing import digest_of
-from guisync.errors import StoppedError
-from guisync.language import tr
 from guisync.system.files import try_lock
+from guisync.words.errors import StoppedError
+from guisync.words.language import tr
 
 _ATTEMPTS = 50
 

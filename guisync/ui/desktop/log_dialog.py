@@ -5,10 +5,10 @@ from pathlib import Path
 from PySide6.QtGui import QFontDatabase, QTextCursor
 from PySide6.QtWidgets import QWidget
 
-from guisync.language import tr
 from guisync.system.log import LOG_NAME, latest_lines
 from guisync.ui.desktop.text_dialog import TextDialog
-from guisync.wording import printable
+from guisync.words.language import tr
+from guisync.words.wording import printable
 
 _LINES_SHOWN = 2000
 

@@ -3,8 +3,8 @@
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
-from guisync.language import tr
 from guisync.ui.desktop.text_dialog import TextDialog
+from guisync.words.language import tr
 
 
 def show_shortcuts(window: QMainWindow) -> None:

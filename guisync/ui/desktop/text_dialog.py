@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QPlainTextEdit, QWidget
 
-from guisync.language import tr
 from guisync.ui.widgets import STRETCH, Label, button, column, row
+from guisync.words.language import tr
 
 
 class TextDialog(QDialog):

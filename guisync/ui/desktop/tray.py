@@ -11,13 +11,13 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QMenu, QSystemTrayIcon, QWidget
 
 from guisync.auto.schedule import Reason
-from guisync.language import tr
 from guisync.system.folders import resource
 from guisync.ui import theme
-from guisync.ui.pair.controller import PairController
+from guisync.ui.pair_page.controller import PairController
 from guisync.ui.vocabulary import OPS, paths_of
 from guisync.ui.widgets import ago_text, caption
-from guisync.wording import printable
+from guisync.words.language import tr
+from guisync.words.wording import printable
 
 _RECENT = 12
 

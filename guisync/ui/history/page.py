@@ -3,19 +3,19 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QSplitter, QTabWidget, QWidget
 
-from guisync.engine.undoing import actions_of
-from guisync.language import tr
-from guisync.planning.change import Action
-from guisync.planning.explain import summary_of_steps
+from guisync.engine.history.undoing import actions_of
+from guisync.planning.explaining.reasons import summary_of_steps
+from guisync.planning.plan.change import Action
 from guisync.store.runs import Run
 from guisync.ui import theme
 from guisync.ui.history.travels_tab import TravelsTab
 from guisync.ui.history.versions_tab import VersionsTab
 from guisync.ui.locale import date_text
-from guisync.ui.pair.controller import PairController
+from guisync.ui.pair_page.controller import PairController
 from guisync.ui.table import Column, Table
 from guisync.ui.vocabulary import OPS, paths_of
 from guisync.ui.widgets import STRETCH, Label, button, column, row
+from guisync.words.language import tr
 
 
 class RunsTab(QWidget):

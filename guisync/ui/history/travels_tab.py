@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
-from guisync.engine.connection import Connection
 from guisync.engine.monitor import Monitor
-from guisync.engine.partners import Partner, forget_partner, other_partners, travels_of
-from guisync.language import tr
-from guisync.planning.model import Side
+from guisync.engine.pairs.connection import Connection
+from guisync.engine.pairs.partners import Partner, forget_partner, other_partners, travels_of
+from guisync.model.files import Side
 from guisync.ui.locale import date_text
 from guisync.ui.notice import Answer
-from guisync.ui.pair.controller import PairController
+from guisync.ui.pair_page.controller import PairController
 from guisync.ui.table import Column, Table
 from guisync.ui.widgets import Label, button, column, row, search_field
-from guisync.wording import quoted
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 
 class TravelsTab(QWidget):

@@ -4,20 +4,20 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from guisync.engine.connection import Connection
-from guisync.engine.locations import is_remote
+from guisync.engine.history.old_versions import clear_old_versions, list_old_versions, restore
 from guisync.engine.monitor import Monitor
-from guisync.engine.old_versions import clear_old_versions, list_old_versions, restore
-from guisync.language import counted, tr
-from guisync.planning.model import SIDES, Side
+from guisync.engine.pairs.connection import Connection
+from guisync.engine.pairs.locations import is_remote
+from guisync.model.files import SIDES, Side
 from guisync.replicas.protocol import OldVersion
 from guisync.ui.desktop.file_manager import reveal
 from guisync.ui.locale import date_text
 from guisync.ui.notice import Answer
-from guisync.ui.pair.controller import PairController
+from guisync.ui.pair_page.controller import PairController
 from guisync.ui.table import Column, Table
 from guisync.ui.widgets import STRETCH, Label, button, column, row, search_field
-from guisync.wording import listed, printable, size_text
+from guisync.words.language import counted, tr
+from guisync.words.wording import listed, printable, size_text
 
 Version = tuple[Side, OldVersion]
 

@@ -2,14 +2,14 @@
 
 from enum import IntEnum
 
-from guisync.language import counted, tr
-from guisync.planning.change import Change
-from guisync.planning.decision import Choice, Status
-from guisync.planning.model import CREATIONS, REMOVALS, Kind, Node, Op, Side
-from guisync.planning.plan import Plan
+from guisync.model.files import CREATIONS, REMOVALS, Kind, Node, Op, Side
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.decision import Choice, Status
+from guisync.planning.plan.tree import Plan
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look
-from guisync.wording import listed, printable
+from guisync.words.language import counted, tr
+from guisync.words.wording import listed, printable
 
 
 class PlanColumn(IntEnum):

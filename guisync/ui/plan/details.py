@@ -4,15 +4,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
-from guisync.language import counted, tr
-from guisync.planning.change import Change
-from guisync.planning.explain import explain
-from guisync.planning.model import SIDES, Kind, Node, Side
-from guisync.planning.plan import Plan
+from guisync.model.files import SIDES, Kind, Node, Side
+from guisync.planning.explaining.reasons import explain
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.tree import Plan
 from guisync.ui.locale import date_text
 from guisync.ui.plan import cells
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, row
-from guisync.wording import printable, size_text
+from guisync.words.language import counted, tr
+from guisync.words.wording import printable, size_text
 
 _HINT = tr(
     "Select a row to see both sides. To make a match, drag a new file onto one that vanished."

@@ -5,16 +5,16 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QLineEdit, QWidget
 
-from guisync.errors import GuisyncError
-from guisync.language import tr
-from guisync.planning.candidates import Candidate, rank_candidates
-from guisync.planning.change import Change
-from guisync.planning.edits import Edit
-from guisync.planning.plan import Plan
+from guisync.planning.editing.candidates import Candidate, rank_candidates
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.edits import Edit
+from guisync.planning.plan.tree import Plan
 from guisync.ui.notice import Notice
 from guisync.ui.table import Column, Table
 from guisync.ui.widgets import STRETCH, Label, button, column, row, search_field
-from guisync.wording import printable, quoted, size_text
+from guisync.words.errors import GuisyncError
+from guisync.words.language import tr
+from guisync.words.wording import printable, quoted, size_text
 
 
 class _EditDialog(QDialog):

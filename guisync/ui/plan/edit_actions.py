@@ -7,24 +7,24 @@ from posixpath import splitext
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 
-from guisync.engine.locations import is_remote
-from guisync.errors import EditRefusedError
-from guisync.language import tr
-from guisync.planning import editing
-from guisync.planning.change import Change
-from guisync.planning.decision import Choice, Conflict, Status
-from guisync.planning.edits import Edit
-from guisync.planning.explain import choice_text
-from guisync.planning.model import SIDES, Kind, Side
-from guisync.planning.plan import Plan
+from guisync.engine.pairs.locations import is_remote
+from guisync.model.files import SIDES, Kind, Side
+from guisync.planning.editing import requests
+from guisync.planning.explaining.reasons import choice_text
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.decision import Choice, Conflict, Status
+from guisync.planning.plan.edits import Edit
+from guisync.planning.plan.tree import Plan
 from guisync.replicas.ignore import escaped, literal_pattern
 from guisync.ui import widgets
 from guisync.ui.desktop.file_manager import reveal
-from guisync.ui.pair.controller import PairController
+from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan.dialogs import CandidatesDialog, path_dialog
 from guisync.ui.plan.tree import PlanTree
 from guisync.ui.widgets import caption, tooltip
-from guisync.wording import quoted
+from guisync.words.errors import EditRefusedError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 _CHOICES = {
     Choice.A: ("1", "arrow-right"),
@@ -55,9 +55,9 @@ class EditActions(QObject):
         self.resolve = add(tr("Look closer…"), "Return", "compare-horizontal", self._resolve)
         self.reopen = add(tr("Decide later"), "0", "restore", edit(partial(_choose, None)))
         self.skip = add(tr("Skip"), "Space", "debug-step-over", edit(_toggle_skip))
-        self.reverse = add(tr("Reverse"), "R", "swap-horizontal", edit(editing.reverse))
+        self.reverse = add(tr("Reverse"), "R", "swap-horizontal", edit(requests.reverse))
         self.unmatch = add(
-            tr("Break match"), "B", "link-variant-off", edit(lambda _, rows: editing.unmatch(rows))
+            tr("Break match"), "B", "link-variant-off", edit(lambda _, rows: requests.unmatch(rows))
         )
         self.match = add(tr("Find match…"), "M", "link-variant", self._match)
         self.redirect = add(tr("Destination…"), "F2", "rename-box", self._redirect)
@@ -91,7 +91,7 @@ class EditActions(QObject):
             [*self.reveal, self.versions, self.travels],
         ]
         tree.doubleClicked.connect(self.resolve.trigger)
-        tree.dropped.connect(lambda *rows: self._submit(lambda: editing.match(*rows)))
+        tree.dropped.connect(lambda *rows: self._submit(lambda: requests.match(*rows)))
 
     def _add(self, text: str, keys: str, icon: str, respond: Callable[[], object]) -> QAction:
         made = widgets.action(self, text, keys, respond, icon, Qt.ShortcutContext.WidgetShortcut)
@@ -134,7 +134,7 @@ class EditActions(QObject):
             tr("Match these two")
             if len(rows) == 2
             else tr("Other match…")
-            if single and editing.is_match(single)
+            if single and requests.is_match(single)
             else tr("Find match…")
         )
         extension = _extension(single)
@@ -145,16 +145,16 @@ class EditActions(QObject):
                 else tr("Always ignore this type")
             )
         )
-        ends = [bool(editing.new_end(row) or editing.old_end(row)) for row in rows[:3]]
+        ends = [bool(requests.new_end(row) or requests.old_end(row)) for row in rows[:3]]
         offered = {
             **dict.fromkeys(self.choices.values(), bool(conflicts)),
             self.resolve: bool(conflicts),
             self.reopen: any(conflict.choice for conflict in conflicts),
-            self.skip: skipped or any(editing.can_skip(row) and not row.conflict for row in rows),
-            self.reverse: any(map(editing.can_reverse, rows)),
-            self.unmatch: any(map(editing.is_match, rows)),
+            self.skip: skipped or any(requests.can_skip(row) and not row.conflict for row in rows),
+            self.reverse: any(map(requests.can_reverse, rows)),
+            self.unmatch: any(map(requests.is_match, rows)),
             self.match: ends in ([True], [True, True]),
-            self.redirect: bool(single and editing.can_redirect(single)),
+            self.redirect: bool(single and requests.can_redirect(single)),
             self.ignore: bool(rows),
             self.ignore_type: bool(extension),
             self.travels: single is not None,
@@ -183,7 +183,7 @@ class EditActions(QObject):
     def _match(self) -> None:
         rows, plan = self._tree.chosen(), self._tree.plan_model.plan
         if len(rows) == 2:
-            self._submit(lambda: editing.match(*rows))
+            self._submit(lambda: requests.match(*rows))
         elif plan:
             CandidatesDialog(self._tree, plan, rows[0], self._controller.edit).open()
 
@@ -191,7 +191,7 @@ class EditActions(QObject):
         row = self._tree.chosen()[0]
 
         def submit(path: str) -> None:
-            self._controller.edit(editing.redirect(row, path))
+            self._controller.edit(requests.redirect(row, path))
 
         question = tr(
             "Where should {origin} go?", origin=quoted(row.move.origin or "" if row.move else "")
@@ -218,12 +218,12 @@ class EditActions(QObject):
 
 
 def _choose(choice: Choice | None, _: Plan, rows: list[Change]) -> Edit:
-    return editing.choose(rows, choice)
+    return requests.choose(rows, choice)
 
 
 def _toggle_skip(plan: Plan, rows: list[Change]) -> Edit:
     skipped = all(row.status is Status.SKIPPED for row in rows)
-    return editing.include(plan, rows) if skipped else editing.skip(plan, rows)
+    return requests.include(plan, rows) if skipped else requests.skip(plan, rows)
 
 
 def _extension(change: Change | None) -> str:

@@ -7,11 +7,11 @@ from operator import attrgetter
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
 
-from guisync.language import number_text, tr
-from guisync.planning.change import Category, Change
-from guisync.planning.decision import Status
-from guisync.planning.plan import Plan
+from guisync.planning.plan.change import Category, Change
+from guisync.planning.plan.decision import Status
+from guisync.planning.plan.tree import Plan
 from guisync.ui.widgets import STRETCH, row, search_field
+from guisync.words.language import number_text, tr
 
 _TITLES: dict[Category | None, str] = {
     None: tr("All"),

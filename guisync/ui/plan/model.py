@@ -10,19 +10,19 @@ from typing import Any, overload
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, Qt
 from PySide6.QtGui import QFont
 
-from guisync.language import tr
-from guisync.planning.change import Change
-from guisync.planning.decision import Status
-from guisync.planning.explain import explain
-from guisync.planning.model import REMOVALS, Kind
-from guisync.planning.plan import Plan
+from guisync.model.files import REMOVALS, Kind
+from guisync.planning.explaining.reasons import explain
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.decision import Status
+from guisync.planning.plan.tree import Plan
 from guisync.ui import theme
 from guisync.ui.plan import cells
 from guisync.ui.plan.cells import SIDE_OF, PlanColumn
 from guisync.ui.table import TOP, Index
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import tooltip
-from guisync.wording import printable, size_text
+from guisync.words.language import tr
+from guisync.words.wording import printable, size_text
 
 _PAGE = 400
 # Searching for this many rows takes about as long as numbering them all.

@@ -6,18 +6,18 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Sign
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeView
 
-from guisync.errors import EditRefusedError
-from guisync.language import tr
-from guisync.planning import editing
-from guisync.planning.change import Change
-from guisync.planning.model import SIDES, Side
-from guisync.planning.plan import Plan
+from guisync.model.files import SIDES, Side
+from guisync.planning.editing import requests
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.tree import Plan
 from guisync.ui import theme
 from guisync.ui.plan.cells import PlanColumn
 from guisync.ui.plan.model import PlanModel
 from guisync.ui.table import TOP
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label
+from guisync.words.errors import EditRefusedError
+from guisync.words.language import tr
 
 # In widths of the letter x. The two folders share the rest.
 _WIDTHS = {PlanColumn.ACTION: 26, PlanColumn.SIZE: 12, PlanColumn.WHY: 24}
@@ -159,7 +159,7 @@ class PlanTree(QTreeView):
         point = event.position().toPoint()
         change = self._row_at(point)
         plain_click = event.button() is Qt.MouseButton.LeftButton and not event.modifiers()
-        movable = change and plain_click and (editing.new_end(change) or editing.old_end(change))
+        movable = change and plain_click and (requests.new_end(change) or requests.old_end(change))
         self._pressed = (point, change) if change and movable else None
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -178,7 +178,7 @@ class PlanTree(QTreeView):
         )
         hint = (
             tr("Drop it on the file it replaces")
-            if editing.new_end(source)
+            if requests.new_end(source)
             else tr("Drop it on the file it became")
         )
         self._drag_label.setText(tr("Match these two") if self._target else hint)
@@ -231,7 +231,7 @@ class PlanTree(QTreeView):
 
 def _can_match(one: Change, other: Change) -> bool:
     try:
-        editing.match(one, other)
+        requests.match(one, other)
     except EditRefusedError:
         return False
     return True

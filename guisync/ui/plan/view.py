@@ -4,9 +4,9 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QWidget
 
-from guisync.engine.verifying import repair_choices
-from guisync.planning.plan import Plan
-from guisync.ui.pair.controller import PairController
+from guisync.engine.apply.repairing import repair_choices
+from guisync.planning.plan.tree import Plan
+from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan.details import Details
 from guisync.ui.plan.edit_actions import EditActions
 from guisync.ui.plan.filters import Filters

@@ -5,12 +5,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
 
-from guisync.language import counted, number_text, tr
-from guisync.planning.advice import Suggestion
-from guisync.planning.decision import OF_CONTENT, Choice, Conflict
-from guisync.planning.explain import choice_text
-from guisync.planning.plan import Plan
+from guisync.planning.explaining.advice import Suggestion
+from guisync.planning.explaining.reasons import choice_text
+from guisync.planning.plan.decision import OF_CONTENT, Choice, Conflict
+from guisync.planning.plan.tree import Plan
 from guisync.ui.widgets import STRETCH, ElidedLabel, action, button, caption, column, restyle, row
+from guisync.words.language import counted, number_text, tr
 
 
 class ChoiceBar(QWidget):

@@ -2,11 +2,11 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from guisync.content.merge_result import MergeResult
-from guisync.engine.home import Home
-from guisync.engine.resolving import save_draft
-from guisync.errors import GuisyncError
+from guisync.content.text.merge_result import MergeResult
+from guisync.engine.conflicts.resolving import save_draft
+from guisync.engine.pairs.home import Home
 from guisync.ui.worker import Worker
+from guisync.words.errors import GuisyncError
 
 
 class DraftKeeper(QObject):

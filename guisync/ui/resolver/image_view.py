@@ -14,11 +14,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QButtonGroup, QSlider, QToolButton, QWidget
 
-from guisync.content.pictures import Picture, Pixels
-from guisync.language import number_text, tr
+from guisync.content.formats.pictures import Picture, Pixels
 from guisync.ui import theme
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, button, column, row
+from guisync.words.language import number_text, tr
 
 _GAP = 8
 

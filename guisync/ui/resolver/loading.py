@@ -4,16 +4,16 @@ from dataclasses import dataclass, field
 
 from pygments.lexer import Lexer
 
-from guisync.engine.comparing import Preview
-from guisync.engine.connection import Connection
+from guisync.engine.compare.comparing import Preview
+from guisync.engine.conflicts.resolving import Versions, load_versions
 from guisync.engine.monitor import Monitor
-from guisync.engine.resolving import Versions, load_versions
-from guisync.planning import advice
-from guisync.planning.advice import Placed
-from guisync.planning.decision import OF_CONTENT, Choice, Conflict
-from guisync.planning.edits import Choose, subject_of
-from guisync.planning.explain import choice_text
-from guisync.planning.model import SIDES
+from guisync.engine.pairs.connection import Connection
+from guisync.model.files import SIDES
+from guisync.planning.explaining import advice
+from guisync.planning.explaining.advice import Placed
+from guisync.planning.explaining.reasons import choice_text
+from guisync.planning.plan.decision import OF_CONTENT, Choice, Conflict
+from guisync.planning.plan.edits import Choose, subject_of
 from guisync.ui.resolver.places_view import Offer
 from guisync.ui.resolver.text.syntax import lexer_for
 

@@ -8,18 +8,18 @@ from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
-from guisync.engine import merge_tool
-from guisync.engine.connection import Connection
-from guisync.engine.locations import is_remote
+from guisync.engine.conflicts import merge_tool
+from guisync.engine.conflicts.resolving import LARGEST_FILE, read_base, read_sides
 from guisync.engine.monitor import Monitor
-from guisync.engine.resolving import LARGEST_FILE, read_base, read_sides
-from guisync.errors import GuisyncError
-from guisync.language import tr
-from guisync.planning.decision import Conflict
-from guisync.planning.model import Kind, Node
-from guisync.ui.pair.controller import PairController
+from guisync.engine.pairs.connection import Connection
+from guisync.engine.pairs.locations import is_remote
+from guisync.model.files import Kind, Node
+from guisync.planning.plan.decision import Conflict
+from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan.dialogs import LineDialog
 from guisync.ui.worker import Worker
+from guisync.words.errors import GuisyncError
+from guisync.words.language import tr
 
 _SETTING = "merge tool"
 # To open one of these is to run it.

@@ -6,15 +6,15 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QWidget
 
-from guisync.engine.connection import Connection
+from guisync.engine.conflicts.resolving import automatic_merges, check_unchanged
 from guisync.engine.monitor import Monitor
-from guisync.engine.resolving import automatic_merges, check_unchanged
-from guisync.language import tr
-from guisync.planning import advice, editing
-from guisync.planning.decision import OF_CONTENT, OF_NAME, Choice, Conflict
-from guisync.planning.edits import Choose, Nodes, subject_of
-from guisync.planning.model import SIDES, Kind, Side
-from guisync.ui.pair.controller import PairController
+from guisync.engine.pairs.connection import Connection
+from guisync.model.files import SIDES, Kind, Side
+from guisync.planning.editing import requests
+from guisync.planning.explaining import advice
+from guisync.planning.plan.decision import OF_CONTENT, OF_NAME, Choice, Conflict
+from guisync.planning.plan.edits import Choose, Nodes, subject_of
+from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan.details import facts_about
 from guisync.ui.plan.dialogs import path_dialog
 from guisync.ui.resolver import outside
@@ -38,7 +38,8 @@ from guisync.ui.widgets import (
     even_row,
     row,
 )
-from guisync.wording import printable, quoted
+from guisync.words.language import tr
+from guisync.words.wording import printable, quoted
 
 
 class ResolverPage(QWidget):
@@ -205,10 +206,10 @@ class ResolverPage(QWidget):
         def work(connection: Connection, monitor: Monitor) -> list[Choose]:
             check_unchanged(connection, conflict)
             merges = automatic_merges(connection, preview.comparison, others, monitor)
-            return [editing.merge(c, merges[c.nodes]) for c in others if c.nodes in merges]
+            return [requests.merge(c, merges[c.nodes]) for c in others if c.nodes in merges]
 
         def done(more: list[Choose]) -> None:
-            controller.edit(editing.merge(conflict, content), *more, then=self._go_on)
+            controller.edit(requests.merge(conflict, content), *more, then=self._go_on)
 
         controller.connected(work, done, tr("Merging") if others else "")
 
@@ -256,7 +257,7 @@ class ResolverPage(QWidget):
         assert node
 
         def submit(path: str) -> None:
-            self._controller.edit(editing.give_third_name(conflict, side, path), then=self._go_on)
+            self._controller.edit(requests.give_third_name(conflict, side, path), then=self._go_on)
 
         path_dialog(
             self, tr("What should {path} be called?", path=quoted(node.path)), node.path, submit

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from guisync.language import number_text, tr
-from guisync.planning.advice import Placed
-from guisync.planning.decision import Choice
+from guisync.planning.explaining.advice import Placed
+from guisync.planning.plan.decision import Choice
 from guisync.ui.plan.cells import KIND_ICONS
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import (
@@ -24,7 +23,8 @@ from guisync.ui.widgets import (
     frame,
     row,
 )
-from guisync.wording import printable
+from guisync.words.language import number_text, tr
+from guisync.words.wording import printable
 
 _MOST_LINES = 4
 

@@ -4,16 +4,16 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
 
-from guisync.language import number_text, tr
-from guisync.planning.advice import are_alike
-from guisync.planning.change import Change
-from guisync.planning.decision import Conflict
-from guisync.planning.explain import explain
-from guisync.planning.plan import Plan
+from guisync.planning.explaining.advice import are_alike
+from guisync.planning.explaining.reasons import explain
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.decision import Conflict
+from guisync.planning.plan.tree import Plan
 from guisync.ui import theme
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label, row
-from guisync.wording import printable
+from guisync.words.language import number_text, tr
+from guisync.words.wording import printable
 
 
 def _paths(conflict: Conflict) -> tuple[str, ...]:

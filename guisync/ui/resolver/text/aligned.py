@@ -7,12 +7,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QApplication, QGridLayout, QToolButton, QWidget
 
-from guisync.content.text_merge import TextMerge
-from guisync.language import tr
+from guisync.content.text.merge import TextMerge
 from guisync.ui import widgets
 from guisync.ui.resolver.text.pane import Pane
 from guisync.ui.resolver.text.strips import Bands, Overview
 from guisync.ui.widgets import ElidedLabel, Label, row, search_field, tooltip
+from guisync.words.language import tr
 
 _PROSE = ("", "txt", "md", "markdown", "rst", "tex", "org", "docx", "odt")
 

@@ -1,14 +1,14 @@
 """Two texts side by side, to read and not to edit."""
 
-from guisync.content.chunks import ChunkKind
-from guisync.content.text_merge import TextMerge
-from guisync.language import counted
+from guisync.content.text.chunks import ChunkKind
+from guisync.content.text.merge import TextMerge
 from guisync.ui.resolver.text.aligned import AlignedPanes, is_prose, starts_of, tool_button
 from guisync.ui.resolver.text.pane import Pane, Track
-from guisync.ui.resolver.text.stand_ins import StandIns
+from guisync.ui.resolver.text.placeholders import StandIns
 from guisync.ui.resolver.text.strips import Bands
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, column, row
+from guisync.words.language import counted
 
 
 class DiffView(AlignedPanes):

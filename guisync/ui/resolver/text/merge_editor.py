@@ -8,21 +8,21 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from guisync.content.chunks import ChunkKind
-from guisync.content.guesses import Guess
-from guisync.content.merge_result import MergeResult
-from guisync.content.text_file import UTF8
-from guisync.content.text_merge import Pick, without_end
-from guisync.language import counted, tr
+from guisync.content.text.chunks import ChunkKind
+from guisync.content.text.file import UTF8
+from guisync.content.text.guesses import Guess
+from guisync.content.text.merge import Pick, without_end
+from guisync.content.text.merge_result import MergeResult
 from guisync.ui.notice import Notice
 from guisync.ui.resolver.text.aligned import AlignedPanes, is_prose, starts_of, tool_button
 from guisync.ui.resolver.text.pane import Pane, Track
+from guisync.ui.resolver.text.placeholders import StandIns
 from guisync.ui.resolver.text.result_pane import ResultPane
-from guisync.ui.resolver.text.stand_ins import StandIns
 from guisync.ui.resolver.text.strips import Bands
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, caption, column, row
-from guisync.wording import printable, quoted
+from guisync.words.language import counted, tr
+from guisync.words.wording import printable, quoted
 
 _SIDE_PICKS = (Pick.A, Pick.B)
 _NOT_THIS_SIDES = (ChunkKind.B, ChunkKind.A)

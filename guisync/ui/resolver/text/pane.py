@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from guisync.ui import theme
-from guisync.ui.resolver.text.stand_ins import StandIns, utf16_column
+from guisync.ui.resolver.text.placeholders import StandIns, utf16_column
 from guisync.ui.resolver.text.syntax import colour_blocks
 from guisync.ui.theme import Tone
 

@@ -4,11 +4,11 @@ from pygments.lexer import Lexer
 from PySide6.QtCore import QMimeData, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QTextCursor
 
-from guisync.content.merge_result import MergeResult, Splice
-from guisync.content.text_merge import without_end
-from guisync.language import tr
+from guisync.content.text.merge import without_end
+from guisync.content.text.merge_result import MergeResult, Splice
 from guisync.ui.resolver.text.pane import Pane, Track
-from guisync.ui.resolver.text.stand_ins import StandIns
+from guisync.ui.resolver.text.placeholders import StandIns
+from guisync.words.language import tr
 
 
 class ResultPane(Pane):

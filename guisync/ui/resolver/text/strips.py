@@ -6,10 +6,10 @@ from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
-from guisync.language import tr
 from guisync.ui import theme
 from guisync.ui.resolver.text.pane import Pane
 from guisync.ui.theme import Tone
+from guisync.words.language import tr
 
 _ARROW = 18
 

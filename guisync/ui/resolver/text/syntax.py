@@ -5,7 +5,7 @@ from pygments.token import Comment, Generic, Keyword, Literal, Name, String
 from PySide6.QtGui import QTextBlock, QTextCharFormat, QTextLayout
 
 from guisync.ui import theme
-from guisync.ui.resolver.text.stand_ins import utf16_column
+from guisync.ui.resolver.text.placeholders import utf16_column
 from guisync.ui.theme import Tone
 
 # Lexing starts this far above the view, which is enough for most comments and strings.

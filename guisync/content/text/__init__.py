@@ -1,0 +1,1 @@
+"""Text: its encodings, its differences, and merging it."""

@@ -1,0 +1,1 @@
+"""Sync: carrying out a plan, through the one loop that every run goes through."""

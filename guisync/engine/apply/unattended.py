@@ -1,0 +1,84 @@
+"""One automatic run: it obeys every safety stop and the user's skips, and syncs the rest."""
+
+from dataclasses import dataclass
+
+from guisync.engine.apply.runs import RunResult
+from guisync.engine.apply.syncing import sync
+from guisync.engine.compare.busy_files import Unattended, guard_copies
+from guisync.engine.compare.comparing import compare
+from guisync.engine.compare.scanning import Scopes
+from guisync.engine.monitor import Monitor
+from guisync.engine.pairs.connection import connect
+from guisync.engine.pairs.home import Home
+from guisync.model.files import SIDES, parent_path
+from guisync.planning.plan.decision import Status
+from guisync.planning.plan.tree import Plan
+from guisync.replicas.ignore import IgnoreRules
+from guisync.store.pairs import Pair
+from guisync.words.errors import NeedsYouError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
+
+
+@dataclass(frozen=True)
+class AutomaticRun:
+    pair: Pair
+    plan: Plan
+    result: RunResult
+    rules: IgnoreRules
+
+    @property
+    def waiting(self) -> list[str]:
+        """Why things wait that will go by themselves, once for each."""
+        return [
+            c.decision.problem for c in self.plan.with_status(Status.HELD) if c.decision.passing
+        ]
+
+    def unsettled_folders(self) -> set[str]:
+        """Where the next run must look again, whether or not anything happens there."""
+        plan, result = self.plan, self.result
+        paths = [p for action, _ in result.failed for p in (action.path, action.origin) if p]
+        for change in plan.changes.values():
+            if change.status is not Status.READY:
+                paths += [node.path for node in change.decision.item.nodes if node]
+                paths += filter(None, (plan.planned_paths[side].path(change.id) for side in SIDES))
+        return set(map(parent_path, paths))
+
+
+def run_unattended(
+    home: Home,
+    pair: Pair,
+    monitor: Monitor,
+    scopes: Scopes,
+    manner: Unattended | None,
+    *,
+    allow_mass_delete: bool,
+) -> AutomaticRun:
+    """With no `manner`, the user has asked for it, and it holds nothing back."""
+    with connect(home, pair) as connection:
+        if connection.pair.state.undone and manner:
+            raise NeedsYouError(
+                tr("A run of {name} was undone, so automatic sync waits.", name=quoted(pair.name)),
+                tr("Sync it once by hand to go on."),
+            )
+        skips = home.skips(connection.pair)
+        preview = compare(connection, monitor, skips, scopes=scopes, unattended=manner)
+        deletes = any(totals.deletes for totals in preview.plan.totals)
+        if deletes and any(scopes) and not (manner and manner.small_only):
+            # Events are only hints: what looks deleted may have moved to where none has come from.
+            preview = compare(connection, monitor, skips, unattended=manner)
+        guarding = pair.options.guard_open_files
+        result = sync(
+            connection, preview, monitor, allow_mass_delete=allow_mass_delete, keep_guards=guarding
+        )
+        result.notices[:0] = preview.notices
+        if guarding and not (result.stopped or result.cancelled):
+            guard_copies(connection, preview.plan)
+        return AutomaticRun(connection.pair, preview.plan, result, preview.rules)
+
+
+def release_guards(home: Home, pair: Pair) -> None:
+    with connect(home, pair) as connection:
+        compare(connection, Monitor())  # which finds those that have been renamed
+        for replica in connection.replicas:
+            replica.guard([])

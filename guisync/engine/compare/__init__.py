@@ -1,0 +1,1 @@
+"""Compare: from two folders to a plan. It changes none of the user's files."""

@@ -1,0 +1,136 @@
+"""Compare: from two folders to a plan that can be edited. It changes none of the user's files."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from guisync.engine.compare.busy_files import Unattended, find_busy_files
+from guisync.engine.compare.scanning import Scopes, ignore_rules, scan_and_match
+from guisync.engine.monitor import Monitor
+from guisync.engine.pairs.connection import Connection
+from guisync.model.files import Kind
+from guisync.model.options import Mode
+from guisync.planning.comparison.items import Comparison
+from guisync.planning.editing import requests
+from guisync.planning.plan.decision import Choice, Status
+from guisync.planning.plan.edits import Choose, Edit, Redirect, locate
+from guisync.planning.plan.tree import Plan
+from guisync.planning.reconcile.incremental import Patcher
+from guisync.replicas.ignore import (
+    IgnoreRules,
+)
+from guisync.store.pairs import Pair, PairState
+from guisync.words.errors import EditRefusedError
+from guisync.words.language import tr
+from guisync.words.wording import quoted
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A plan, with all that is needed to edit it and to sync it."""
+
+    pair: Pair
+    afresh: bool
+    comparison: Comparison
+    rules: IgnoreRules
+    edits: tuple[Edit, ...]
+    patcher: Patcher
+    plan: Plan
+    notices: tuple[str, ...]
+
+    def with_edits(self, edits: Sequence[Edit]) -> "Preview":
+        return replace(self, edits=tuple(edits), plan=self.patcher.plan_with(edits))
+
+    def edited(self, edit: Edit) -> "Preview":
+        """With one more edit. Raises EditRefusedError if it is impossible."""
+        if isinstance(edit, Redirect | Choose) and edit.path:
+            anchor = (edit.subject if isinstance(edit, Redirect) else edit.subjects[0])[edit.side]
+            is_folder = anchor is not None and anchor.kind is Kind.FOLDER
+            if self.rules.ignores_path(edit.path, is_folder):
+                raise EditRefusedError(
+                    tr(
+                        "{path} is ignored, so it would no longer be synced.",
+                        path=quoted(edit.path),
+                    )
+                )
+        after = self.with_edits((*self.edits, edit))
+        requests.check_outcome(edit, self.plan, after.plan)
+        return after
+
+
+def compare(
+    connection: Connection,
+    monitor: Monitor,
+    edits: Sequence[Edit] = (),
+    *,
+    afresh: bool = False,
+    scopes: Scopes = (None, None),
+    unattended: Unattended | None = None,
+) -> Preview:
+    pair, rules = connection.pair, ignore_rules(connection)
+    comparison = scan_and_match(connection, rules, monitor, scopes, afresh=afresh)
+    monitor.begin(tr("Making the plan"))
+
+    def derived() -> tuple[Patcher, Plan]:
+        with monitor.interruptible():
+            patcher = Patcher(comparison)
+            return patcher, patcher.plan_with(edits)
+
+    patcher, plan = derived()
+    conflicts = {change.conflict for change in plan.changes.values() if change.conflict}
+    if conflicts and pair.options.merge_text and pair.options.mode is Mode.TWO_WAY:
+        from guisync.engine.conflicts.resolving import automatic_merges  # slow to import
+
+        comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
+        patcher, plan = derived()
+    if find_busy_files(connection, plan, unattended, monitor):
+        patcher, plan = derived()
+    monitor.tick()
+    connection.save_state(state_with(pair.state, plan))
+    pair = connection.pair
+    _log.info(
+        "The plan has %d steps, %d conflicts and %d problems",
+        plan.step_count,
+        pair.state.conflicts,
+        pair.state.problems,
+    )
+    return Preview(
+        pair,
+        afresh,
+        comparison,
+        rules,
+        tuple(edits),
+        patcher,
+        plan,
+        (*connection.take_notices(), *_lapsed_merges(plan, edits)),
+    )
+
+
+def _lapsed_merges(plan: Plan, edits: Sequence[Edit]) -> list[str]:
+    merged = {
+        anchor.path
+        for edit in edits
+        if isinstance(edit, Choose) and edit.choice is Choice.MERGE
+        for subject in edit.subjects
+        if not locate(subject, plan.comparison.views)
+        for anchor in subject
+        if anchor
+    }
+    return [
+        tr(
+            "{path} has changed since you merged it. Open the conflict to go on from your merge.",
+            path=quoted(change.path),
+        )
+        for change in plan.with_status(Status.CONFLICT)
+        if change.path in merged
+    ]
+
+
+def state_with(state: PairState, plan: Plan) -> PairState:
+    """The pair's state with what this plan has to do, and what it cannot."""
+    conflicts, held = plan.with_status(Status.CONFLICT), plan.with_status(Status.HELD)
+    problems = sum(not change.decision.passing for change in held)
+    pending = plan.step_count + len(held) - problems + len(plan.with_status(Status.SKIPPED))
+    return replace(state, pending=pending, conflicts=len(conflicts), problems=problems)

@@ -1,0 +1,1 @@
+"""Reading the versions of a file in conflict, to show them or to merge them."""

@@ -1,0 +1,1 @@
+"""The files that people hand us to apply: plan files and rename maps."""

@@ -1,0 +1,1 @@
+"""Going back: undoing runs, and restoring old versions."""

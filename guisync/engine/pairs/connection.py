@@ -1,0 +1,101 @@
+"""A pair's two replicas, checked to be the right ones, opened and locked."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, replace
+
+from guisync.engine.pairs.home import Home
+from guisync.engine.pairs.locations import check_pairable, labels_for, replica_at
+from guisync.replicas.protocol import Replica
+from guisync.store.pairs import Pair, PairState
+from guisync.words.errors import DifferentFolderError, StoppedError, explain_os_error
+from guisync.words.language import tr
+from guisync.words.wording import quoted
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class Connection:
+    home: Home
+    pair: Pair
+    replicas: tuple[Replica, Replica]
+    is_open: bool = True
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        return labels_for(self.pair.locations)
+
+    def save_state(self, state: PairState) -> None:
+        self.pair = self.home.save_state(self.pair, state)
+
+    def add_pending(self, steps: int) -> None:
+        self.save_state(replace(self.pair.state, pending=self.pair.state.pending + steps))
+
+    def take_notices(self) -> list[str]:
+        notices = self.home.take_notices()
+        for replica in self.replicas:
+            notices += replica.notices
+            replica.notices.clear()
+        for notice in notices:
+            _log.warning("%s", notice)
+        return notices
+
+
+def stop_for(error: OSError) -> StoppedError:
+    what = quoted(str(error.filename)) if error.filename else tr("one of the folders")
+    return StoppedError(
+        tr("guisync could not go on with {what}.", what=what), explain_os_error(error)
+    )
+
+
+@contextmanager
+def explained_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise stop_for(error) from error
+
+
+@contextmanager
+def connect(home: Home, pair: Pair, *, afresh: bool = False) -> Iterator[Connection]:
+    check_pairable(pair.locations)
+    with explained_errors(), ExitStack() as opened:
+        pair = home.current(pair)
+        _log.info("Opening %s and %s (%s)", *pair.locations, pair.options.mode)
+        a, b = (opened.enter_context(closing(replica_at(at, home.folder))) for at in pair.locations)
+        if pair.state.uuids and not afresh:
+            _check_same_folders(pair, (a, b))
+        # Always in the same order, so that two runs cannot each hold one and wait for the other.
+        for _, replica in sorted(zip(pair.locations, (a, b), strict=True), key=lambda p: p[0]):
+            replica.open()
+        _tell_copies_apart(a, b)
+        connection = Connection(home, pair, (a, b))
+        opened.callback(setattr, connection, "is_open", False)
+        yield connection
+
+
+def _check_same_folders(pair: Pair, replicas: tuple[Replica, Replica]) -> None:
+    lineages = [replica.lineage() for replica in replicas]
+    first, second = pair.state.uuids
+    # The command line may name the two folders in either order.
+    if any(x in lineages[0] and y in lineages[1] for x, y in ((first, second), (second, first))):
+        return
+    stranger = 1 if {first, second}.intersection(lineages[0]) else 0
+    raise DifferentFolderError(
+        tr(
+            "{folder} is not the folder that was paired.",
+            folder=quoted(pair.locations[stranger]),
+        ),
+        tr("If its drive is unplugged, plug it in. If you replaced the folder, pair afresh."),
+    )
+
+
+def _tell_copies_apart(a: Replica, b: Replica) -> None:
+    """No two replicas may stamp changes under one UUID, nor one use a counter twice."""
+    for replica, other in ((b, a), (a, b)):
+        mine, theirs = replica.identity(), other.identity()
+        restored = theirs.counters_seen.get(mine.uuid, 0) > mine.counter
+        if restored or mine.uuid in theirs.lineage:
+            replica.renew_identity()

@@ -1,0 +1,1 @@
+"""What the two sides have now and what their indexes remember, side by side."""

@@ -1,0 +1,82 @@
+"""One side of a comparison: its scan, its index, and which node has which identity."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import NamedTuple
+
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import ROOT_ID, Node, Place, Record, Side
+from guisync.model.vectors import Stamp
+
+
+class Clue(StrEnum):
+    INODE = "inode"
+    STAT = "name-size-time"
+    CONTENT = "content"
+    ALIKE = "alike"
+    CHILDREN = "children"
+    BY_HAND = "by-hand"
+
+
+class Evidence(NamedTuple):
+    """Why something found in a new place is held to be a known item."""
+
+    clue: Clue
+    score: float = 1.0
+
+
+@dataclass(eq=False)
+class View:
+    side: Side
+    label: str
+    capabilities: Capabilities
+    # What this side's unrecorded changes will be stamped with.
+    stamp: Stamp
+    root: Node
+    records: dict[int, Record]
+    free_space: int | None = None
+    ids: dict[Node, int] = field(default_factory=dict)
+    nodes: dict[int, Node] = field(default_factory=dict)
+    evidence: dict[int, Evidence] = field(default_factory=dict)
+    # Rows at or below an opaque node, with that node: unseen, but not absent.
+    hidden: dict[int, Node] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.assign(self.root, ROOT_ID)
+
+    def assign(self, node: Node, item_id: int, evidence: Evidence | None = None) -> None:
+        """Give the node this identity. The one it had before is then absent from this side."""
+        self.release(node)
+        self.ids[node] = item_id
+        self.nodes[item_id] = node
+        if evidence:
+            self.evidence[item_id] = evidence
+
+    def assign_new(self, nodes: list[Node], ids: range) -> None:
+        """For nodes that have no identity yet."""
+        numbers = list(ids)
+        self.ids.update(zip(nodes, numbers, strict=True))
+        self.nodes.update(zip(numbers, nodes, strict=True))
+
+    def release(self, node: Node) -> None:
+        former = self.ids.pop(node, None)
+        if former is not None:
+            del self.nodes[former]
+            self.evidence.pop(former, None)
+
+    def has(self, item_id: int) -> bool:
+        return item_id in self.nodes or item_id in self.hidden
+
+    def place_of(self, node: Node) -> Place:
+        return Place(self.ids[node.parent or self.root], node.name)
+
+    def fork(self) -> View:
+        """A copy whose identities can be changed without touching this one's."""
+        return replace(
+            self, ids=self.ids.copy(), nodes=self.nodes.copy(), evidence=self.evidence.copy()
+        )
+
+
+Views = tuple[View, View]

@@ -1,1 +1,0 @@
-"""From a comparison and the edits to a plan: `derive` in full, `patching` by a shortcut."""

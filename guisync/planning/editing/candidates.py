@@ -1,0 +1,84 @@
+"""Ranking the files that a row could be matched with instead."""
+
+import heapq
+from difflib import SequenceMatcher
+from posixpath import splitext
+from typing import NamedTuple
+
+from guisync.content.similarity import likeness
+from guisync.model.files import Kind, Node, Side
+from guisync.planning.editing import requests
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.edits import Match
+from guisync.planning.plan.tree import Plan
+from guisync.words.language import tr
+
+_LONGEST_LIST = 200
+
+
+class Candidate(NamedTuple):
+    side: Side
+    node: Node
+    score: float
+    reason: str
+    edit: Match
+
+
+def rank_candidates(plan: Plan, change: Change, search: str = "") -> list[Candidate]:
+    """The best first. For a rename, both other old names and other new names are offered."""
+    found: list[tuple[Node, Side, Node, Change, bool]] = []
+    for own_end, other_end in (
+        (requests.new_end, requests.old_end),
+        (requests.old_end, requests.new_end),
+    ):
+        own = own_end(change)
+        for other in plan.changes.values() if own else ():
+            theirs = other_end(other) if other is not change else None
+            if own and theirs and theirs[0] is not own[0] and theirs[1].kind is own[1].kind:
+                if search.casefold() in theirs[1].path.casefold():
+                    found.append((own[1], *theirs, other, own_end is requests.new_end))
+    # Comparing names is slow, so a rough order decides which are looked at closely.
+    shortlist = heapq.nlargest(_LONGEST_LIST, found, key=lambda f: _rough_score(f[0], f[2]))
+    ranked = [
+        Candidate(
+            side,
+            node,
+            *_score(plan, own_node, node),
+            requests.match(*((change, other) if own_is_new else (other, change))),
+        )
+        for own_node, side, node, other, own_is_new in shortlist
+    ]
+    return sorted(ranked, key=lambda candidate: (-candidate.score, candidate.node.path))
+
+
+def _size_ratio(one: Node, other: Node) -> float:
+    small, large = sorted((one.stat.size, other.stat.size))
+    return (small + 1) / (large + 1)
+
+
+def _rough_score(one: Node, other: Node) -> float:
+    same_type = splitext(one.name)[1] == splitext(other.name)[1]
+    same_content = one.digest is not None and one.digest == other.digest
+    return 4 * same_content + 2 * (one.name == other.name) + same_type + _size_ratio(one, other)
+
+
+def _score(plan: Plan, one: Node, other: Node) -> tuple[float, str]:
+    names = SequenceMatcher(None, one.name.casefold(), other.name.casefold()).ratio()
+    fingerprints = plan.comparison.fingerprints
+    content, reason = 0.0, ""
+    if one.digest and one.digest == other.digest:
+        content, reason = 2.0, tr("same content")
+    elif one.kind is Kind.FOLDER:
+        mine, theirs = (set(node.children or ()) for node in (one, other))
+        content = len(mine & theirs) / max(1, len(mine | theirs))
+        reason = tr("{content:.0%} of the names inside agree", content=content)
+    elif one in fingerprints and other in fingerprints:
+        content = likeness(fingerprints[one], fingerprints[other])
+        reason = tr("{content:.0%} alike", content=min(content, 0.99))
+    sizes = _size_ratio(one, other) if one.kind is Kind.FILE else 0.0
+    hints = [
+        reason if content >= 0.1 else "",
+        tr("same name") if names == 1 else tr("similar name") if names >= 0.6 else "",
+        tr("similar size") if sizes >= 0.8 and content < 2 else "",
+    ]
+    return 2 * content + names + sizes / 2, ", ".join(filter(None, hints)) or tr("little in common")

@@ -1,0 +1,121 @@
+"""Putting one side's operations in an order in which each can be done."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from guisync.model.files import REMOVALS, Kind, Op, Place, Side
+from guisync.model.steps import Step
+from guisync.planning.plan.change import Change, ready_actions
+from guisync.planning.plan.layout import PARKING_ID, Layout
+from guisync.planning.plan.tree import Plan
+
+_RANKS = {Op.MKDIR: 0, Op.MOVE: 1, Op.COPY: 2, Op.UPDATE: 2, Op.CHMOD: 2, Op.DELETE: 3, Op.RMDIR: 3}
+
+
+class Task(NamedTuple):
+    op: Op
+    id: int
+    # Where the item stands afterwards. None for a removal, or if it stays where it is.
+    place: Place | None = None
+
+
+def order_side(plan: Plan, side: Side, changes: Iterable[Change]) -> list[list[Task]]:
+    """Renames first and deletions last, so that a run that is cut short has removed the least."""
+    ranked: list[tuple[int, str, Task]] = []
+    for change, action in ready_actions(changes):
+        if action.side is side:
+            in_place = action.op in (Op.UPDATE, Op.CHMOD)
+            task = Task(action.op, change.id, None if in_place else change.decision.places[side])
+            folder = change.decision.item.kind is Kind.FOLDER
+            rank = 0 if folder and action.op is Op.MOVE else _RANKS[action.op]
+            ranked.append((rank, action.path, task))
+    ranked.sort(key=lambda entry: entry[:2])
+    return order_tasks((task for _, _, task in ranked), Layout(plan.comparison.views[side]))
+
+
+def order_tasks(wishes: Iterable[Task], layout: Layout) -> list[list[Task]]:
+    """Keep the given order where possible. Chains run from their end; cycles park one item.
+
+    The tasks come in units. A unit has more than one only for as long as something is parked.
+    """
+    wishes = list(wishes)
+    sequencer = _Sequencer(wishes, layout)
+    for task in wishes:
+        if task.place or task.op in REMOVALS:
+            sequencer.complete(task.id)
+        else:
+            sequencer.units.append([task])
+    return sequencer.units
+
+
+class _Sequencer:
+    def __init__(self, wishes: list[Task], layout: Layout) -> None:
+        self.units: list[list[Task]] = []
+        self._layout = layout
+        self._pending = {t.id: t for t in wishes if t.place or t.op in REMOVALS}
+        self._parked: dict[int, None] = {}
+
+    def complete(self, item_id: int) -> None:
+        """Add the item's task, after all that it waits for, and leave nothing parked."""
+        while item_id in self._pending or self._parked:
+            self._follow(next(iter(self._parked), item_id))
+
+    def _follow(self, start: int) -> None:
+        waiting = {start: None}
+        while waiting:
+            task = self._pending[next(reversed(waiting))]
+            blocker = self._blocker(task)
+            if blocker is None:
+                self._add(self._pending.pop(task.id))
+                self._parked.pop(task.id, None)
+                waiting.popitem()
+            elif blocker in waiting:
+                chain = list(waiting)
+                # Whoever waits for a move only needs it out of the way, and every cycle has one.
+                mover = next(
+                    i for i in chain[chain.index(blocker) :] if self._pending[i].op is Op.MOVE
+                )
+                self._add(Task(Op.MOVE, mover, Place(PARKING_ID, str(mover))))
+                self._parked[mover] = None
+                return
+            else:
+                waiting[blocker] = None
+
+    def _blocker(self, task: Task) -> int | None:
+        layout, place = self._layout, task.place
+        if place is None:
+            return layout.any_child(task.id) if task.op is Op.RMDIR else None
+        if not layout.exists(place.parent):
+            return place.parent
+        occupant = layout.occupant(place)
+        if occupant is not None:
+            # Its own name in another case: a drive blind to case may not take that in one step.
+            return occupant
+        if task.op is Op.MOVE:
+            above = layout.ancestry(place.parent)
+            if task.id in above:
+                return next(i for i in above if i in self._pending)
+        return None
+
+    def _add(self, task: Task) -> None:
+        self._layout.put(task.id, task.place)
+        if not self._parked:
+            self.units.append([])
+        self.units[-1].append(task)
+
+
+def play(task: Task, kind: Kind, layout: Layout) -> Step | None:
+    """Do the task in the layout and return it with its paths, or None if it cannot be done."""
+    path = layout.path(task.id)
+    origin = path if task.op is Op.MOVE else ""
+    if task.place:
+        inside_itself = kind is Kind.FOLDER and task.id in layout.ancestry(task.place.parent)
+        blocked = inside_itself or layout.occupant(task.place) is not None
+        path = None if blocked else layout.path_to(task.place)
+    elif task.op is Op.RMDIR and layout.listing(task.id):
+        return None
+    if path is None or origin is None:
+        return None
+    if task.place or task.op in REMOVALS:
+        layout.put(task.id, task.place)
+    return Step(task.op, task.id, kind, path, origin)

@@ -1,0 +1,185 @@
+"""Matching, across the two sides, the files and folders that share no vector."""
+
+from collections import Counter
+
+from guisync.model.files import SIDES, Kind, Node, Side
+from guisync.model.options import CompareBy, Mode
+from guisync.planning.comparison.items import Comparison
+from guisync.planning.comparison.twins import may_be_copies
+from guisync.planning.comparison.view import Clue, Evidence, View
+from guisync.planning.matching.alike import match_alike
+from guisync.planning.matching.contents import Group, equal_groups
+from guisync.planning.matching.duplicates import pair_by_paths
+from guisync.planning.matching.folders import Candidate, elect_folders
+from guisync.planning.matching.reader import Reader, ensure_digests
+
+
+class CrossMatcher:
+    """Unites "singles": nodes whose identity the other side does not have."""
+
+    def __init__(self, comparison: Comparison, reader: Reader) -> None:
+        self._comparison = comparison
+        self._reader = reader
+        self._a, self._b = comparison.views
+        self._a_leads = comparison.options.a_leads
+
+    def run(self) -> None:
+        if not all(
+            any(not node.kind.opaque for node in v.ids if node.parent) for v in (self._a, self._b)
+        ):
+            return
+        # When A leads, a file in the same place may yet turn out to belong elsewhere.
+        self._unite_by_place(only_equal=self._a_leads)
+        if self._a_leads:
+            self._unite_by_content()
+            self._unite_folders()
+            self._unite_by_likeness()
+            self._unite_folders()
+        elif self._comparison.options.mode is Mode.TWO_WAY:
+            self._unite_by_unique_content()
+            self._unite_folders()
+        self._rekey_records()
+
+    def _is_single(self, side: Side, node: Node) -> bool:
+        views = self._comparison.views
+        return not node.kind.opaque and not views[side.other].has(views[side].ids[node])
+
+    def _singles(self, *kinds: Kind) -> Group:
+        def on(view: View, other: View) -> list[Node]:
+            return [n for n, i in view.ids.items() if not other.has(i) and n.kind in kinds]
+
+        return on(self._a, self._b), on(self._b, self._a)
+
+    def _unite(self, a: Node, b: Node, evidence: Evidence | None = None) -> None:
+        id_a, id_b = self._a.ids[a], self._b.ids[b]
+        if id_a not in self._a.records:
+            self._a.assign(a, id_b, evidence)
+        elif id_b not in self._b.records:
+            self._b.assign(b, id_a, evidence)
+        elif id_a not in self._b.records and id_b not in self._a.records:
+            # The lower id wins, so that all replicas come to the same one in any order.
+            kept = self._comparison.aliases[max(id_a, id_b)] = min(id_a, id_b)
+            self._a.assign(a, kept, evidence)
+            self._b.assign(b, kept, evidence)
+        elif self._a_leads:
+            self._b.assign(b, id_a, evidence)
+
+    def _rekey_records(self) -> None:
+        aliases = self._comparison.aliases
+        for view in self._comparison.views if aliases else ():
+            view.records = {
+                aliases.get(i, i): r._replace(
+                    id=aliases.get(i, i), parent=aliases.get(r.parent, r.parent)
+                )
+                for i, r in view.records.items()
+            }
+
+    def _unite_by_place(self, *, only_equal: bool = False) -> None:
+        singles_a, singles_b = self._singles(Kind.FILE, Kind.FOLDER, Kind.LINK)
+        folders = [node.parent for node in singles_a if node.parent] if singles_b else []
+        # Parents first: uniting two folders is what puts their children in the same place.
+        for folder in sorted(dict.fromkeys(folders), key=lambda node: len(node.path)):
+            if twin := self._b.nodes.get(self._a.ids[folder]):
+                for a, b in self._namesakes(folder, twin):
+                    equal = a.kind is Kind.FOLDER or self._presume_equal(a, b)
+                    if equal or (not only_equal and self._may_be_one(a, b)):
+                        self._unite(a, b)
+
+    def _namesakes(self, folder_a: Node, folder_b: Node) -> list[tuple[Node, Node]]:
+        ours, theirs = (
+            {n: c for n, c in (folder.children or {}).items() if self._is_single(side, c)}
+            for side, folder in zip(SIDES, (folder_a, folder_b), strict=True)
+        )
+        pairs = [(ours.pop(name), theirs.pop(name)) for name in list(ours) if name in theirs]
+        key = self._comparison.name_key
+        spelled_otherwise = {key(name): node for name, node in theirs.items()}
+        for name, a in ours.items():
+            if b := spelled_otherwise.pop(key(name), None):
+                pairs.append((a, b))
+        return [(a, b) for a, b in pairs if a.kind is b.kind]
+
+    def _presume_equal(self, a: Node, b: Node) -> bool:
+        comparison = self._comparison
+        if a.stat.size != b.stat.size or comparison.options.compare is CompareBy.CONTENT:
+            return False
+        if comparison.options.compare is CompareBy.SIZE:
+            return True
+        tick = max(self._a.capabilities.tick, self._b.capabilities.tick)
+        if (
+            not comparison.first_sync
+            or a.fresh
+            or b.fresh
+            or not may_be_copies(a.stat, b.stat, tick)
+        ):
+            return False
+        comparison.presumed_equal.add((a, b))
+        return True
+
+    def _may_be_one(self, a: Node, b: Node) -> bool:
+        """False where one side moved a file here that the other deleted, and they differ."""
+        moved_here = any(
+            (record := other.records.get(view.ids[node])) and record.place != view.place_of(node)
+            for view, other, node in ((self._a, self._b, a), (self._b, self._a, b))
+        )
+        return self._a_leads or not moved_here or bool(equal_groups(([a], [b]), self._reader))
+
+    def _unite_by_content(self) -> None:
+        for ours, theirs in equal_groups(self._singles(Kind.FILE, Kind.LINK), self._reader):
+            paths_a, paths_b = ({node: node.path for node in nodes} for nodes in (ours, theirs))
+            for a, b in pair_by_paths(paths_a, paths_b, same_name_only=not ours[0].stat.size):
+                self._unite(a, b, Evidence(Clue.CONTENT))
+
+    def _unite_by_unique_content(self) -> None:
+        singles_a, singles_b = self._singles(Kind.FILE)
+        strangers = (
+            [n for n in singles_a if n.stat.size and self._a.ids[n] not in self._b.records],
+            [n for n in singles_b if n.stat.size and self._b.ids[n] not in self._a.records],
+        )
+        groups = equal_groups(strangers, self._reader)
+        twins = [(ours[0], theirs[0]) for ours, theirs in groups if len(ours) == len(theirs) == 1]
+        sizes = {a.stat.size for a, _ in twins}
+        copies: Counter[bytes | None] = Counter()
+        for view in self._comparison.views if twins else ():
+            self._comparison.unfold(view.side, list(view.ids))
+            files = [n for n in view.ids if n.kind is Kind.FILE and n.stat.size in sizes]
+            ensure_digests(self._reader, view.side, files)
+            copies.update(node.digest for node in files)
+        for a, b in twins:
+            if copies[a.digest] == 2:
+                self._unite(a, b, Evidence(Clue.CONTENT))
+
+    def _unite_by_likeness(self) -> None:
+        ours, theirs = self._singles(Kind.FILE)
+        fingerprints = self._comparison.fingerprints
+        for a, b, score in match_alike(Side.A, ours, theirs, {}, self._reader, fingerprints):
+            self._unite(a, b, Evidence(Clue.ALIKE, score))
+
+    def _unite_folders(self) -> None:
+        # In two-way mode a wrong match would pour two folders into one; in a mirror it is harmless.
+        share = 0.5 if self._a_leads else 0.75
+        elect_folders(self._singles(Kind.FOLDER)[Side.A], self, mutual=share)
+        self._unite_by_place()
+
+    # The Electorate of `elect_folders`: A's folders stand for B's.
+
+    def vote_of(self, child: Node) -> int | None:
+        twin = self._b.nodes.get(self._a.ids[child])
+        return self._b.ids[twin.parent] if twin and twin.parent else None
+
+    def candidate(self, folder_id: int) -> Candidate | None:
+        folder = self._b.nodes.get(folder_id)
+        if folder is None or not self._is_single(Side.B, folder):
+            return None
+        if not self._a_leads and folder_id in self._a.records:
+            return None
+        return Candidate(folder.path, folder.name, 0, folder.children or ())
+
+    def incumbent(self, folder: Node) -> int | None:
+        return None  # folders in the same place have been united already
+
+    def is_open(self, folder: Node) -> bool:
+        stranger = self._a_leads or self._a.ids[folder] not in self._b.records
+        return stranger and self._is_single(Side.A, folder)
+
+    def elect(self, folder: Node, folder_id: int, evidence: Evidence) -> None:
+        self._unite(folder, self._b.nodes[folder_id], evidence)

@@ -1,0 +1,164 @@
+"""What is to become of one item, and what can overrule or stop that."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum, StrEnum, auto
+
+from guisync.model.files import Aspect, Kind, Node, Op, Place, Side
+from guisync.planning.comparison.items import Item
+
+
+class Status(IntEnum):
+    READY = auto()
+    CONFLICT = auto()
+    WAITING = auto()  # for a conflict, or for an item that is held or skipped
+    HELD = auto()  # cannot be done
+    SKIPPED = auto()  # by the user
+    LEFT_OUT = auto()  # by "renames only"
+    UNTOUCHED = auto()  # ignored, or not a kind of thing that can be synced
+
+
+class Why(Enum):
+    """Why an item that only one side has is copied or deleted."""
+
+    NEW = auto()
+    DELETED = auto()
+    EDITED_BUT_DELETED = auto()
+    FIRST_SYNC = auto()
+    WAS_IGNORED = auto()
+    ONE_WAY = auto()
+    NEEDED_FOLDER = auto()
+    RULED = auto()
+
+
+class ConflictKind(StrEnum):
+    BOTH_EDITED = "both-edited"
+    BOTH_CREATED = "both-created"
+    SUSPECT = "suspect"
+    DAMAGED = "damaged"
+    RENAME_RENAME = "rename-rename"
+    RENAME_DELETE = "rename-delete"
+    LOCATION = "location"
+    FILE_FOLDER = "file-folder"
+    SAME_NAME = "same-name"
+    FOLDER_CYCLE = "folder-cycle"
+
+
+class Choice(Enum):
+    A = Side.A
+    B = Side.B
+    BOTH = None
+    MERGE = "merge"
+    THIRD_NAME = "third name"
+
+    @property
+    def side(self) -> Side | None:
+        return self.value if isinstance(self.value, Side) else None
+
+
+OF_NAME = frozenset({ConflictKind.FILE_FOLDER, ConflictKind.SAME_NAME})
+OF_DAMAGE = frozenset({ConflictKind.SUSPECT, ConflictKind.DAMAGED})
+OF_CONTENT = OF_DAMAGE | {ConflictKind.BOTH_EDITED, ConflictKind.BOTH_CREATED}
+
+
+@dataclass(eq=False)
+class Conflict:
+    kind: ConflictKind
+    # The items in dispute. The first one's row stands for the conflict.
+    ids: list[int]
+    # What each side brings to it.
+    nodes: tuple[Node | None, Node | None]
+    choice: Choice | None = None
+
+
+@dataclass(slots=True)
+class Ruling:
+    """The word of the user or of a conflict policy on one item, which outranks its history."""
+
+    exists_as_on: Side | None = None
+    winners: dict[Aspect, Side] = field(default_factory=dict)
+    destination: Place | None = None
+    merged: bytes | None = None
+    skipped: bool = False
+    dropped_ops: set[tuple[Op, Side]] = field(default_factory=set)
+    by_hand: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Decision:
+    """`places`, `modes` and `content_from` are the intent. It holds only while READY."""
+
+    item: Item
+    places: list[Place | None]
+    modes: list[int | None]
+    ruling: Ruling | None = None
+    content_from: Side | None = None
+    # Content that neither side has yet, and both are to get.
+    merged: bytes | None = None
+    # Aspects in which the sides will go on differing.
+    unsettled: tuple[Aspect, ...] = ()
+    why: Why | None = None
+    status: Status = Status.READY
+    problem: str = ""
+    passing: bool = False  # the problem will go away by itself
+    conflict: Conflict | None = None
+    waits_for: int | None = None
+    lacks_space_on: Side | None = None
+
+    @classmethod
+    def unchanged(cls, item: Item, ruling: Ruling | None = None) -> Decision:
+        a, b = item.versions
+        return cls(item, [a.place, b.place], [a.mode, b.mode], ruling)
+
+    def final_place(self, side: Side) -> Place | None:
+        return self.places[side] if self.status is Status.READY else self.item.versions[side].place
+
+    def arrives(self, side: Side) -> bool:
+        """Whether it is going to stand in a new place on that side."""
+        place = self.final_place(side)
+        return place is not None and place != self.item.versions[side].place
+
+    def gets_content(self, side: Side) -> bool:
+        return self.content_from is side.other or self.merged is not None
+
+    def incoming_size(self, side: Side) -> int:
+        """Of what a copy or an update brings to this side."""
+        source = self.item.nodes[side.other]
+        return len(self.merged) if self.merged is not None else source.stat.size if source else 0
+
+    def ops(self, side: Side) -> list[Op]:
+        """The intent for one side, as operations."""
+        entry, place = self.item.versions[side], self.places[side]
+        if entry.node is None:
+            return [] if place is None else [Op.MKDIR if self.item.kind is Kind.FOLDER else Op.COPY]
+        if place is None:
+            return [Op.RMDIR if self.item.kind is Kind.FOLDER else Op.DELETE]
+        ops = [Op.MOVE] if place != entry.place else []
+        if self.gets_content(side):
+            ops.append(Op.UPDATE)
+        elif entry.node.mode is not None and self.modes[side] != entry.mode:
+            ops.append(Op.CHMOD)
+        return ops
+
+    def has_ops(self) -> bool:
+        return bool(self.ops(Side.A) or self.ops(Side.B))
+
+    def drop(self, op: Op, side: Side) -> None:
+        """Take one operation out of the intent."""
+        entry, aspect = self.item.versions[side], ASPECT_OF.get(op)
+        dropped = [aspect] if aspect is not None else []
+        if aspect in (Aspect.PLACE, None):
+            self.places[side] = entry.place
+        else:
+            # New permissions come with an update, so they go with it too.
+            if self.modes[side] != entry.mode:
+                self.modes[side] = entry.mode
+                dropped.append(Aspect.MODE)
+            if aspect is Aspect.CONTENT:
+                self.content_from = self.merged = None
+        self.unsettled += tuple(dropped)
+
+
+ASPECT_OF = {Op.MOVE: Aspect.PLACE, Op.UPDATE: Aspect.CONTENT, Op.CHMOD: Aspect.MODE}
+Decisions = dict[int, Decision]

@@ -1,0 +1,148 @@
+"""From a comparison and the user's edits to a plan. The same input gives the same plan."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from guisync.model.files import SIDES, Node, Side
+from guisync.model.options import Policy
+from guisync.planning.comparison.items import Comparison
+from guisync.planning.comparison.view import Clue, Evidence
+from guisync.planning.plan.decision import OF_NAME, Choice, Conflict, ConflictKind
+from guisync.planning.plan.edits import (
+    Choose,
+    Drop,
+    Edit,
+    Match,
+    Nodes,
+    Redirect,
+    Reverse,
+    Skip,
+    Subject,
+    Unmatch,
+    locate,
+)
+from guisync.planning.plan.tree import Plan
+from guisync.planning.reconcile.conflicts import Settler
+from guisync.planning.reconcile.draft import Draft
+from guisync.planning.reconcile.rows import read_plan
+
+
+def derive_plan(comparison: Comparison, edits: Sequence[Edit] = ()) -> Plan:
+    draft = Draft(comparison)
+    for edit in edits:
+        _change_identities(draft, edit)
+    choices: dict[Nodes, Choose] = {}
+    for edit in edits:
+        if isinstance(edit, Choose):
+            located = (locate(subject, comparison.views) for subject in edit.subjects)
+            choices.update((nodes, edit) for nodes in located if nodes)
+        elif isinstance(edit, Reverse):
+            _reverse(draft, edit)
+    settled = {}
+    may_settle = choices or comparison.merges or comparison.options.on_conflict is not Policy.ASK
+    if may_settle:
+        draft.decide()
+        settled = _settle_conflicts(draft, choices)
+    # These speak of rows as the user saw them, and so of items that settling may have split.
+    if [edit for edit in edits if _restrain(draft, edit)] or not may_settle:
+        draft.decide()
+    return read_plan(draft, settled)
+
+
+def _find_item(draft: Draft, subject: Subject) -> int | None:
+    """The item that consists of just the subject's files."""
+    views = draft.comparison.views
+    nodes = locate(subject, views)
+    for side in SIDES:
+        if nodes and (node := nodes[side]):
+            item_id = views[side].ids[node]
+            return item_id if views[side.other].nodes.get(item_id) is nodes[side.other] else None
+    return None
+
+
+def _change_identities(draft: Draft, edit: Edit) -> None:
+    if isinstance(edit, Unmatch):
+        for subject, side in edit.subjects:
+            item_id = _find_item(draft, subject)
+            if item_id is not None:
+                draft.detach(side, draft.comparison.views[side].nodes[item_id])
+    elif isinstance(edit, Match) and (nodes := locate(edit.subject, draft.comparison.views)):
+        new, old = nodes[edit.new], nodes[edit.new.other]
+        assert new and old
+        _match(draft, edit.new, new, old)
+
+
+def _match(draft: Draft, side: Side, new: Node, old: Node) -> None:
+    if rival := draft.comparison.views[side].nodes.get(draft.id_of(side.other, old)):
+        draft.reassign(side, rival, draft.comparison.mint_id())
+    pending = [(new, old)]
+    while pending:
+        new, old = pending.pop()
+        draft.reassign(side, new, draft.id_of(side.other, old), Evidence(Clue.BY_HAND))
+        mine, theirs = draft.comparison.views[side], draft.comparison.views[side.other]
+        # In two matched folders, namesakes that have no match yet are one file too.
+        for name, child in (new.children or {}).items():
+            twin = (old.children or {}).get(name)
+            if twin and twin.kind is child.kind and not child.kind.opaque:
+                if not theirs.has(mine.ids[child]) and not mine.has(theirs.ids[twin]):
+                    pending.append((child, twin))
+
+
+def _reverse(draft: Draft, edit: Reverse) -> None:
+    for subject, aspect, side in edit.rulings:
+        item_id = _find_item(draft, subject)
+        if item_id is None:
+            continue
+        ruling = draft.ruling(item_id)
+        ruling.by_hand = True
+        if aspect is None:
+            ruling.exists_as_on = side
+        else:
+            ruling.winners[aspect] = side
+
+
+def _settle_conflicts(draft: Draft, choices: dict[Nodes, Choose]) -> dict[int, Conflict]:
+    """Returns, by item, the conflict whose settling bore on it."""
+    settled: dict[int, Conflict] = {}
+    tried: Counter[tuple[ConflictKind, Nodes]] = Counter()
+    settler = Settler(draft)
+    while True:
+        # Settling one conflict can bring another to light, so this goes in rounds.
+        tried_before, affected = tried.total(), set[int]()
+        for decision in draft.decisions.values():
+            conflict = decision.conflict
+            if not conflict or affected.intersection(conflict.ids):
+                continue
+            attempts, choice = tried[conflict.kind, conflict.nodes], choices.get(conflict.nodes)
+            if not (choice and choice.choice):
+                choice = settler.choice_by_options(conflict)
+                if attempts == 1 and conflict.kind in OF_NAME and choice.choice:
+                    # The winners of several names chase each other round, which is a tie.
+                    attempts, choice = 0, Choose((), Choice.BOTH)
+            if attempts or choice.choice is None:
+                continue
+            tried[conflict.kind, conflict.nodes] += 1
+            for item_id in settler.settle(conflict, choice):
+                affected.add(item_id)
+                settled.setdefault(item_id, conflict)
+        if tried.total() == tried_before:
+            return settled
+        draft.decide()
+
+
+def _restrain(draft: Draft, edit: Edit) -> bool:
+    """Apply an edit that skips or redirects. Returns whether it was one."""
+    if isinstance(edit, Skip):
+        for subject in edit.subjects:
+            if (item_id := _find_item(draft, subject)) is not None:
+                draft.ruling(item_id).skipped = edit.skipped
+    elif isinstance(edit, Drop):
+        if (item_id := _find_item(draft, edit.subject)) is not None:
+            draft.ruling(item_id).dropped_ops.update(edit.ops)
+    elif isinstance(edit, Redirect):
+        if (item_id := _find_item(draft, edit.subject)) is not None:
+            draft.decide()
+            draft.send_to(item_id, edit.side, edit.path)
+    else:
+        return False
+    return True

@@ -1,0 +1,90 @@
+"""Reading the plan off a draft: a row for each decision that has something to show."""
+
+from collections.abc import Iterator
+
+from guisync.model.files import CREATIONS, REMOVALS, SIDES, TRANSFERS, Op, Side
+from guisync.planning.plan.change import Action, Change
+from guisync.planning.plan.decision import Conflict, Decision, Status
+from guisync.planning.plan.layout import PlannedPaths
+from guisync.planning.plan.totals import totals_of
+from guisync.planning.plan.tree import Plan
+from guisync.planning.reconcile.draft import Draft
+
+
+def read_plan(draft: Draft, settled: dict[int, Conflict]) -> Plan:
+    planned_paths = [PlannedPaths(view, draft.decisions) for view in draft.comparison.views]
+    changes = {}
+    for item_id, decision in draft.decided_alone.items():
+        conflict, actions = decision.conflict or settled.get(item_id), []
+        if decision.status is not Status.CONFLICT:
+            actions = [
+                action for side in SIDES for action in _actions(decision, side, planned_paths)
+            ]
+        noteworthy = (
+            decision.problem
+            or decision.status is Status.SKIPPED
+            or (conflict and conflict.ids[0] == item_id)
+        )
+        if actions or (noteworthy and any(decision.item.nodes)):
+            changes[item_id] = Change(decision, actions, conflict)
+    for change in changes.values():
+        change.parent = _parent(change, changes)
+    _break_circles(changes)
+    for folder_id, (holder, files) in draft.followers.items():
+        side, folder = holder.other, changes[folder_id]
+        prefix = f"{planned_paths[side].path(folder_id)}/"
+        stays = prefix == f"{draft.comparison.views[holder].nodes[folder_id].path}/"
+        for item_id, node in files.items():
+            path = node.path if stays else prefix + node.name
+            actions = [Action(Op.COPY, side, path, None, node.stat.size)]
+            decision = draft.decisions[item_id]
+            changes[item_id] = Change(decision, actions, settled.get(item_id), folder, path)
+    totals = totals_of(changes.values())
+    return Plan(
+        draft.comparison, draft.decisions, changes, totals, draft.space_wanted, draft.demands
+    )
+
+
+def _actions(decision: Decision, side: Side, planned_paths: list[PlannedPaths]) -> Iterator[Action]:
+    for op in decision.ops(side):
+        node, source = decision.item.nodes[side], decision.item.nodes[side.other]
+        place = decision.places[side]
+        # The folder of something that is stopped may exist on one side only, or on neither.
+        path = place and (
+            planned_paths[side].path_to(place) or planned_paths[side.other].path_to(place)
+        )
+        known = node or source
+        if known and path in (None, "", known.path):
+            path = known.path  # where they are equal, one string is less to keep than two
+        path = path or (place.name if place else "")
+        origin = node.path if node and op is Op.MOVE else None
+        yield Action(op, side, path, origin, decision.incoming_size(side) if op in TRANSFERS else 0)
+
+
+def _parent(change: Change, changes: dict[int, Change]) -> Change | None:
+    """The row that this one is a consequence or a part of."""
+    decision = change.decision
+    if decision.waits_for in changes:
+        return changes[decision.waits_for]
+    if change.leads_conflict or not change.actions:
+        return None
+    op, side = change.actions[0][:2]
+    family = CREATIONS if op in CREATIONS else REMOVALS if op in REMOVALS else None
+    place = decision.places[side] or decision.item.versions[side].place
+    folder = changes.get(place.parent) if place and family else None
+    if folder and family and any(a.op in family and a.side is side for a in folder.actions):
+        return folder
+    return changes.get(change.conflict.ids[0]) if change.conflict else None
+
+
+def _break_circles(changes: dict[int, Change]) -> None:
+    reachable: set[Change] = set()
+    for change in changes.values():
+        trail: set[Change] = set()
+        step: Change | None = change
+        while step and step not in reachable:
+            trail.add(step)
+            if step.parent in trail:  # rows that wait for one another
+                step.parent = None
+            step = step.parent
+        reachable |= trail

@@ -1,0 +1,60 @@
+"""The cards that a drive carries: one for each pair it belongs to, with that pair's settings."""
+
+import json
+import os
+from contextlib import suppress
+from typing import Any
+
+from guisync.model.files import STATE_FOLDER
+from guisync.replicas.local.disk import Disk
+from guisync.system import files
+from guisync.words.errors import NewerFormatError, StoppedError
+
+_FORMAT = 1
+_PATH = f"{STATE_FOLDER}/pairs.json"
+_LARGEST = 1 << 20
+_DEEPEST_SEARCH = 3
+_MOST_FOLDERS_SEARCHED = 2000
+
+
+def read_cards(root: str) -> dict[str, Any]:
+    """By key, as they stand in the file: nothing in them has been checked."""
+    try:
+        stored = json.loads(Disk(root).read_at(_PATH, [(0, _LARGEST)]))
+        if stored["format"] > _FORMAT:
+            raise NewerFormatError(f"{root}/{_PATH}")
+        return dict(stored["pairs"])
+    except (OSError, ValueError, TypeError, LookupError, RecursionError):
+        return {}
+
+
+def write_cards(root: str, cards: dict[str, Any]) -> None:
+    """Raises OSError."""
+    path = Disk(root).full(_PATH)
+    with suppress(FileNotFoundError):
+        os.unlink(f"{path}.new")
+    with open(os.open(f"{path}.new", files.CREATE_FLAGS, 0o666), "w", encoding="ascii") as file:
+        json.dump({"format": _FORMAT, "pairs": cards}, file, indent=1)
+        file.flush()
+        os.fsync(file.fileno())
+    os.replace(f"{path}.new", path)
+
+
+def folders_with_cards(top: str) -> dict[str, dict[str, Any]]:
+    """Near the top of a drive."""
+    found, level, budget = {}, [top], _MOST_FOLDERS_SEARCHED
+    for _ in range(_DEEPEST_SEARCH + 1):
+        below = []
+        for folder in level[:budget]:
+            with suppress(OSError, StoppedError):
+                if cards := read_cards(folder):
+                    found[folder] = cards
+                    continue
+                with os.scandir(folder) as entries:
+                    below += [
+                        e.path
+                        for e in entries
+                        if e.is_dir(follow_symlinks=False) and e.name[0] not in ".$"
+                    ]
+        budget, level = max(0, budget - len(level)), below
+    return found

@@ -1,0 +1,384 @@
+"""One pair's state in the window, and the jobs that change it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from guisync.auto.schedule import Reason
+from guisync.engine.apply.runs import RunResult
+from guisync.engine.apply.syncing import sync
+from guisync.engine.apply.unattended import AutomaticRun
+from guisync.engine.compare.comparing import Preview, compare, state_with
+from guisync.engine.history import undoing
+from guisync.engine.monitor import Monitor
+from guisync.engine.pairs import drives
+from guisync.engine.pairs.connection import Connection, connect
+from guisync.engine.pairs.drives import Proposal
+from guisync.engine.pairs.home import Home
+from guisync.engine.pairs.locations import check_present, labels_for
+from guisync.engine.pairs.partners import part_ways
+from guisync.model.options import CompareBy
+from guisync.planning.plan.edits import Edit, Skip
+from guisync.planning.plan.tree import Plan
+from guisync.store.pairs import Pair
+from guisync.ui.collector import free_gently_when_unused
+from guisync.ui.pair_page.auto_sync import AutoSync
+from guisync.ui.theme import Tone
+from guisync.ui.vocabulary import Look
+from guisync.ui.widgets import ago_text
+from guisync.ui.worker import Worker
+from guisync.words.errors import (
+    DifferentFolderError,
+    FolderAwayError,
+    GuisyncError,
+    OutdatedPlanError,
+)
+from guisync.words.language import counted, number_text, tr
+from guisync.words.wording import listed, printable, quoted
+
+Result = TypeVar("Result")
+# A preview, and the edits that can be redone from there.
+_Edited = tuple[Preview, tuple[Edit, ...]]
+
+
+@dataclass(frozen=True)
+class Report:
+    """A finished run. `plan` is None if it was an undo or a restore."""
+
+    result: RunResult
+    plan: Plan | None
+    title: str
+    # For an undo: trying what is left of it.
+    again: Callable[[], None] | None = None
+
+
+class PairController(QObject):
+    """Jobs read this object's state when they start, and only their `done` changes it."""
+
+    changed = Signal()
+    compared = Signal()
+    reported = Signal()
+    failed = Signal(GuisyncError)
+    removed = Signal()
+    proposed = Signal(Proposal)
+    # Something to tell, with a way to answer it.
+    announced = Signal(str, tuple)
+
+    def __init__(self, home: Home, pair: Pair, parent: QObject) -> None:
+        super().__init__(parent)
+        self.home, self.pair = home, pair
+        self.preview: Preview | None = None
+        self.report: Report | None = None
+        self.edits: tuple[Edit, ...] = tuple(home.skips(pair))
+        self.undone_edits: tuple[Edit, ...] = ()
+        self._away = False
+        self.worker = Worker(self)
+        self.worker.changed.connect(self.changed)
+        self.worker.failed.connect(self._fail)
+        self.auto = AutoSync(home, pair, self)
+        self.auto.ran.connect(self._after_automatic_run)
+        self.auto.changed.connect(self._follow_runner)
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        return labels_for(self.pair.locations)
+
+    def status(self) -> Look:
+        state = self.pair.state
+        if self.worker.monitor and self.worker.monitor.paused:
+            return Look(tr("Paused"), "pause-circle-outline", Tone.QUIET)
+        if self.worker.title:
+            return Look(f"{self.worker.title}…", "sync", Tone.RENAME)
+        standing = self.auto.standing
+        if standing.working:
+            return Look(tr("Syncing…"), "sync", Tone.RENAME)
+        if self._away or standing.reason is Reason.AWAY:
+            return Look(tr("Folder away"), "folder-off-outline", Tone.QUIET)
+        if standing.trouble:
+            return Look(tr("Needs you"), "alert-outline", Tone.WARNING)
+        if state.conflicts:
+            return Look(
+                counted(state.conflicts, "{n} conflict", "{n} conflicts"),
+                "alert-outline",
+                Tone.WARNING,
+            )
+        if state.problems:
+            return Look(
+                counted(state.problems, "{n} problem", "{n} problems"),
+                "alert-circle-outline",
+                Tone.DANGER,
+            )
+        if standing.reason:
+            return Look(standing.reason.value, "pause-circle-outline", Tone.QUIET)
+        if state.pending:
+            return Look(
+                tr("{pending} to sync", pending=number_text(state.pending)), "sync", Tone.RENAME
+            )
+        if state.synced_at is None:
+            return Look(tr("Not synced yet"), "circle-outline", Tone.QUIET)
+        return Look(
+            tr("Synced {when}", when=ago_text(state.synced_at)), "check-circle-outline", Tone.GOOD
+        )
+
+    def unplugging(self) -> str:
+        """A sentence if the pair has a drive, nothing is using it, and all is flushed."""
+        busy = self.auto.standing.working or self.auto.standing.reason is Reason.AWAY
+        names = (
+            [] if busy else [printable(self.labels[side]) for side in drives.drive_sides(self.pair)]
+        )
+        return (
+            tr(
+                "guisync is done with {drives}: it is safe to eject and unplug.",
+                drives=listed(names),
+            )
+            if names
+            else ""
+        )
+
+    def _follow_runner(self) -> None:
+        if self.auto.standing.reason is not Reason.AWAY:
+            self._away = False
+        self.changed.emit()
+
+    def _after_automatic_run(self, outcome: AutomaticRun) -> None:
+        self.pair = outcome.pair
+        if outcome.result.done and not self.worker.busy:
+            self.preview = self.report = None
+
+    def _fail(self, error: GuisyncError) -> None:
+        if isinstance(error, FolderAwayError | DifferentFolderError | OutdatedPlanError):
+            self._away = not isinstance(error, OutdatedPlanError)
+            self.preview = None
+        self.failed.emit(error)
+
+    def _take_state(self, pair: Pair) -> None:
+        self.pair, self._away = replace(self.pair, state=pair.state), False
+
+    def connected(
+        self,
+        work: Callable[[Connection, Monitor], Result],
+        done: Callable[[Result], object],
+        title: str,
+    ) -> None:
+        """Submit a job that needs both folders."""
+
+        def job(monitor: Monitor) -> Result:
+            with (
+                self.auto.standing_aside(),
+                connect(self.home, drives.located(self.home, self.pair)) as connection,
+            ):
+                return work(connection, monitor)
+
+        self.worker.submit(job, done, title)
+
+    # Comparing and syncing
+
+    def compare(
+        self,
+        *,
+        afresh: bool = False,
+        verify: bool = False,
+        then: Callable[[], object] | None = None,
+    ) -> None:
+        def work(monitor: Monitor) -> tuple[Pair, Proposal | None, Preview]:
+            with self.auto.standing_aside():
+                stored = self.home.latest(self.pair)
+                ready, proposal = drives.made_ready(self.home, stored)
+                # Options given on the command line hold until the stored ones change.
+                same = replace(ready, state=stored.state) == stored
+                run = pair = self.pair if same else ready
+                if verify:
+                    run = replace(pair, options=replace(pair.options, compare=CompareBy.CONTENT))
+                with connect(self.home, run, afresh=afresh) as connection:
+                    preview = compare(connection, monitor, self.edits, afresh=afresh)
+                preview.patcher.look_ahead()
+                preview.plan.look_ahead()
+                free_gently_when_unused(preview.patcher.unedited)
+                return pair, proposal, preview
+
+        def done(outcome: tuple[Pair, Proposal | None, Preview]) -> None:
+            self.pair, proposal, self.preview = outcome
+            self.report = None
+            self._take_state(self.preview.pair)
+            self.compared.emit()
+            if proposal:
+                self.proposed.emit(proposal)
+            if then:
+                then()
+
+        self.worker.submit(work, done, tr("Verifying") if verify else tr("Comparing"))
+
+    def sync(self, *, allow_mass_delete: bool = False) -> None:
+        def work(monitor: Monitor) -> tuple[Report, Pair]:
+            preview = self._current_preview()
+            with (
+                self.auto.standing_aside(),
+                connect(self.home, preview.pair, afresh=preview.afresh) as connection,
+            ):
+                result = sync(connection, preview, monitor, allow_mass_delete=allow_mass_delete)
+                return Report(result, preview.plan, tr("Sync")), connection.pair
+
+        def done(outcome: tuple[Report, Pair]) -> None:
+            report, pair = outcome
+            if report.result.complete:
+                # All but the skips have served their purpose.
+                self.edits = tuple(edit for edit in self.edits if isinstance(edit, Skip))
+            self._take_state(pair)
+            self._show_report(report)
+
+        self.worker.submit(work, done, tr("Syncing"))
+
+    def retry(self) -> None:
+        """Compare again, and sync at once if that asks for nothing but what was left undone."""
+        if self.report is None:
+            return
+        if self.report.again:
+            self.report.again()
+            return
+        result = self.report.result
+        left = {action[:3] for action in (*result.not_tried, *(a for a, _ in result.failed))}
+
+        def sync_if_nothing_new() -> None:
+            wanted = {action[:3] for _, action in self._current_preview().plan.actions()}
+            if wanted and wanted <= left:
+                self.sync(allow_mass_delete=True)
+
+        self.compare(then=sync_if_nothing_new)
+
+    def undo_run(self, run_id: int) -> None:
+        def work(connection: Connection, monitor: Monitor) -> RunResult:
+            return undoing.undo(
+                connection, undoing.find_run(self.home.runs(self.pair), run_id), monitor
+            )
+
+        self.run(work, tr("Undo"), tr("Undoing"), again=lambda: self.undo_run(run_id))
+
+    def run(
+        self,
+        work: Callable[[Connection, Monitor], RunResult],
+        name: str,
+        title: str,
+        again: Callable[[], None] | None = None,
+    ) -> None:
+        """Submit a run that is not a sync, and show its result."""
+
+        def done(outcome: tuple[RunResult, Pair]) -> None:
+            self._take_state(outcome[1])
+            self._show_report(Report(outcome[0], None, name, again))
+
+        self.connected(
+            lambda connection, monitor: (work(connection, monitor), connection.pair), done, title
+        )
+
+    def _show_report(self, report: Report) -> None:
+        self.preview, self.report, self.undone_edits = None, report, ()
+        self.auto.after_manual_run(report.result.done)
+        self.reported.emit()
+
+    # Editing the plan
+
+    def _current_preview(self) -> Preview:
+        if self.preview is None:
+            raise OutdatedPlanError(tr("There is no plan at the moment."), tr("Compare first."))
+        return self.preview
+
+    def edit(self, edit: Edit, *more: Edit, then: Callable[[], object] | None = None) -> None:
+        def change(preview: Preview) -> _Edited:
+            preview = preview.edited(edit)
+            return preview.with_edits((*preview.edits, *more)) if more else preview, ()
+
+        self._change_edits(change, then)
+
+    def undo_edit(self) -> None:
+        self._change_edits(
+            lambda now: (now.with_edits(self.edits[:-1]), self.edits[-1:] + self.undone_edits)
+        )
+
+    def redo_edit(self) -> None:
+        self._change_edits(
+            lambda now: (now.with_edits(self.edits + self.undone_edits[:1]), self.undone_edits[1:])
+        )
+
+    def _change_edits(
+        self, change: Callable[[Preview], _Edited], then: Callable[[], object] | None = None
+    ) -> None:
+        def work(_: Monitor) -> _Edited:
+            outcome = change(self._current_preview())
+            outcome[0].plan.look_ahead()
+            return outcome
+
+        def done(outcome: _Edited) -> None:
+            self._take_edits(outcome)
+            if then:
+                then()
+
+        self.worker.submit(work, done)
+
+    def _take_edits(self, outcome: _Edited) -> None:
+        self.preview, self.undone_edits = outcome
+        skips_before, self.edits = (
+            [e for e in self.edits if isinstance(e, Skip)],
+            self.preview.edits,
+        )
+        if skips_before != [edit for edit in self.edits if isinstance(edit, Skip)]:
+            edits = self.edits  # automatic runs are to obey them too
+            self.worker.submit(lambda _: self.home.save_skips(self.pair, edits), lambda _: None)
+        self._take_state(replace(self.pair, state=state_with(self.pair.state, self.preview.plan)))
+
+    # Settings
+
+    def save(self, wish: Pair, then: Callable[[], object] | None = None) -> None:
+        def work(_: Monitor) -> Pair:
+            pair = self.home.completed(wish)
+            if pair.locations != self.pair.locations:
+                check_present(pair.locations, self.home.folder)
+            # A drive is told of the change at once, if it is there.
+            return drives.exchange_settings(self.home, self.home.save(pair))[0]
+
+        def done(pair: Pair) -> None:
+            before, self.pair = self.pair, pair
+            if (pair.locations, pair.options.mode) != (before.locations, before.options.mode):
+                self.edits = self.undone_edits = ()
+            if (pair.locations, pair.options) != (before.locations, before.options):
+                self.auto.restart(pair)
+                was_showing = self.preview or self.report
+                self.preview = self.report = None
+                if was_showing and pair.options.trigger is before.options.trigger:
+                    self.compare()
+            if then:
+                then()
+
+        self.worker.submit(work, done)
+
+    def adopt(self, answered: Pair) -> None:
+        """Answer a proposal from a drive."""
+
+        def done(pair: Pair) -> None:
+            self.pair = pair
+            self.auto.restart(pair)
+            self.compare()
+
+        self.worker.submit(lambda _: self.home.store(answered), done)
+
+    def ignore(self, patterns: list[str]) -> None:
+        before = self.pair
+        rules = tuple(dict.fromkeys((*before.options.ignore, *patterns)))
+        self.save(replace(before, options=replace(before.options, ignore=rules)))
+        added = ", ".join(map(quoted, rules[len(before.options.ignore) :][:3]))
+        # After the comparison that saving sets off, which clears any notice.
+        self.compared.connect(
+            lambda: self.announced.emit(
+                tr("Added to this pair's ignore rules: {added}", added=added),
+                (tr("Undo"), lambda: self.save(before)),
+            ),
+            Qt.ConnectionType.SingleShotConnection,
+        )
+
+    def remove(self) -> None:
+        def work(_: Monitor) -> None:
+            self.auto.stop()
+            part_ways(self.home, self.pair)
+
+        self.worker.submit(work, lambda _: self.removed.emit())

@@ -1,0 +1,85 @@
+"""The page that invites two folders."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from guisync.engine.monitor import Monitor
+from guisync.engine.pairs.home import Home
+from guisync.engine.pairs.locations import check_present
+from guisync.store.pairs import Pair
+from guisync.ui.notice import Notice
+from guisync.ui.pair_setup.basics import Basics
+from guisync.ui.widgets import STRETCH, Label, button, column, row
+from guisync.ui.worker import Worker
+from guisync.words.language import tr
+from guisync.words.wording import quoted
+
+_BLANK = Pair("", ("", ""))
+
+
+class NewPairPage(QWidget):
+    created = Signal(Pair)
+    cancelled = Signal()
+    import_wanted = Signal()
+
+    def __init__(self, home: Home) -> None:
+        super().__init__()
+        self._home, self._pair = home, _BLANK
+        self._worker = Worker(self)
+        self._title, self.basics, self.notice = Label(role="title"), Basics(home), Notice()
+        invitation = Label(
+            tr(
+                "Choose two folders to keep in step. You will see what is going to happen "
+                "before anything is changed."
+            ),
+            "quiet",
+            wrap=True,
+        )
+        self._cancel = button(tr("Cancel"), self.cancelled.emit)
+        self._create = button(tr("Pair and compare"), self._submit, role="primary")
+        form = QWidget(maximumWidth=110 * self.fontMetrics().horizontalAdvance("x"))
+        heading = column(self._title, invitation, spacing=4)
+        buttons = row(
+            button(tr("Import from FreeFileSync or Unison…"), self.import_wanted.emit),
+            STRETCH,
+            self._cancel,
+            self._create,
+        )
+        form.setLayout(
+            column(STRETCH, heading, self.basics, self.notice, buttons, STRETCH, spacing=20)
+        )
+        self.setLayout(row(form, margin=16))
+        self.basics.changed.connect(self._refresh)
+        for field in (self.basics.name, *(picker.field for picker in self.basics.pickers)):
+            field.returnPressed.connect(self._create.click)
+        self._worker.changed.connect(self._refresh)
+        self._worker.failed.connect(self.notice.complain)
+
+    def start(self, *, first: bool, offer: Pair | None = None) -> None:
+        """An `offer` from a drive lacks only the folder on this computer."""
+        self._pair = offer or _BLANK
+        title = (
+            tr("Pair with {name}", name=quoted(offer.name))
+            if offer
+            else tr("Welcome to guisync")
+            if first
+            else tr("Add a pair")
+        )
+        self._title.setText(title)
+        self._cancel.setVisible(not first)
+        self.notice.hide()
+        self.basics.load(self._pair)
+        next(p for p in self.basics.pickers if not p.path).choose_button.setFocus()
+
+    def _refresh(self) -> None:
+        self._create.setEnabled(self.basics.complete and not self._worker.busy)
+
+    def _submit(self) -> None:
+        wish, home = self.basics.wish(self._pair), self._home
+
+        def save(_: Monitor) -> Pair:
+            pair = home.completed(wish)
+            check_present(pair.locations, home.folder)
+            return home.save(pair)
+
+        self._worker.submit(save, self.created.emit)

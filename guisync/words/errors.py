@@ -1,0 +1,111 @@
+"""Errors meant for people: each says what happened and what to do about it."""
+
+import errno
+
+from guisync.words.language import tr
+from guisync.words.wording import quoted
+
+QT_ADVICE = (
+    "Qt needs some system libraries. On Debian or Ubuntu: sudo apt-get install libegl1 libgl1 "
+    "libdbus-1-3 libfontconfig1 libglib2.0-0 libxkbcommon-x11-0 libxcb-cursor0 libxcb-icccm4 "
+    "libxcb-keysyms1 libxcb-shape0"
+)
+
+
+class GuisyncError(Exception):
+    def __init__(self, title: str, advice: str = "") -> None:
+        super().__init__(f"{title} {advice}".strip())
+        self.title = title
+        self.advice = advice
+
+
+class UnexpectedError(GuisyncError):
+    def __init__(self, error: Exception) -> None:
+        super().__init__(
+            tr("guisync met an error that it did not expect ({error!r}).", error=error),
+            tr("Whatever it replaced or deleted is among the old versions."),
+        )
+
+
+class BadInputError(GuisyncError):
+    """The request itself is wrong: a pair of folders, a name, a plan file."""
+
+
+class EditRefusedError(GuisyncError):
+    """An edit of the plan cannot be carried out."""
+
+
+class ChangedMeanwhileError(GuisyncError):
+    """A file of a conflict is no longer what the comparison saw."""
+
+
+class StoppedError(GuisyncError):
+    """A run cannot safely start or go on."""
+
+
+class FolderAwayError(StoppedError):
+    """A root is missing, as when its drive is unplugged."""
+
+
+class UnreachableError(FolderAwayError):
+    """A remote cannot be reached at the moment."""
+
+
+class DifferentFolderError(StoppedError):
+    """A root is not the folder that was paired. Pairing afresh answers this."""
+
+
+class MassDeleteError(StoppedError):
+    """The plan deletes so much that a person must confirm it."""
+
+
+class BusyError(StoppedError):
+    """Another run holds a root's lock."""
+
+
+class NeedsYouError(StoppedError):
+    """An automatic run must not go on until a person has looked."""
+
+
+class OutdatedPlanError(StoppedError):
+    """Another run came between Compare and Sync."""
+
+
+class DamagedStateError(StoppedError):
+    """A database of ours cannot be read."""
+
+
+class NewerFormatError(StoppedError):
+    def __init__(self, path: str) -> None:
+        super().__init__(
+            tr("{path} was written by a newer version of guisync.", path=quoted(path)),
+            tr("It has been left as it is. Update guisync to use it."),
+        )
+
+
+class CancelledError(Exception):
+    """The user asked the run to stop."""
+
+
+class StaleError(OSError):
+    """A file is no longer what the plan saw. The message is meant for people."""
+
+
+def explain_os_error(error: OSError) -> str:
+    if isinstance(error, StaleError):
+        return str(error)
+    advice = {
+        errno.ENOSPC: tr("The disk is full. Free some space and try again."),
+        errno.EDQUOT: tr("The disk quota is used up. Free some space and try again."),
+        errno.EACCES: tr("Permission was denied. Check who may read and write it."),
+        errno.EPERM: tr("The system does not permit it. Check its owner and the drive's settings."),
+        errno.EROFS: tr("The drive is read-only. Make it writable and try again."),
+        errno.EIO: tr("The drive reported an input/output error. Check the drive and its cable."),
+        errno.ENOENT: tr("It is no longer there. Compare again."),
+        errno.EEXIST: tr("Something else now has that name. Compare again."),
+        errno.ENOTEMPTY: tr("The folder is no longer empty. Compare again."),
+        errno.ENAMETOOLONG: tr("The name or path is too long for this drive. Shorten it."),
+        errno.EFBIG: tr("The file is too large for this drive."),
+        errno.EXDEV: tr("It lies on another mounted drive. Pair that folder by itself."),
+    }
+    return advice.get(error.errno or 0) or f"{error.strerror or error}."

@@ -1,0 +1,336 @@
+"""Real events on real folders."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from watchdog.observers.api import BaseObserver
+
+from guisync.auto import runner as keeper_module
+from guisync.auto import schedule
+from guisync.auto.runner import AutoSyncRunner
+from guisync.auto.schedule import Conditions, Reason
+from guisync.engine.compare import busy_files
+from guisync.engine.pairs.home import Home
+from guisync.planning.editing import requests
+from guisync.replicas.indexed.scan import Scanner
+from guisync.system.log import logging_to
+from tests.support.folders import Folder
+from tests.support.pairs import TestPair, row
+from tests.support.servers import PROGRAMS
+from tests.support.waiting import eventually
+
+
+class Kept:
+    def __init__(self, pair):
+        self.pair, self.outcomes, self.runner = pair, [], None
+        self.conditions = Conditions()
+
+    def start(self, trigger="on-change", wait=True, **options):
+        def tell(_, outcome):
+            self.outcomes += [outcome] if outcome else []
+
+        stored = self.pair.home.save(self.pair.stored(trigger=trigger, **options))
+        self.runner = AutoSyncRunner(
+            self.pair.home, stored, tell, conditions=lambda _: self.conditions
+        )
+        self.runner.start()
+        if wait:
+            eventually(lambda: self.outcomes)
+
+    @property
+    def steps(self):
+        return self.pair.describe(a for outcome in self.outcomes for a in outcome.result.done)
+
+    def agrees(self):
+        eventually(
+            lambda: self.pair.a.tree() == self.pair.b.tree() and not self.runner.standing.working
+        )
+
+
+@pytest.fixture
+def kept(pair, monkeypatch):
+    monkeypatch.setattr(keeper_module, "_LOOK_EVERY", 0.1)
+    monkeypatch.setattr(keeper_module, "_CONDITIONS_LAST", 0.1)
+    kept = Kept(pair)
+    yield kept
+    kept.runner.stop()
+
+
+def test_only_the_touched_folder_is_listed_and_there_is_no_echo(kept, pair, monkeypatch):
+    pair.start({f"dir {n}/f": str(n) for n in range(5)})
+    kept.start()
+    listed, entries = set(), Scanner._entries
+    monkeypatch.setattr(
+        Scanner, "_entries", lambda self, path: listed.add(path) or entries(self, path)
+    )
+    pair.a.save_by_replacing("dir 3/f", "saved")
+    kept.agrees()
+    time.sleep(1)
+    assert (kept.steps, len(kept.outcomes), listed) == (["b: update dir 3/f"], 2, {"", "dir 3"})
+
+
+def test_moves_stay_moves(kept, pair):
+    pair.start({"old/deep/f": "one", "g": "two", "x/1": "1", "y/1": "22"})
+    kept.start()
+    pair.a.rename("old", "new")
+    pair.b.rename("g", "x/g")
+    kept.agrees()
+    pair.b.rotate("x", "y")
+    pair.a.write("new/deep/f", "edited in the moved folder")
+    kept.agrees()
+    assert kept.steps == [
+        "a: move g -> x/g",
+        "a: move x -> y",
+        "a: move y -> x",
+        "b: move old -> new",
+        "b: update new/deep/f",
+    ]
+
+
+def test_a_burst_of_files_ends_with_equal_folders(kept, pair):
+    kept.start()
+    for number in range(3000):
+        (pair.a / f"{number // 50}/sub").mkdir(parents=True, exist_ok=True)
+        (pair.a / f"{number // 50}/sub/{number}.jpg").write_text(str(number))
+    kept.agrees()
+
+
+def test_a_file_that_is_being_written_waits_and_the_rest_does_not(kept, pair):
+    kept.start()
+    with open(pair.a / "download", "w") as file:
+        file.write("half")
+        file.flush()
+        pair.a.write("other", "x")
+        eventually(
+            lambda: (
+                "other" in pair.b.tree()
+                and kept.runner.standing.waiting == (busy_files.STILL_WRITTEN,)
+            )
+        )
+        assert "download" not in pair.b.tree()
+        file.write(" and half")
+    kept.agrees()
+
+
+def test_conflicts_skips_and_safety_stops_are_obeyed(kept, pair):
+    pair.start({"both": "base", "skipped": "base"} | {f"many/{n}": str(n) for n in range(12)})
+    pair.a.fill({"both": "left", "skipped": "edited"})
+    pair.b.write("both", "right")
+    preview = pair.preview()
+    pair.home.save_skips(preview.pair, [requests.skip(preview.plan, [row(preview, "skipped")])])
+    kept.start()
+    pair.a.write("other", "x")
+    eventually(lambda: kept.steps == ["b: copy other"])
+    assert kept.runner.standing.pair.state.conflicts == 1
+    pair.a.delete("many")
+    eventually(lambda: "This would delete 12" in kept.runner.standing.trouble)
+    assert len(pair.b.tree()) == 15
+
+
+def test_after_an_undo_it_waits_for_the_user(kept, pair):
+    pair.start({"f": "one"})
+    pair.undo()
+    kept.start(wait=False)
+    eventually(lambda: "was undone" in kept.runner.standing.trouble)
+    assert pair.b.tree() == {}
+    kept.runner.sync_now()
+    kept.agrees()
+
+
+def test_on_battery_large_files_wait(kept, pair, monkeypatch):
+    monkeypatch.setattr(busy_files, "_SMALL_FILE", 10)
+    kept.start()
+    kept.conditions = Conditions(on_battery=True)
+    time.sleep(0.5)
+    pair.a.fill({"large": "x" * 11, "small": "x"})
+    # The small file may be too fresh for the run that first holds back the large one.
+    eventually(lambda: kept.steps and kept.runner.standing.reason is Reason.POWER)
+    assert (pair.b.tree(), kept.runner.standing.unsynced) == ({"small": "x"}, True)
+    kept.conditions = Conditions()
+    kept.agrees()
+
+
+def test_background_runs_are_gentle_and_sync_now_is_not(kept, pair, monkeypatch):
+    manners, run = [], keeper_module.run_unattended
+
+    def noting(home, stored, monitor, *rest, **named):
+        manners.append((os.nice(0) >= 10, monitor.speed_limit))
+        return run(home, stored, monitor, *rest, **named)
+
+    monkeypatch.setattr(keeper_module, "run_unattended", noting)
+    pair.a.write("f", b"x" * 3_000_000)
+    kept.start(speed_limit=1000, wait=False)
+    eventually(lambda: manners)
+    kept.runner.sync_now()
+    kept.agrees()
+    assert manners[:2] == [(True, 1000), (os.nice(0) >= 10, 0)]
+
+
+def test_at_the_watch_limit_it_polls_and_says_so(kept, pair, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(28, "inotify watch limit reached")
+
+    monkeypatch.setattr(BaseObserver, "schedule", refuse)
+    monkeypatch.setattr(schedule, "POLLING", 0.2)
+    kept.start()
+    pair.a.write("f", "one")
+    kept.agrees()
+    assert "limit on watched folders" in kept.runner.standing.polling_because
+
+
+def test_it_syncs_when_the_drive_appears_even_elsewhere(kept, exfat_pair, exfat, tmp_path):
+    kept.pair = exfat_pair
+    exfat_pair.start({"f": "one"})
+    kept.start("when-the-drive-appears")
+    exfat.unplug()
+    eventually(lambda: kept.runner.standing.reason is Reason.AWAY)
+    exfat_pair.a.write("g", "two")
+    exfat.plug_in(tmp_path / "USB1")
+    eventually(lambda: kept.steps == ["b: copy g"])
+    assert exfat_pair.home.pairs()[0].locations[1] == str(tmp_path / "USB1")
+    assert list((tmp_path / "USB").iterdir()) == []
+
+
+def test_the_copy_of_a_file_being_edited_is_read_only_meanwhile(kept, pair):
+    pair.start({"dir/report.odt": "one"})
+    kept.start(guard_open_files=True)
+    pair.a.write("dir/.~lock.report.odt#", "someone")
+    eventually(lambda: pair.b.mode("dir/report.odt") == 0o444)
+    pair.a.write("dir/report.odt", "saved")
+    eventually(
+        lambda: (
+            pair.b.tree()["dir/report.odt"] == "saved" and pair.b.mode("dir/report.odt") == 0o444
+        )
+    )
+    pair.a.delete("dir/.~lock.report.odt#")
+    eventually(lambda: pair.b.mode("dir/report.odt") == 0o644)
+    assert (kept.steps, pair.a.mode("dir/report.odt")) == (["b: update dir/report.odt"], 0o644)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_the_watch_command_and_what_it_leaves(pair, ending):
+    pair.start({"long report.docx": "one"})
+    pair.a.write("~$ng report.docx", "owner")
+    command = [sys.executable, "-m", "guisync", "watch", "Laptop", "--guard-open-files"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as watch:
+        try:
+            assert watch.stderr.readline() == "Watching. Press Ctrl+C to stop.\n"
+            pair.b.write("new", "two")
+            assert watch.stdout.readline() == "copy     Laptop: new\n"
+            assert pair.b.mode("long report.docx") == 0o444
+        finally:
+            watch.send_signal(ending)
+    if ending == signal.SIGKILL:
+        assert pair.synced_steps() == []
+    else:
+        assert watch.returncode == 0
+    assert pair.a.mode("long report.docx") == pair.b.mode("long report.docx") == 0o644
+
+
+def test_another_machine_is_watched_and_the_watch_comes_back_after_a_cut(kept, ssh_pair):
+    ssh_pair.start({"dir/f": "one"})
+    kept.start()
+    ssh_pair.b.rename("dir", "renamed there")
+    kept.agrees()
+    assert kept.steps == ["a: move dir -> renamed there"]
+    kept.runner._watches[1]._replica.hang_up()
+    ssh_pair.b.write("while cut off", "two")
+    kept.agrees()
+    assert ssh_pair.a.tree() == {"renamed there/f": "one", "while cut off": "two"}
+
+
+def test_a_host_that_was_unreachable_is_tried_again(kept, ssh_pair, sshd, monkeypatch, tmp_path):
+    monkeypatch.setattr(schedule, "FIRST_RETRY", 0.1)
+    network = tmp_path / "network is up"
+    client = sshd.script(f'test -e "{network}" || exit 255; exec {sshd.ssh()} "$@"')
+    monkeypatch.setenv("GUISYNC_SSH", client)
+    ssh_pair.a.write("file", "x")
+    kept.start("on-a-timer", wait=False)
+    eventually(lambda: kept.runner.standing.reason is Reason.AWAY)
+    assert kept.runner.standing.trouble == ""
+    network.touch()
+    kept.agrees()
+    assert ssh_pair.b.tree() == {"file": "x"}
+
+
+def test_a_folder_that_arrived_whole_is_watched(kept, pair):
+    kept.start()
+    pair.a.fill({f"new/{n}/f": str(n) for n in range(30)})
+    kept.agrees()
+    time.sleep(0.5)
+    for n in range(30):
+        pair.b.write(f"new/{n}/f", "edited there")
+    kept.agrees()
+    assert set(pair.a.tree().values()) == {"edited there"}
+
+
+@pytest.mark.parametrize("over_ssh", [False, True])
+def test_watching_comes_to_rest_though_our_own_data_is_in_the_folder(
+    kept, pair, request, monkeypatch, over_ssh
+):
+    pair.home = Home(pair.a / ".local/share/guisync")
+    if over_ssh:
+        sshd = request.getfixturevalue("sshd")
+        far_end = f'GUISYNC_HOME={pair.b}/far exec {PROGRAMS}/guisync "$@" --verbose 2>/dev/null'
+        monkeypatch.setenv("GUISYNC_REMOTE_COMMAND", sshd.script(far_end))
+        pair.b.location = sshd.location(pair.b)
+    with logging_to(pair.home.folder):
+        kept.start()
+        pair.a.write("f", "one")
+        eventually(lambda: "b: copy f" in kept.steps)
+
+        def is_at_rest():
+            runs = len(kept.outcomes)
+            time.sleep(1.5)
+            return len(kept.outcomes) == runs and not kept.runner.standing.working
+
+        eventually(is_at_rest, timeout=20)
+
+
+def test_the_folder_of_our_own_data_cannot_be_synced(pair, guisync, home):
+    ran = guisync("sync", home.folder, pair.b)
+    assert (ran.status, "keeps its own data" in ran.err, pair.b.tree()) == (3, True, {})
+
+
+def test_two_pairs_with_large_folders_start_side_by_side(home, tmp_path, monkeypatch):
+    monkeypatch.setattr("guisync.replicas.indexed.replica._WORTH_A_PROCESS", 0)
+    pairs = [TestPair(home, Folder(tmp_path / a), Folder(tmp_path / b)) for a, b in ("AB", "CD")]
+    for pair in pairs:
+        pair.start({"f": "one"})
+        pair.a.fill({".DS_Store": "litter", "new": "two"})
+    with ExitStack() as running:
+        for kept in map(Kept, pairs):
+            kept.start(wait=False)
+            running.callback(kept.runner.stop)
+        eventually(lambda: all("new" in pair.b.tree() for pair in pairs))
+
+
+def test_what_runs_have_left_is_forgotten_however_often_they_come(kept, pair, monkeypatch):
+    monkeypatch.setattr(keeper_module, "_ECHO_LASTS", 0.0)
+    kept.start()
+    for number in range(4):
+        pair.a.write(str(number), "x" * number)
+        kept.agrees()
+    assert len(kept.runner._left) <= 1
+
+
+def test_old_versions_take_up_no_watches(kept, pair):
+    def watches():
+        texts = (Path(f"/proc/self/fdinfo/{n}") for n in os.listdir("/proc/self/fdinfo"))
+        return sum(text.read_text().count("inotify wd") for text in texts if text.exists())
+
+    before = watches()
+    pair.start({"dir/f": "one"})
+    kept.start()
+    for text in ("two!", "three"):
+        pair.a.write("dir/f", text)
+        kept.agrees()
+    assert (len(pair.b.old_versions()), watches() - before) == (2, 4)
