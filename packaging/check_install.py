@@ -14,10 +14,10 @@ PROJECT = Path(__file__).resolve().parent.parent
 OPEN_THE_WINDOW = """
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.ui import app, main_window, theme
 app.prepare(application := QApplication([]))
-window = main_window.MainWindow(Home())
+window = main_window.MainWindow(Engine())
 window.show()
 assert QTest.qWaitForWindowExposed(window)
 for icon in (application.windowIcon(), theme.icon("folder")):

@@ -10,8 +10,8 @@ from pathlib import Path
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from guisync.engine.pairs.demo import make_demo
-from guisync.engine.pairs.home import Home
+from guisync.engine.demo import make_demo
+from guisync.facade.engine import Engine
 from guisync.ui.app import prepare
 from guisync.ui.main_window import MainWindow
 from guisync.ui.worker import Worker
@@ -44,7 +44,7 @@ def main() -> None:
     try:
         app = QApplication([])
         prepare(app)
-        home = Home(folder)
+        home = Engine(folder)
         pair = make_demo(home)
         window = MainWindow(home)
         window.resize(1120, 780)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from guisync.engine.conflicts import bases
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.replicas.local.disk import Disk
 from guisync.system import files
 from tests.support.drives import Drive, permissions_enforced
@@ -46,7 +46,7 @@ def pytest_collection_finish():
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("GUISYNC_HOME", str(tmp_path / "home"))
-    return Home()
+    return Engine()
 
 
 @pytest.fixture

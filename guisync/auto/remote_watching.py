@@ -4,17 +4,20 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from guisync.auto.watching import Hints, Sighting, Watch
-from guisync.model.steps import stat_from
-from guisync.replicas.ssh import wire
+from guisync.model.files import Stat
+from guisync.model.location import Location, SshLocation
+from guisync.model.paths import InsidePath
+from guisync.model.plain import MALFORMED, reader_of
 from guisync.replicas.ssh.channel import BrokenChannelError, Channel
 from guisync.replicas.ssh.replica import SshReplica
 from guisync.system.log import tolerated
 from guisync.words.errors import GuisyncError
 from guisync.words.language import tr
 
+# Whether events were lost, why it is blind, and its hints.
+_Report = tuple[bool, str, list[tuple[InsidePath, bool, Sighting]]]
 _GATHERING = 0.05
 FIRST_RECONNECT, _LAST_RECONNECT = 2.0, 120.0
 
@@ -47,7 +50,11 @@ def report_changes(root: str, home: Path, channel: Channel) -> None:
 
 class RemoteWatch(Hints):
     def __init__(
-        self, location: str, home: Path, changed: Callable[[], None], lost: Callable[[], None]
+        self,
+        location: SshLocation,
+        home: Path,
+        changed: Callable[[], None],
+        lost: Callable[[], None],
     ) -> None:
         super().__init__(changed, lost)
         self._sightings: dict[str, Sighting] = {}
@@ -68,39 +75,36 @@ class RemoteWatch(Hints):
 
     def sighting(self, path: str) -> Sighting:
         # One that has not been seen cannot be shown to be an echo.
-        return self._taken.get(path, (False, stat_from((-1, -1, -1, -1))))
+        return self._taken.get(path, (False, Stat(-1, -1, -1, -1)))
 
-    def _listen(self, location: str, home: Path) -> None:
+    def _listen(self, location: SshLocation, home: Path) -> None:
         delay = 0.0
         while not self._stopped.wait(delay):
             delay = min(_LAST_RECONNECT, 2 * delay or FIRST_RECONNECT)
-            with tolerated(
-                f"Watching is tried again in {delay:.0f} s", GuisyncError, *wire.MALFORMED
-            ):
+            with tolerated(f"Watching is tried again in {delay:.0f} s", GuisyncError, *MALFORMED):
                 self._replica = SshReplica(location, home)
-                for message in () if self._stopped.is_set() else self._replica.changes():
-                    delay = FIRST_RECONNECT
-                    self._hear(*message)
+                if not self._stopped.is_set():
+                    for message in self._replica.changes():
+                        delay = FIRST_RECONNECT
+                        self._hear(message)
             if self._replica:
                 self._replica.hang_up()
 
-    def _hear(self, lost: bool, blind: str, hints: Any) -> None:
+    def _hear(self, message: object) -> None:
+        lost, blind, hints = reader_of(_Report)(message)
         self.blind = blind and tr("It cannot be watched on its machine")
         for path, whole, sighting in hints:
-            self._sightings[wire.path_from(path)] = sighting and (
-                bool(sighting[0]),
-                stat_from(sighting[1]),
-            )
-            self._note(path, bool(whole or (sighting and sighting[0])), bool(whole))
+            self._sightings[path] = sighting
+            self._note(path, whole or bool(sighting and sighting[0]), whole)
         if lost:
             self._lost()
 
 
 def watch_of(
-    location: str, home: Path, changed: Callable[[], None], lost: Callable[[], None]
+    location: Location, home: Path, changed: Callable[[], None], lost: Callable[[], None]
 ) -> Hints:
-    if location.startswith("ssh://"):
+    if isinstance(location, SshLocation):
         return RemoteWatch(location, home, changed, lost)
-    if location.startswith("rclone:"):
+    if location.is_remote:
         return Hints(changed, lost, blind=tr("A cloud folder tells nothing of its changes"))
     return Watch(location, home, changed, lost)

@@ -14,19 +14,19 @@ from typing import Any
 from guisync.auto.remote_watching import watch_of
 from guisync.auto.schedule import Conditions, Order, Reason, Schedule
 from guisync.auto.watching import Hints
-from guisync.engine.apply.unattended import AutomaticRun, release_guards, run_unattended
-from guisync.engine.compare.busy_files import TOO_HEAVY, Unattended
+from guisync.engine.apply.unattended import AutomaticRun, lift_write_protection, run_unattended
+from guisync.engine.compare.busy_files import Unattended
 from guisync.engine.compare.scanning import Scopes
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs import drives
 from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import is_remote
-from guisync.model.files import Stat, parent_path
+from guisync.model.files import Stat
 from guisync.model.options import Trigger
-from guisync.replicas.call_context import while_waiting
+from guisync.model.pair import Pair
+from guisync.model.paths import parent_path
 from guisync.replicas.protocol import Scope
-from guisync.store.pairs import Pair
 from guisync.system import power
+from guisync.system.call_context import while_waiting
 from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of
 from guisync.words.errors import (
@@ -38,6 +38,9 @@ from guisync.words.errors import (
     UnexpectedError,
     UnreachableError,
 )
+from guisync.words.problems import Cause, Problem
+
+__all__ = ["AutoSyncRunner", "AutomaticRun", "Standing"]
 
 _log = logging.getLogger(__name__)
 _LOOK_EVERY = 2.0  # at whether the folders are there, and whether the computer has slept
@@ -57,12 +60,12 @@ class Standing:
     polling_because: str = ""
     # What keeps automatic runs from doing their job until a person steps in.
     trouble: str = ""
-    waiting: tuple[str, ...] = ()
+    waiting: tuple[Problem, ...] = ()
 
 
 def present_conditions(pair: Pair) -> Conditions:
     networked = any(
-        is_remote(location) or mount_of(location).is_share for location in pair.locations
+        location.is_remote or mount_of(location).is_share for location in pair.locations
     )
     return Conditions(power.on_battery(), power.is_idle(), networked and power.is_metered())
 
@@ -177,7 +180,7 @@ class AutoSyncRunner:
         pair = self._overrides(self.standing.pair)
         if pair.options.guard_open_files:
             with tolerated("Files stay read-only until the next run", GuisyncError):
-                release_guards(self._home, pair)
+                lift_write_protection(self._home, pair)
 
     def _look_around(self, now: float) -> None:
         pair = self.standing.pair
@@ -310,8 +313,8 @@ class AutoSyncRunner:
                 now,
                 stopped=error is not None,
                 failed=bool(outcome and outcome.result.failed),
-                waiting=any(reason != TOO_HEAVY for reason in waiting),
-                heavy=TOO_HEAVY in waiting,
+                waiting=any(problem.cause is not Cause.TOO_HEAVY for problem in waiting),
+                heavy=any(problem.cause is Cause.TOO_HEAVY for problem in waiting),
             )
             if self.monitor and self.monitor.cancelled:
                 self._schedule.interrupted(now)

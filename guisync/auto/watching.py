@@ -13,10 +13,10 @@ from pathlib import Path
 from watchdog import events
 from watchdog.observers.api import BaseObserver
 
-from guisync.model.files import Stat, parent_path
-from guisync.model.names import is_state_folder
+from guisync.content.ignore import IGNORE_FILE, IgnoreRules
+from guisync.model.files import Stat
 from guisync.model.office_locks import is_lock
-from guisync.replicas.ignore import IGNORE_FILE, IgnoreRules
+from guisync.model.paths import is_state_folder, parent_path
 from guisync.replicas.protocol import Scope
 from guisync.system.mounts import mount_of
 from guisync.system.observers import observer_without

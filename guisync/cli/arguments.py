@@ -109,12 +109,14 @@ def build_parser() -> argparse.ArgumentParser:
         "import", "add the pairs of a FreeFileSync job or a Unison profile", pair=False
     ).add_argument("file", metavar="FILE", help="a .ffs_gui, .ffs_batch or .prf file")
     command("pairs", "list the pairs", pair=False)
-    command("history", "list a pair's runs").add_argument(
-        "--run", type=int, metavar="N", help="list what run N did"
-    )
-    command("undo", "take back a pair's last run").add_argument(
-        "--run", type=int, metavar="N", help="take back run N instead"
-    )
+    history = command("history", "list a pair's runs")
+    history.add_argument("--run", type=int, metavar="N", help="list what run N did")
+    undo = command("undo", "take back a pair's last run")
+    undo.add_argument("--run", type=int, metavar="N", help="take back run N instead")
+    for sub in (history, undo):
+        sub.add_argument(
+            "--renames", action="store_true", help="the rename maps applied to the folder A"
+        )
     return parser
 
 

@@ -8,36 +8,23 @@ from guisync.cli import output
 from guisync.cli.arguments import WINDOW_COMMANDS, with_given_options
 from guisync.cli.output import ExitStatus, print_json, say
 from guisync.cli.progress import watched
-from guisync.engine.apply.repairing import damaged, repairs_only
-from guisync.engine.apply.syncing import check_deletions, sync
-from guisync.engine.compare.comparing import compare
-from guisync.engine.files.plan_file import plain_plan, read_plan_file
-from guisync.engine.history import undoing
-from guisync.engine.pairs import drives, partners
-from guisync.engine.pairs.connection import connect
-from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import (
-    check_pairable,
-    check_present,
-    labels_for,
-    normalised,
-    same_location,
-)
+from guisync.facade.engine import Engine
+from guisync.facade.plans import check_deletions, damaged, plan_file, repairs_only
 from guisync.model.files import Side
+from guisync.model.location import Location, Locations, check_pairable, labels_for
 from guisync.model.options import CompareBy, Mode, Options, Policy, Trigger
-from guisync.planning.execution.rename_map import rename_map_of
-from guisync.store.pairs import Pair
+from guisync.model.pair import Pair, find_run
 from guisync.words.errors import QT_ADVICE, BadInputError, MassDeleteError, StoppedError
 from guisync.words.language import counted
 from guisync.words.wording import quoted
 
 
-def _stored_pair(home: Home, arguments: Namespace) -> Pair:
+def _stored_pair(home: Engine, arguments: Namespace) -> Pair:
     if arguments.b is None:
-        pair = drives.located(home, home.pair_named(arguments.a))
+        pair = home.located(home.pair_named(arguments.a))
     else:
         pair = home.pair_for(arguments.a, arguments.b)
-    pair, proposal = drives.exchange_settings(home, pair)
+    pair, proposal = home.exchange_settings(pair)
     if proposal:
         say(proposal.text)
     return pair
@@ -45,12 +32,14 @@ def _stored_pair(home: Home, arguments: Namespace) -> Pair:
 
 def _for_this_run(pair: Pair, arguments: Namespace) -> Pair:
     """With its folders in the order given, and its options as overridden."""
-    if arguments.b is not None and same_location(pair.locations[Side.B], normalised(arguments.a)):
+    if arguments.b is not None and pair.locations[Side.B].is_same(
+        Location.of(arguments.a).normalised()
+    ):
         pair = _turned_around(pair, arguments)
     return replace(pair, options=with_given_options(pair.options, arguments))
 
 
-def _pair(home: Home, arguments: Namespace) -> Pair:
+def _pair(home: Engine, arguments: Namespace) -> Pair:
     return _for_this_run(_stored_pair(home, arguments), arguments)
 
 
@@ -69,29 +58,29 @@ def _turned_around(pair: Pair, arguments: Namespace) -> Pair:
 
 
 def _sync(arguments: Namespace) -> int:
-    home, afresh = Home(), arguments.pair_afresh
-    with watched() as monitor, connect(home, _pair(home, arguments), afresh=afresh) as connection:
-        preview = compare(connection, monitor, afresh=afresh)
+    home, afresh = Engine(), arguments.pair_afresh
+    with watched() as monitor, home.open(_pair(home, arguments), afresh=afresh) as connection:
+        preview = connection.compare(monitor)
         say(*preview.notices)
-        result = sync(connection, preview, monitor, allow_mass_delete=arguments.allow_mass_delete)
-    return output.report_run(result, connection.labels, preview.plan, arguments.json)
+        result = connection.sync(preview, monitor, allow_mass_delete=arguments.allow_mass_delete)
+    return output.report_run(result, connection.pair.labels, preview.plan, arguments.json)
 
 
 def _plan(arguments: Namespace) -> int:
-    home, afresh = Home(), arguments.pair_afresh
-    with watched() as monitor, connect(home, _pair(home, arguments), afresh=afresh) as connection:
-        preview = compare(connection, monitor, afresh=afresh)
+    home, afresh = Engine(), arguments.pair_afresh
+    with watched() as monitor, home.open(_pair(home, arguments), afresh=afresh) as connection:
+        preview = connection.compare(monitor)
     plan = preview.plan
     say(*preview.notices)
     if arguments.rename_map:
-        print_json(rename_map_of(plan, Side.B))
+        print_json(preview.rename_map())
         if others := plan.totals[Side.A].renames:
             say(
                 "A map is for one folder, B. It leaves out "
                 f"{counted(others, '{n} rename', '{n} renames')} in A."
             )
     elif arguments.json:
-        print_json(plain_plan(preview))
+        print_json(plan_file.plain_plan(preview))
     else:
         output.print_plan(plan)
     try:
@@ -102,31 +91,29 @@ def _plan(arguments: Namespace) -> int:
 
 
 def _apply(arguments: Namespace) -> int:
-    from guisync.engine.files.renaming import apply_rename_map, read_rename_map
-    from guisync.engine.files.replaying import narrow
-
-    home = Home()
     if arguments.renames:
-        renames = read_rename_map(arguments.renames)
+        locations = _one_folder(arguments.target)
         with watched() as monitor:
-            result = apply_rename_map(renames, arguments.target, home.folder, monitor)
-        return output.report_run(
-            result, ("", labels_for(("", normalised(arguments.target)))[1]), None, arguments.json
+            result = Engine().apply_rename_map(arguments.renames, locations[Side.B], monitor)
+        return output.report_run(result, labels_for(locations), None, arguments.json)
+    with watched() as monitor:
+        preview, result = Engine().apply_plan_file(
+            arguments.target,
+            monitor,
+            afresh=arguments.pair_afresh,
+            allow_mass_delete=arguments.allow_mass_delete,
         )
-    file = read_plan_file(arguments.target)
-    a, b = map(normalised, file.locations)
-    pair = replace(home.pair_for(a, b), locations=(a, b), options=file.options)
-    afresh = arguments.pair_afresh
-    with watched() as monitor, connect(home, pair, afresh=afresh) as connection:
-        preview, refused = narrow(compare(connection, monitor, afresh=afresh), file.actions)
-        say(*preview.notices)
-        result = sync(connection, preview, monitor, allow_mass_delete=arguments.allow_mass_delete)
-    result.failed += refused
-    return output.report_run(result, connection.labels, preview.plan, arguments.json)
+    say(*preview.notices)
+    return output.report_run(result, preview.plan.labels, preview.plan, arguments.json)
+
+
+def _one_folder(path: str) -> Locations:
+    """A folder that stands by itself counts as the second."""
+    return Location.of(""), Location.of(path).normalised()
 
 
 def _verify(arguments: Namespace) -> int:
-    home = Home()
+    home = Engine()
     pair = _pair(home, arguments)
     # Two-way and asking, so that damage on either side comes to light and stays unsettled.
     options = replace(
@@ -137,25 +124,25 @@ def _verify(arguments: Namespace) -> int:
         renames_only=False,
         merge_text=False,
     )
-    with watched() as monitor, connect(home, replace(pair, options=options)) as connection:
-        preview = compare(connection, monitor)
+    with watched() as monitor, home.open(replace(pair, options=options)) as connection:
+        preview = connection.compare(monitor)
         say(*preview.notices)
         if arguments.repair:
             preview = repairs_only(preview)
-            result = sync(connection, preview, monitor)
+            result = connection.sync(preview, monitor)
     if arguments.repair:
-        return output.report_run(result, connection.labels, preview.plan, arguments.json)
+        return output.report_run(result, connection.pair.labels, preview.plan, arguments.json)
     return output.report_damage(preview.plan, damaged(preview.plan), arguments.json)
 
 
 def _watch(arguments: Namespace) -> int:
     from guisync.cli.watch import watch
 
-    home = Home()
+    home = Engine()
     pair = _stored_pair(home, arguments)
     check_pairable(pair.locations)
     if pair.id is None:
-        check_present(pair.locations, home.folder)
+        home.check_present(pair)
     trigger = (
         Trigger.TIMER
         if arguments.every
@@ -177,16 +164,16 @@ def _watch(arguments: Namespace) -> int:
 
 
 def _serve(arguments: Namespace) -> int:
-    from guisync.cli.serve import serve
+    from guisync.auto.serving import serve
 
-    serve(Home().folder)
+    serve(Engine().folder)
     return ExitStatus.DONE
 
 
 def _partners(arguments: Namespace) -> int:
-    home = Home()
-    with connect(home, _pair(home, arguments)) as connection:
-        found = partners.other_partners(connection)
+    home = Engine()
+    with home.open(_pair(home, arguments)) as connection:
+        found = connection.other_partners()
         if arguments.forget:
             lost = [(side, partner) for side, partner in found if partner.uuid == arguments.forget]
             if not lost:
@@ -195,15 +182,13 @@ def _partners(arguments: Namespace) -> int:
                     "Leave out --forget to list them.",
                 )
             for side, partner in lost:
-                partners.forget_partner(connection.replicas[side], partner.uuid)
-        output.print_partners(
-            partners.other_partners(connection), connection.labels, arguments.json
-        )
+                connection.forget_partner(side, partner.uuid)
+        output.print_partners(connection.other_partners(), connection.pair.labels, arguments.json)
     return ExitStatus.DONE
 
 
 def _pairs(arguments: Namespace) -> int:
-    home = Home()
+    home = Engine()
     pairs = home.pairs()
     say(*home.take_notices())
     output.print_pairs(pairs, arguments.json)
@@ -211,34 +196,50 @@ def _pairs(arguments: Namespace) -> int:
 
 
 def _import(arguments: Namespace) -> int:
-    from guisync.engine.importing.importer import import_pairs
 
-    pairs, left_out = import_pairs(Home(), arguments.file)
+    pairs, left_out = Engine().import_pairs(arguments.file)
     say(*left_out)
     output.print_pairs(pairs, arguments.json, left_out=left_out)
     return ExitStatus.REMAINS if left_out else ExitStatus.DONE
 
 
+def _renamed_folder(arguments: Namespace) -> Locations:
+    if arguments.b is not None:
+        raise BadInputError(
+            "--renames is for one folder.", "Give only the one that was renamed in."
+        )
+    return _one_folder(arguments.a)
+
+
 def _history(arguments: Namespace) -> int:
-    home = Home()
-    pair = _pair(home, arguments)
-    runs = home.runs(pair)
+    home = Engine()
+    if arguments.renames:
+        locations = _renamed_folder(arguments)
+        runs = home.renames_in(locations[Side.B])
+    else:
+        pair = _pair(home, arguments)
+        locations, runs = pair.locations, home.runs(pair)
     say(*home.take_notices())
     if arguments.run is None:
         output.print_runs(runs, arguments.json)
     else:
-        actions = undoing.actions_of(home, pair, undoing.find_run(runs, arguments.run))
-        output.print_actions(actions, labels_for(pair.locations), arguments.json)
+        actions = home.actions_of(locations, runs, arguments.run)
+        output.print_actions(actions, labels_for(locations), arguments.json)
     return ExitStatus.DONE
 
 
 def _undo(arguments: Namespace) -> int:
-    home = Home()
-    pair = _pair(home, arguments)
-    run = undoing.find_run(home.runs(pair), arguments.run)
-    with watched() as monitor, connect(home, pair) as connection:
-        result = undoing.undo(connection, run, monitor)
-    return output.report_run(result, connection.labels, None, arguments.json)
+    home = Engine()
+    if arguments.renames:
+        locations = _renamed_folder(arguments)
+        with watched() as monitor:
+            result = home.undo_renames(locations[Side.B], arguments.run, monitor)
+    else:
+        pair = _pair(home, arguments)
+        locations, run = pair.locations, find_run(home.runs(pair), arguments.run)
+        with watched() as monitor, home.open(pair) as connection:
+            result = connection.undo(run.id, monitor)
+    return output.report_run(result, labels_for(locations), None, arguments.json)
 
 
 def _window(arguments: Namespace) -> int:
@@ -247,15 +248,13 @@ def _window(arguments: Namespace) -> int:
     except ImportError as error:
         raise StoppedError(f"The window cannot be loaded ({error}).", QT_ADVICE) from error
 
-    home, pair = Home(), None
+    home, pair = Engine(), None
     if arguments.command == "demo":
-        from guisync.engine.pairs.demo import make_demo
-
-        pair = make_demo(home)
+        pair = home.make_demo()
     elif arguments.command == "open":
         pair = _pair(home, arguments)
         if pair.id is None:
-            check_present(pair.locations, home.folder)
+            home.check_present(pair)
             pair = replace(pair, id=home.save(replace(pair, options=Options())).id)
     return run_window(home, pair, hidden=arguments.command == "tray")
 

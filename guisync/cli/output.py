@@ -8,16 +8,11 @@ import time
 from collections import Counter
 from enum import IntEnum
 
-from guisync.engine.apply.runs import RunResult
-from guisync.engine.files.plan_file import FORMAT, plain_action, plain_change, plain_leftovers
-from guisync.engine.pairs.partners import Partner
+from guisync.facade.engine import Partner, RunResult
+from guisync.facade.plans import Change, Plan, explain, plan_file, summary_of_steps
+from guisync.model.changes import Action, Status
 from guisync.model.files import Side
-from guisync.planning.explaining.reasons import explain, summary_of_steps
-from guisync.planning.plan.change import Action, Change
-from guisync.planning.plan.decision import Status
-from guisync.planning.plan.tree import Plan
-from guisync.store.pairs import Pair
-from guisync.store.runs import Run
+from guisync.model.pair import Pair, Run
 from guisync.words.language import counted
 from guisync.words.wording import printable, size_text
 
@@ -93,9 +88,14 @@ def print_plan(plan: Plan) -> None:
 
 def print_actions(actions: list[Action], labels: Labels, as_json: bool) -> None:
     if as_json:
-        print_json({"format": FORMAT, "actions": [plain_action(action) for action in actions]})
+        print_json(
+            {
+                "format": plan_file.FORMAT,
+                "actions": [plan_file.plain_action(action) for action in actions],
+            }
+        )
     else:
-        print("".join(f"{action_line(action, labels)}\n" for action in actions), end="")
+        sys.stdout.writelines(f"{action_line(action, labels)}\n" for action in actions)
 
 
 def report_run(result: RunResult, labels: Labels, plan: Plan | None, as_json: bool) -> ExitStatus:
@@ -137,13 +137,16 @@ def report_run(result: RunResult, labels: Labels, plan: Plan | None, as_json: bo
 def plain_result(result: RunResult, plan: Plan | None) -> dict[str, object]:
     stopped = result.stopped
     return {
-        "format": FORMAT,
+        "format": plan_file.FORMAT,
         "run": result.run_id if result.done else None,
-        "actions": [plain_action(action) for action in result.done],
-        "failed": [plain_action(action) | {"reason": problem} for action, problem in result.failed],
-        "not_tried": [plain_action(action) for action in result.not_tried],
+        "actions": [plan_file.plain_action(action) for action in result.done],
+        "failed": [
+            plan_file.plain_action(action) | {"reason": str(problem)}
+            for action, problem in result.failed
+        ],
+        "not_tried": [plan_file.plain_action(action) for action in result.not_tried],
         **(
-            plain_leftovers(plan)
+            plan_file.plain_leftovers(plan)
             if plan
             else {"conflicts": [], "held": [], "waiting": [], "skipped": []}
         ),
@@ -163,7 +166,8 @@ def report_damage(plan: Plan, damaged: list[Change], as_json: bool) -> ExitStatu
     found = {"damaged": damaged, "unreadable": unreadable}
     if as_json:
         print_json(
-            {"format": FORMAT} | {k: [plain_change(plan, c) for c in v] for k, v in found.items()}
+            {"format": plan_file.FORMAT}
+            | {k: [plan_file.plain_change(plan, c) for c in v] for k, v in found.items()}
         )
     else:
         for word, changes in found.items():
@@ -195,7 +199,7 @@ def print_pairs(pairs: list[Pair], as_json: bool, **more: object) -> None:
             }
             for p in pairs
         ]
-        print_json({"format": FORMAT, "pairs": plain, **more})
+        print_json({"format": plan_file.FORMAT, "pairs": plain, **more})
         return
     for pair in pairs:
         synced = f"synced {_when(pair.state.synced_at)}" if pair.state.synced_at else "never synced"
@@ -209,7 +213,7 @@ def print_partners(found: list[tuple[Side, Partner]], labels: Labels, as_json: b
         plain = [
             {"of": side.letter, "uuid": p.uuid, "name": p.name, "met": p.met} for side, p in found
         ]
-        print_json({"format": FORMAT, "partners": plain})
+        print_json({"format": plan_file.FORMAT, "partners": plain})
         return
     for side, partner in found:
         print(
@@ -240,7 +244,7 @@ def print_runs(runs: list[Run], as_json: bool) -> None:
             }
             for r in runs
         ]
-        print_json({"format": FORMAT, "runs": plain})
+        print_json({"format": plan_file.FORMAT, "runs": plain})
         return
     for run in runs:
         what = "cut short" if run.counts is None else summary_of_steps(run.counts)

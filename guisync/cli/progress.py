@@ -7,8 +7,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from guisync.engine.monitor import Monitor, Progress
-from guisync.replicas.call_context import while_waiting
+from guisync.facade.engine import Monitor, Progress
+from guisync.system.call_context import while_waiting
 
 _BAR_WIDTH = 20
 _CLEAR_LINE = "\r\x1b[K"

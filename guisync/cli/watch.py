@@ -7,16 +7,15 @@ import sys
 import threading
 from collections.abc import Callable
 
-from guisync.auto.runner import AutoSyncRunner, Standing
+from guisync.auto.runner import AutomaticRun, AutoSyncRunner, Standing
 from guisync.auto.schedule import POLLING
 from guisync.cli import output
-from guisync.engine.apply.unattended import AutomaticRun
-from guisync.engine.pairs.home import Home
-from guisync.store.pairs import Pair
+from guisync.facade.engine import Engine
+from guisync.model.pair import Pair
 
 
 def watch(
-    home: Home,
+    home: Engine,
     pair: Pair,
     overrides: Callable[[Pair], Pair],
     allow_mass_delete: bool,

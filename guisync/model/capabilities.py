@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from guisync.model.files import Kind
+from guisync.model.paths import byte_length
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
@@ -61,7 +62,9 @@ class Capabilities:
         return tr("a name this long") if length > self.longest_name else ""
 
     def holds_names(self, names: Collection[str]) -> bool:
-        """Whether there is no objection to any. Most folders can be told at a glance."""
+        """Side by side, and with no objection to any. Most folders can be told at a glance."""
+        if self.confuses_names and len(set(map(self.key, names))) < len(names):
+            return False
         joined = "/".join(names)
         if joined.isascii() and not self.windows_names:
             longest = max(map(len, names), default=0)
@@ -78,7 +81,3 @@ class Capabilities:
 
 def composed(name: str) -> str:
     return name if name.isascii() else unicodedata.normalize("NFC", name)
-
-
-def byte_length(text: str) -> int:
-    return len(text.encode("utf-8", "surrogateescape"))

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
-from functools import partial
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from guisync.model.vectors import VersionVector
+from guisync.model.paths import InsidePath, Name
+from guisync.model.vectors import Vectors
+from guisync.words.problems import Problem
 
-STATE_FOLDER = ".guisync"
 ROOT_ID = 0
+Permissions = Annotated[int, lambda bits: bits & 0o777]
 
 
 class Side(IntEnum):
@@ -101,12 +102,12 @@ class Place(NamedTuple):
     name: str
 
 
-class Summary(NamedTuple):
-    """A folder's listing in brief. `files` and `size` count what is directly in it."""
-
-    digest: bytes
-    files: int
+class Extent(NamedTuple):
+    files: int  # links too
     size: int
+
+
+NOTHING = Extent(0, 0)
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -122,11 +123,11 @@ class Node:
     digest: bytes | None = None
     # Written so close to the scan that another write could leave the same stat.
     fresh: bool = False
-    problem: str = ""
+    problem: Problem | None = None
     children: dict[str, Node] | None = None
-    # Set while a folder is folded: its files are then not among its children.
-    summary: Summary | None = None
-    _extent: tuple[int, int] | None = None
+    # The files of a folder that are folded into it, and so are not among its children.
+    folded: Extent = NOTHING
+    _extent: Extent | None = None
 
     def __repr__(self) -> str:
         return f"Node({self.path!r})"
@@ -134,7 +135,7 @@ class Node:
     def signature(self) -> Stat:
         """The stat by which an index recognises this node as unchanged."""
         if self.kind is Kind.FOLDER:
-            return as_stat((0, 0, 0, self.stat.inode))
+            return Stat(0, 0, 0, self.stat.inode)
         return self.stat.in_doubt() if self.fresh else self.stat
 
     def walk(self) -> Iterator[Node]:
@@ -146,23 +147,19 @@ class Node:
             if node.children:
                 pending.extend(reversed(node.children.values()))
 
-    def extent(self) -> tuple[int, int]:
-        """How many files and links there are here and below, and the bytes of the files.
-
-        It is worked out once, so the scan must be complete.
-        """
+    def extent(self) -> Extent:
+        """Of all that is here and below. It is worked out once, so the scan must be complete."""
         if self.children is None:
-            is_file = self.kind is Kind.FILE
-            return int(is_file or self.kind is Kind.LINK), self.stat.size * is_file
+            if self.kind is Kind.FILE:
+                return Extent(1, self.stat.size)
+            return Extent(1, 0) if self.kind is Kind.LINK else NOTHING
         unknown = [self] if self._extent is None else []
         for folder in unknown:
             inside = (folder.children or {}).values()
             unknown += [n for n in inside if n.children is not None and n._extent is None]
         for folder in reversed(unknown):
-            parts = [node.extent() for node in (folder.children or {}).values()]
-            parts.append(folder.summary[1:] if folder.summary else (0, 0))
-            files, size = map(sum, zip(*parts, strict=True))
-            folder._extent = files, size
+            parts = [folder.folded, *(node.extent() for node in (folder.children or {}).values())]
+            folder._extent = Extent(sum(p.files for p in parts), sum(p.size for p in parts))
         assert self._extent
         return self._extent
 
@@ -173,41 +170,34 @@ class Node:
         return node
 
 
+# What each side has of an item.
+Nodes = tuple[Node | None, Node | None]
+
+
 class Record(NamedTuple):
     """An item as this replica last shared it with another: the base of the three-way merge."""
 
     id: int
     kind: Kind
     parent: int
-    name: str
+    name: Name
     stat: Stat
     digest: bytes | None
-    mode: int | None
-    vectors: tuple[VersionVector, ...]  # by Aspect
+    mode: Permissions | None
+    vectors: Vectors
     gone: bool = False
     # It was ignored when last seen, so its absence afterwards is not taken for a deletion.
     ignored: bool = False
 
     @property
     def place(self) -> Place:
-        return as_place((self.parent, self.name))
+        return Place(self.parent, self.name)
 
 
-# From a tuple of all the fields, at a third of the cost: for loops over every file.
-as_stat: Callable[[Iterable[int]], Stat] = partial(tuple.__new__, Stat)
-as_place: Callable[[tuple[int, str]], Place] = partial(tuple.__new__, Place)
-as_record: Callable[[tuple[object, ...]], Record] = partial(tuple.__new__, Record)
-
-
-def join_path(folder: str, name: str) -> str:
-    return f"{folder}/{name}" if folder else name
-
-
-def parent_path(path: str) -> str:
-    return path.rpartition("/")[0]
-
-
-def folders_above(path: str) -> list[str]:
-    """From the top down, without the root."""
-    names = path.split("/")
-    return ["/".join(names[:depth]) for depth in range(1, len(names))]
+class OldVersion(NamedTuple):
+    path: InsidePath  # where it was
+    kept_at: InsidePath  # where it is
+    replaced: float  # when
+    kind: Kind
+    stat: Stat
+    mode: Permissions | None

@@ -4,6 +4,8 @@ from dataclasses import asdict, dataclass
 from enum import StrEnum
 from typing import Any
 
+MERGE_TOOL_EXAMPLE = "meld {a} {result} {b}"
+
 
 class Mode(StrEnum):
     TWO_WAY = "two-way"

@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 from weakref import WeakSet
 
-from guisync.model.yielding import json_text
+from guisync.model.plain import json_text
 from guisync.store.damage import DamagedValueError, is_damaged, migrate, proves_damage
 from guisync.words.errors import DamagedStateError, NewerFormatError, StoppedError
 from guisync.words.language import tr

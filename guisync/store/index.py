@@ -4,15 +4,16 @@ import json
 import sqlite3
 from collections.abc import Iterable, Sequence
 from functools import cache, partial
+from itertools import chain
 from typing import Any
 
-from guisync.model.files import Kind, Record, Stat, Summary, as_record, as_stat
+from guisync.model.files import ROOT_ID, Kind, Record, Stat
 from guisync.model.listing import FLAVOUR
-from guisync.model.names import DEEPEST_PATH
-from guisync.model.steps import Unit, plain_step, step_from, vectors_from
-from guisync.model.vectors import VersionVector
-from guisync.model.yielding import json_text
-from guisync.planning.comparison.folding import Indexed
+from guisync.model.paths import DEEPEST_PATH, parent_path
+from guisync.model.plain import json_text, reader_of
+from guisync.model.steps import Unit
+from guisync.model.survey import Indexed, Summary
+from guisync.model.vectors import Vectors, VersionVector
 from guisync.store import summaries
 from guisync.store.database import Database, name_from_blob, name_to_blob
 
@@ -49,6 +50,12 @@ _NONSENSE = (
     "SELECT 1 FROM facts WHERE NOT json_valid(value)",
     "SELECT 1 FROM histories WHERE NOT json_valid(stamps) OR json_array_length(stamps) != 3",
 )
+_SOUND_ITEM = """
+    typeof(parent) = 'integer' AND typeof(size) = 'integer' AND typeof(mtime) = 'integer'
+    AND typeof(ctime) = 'integer' AND typeof(inode) = 'integer'
+    AND typeof(digest) IN ('blob', 'null') AND typeof(mode) IN ('integer', 'null')
+"""
+_SOUND_SUMMARY = "listing IS NULL OR typeof(listing) || typeof(files + size) = 'blobinteger'"
 _MOVES_KEPT = 100_000
 _RECORDS_A_STATEMENT = 64
 _KINDS = (Kind.FILE, Kind.FOLDER, Kind.LINK)
@@ -82,26 +89,23 @@ class Index:
             _set_facts(db, facts)
 
     def folders(self) -> Indexed:
+        query = f"SELECT id, listing, files, size, agreement, {_SOUND_SUMMARY} FROM summaries"
+        listings: dict[int, Summary | None] = {}
+        agreements = {}
         with self._database.reading() as db:
-            found = db.execute("SELECT * FROM summaries").fetchall()
-            listings = {r[0]: r[1] and Summary(bytes(r[1]), r[2] + 0, r[3] + 0) for r in found}
-            return Indexed(self._records("kind = 1"), listings, {r[0]: r[4] for r in found})
+            for folder, listing, files, size, agreement, sound in db.execute(query):
+                _check(sound)
+                listings[folder] = Summary(listing, files, size) if listing else None
+                agreements[folder] = agreement
+        hashes = self.cached_digests()
+        # A cached hash is of a file that the index does not describe, whatever its stat says.
+        unsettled = frozenset(map(parent_path, hashes))
+        return Indexed(self._records("kind = 1"), listings, agreements, hashes, unsettled)
 
-    def is_empty(self) -> bool:
-        with self._database.reading() as db:
-            return not db.execute("SELECT 1 FROM items LIMIT 1").fetchone()
-
-    def file_count(self) -> int:
-        with self._database.reading() as db:
-            return int(db.execute("SELECT total(files) FROM summaries").fetchone()[0])
-
-    def records_in(self, folder_ids: Iterable[int]) -> dict[int, Record]:
-        return self._records(
-            "parent IN (SELECT value FROM json_each(?))", json.dumps(list(folder_ids))
-        )
-
-    def records_with_ids(self, ids: Iterable[int]) -> dict[int, Record]:
-        return self._records("id IN (SELECT value FROM json_each(?))", json.dumps(list(ids)))
+    def records(self, ids: list[int], parents: list[int]) -> list[Record]:
+        """Those with these ids, and those in these folders."""
+        among = "IN (SELECT value FROM json_each(?))"
+        return self._records(f"id {among} OR parent {among}", json.dumps(ids), json.dumps(parents))
 
     def some_files(self, count: int) -> dict[str, Stat]:
         """By path, from all over the tree."""
@@ -123,27 +127,35 @@ class Index:
                 for path, size, mtime in db.execute(query, (count, DEEPEST_PATH))
             }
 
-    def _records(self, condition: str, *values: object) -> dict[int, Record]:
+    def _records(self, condition: str, *values: object) -> list[Record]:
+        query = f"""
+            SELECT id, kind, parent, name, size, mtime, ctime, inode, digest, mode & 511,
+                histories, gone, ignored, {_SOUND_ITEM}
+            FROM items WHERE {condition}
+        """
+        records = []
         with self._database.reading() as db:
-            vectors = _vectors(db)
-            # Adding nothing fails on a value of the wrong type, which is then found as damage.
-            return {
-                r[0]: as_record(
-                    (
-                        r[0],
-                        _KINDS[r[1]],
-                        r[2] + 0,
-                        name_from_blob(r[3]),
-                        as_stat((r[4] + 0, r[5] + 0, r[6] + 0, r[7] + 0)),
-                        r[8] and r[8] + b"",
-                        r[9] and r[9] & 0o777,
-                        vectors[r[10]],
-                        bool(r[11]),
-                        bool(r[12]),
+            known = _vectors(db)
+            for row in db.execute(query, values):
+                item_id, kind, parent, name, *stat, digest, mode, vectors, gone, ignored, sound = (
+                    row
+                )
+                _check(sound)
+                records.append(
+                    Record(
+                        item_id,
+                        _KINDS[kind],
+                        parent,
+                        name_from_blob(name),
+                        Stat(*stat),
+                        digest,
+                        mode,
+                        known[vectors],
+                        bool(gone),
+                        bool(ignored),
                     )
                 )
-                for r in db.execute(f"SELECT * FROM items WHERE {condition}", values)
-            }
+        return records
 
     def counters_seen(self) -> dict[str, int]:
         """For each replica, its highest counter in any stamp here."""
@@ -169,13 +181,16 @@ class Index:
             if end_batch:
                 db.execute("DELETE FROM facts WHERE name = 'journal'")
 
-    def begin_batch(self, units: Sequence[Unit]) -> None:
-        self.set_facts(journal=[[plain_step(step) for step in unit] for unit in units])
+    def begin_batch(self, units: list[Unit]) -> None:
+        self.set_facts(journal=units)
 
     def unfinished_batch(self) -> list[Unit]:
         journal = self.fact("journal", [])
         with self._database.reading():
-            return [[step_from(step) for step in unit] for unit in journal]
+            units: list[Unit] = reader_of(list[Unit])(journal) if journal else []
+            for step in chain.from_iterable(units):
+                step.files_inside()  # here, where a failure counts as damage
+        return units
 
     def forget_deletions(self, up_to_run: int) -> None:
         with self._database.writing() as db:
@@ -191,23 +206,15 @@ class Index:
             )
 
     def trail(self, path: str) -> tuple[Record, list[tuple[str, str, float]]] | None:
-        record = None
-        for name in path.split("/"):
-            found = self._records(
-                "parent = ? AND name = ? AND NOT gone",
-                record.id if record else 0,
-                name_to_blob(name),
-            )
-            if (record := next(iter(found.values()), None)) is None:
+        found, folder = [], ROOT_ID
+        for name in map(name_to_blob, path.split("/")):
+            if not (found := self._records("parent = ? AND name = ? AND NOT gone", folder, name)):
                 return None
-        assert record
+            folder = found[0].id
+        query = "SELECT old, new, at FROM moves WHERE id = ? ORDER BY rowid"
         with self._database.reading() as db:
-            moves = db.execute(
-                "SELECT old, new, at FROM moves WHERE id = ? ORDER BY rowid", (record.id,)
-            )
-            return record, [
-                (name_from_blob(old), name_from_blob(new), float(at)) for old, new, at in moves
-            ]
+            moves = db.execute(query, (found[0].id,))
+            return found[0], [(name_from_blob(o), name_from_blob(n), float(t)) for o, n, t in moves]
 
     def distrust_inodes(self) -> None:
         with self._database.writing() as db:
@@ -234,7 +241,7 @@ class Index:
         """Hashes of files that the records do not describe (yet), by path."""
         with self._database.reading() as db:
             found = db.execute("SELECT * FROM digests")
-            return {name_from_blob(r[0]): (Stat(*r[1:5]), bytes(r[5])) for r in found}
+            return {name_from_blob(path): (Stat(*s), bytes(digest)) for path, *s, digest in found}
 
     def replace_cached_digests(self, digests: dict[str, tuple[Stat, bytes]]) -> None:
         with self._database.writing() as db:
@@ -262,14 +269,17 @@ class Index:
                     summaries.outdate_all(db)
                     _set_facts(db, {"flavour": flavour})
                 for folder_ids in summaries.take_outdated(db):
-                    summaries.store(
-                        db, summaries.by_folder(self.records_in(folder_ids).values()), modes
-                    )
+                    summaries.store(db, summaries.by_folder(self.records([], folder_ids)), modes)
         self._modes = modes
 
     def drop_unused_vectors(self) -> None:
         with self._database.writing() as db:
             db.execute("DELETE FROM histories WHERE id NOT IN (SELECT histories FROM items)")
+
+
+def _check(sound: bool) -> None:
+    if not sound:
+        raise TypeError("a stored value has the wrong type")
 
 
 def _set_facts(db: sqlite3.Connection, facts: dict[str, object]) -> None:
@@ -288,18 +298,19 @@ def _insert(db: sqlite3.Connection, records: list[Record], run: int) -> None:
         for item_id, kind, parent, name, stat, digest, mode, vectors, gone, ignored in part:
             if vectors is not latest:
                 latest, latest_id = vectors, vector_id(vectors)
-            values += (item_id, +kind, parent, bytearray(name, "utf-8", "surrogateescape"))
+            values += (item_id, int(kind), parent, bytearray(name, "utf-8", "surrogateescape"))
             values += stat
             values += (bytearray(digest) if digest else 0, -1 if mode is None else mode)
-            values += (latest_id, +gone, +ignored, run)
+            values += (latest_id, int(gone), int(ignored), run)
         into = f"INTO items VALUES {','.join([one] * len(part))}"
         if db.execute(f"INSERT OR IGNORE {into}", values).rowcount < len(part):
             summaries.outdate(db, [record.id for record in part], set())
             db.execute(f"INSERT OR REPLACE {into}", values)
 
 
-def _vectors(db: sqlite3.Connection) -> dict[int, tuple[VersionVector, ...]]:
-    return {i: vectors_from(json.loads(text)) for i, text in db.execute("SELECT * FROM histories")}
+def _vectors(db: sqlite3.Connection) -> dict[int, Vectors]:
+    read = reader_of(Vectors)
+    return {i: read(json.loads(text)) for i, text in db.execute("SELECT * FROM histories")}
 
 
 def _vector_id(db: sqlite3.Connection, vectors: tuple[VersionVector, ...]) -> int:

@@ -1,10 +1,12 @@
 """The pairs that this computer knows, and its own settings."""
 
 import json
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from typing import Any
 
+from guisync.model.location import locations_of
 from guisync.model.options import Options
+from guisync.model.pair import Pair, PairState
 from guisync.store.database import Database, name_from_blob, name_to_blob
 
 _MIGRATIONS = (
@@ -22,34 +24,6 @@ _NONSENSE = (
     "SELECT 1 FROM pairs WHERE json_type(state, '$.uuids') IS NOT 'array'",
     "SELECT 1 FROM settings WHERE NOT json_valid(value)",
 )
-
-
-@dataclass(frozen=True)
-class PairState:
-    """What runs have found out about a pair, as against what the user has set."""
-
-    # The UUIDs that the two folders had when they were first synced.
-    uuids: tuple[str, ...] = ()
-    # When a sync last ran to its end. None until the first one has.
-    synced_at: float | None = None
-    # What the latest Compare or Sync left to do.
-    pending: int = 0
-    conflicts: int = 0
-    problems: int = 0
-    # A run was undone, and automatic sync waits until the user has synced by hand.
-    undone: bool = False
-    # For a pair with a drive: its card there, and as of the last exchange that card and our own.
-    card_key: str = ""
-    cards: tuple[dict[str, Any], ...] = ()
-
-
-@dataclass(frozen=True)
-class Pair:
-    name: str
-    locations: tuple[str, str]
-    options: Options = field(default_factory=Options)
-    state: PairState = field(default_factory=PairState)
-    id: int | None = None  # None until it is stored
 
 
 class PairStore:
@@ -95,7 +69,7 @@ def _pair(pair_id: int, name: bytes, a: bytes, b: bytes, options: str, state: st
     plain: dict[str, Any] = dict(json.loads(state))
     return Pair(
         name_from_blob(name),
-        (name_from_blob(a), name_from_blob(b)),
+        locations_of(name_from_blob(a), name_from_blob(b)),
         Options.from_plain(dict(json.loads(options))),
         PairState(tuple(plain.pop("uuids")), cards=tuple(plain.pop("cards", ())), **plain),
         pair_id,

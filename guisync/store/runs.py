@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from guisync.model.files import Op, Record, Stat, join_path
-from guisync.model.steps import Step, plain_record, plain_step, record_from, stat_from, step_from
+from guisync.model.files import Op, Permissions, Record, Stat
+from guisync.model.pair import Run
+from guisync.model.paths import join_path
+from guisync.model.plain import reader_of
+from guisync.model.steps import Step
 from guisync.store.database import Database, name_from_blob, name_to_blob, pack, unpack
 
 _MIGRATIONS = (
@@ -30,25 +32,15 @@ _NONSENSE = ("SELECT 1 FROM runs WHERE counts IS NOT NULL AND NOT json_valid(cou
 _RUNS_KEPT_PER_PAIR = 1000
 
 
-@dataclass(frozen=True)
-class Run:
-    id: int
-    started: float
-    # Steps done, by operation. None if the run never reached its end.
-    counts: dict[str, int] | None
-    # When the last of it was taken back.
-    undone: float | None
-    partly_undone: bool = False
-
-
 class LoggedStep(NamedTuple):
     step: Step
     record_before: Record | None
-    mode_before: int | None
+    mode_before: Permissions | None
     # What the step left. Until its batch has ended this is what it was meant to leave.
     stat_after: Stat
     # The other side's record before and after, if the step changed that too.
-    partner_records: tuple[Record | None, Record | None] = (None, None)
+    partner_before: Record | None = None
+    partner_after: Record | None = None
 
 
 class LoggedUnit(NamedTuple):
@@ -121,22 +113,10 @@ class RunStore:
         self, run_id: int, replica: str, location: str, units: Sequence[Sequence[LoggedStep]]
     ) -> int:
         """Written before the steps are done, so that a run that is killed can be undone too."""
-        plain = [
-            [
-                (
-                    plain_step(s.step),
-                    plain_record(s.record_before),
-                    *s[2:4],
-                    *map(plain_record, s.partner_records),
-                )
-                for s in unit
-            ]
-            for unit in units
-        ]
         with self._database.writing() as db:
             query = "INSERT INTO batches (run, replica, location, units) VALUES (?, ?, ?, ?)"
             return (
-                db.execute(query, (run_id, replica, name_to_blob(location), pack(plain))).lastrowid
+                db.execute(query, (run_id, replica, name_to_blob(location), pack(units))).lastrowid
                 or 0
             )
 
@@ -162,41 +142,25 @@ class RunStore:
 
 
 def _steps_by_unit(packed: bytes, results: bytes | None) -> Iterator[list[LoggedStep]]:
-    units = unpack(packed)
+    units: list[list[LoggedStep]] = reader_of(list[list[LoggedStep]])(unpack(packed))
     left = unpack(results) if results else [[None] * len(unit) for unit in units]
-    for unit, stats in zip(units, left, strict=False):
+    for unit, stats in zip(units, reader_of(list[list[Stat | None] | None])(left), strict=False):
         if stats is not None:
-            steps = [
-                LoggedStep(
-                    step_from(step),
-                    record_from(record),
-                    mode,
-                    stat_from(stat or meant),
-                    (record_from(before), record_from(after)),
-                )
-                for (step, record, mode, meant, before, after), stat in zip(
-                    unit, stats, strict=True
-                )
+            yield [
+                logged._replace(stat_after=stat) if stat else logged
+                for logged, stat in zip(unit, stats, strict=True)
             ]
-            yield steps
-            yield from ([inner] for step in steps for inner in _carried_by(step))
+            yield from ([inner] for logged in unit for inner in _files_inside(logged))
 
 
-def _carried_by(logged: LoggedStep) -> Iterator[LoggedStep]:
-    """The files that came in a new folder, as if each had been copied by itself."""
-    # The other side had indexed them already if it had indexed the folder, and keeps those records.
-    folder, indexed = logged.step, logged.partner_records[0] is not None
-    for record in folder.contents:
-        path, staged_at = (
-            join_path(above, record.name) for above in (folder.path, folder.staged_at)
+def _files_inside(logged: LoggedStep) -> Iterator[LoggedStep]:
+    """Those that came in a new folder of the first release, as if each was copied by itself."""
+    for file in logged.step.files_inside():
+        path, staged = (
+            join_path(at, file.name) for at in (logged.step.path, logged.step.staged_at)
         )
         step = Step(
-            Op.COPY,
-            record.id,
-            record.kind,
-            path,
-            mode=record.mode,
-            staged_at=staged_at,
-            record=record,
+            Op.COPY, file.id, file.kind, path, mode=file.mode, staged_at=staged, record=file
         )
-        yield LoggedStep(step, None, None, record.stat, (None, None if indexed else record))
+        # The other side had indexed them already if it had indexed the folder, and keeps those.
+        yield LoggedStep(step, None, None, file.stat, None, None if logged.partner_before else file)

@@ -2,18 +2,15 @@
 
 import json
 import sqlite3
-import stat
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from operator import attrgetter
 
 from guisync.model.files import Kind, Record
 from guisync.model.grouping import grouped
-from guisync.model.listing import listing_digest
+from guisync.model.listing import entry_of, listing_digest
 from guisync.model.vectors import VersionVector
 
-_TYPES = (stat.S_IFREG, stat.S_IFDIR, stat.S_IFLNK)
-_FILE, _FOLDER = Kind.FILE, Kind.FOLDER
 _FOLDERS_AT_ONCE = 1000
 
 
@@ -66,22 +63,10 @@ def _digest_of(vectors: tuple[VersionVector, ...]) -> bytes:
 
 
 def _summary(records: Sequence[Record], modes: bool) -> tuple[bytes, int, int, bytes]:
-    masks = (0o777, 0o777, 0) if modes else (0, 0, 0)
-    listing, agreement, files, total = [], [], 0, 0
-    latest, stamped = None, b""
-    for item_id, kind, _, name, (
-        size,
-        mtime,
-        ctime,
-        inode,
-    ), _, mode, vectors, _, ignored in records:
-        # A record that was ignored gets a mode that nothing on disk has, so that it is looked at.
-        listed_mode = -1 if ignored else _TYPES[kind] | (mode or 0) & masks[kind]
-        listing.append((name, listed_mode, size, mtime, ctime, inode))
-        if vectors is not latest:
-            latest, stamped = vectors, _digest_of(vectors)
-        agreement.append((item_id, stamped, size, mode))
-        if kind is not _FOLDER:
-            files += 1
-            total += size if kind is _FILE else 0
-    return listing_digest(sorted(listing)), files, total, listing_digest(sorted(agreement))
+    listing = sorted([entry_of(record, modes) for record in records])
+    agreement = sorted([(r.id, _digest_of(r.vectors), r.stat.size, r.mode) for r in records])
+    kinds = [record.kind for record in records]
+    file = Kind.FILE
+    size = sum([record.stat.size for record in records if record.kind is file])
+    files = len(kinds) - kinds.count(Kind.FOLDER)
+    return listing_digest(listing), files, size, listing_digest(agreement)

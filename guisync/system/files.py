@@ -3,9 +3,10 @@
 import errno
 import os
 import stat
+import struct
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import chain, islice
 from typing import Any
@@ -61,19 +62,19 @@ def rename_without_replacing(origin: str, target: str) -> None:
     os.rename(origin, target)
 
 
-def write_and_date(
-    descriptor: int, path: str, data: bytes, mtime: int, *, local: bool
-) -> os.stat_result:
-    """Closes the file. Unless the drive is `local`, that may date it anew, and so comes first."""
-    try:
-        os.write(descriptor, data)
-        if local:
-            os.utime(descriptor, ns=(mtime, mtime))
-            return os.fstat(descriptor)
-    finally:
-        os.close(descriptor)
-    os.utime(path, ns=(mtime, mtime))
-    return os.lstat(path)
+def birth_time(path: str) -> int | None:
+    """In nanoseconds, if it can be had. Python has no call for it on Linux."""
+    if statx := _libc_function("statx"):
+        import ctypes
+
+        answer = ctypes.create_string_buffer(256)
+        # AT_FDCWD, AT_SYMLINK_NOFOLLOW, STATX_BTIME
+        failed = statx(-100, os.fsencode(path), 0x100, 0x800, answer)
+        given, seconds, nanoseconds = struct.unpack_from("=I76xqI", answer)
+        return seconds * 10**9 + nanoseconds if given & 0x800 and not failed else None
+    with suppress(OSError, AttributeError):
+        return int(getattr(os.lstat(path), "st_birthtime") * 10**9)  # noqa: B009 - not on Linux
+    return None
 
 
 def flush(root: str, paths: Iterable[str], *, whole_drive_will_do: bool) -> None:

@@ -15,13 +15,12 @@ import time
 import traceback
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from contextlib import ExitStack, closing, suppress
-from itertools import chain, cycle, islice
+from contextlib import closing, suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any, NamedTuple, TypeVar
 
 Result = TypeVar("Result")
-Job = tuple[Any, ...]
+Arguments = tuple[Any, ...]
 # Told of the items and bytes that a worker has done, and called while waiting. It raises to cancel.
 Tick = Callable[[int, int], None]
 
@@ -29,9 +28,32 @@ Tick = Callable[[int, int], None]
 WORKER_FLAG = "--worker-process"
 # More would only queue at the disk.
 _WORKERS = 2
+_JOBS_AHEAD = 4
 _LOOK_EVERY = 0.05
 _PROGRESS, _RESULT, _RAISED, _ENDED = "progress", "result", "raised", "ended"
 _log = logging.getLogger(__name__)
+
+
+def no_tick(items: int, size: int) -> None:
+    pass
+
+
+class Throttle:
+    """Adds up ticks, and passes them on only now and then."""
+
+    def __init__(self, tell: Tick) -> None:
+        self._tell, self._told_at = tell, 0.0
+        self._items = self._size = 0
+
+    def tick(self, items: int, size: int) -> None:
+        self._items += items
+        self._size += size
+        if time.monotonic() - self._told_at > _LOOK_EVERY:
+            self.flush()
+
+    def flush(self) -> None:
+        self._tell(self._items, self._size)
+        self._items, self._size, self._told_at = 0, 0, time.monotonic()
 
 
 class Limits(NamedTuple):
@@ -80,7 +102,7 @@ class Worker:
             try:
                 kind, value = self._news.get(timeout=_LOOK_EVERY)
             except Empty:
-                kind, value = _PROGRESS, 0
+                kind, value = _PROGRESS, (0, 0)
             if kind == _RESULT:
                 return value
             if kind == _RAISED:
@@ -88,7 +110,7 @@ class Worker:
             if kind == _ENDED:
                 self.close()
                 raise WorkerError(f"it ended with the status {self._process.returncode}")
-            tick(value, 0)
+            tick(*value)
 
     def close(self) -> None:
         self._process.kill()
@@ -127,7 +149,7 @@ def _command() -> list[str]:
     return [sys.executable, "-P", "-X", "utf8", "-c", f"import {__name__} as w; w.serve()"]
 
 
-def isolated(work: Callable[..., Result], job: Job, tick: Tick, limits: Limits) -> Result:
+def isolated(work: Callable[..., Result], job: Arguments, tick: Tick, limits: Limits) -> Result:
     """For work that must not be able to take us down. Raises what it raised, or WorkerError."""
     with closing(Worker()) as worker:
         worker.submit(work, *job)
@@ -141,7 +163,7 @@ class Background:
     Its last argument is a `Tick`. It must change nothing: if the worker fails, it is done here.
     """
 
-    def __init__(self, work: Callable[..., object], job: Job, *, worthwhile: bool) -> None:
+    def __init__(self, work: Callable[..., object], job: Arguments, *, worthwhile: bool) -> None:
         self._work, self._job = work, job
         self._worker: Worker | None = None
         if worthwhile:
@@ -166,30 +188,50 @@ class Background:
 
 
 def in_order(
-    work: Callable[..., Result], jobs: Iterator[Job], ahead: int, tick: Tick, *, worthwhile: bool
+    work: Callable[..., Result], jobs: Iterator[Arguments], suits: Callable[..., bool], tick: Tick
 ) -> Generator[Result, None, None]:
-    """Jobs done a little `ahead` of whoever takes the results. Close it to stop them.
+    """The result of each job. Close it to stop them. The last argument of `work` is a `Tick`.
 
-    If a worker fails, what is left is done here.
+    Jobs that a worker `suits` are done a little ahead of whoever takes the results. The others are
+    done here, when their turn has come; and so are all that are left, should a worker fail.
     """
-    begun: deque[tuple[Worker, Job]] = deque()
-    if worthwhile and (os.cpu_count() or 1) > 1:
-        try:
-            with ExitStack() as running:
-                workers = cycle([running.enter_context(closing(Worker())) for _ in range(_WORKERS)])
-                while True:
-                    for job in islice(jobs, ahead - len(begun)):
-                        begun.append((worker := next(workers), job))
-                        worker.submit(work, *job)
-                    if not begun:
-                        return
-                    result = begun[0][0].result(tick)
-                    begun.popleft()
-                    yield result
-        except WorkerError as error:
+    workers: deque[Worker] = deque()
+    begun: deque[tuple[Worker | None, Arguments]] = deque()
+    may_start = (os.cpu_count() or 1) > 1
+
+    def start(job: Arguments) -> Worker:
+        workers.append(Worker() if len(workers) < _WORKERS else workers.popleft())
+        workers[-1].submit(work, *job, _report)
+        return workers[-1]
+
+    def give_up(error: WorkerError | None = None) -> None:
+        nonlocal may_start
+        may_start = False
+        if error:
             _log_fallback(error)
-    for job in chain((job for _, job in begun), jobs):
-        yield work(*job)
+        while workers:
+            workers.pop().close()
+
+    try:
+        while True:
+            while len(begun) < _JOBS_AHEAD and all(worker for worker, _ in begun):
+                if (job := next(jobs, None)) is None:
+                    break
+                try:
+                    begun.append((start(job) if may_start and suits(*job) else None, job))
+                except WorkerError as error:
+                    give_up(error)
+                    begun.append((None, job))
+            if not begun:
+                return
+            worker, job = begun.popleft()
+            try:
+                yield worker.result(tick) if worker and may_start else work(*job, tick)
+            except WorkerError as error:
+                give_up(error)
+                yield work(*job, tick)
+    finally:
+        give_up()
 
 
 def _log_fallback(error: WorkerError) -> None:
@@ -199,15 +241,16 @@ def _log_fallback(error: WorkerError) -> None:
 # The worker's own side.
 
 _to_parent: IO[bytes]
-_unreported, _reported_at = 0, 0.0
+_progress: "Throttle"
 
 
 def serve() -> None:
-    global _to_parent
+    global _to_parent, _progress
+    _progress = Throttle(lambda *done: _tell(_PROGRESS, done))
     _to_parent = open(os.dup(1), "wb")  # noqa: SIM115 - for as long as we run
     os.dup2(2, 1)  # whatever a library prints must not get among the results
     gc.disable()  # a worker is short-lived, and makes many objects that it keeps
-    jobs: SimpleQueue[tuple[Callable[..., object], Job]] = SimpleQueue()
+    jobs: SimpleQueue[tuple[Callable[..., object], Arguments]] = SimpleQueue()
 
     def take_jobs() -> None:
         try:
@@ -222,7 +265,9 @@ def serve() -> None:
         while True:
             work, arguments = jobs.get()
             try:
-                _tell(_RESULT, work(*arguments))
+                result = work(*arguments)
+                _progress.flush()
+                _tell(_RESULT, result)
             except Exception as error:
                 error.add_note(f"In a worker process:\n{traceback.format_exc()}")
                 _tell(_RAISED, error)
@@ -236,8 +281,4 @@ def _tell(kind: str, value: object) -> None:
 
 
 def _report(items: int, size: int) -> None:
-    global _unreported, _reported_at
-    _unreported += items
-    if time.monotonic() - _reported_at > _LOOK_EVERY:
-        _tell(_PROGRESS, _unreported)
-        _unreported, _reported_at = 0, time.monotonic()
+    _progress.tick(items, size)

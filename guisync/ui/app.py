@@ -11,9 +11,10 @@ from PySide6.QtCore import QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
+from guisync.model.location import locations_of
 from guisync.model.options import Options
-from guisync.store.pairs import Pair
+from guisync.model.pair import Pair
 from guisync.system.folders import resource
 from guisync.ui import theme
 from guisync.ui.collector import Collector
@@ -40,7 +41,7 @@ def prepare(app: QApplication) -> None:
     sys.setswitchinterval(0.0002)
 
 
-def run_window(home: Home, pair: Pair | None, *, hidden: bool = False) -> int:
+def run_window(home: Engine, pair: Pair | None, *, hidden: bool = False) -> int:
     displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, displays)):
         raise StoppedError(
@@ -109,11 +110,13 @@ def _show_unless_in_tray(window: MainWindow) -> None:
         window.show()
 
 
-def _grant(window: MainWindow, home: Home, wish: dict[str, Any]) -> None:
+def _grant(window: MainWindow, home: Engine, wish: dict[str, Any]) -> None:
     window.raise_at()
     for pair in home.pairs():
         if pair.id == wish.get("id"):
             a, b = wish["locations"]
             window.open_pair(
-                replace(pair, locations=(a, b), options=Options.from_plain(wish["options"]))
+                replace(
+                    pair, locations=locations_of(a, b), options=Options.from_plain(wish["options"])
+                )
             )

@@ -12,9 +12,8 @@ import weakref
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
+from guisync.facade.plans import Plan
 from guisync.model.files import Node
-from guisync.planning.comparison.view import View
-from guisync.planning.plan.tree import Plan
 from guisync.ui.worker import Worker
 
 _CALM_SECONDS = 5
@@ -23,7 +22,7 @@ _WORTH_IT, _PRESSING = 20_000, 1_000_000
 _OBJECTS_A_PIECE = 8
 _QUICKLY_GONE_OVER = 100_000
 # By comparison: about how many of those objects are no garbage.
-_in_use: "weakref.WeakKeyDictionary[View, int]" = weakref.WeakKeyDictionary()
+_in_use: "weakref.WeakKeyDictionary[object, int]" = weakref.WeakKeyDictionary()
 
 
 def free_gently_when_unused(plan: Plan) -> None:
@@ -31,12 +30,10 @@ def free_gently_when_unused(plan: Plan) -> None:
 
     Its last user would otherwise free the rows in one stroke, and leave the nodes to the collector.
     """
-    views = plan.comparison.originals or plan.comparison.views
-    pieces: list[object] = [*plan.decisions.values(), *plan.changes.values()]
-    pieces += (row for view in views for row in view.records.values())
-    _in_use[views[0]] = len(pieces) * _OBJECTS_A_PIECE
-    freeing = threading.Thread(target=_free, args=(pieces, [v.root for v in views]), daemon=True)
-    weakref.finalize(views[0], freeing.start).atexit = False
+    shared, pieces, roots = plan.pieces()
+    _in_use[shared] = len(pieces) * _OBJECTS_A_PIECE
+    freeing = threading.Thread(target=_free, args=(pieces, roots), daemon=True)
+    weakref.finalize(shared, freeing.start).atexit = False
 
 
 def _free(pieces: list[object], nodes: list[Node]) -> None:

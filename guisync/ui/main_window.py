@@ -7,9 +7,9 @@ from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QHideEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QStackedWidget, QWidget
 
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.model.options import Trigger
-from guisync.store.pairs import Pair
+from guisync.model.pair import Pair
 from guisync.system import login
 from guisync.ui import theme
 from guisync.ui.desktop.about import show_about
@@ -26,8 +26,9 @@ from guisync.ui.sidebar import Sidebar
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import action, column, row
 from guisync.ui.worker import Worker
-from guisync.words.errors import GuisyncError, explain_os_error
+from guisync.words.errors import GuisyncError
 from guisync.words.language import tr
+from guisync.words.problems import problem_of
 from guisync.words.wording import listed, quoted
 
 _APPEARANCES = {"": tr("As the &system"), "light": tr("&Light"), "dark": tr("&Dark")}
@@ -36,7 +37,7 @@ _APPEARANCES = {"": tr("As the &system"), "light": tr("&Light"), "dark": tr("&Da
 class MainWindow(QMainWindow):
     ended = Signal()
 
-    def __init__(self, home: Home) -> None:
+    def __init__(self, home: Engine) -> None:
         super().__init__()
         self._home = home
         self._controllers: list[PairController] = []
@@ -244,7 +245,7 @@ class MainWindow(QMainWindow):
             login.start_at_login(self._login_action.isChecked())
         except OSError as error:
             self.notice.tell(
-                Tone.DANGER, tr("That could not be set. {reason}", reason=explain_os_error(error))
+                Tone.DANGER, tr("That could not be set. {reason}", reason=str(problem_of(error)))
             )
         self._login_action.setChecked(login.starts_at_login())
 

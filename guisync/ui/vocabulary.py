@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from guisync.model.changes import Action
 from guisync.model.files import Op
+from guisync.model.location import CloudLocation, Location, SshLocation
 from guisync.model.options import Mode
-from guisync.planning.plan.change import Action
 from guisync.ui.theme import Tone
 from guisync.words.language import tr
 
@@ -53,5 +54,5 @@ def paths_of(action: Action) -> str:
     return action.path if action.origin is None else f"{action.origin}  →  {action.path}"
 
 
-def place_icon(location: str) -> str:
-    return {"ssh": "server", "rclone": "cloud"}.get(location.partition(":")[0], "folder")
+def place_icon(location: Location) -> str:
+    return {SshLocation: "server", CloudLocation: "cloud"}.get(type(location), "folder")

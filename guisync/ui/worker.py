@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
-from guisync.engine.monitor import Monitor
-from guisync.replicas.call_context import askpass, while_waiting
+from guisync.facade.engine import Monitor
+from guisync.system.call_context import askpass, while_waiting
 from guisync.system.process import installed_program
 from guisync.words.errors import CancelledError, GuisyncError, UnexpectedError
 

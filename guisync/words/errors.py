@@ -1,7 +1,5 @@
 """Errors meant for people: each says what happened and what to do about it."""
 
-import errno
-
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
@@ -85,27 +83,3 @@ class NewerFormatError(StoppedError):
 
 class CancelledError(Exception):
     """The user asked the run to stop."""
-
-
-class StaleError(OSError):
-    """A file is no longer what the plan saw. The message is meant for people."""
-
-
-def explain_os_error(error: OSError) -> str:
-    if isinstance(error, StaleError):
-        return str(error)
-    advice = {
-        errno.ENOSPC: tr("The disk is full. Free some space and try again."),
-        errno.EDQUOT: tr("The disk quota is used up. Free some space and try again."),
-        errno.EACCES: tr("Permission was denied. Check who may read and write it."),
-        errno.EPERM: tr("The system does not permit it. Check its owner and the drive's settings."),
-        errno.EROFS: tr("The drive is read-only. Make it writable and try again."),
-        errno.EIO: tr("The drive reported an input/output error. Check the drive and its cable."),
-        errno.ENOENT: tr("It is no longer there. Compare again."),
-        errno.EEXIST: tr("Something else now has that name. Compare again."),
-        errno.ENOTEMPTY: tr("The folder is no longer empty. Compare again."),
-        errno.ENAMETOOLONG: tr("The name or path is too long for this drive. Shorten it."),
-        errno.EFBIG: tr("The file is too large for this drive."),
-        errno.EXDEV: tr("It lies on another mounted drive. Pair that folder by itself."),
-    }
-    return advice.get(error.errno or 0) or f"{error.strerror or error}."

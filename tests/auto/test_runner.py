@@ -16,10 +16,11 @@ from guisync.auto import schedule
 from guisync.auto.runner import AutoSyncRunner
 from guisync.auto.schedule import Conditions, Reason
 from guisync.engine.compare import busy_files
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.planning.editing import requests
 from guisync.replicas.indexed.scan import Scanner
 from guisync.system.log import logging_to
+from guisync.words.problems import Cause
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair, row
 from tests.support.servers import PROGRAMS
@@ -110,7 +111,7 @@ def test_a_file_that_is_being_written_waits_and_the_rest_does_not(kept, pair):
         eventually(
             lambda: (
                 "other" in pair.b.tree()
-                and kept.runner.standing.waiting == (busy_files.STILL_WRITTEN,)
+                and kept.runner.standing.waiting == (Cause.STILL_WRITTEN.problem(),)
             )
         )
         assert "download" not in pair.b.tree()
@@ -276,7 +277,7 @@ def test_a_folder_that_arrived_whole_is_watched(kept, pair):
 def test_watching_comes_to_rest_though_our_own_data_is_in_the_folder(
     kept, pair, request, monkeypatch, over_ssh
 ):
-    pair.home = Home(pair.a / ".local/share/guisync")
+    pair.home = Engine(pair.a / ".local/share/guisync")
     if over_ssh:
         sshd = request.getfixturevalue("sshd")
         far_end = f'GUISYNC_HOME={pair.b}/far exec {PROGRAMS}/guisync "$@" --verbose 2>/dev/null'

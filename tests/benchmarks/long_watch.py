@@ -13,7 +13,7 @@ from pathlib import Path
 
 import psutil
 
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.model.options import Options, Trigger
 from tests.benchmarks.trees import make_tree
 from tests.support.folders import Folder
@@ -26,7 +26,7 @@ def main(top, command, saves):
     a, b = Folder(top / "A"), Folder(top / "B")
     make_tree(a.root, FILES, large_bytes=0)
     os.environ |= {"GUISYNC_HOME": str(top / "home"), "QT_QPA_PLATFORM": "offscreen"}
-    home = Home()
+    home = Engine()
     home.save(replace(home.pair_for(str(a), str(b)), options=Options(trigger=Trigger.CHANGE)))
     words = [sys.executable, "-m", "guisync", command, *(["A"] if command == "watch" else [])]
     with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:

@@ -13,7 +13,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.ui.app import prepare
 from guisync.ui.main_window import MainWindow
 from guisync.ui.resolver.text.merge_editor import MergeEditor
@@ -33,7 +33,7 @@ def wait_for(condition):
 def time_the_editor(top):
     chance = random.Random(1)
     lines = b"".join(real_texts(chance, 1000)).splitlines(keepends=True)[:LINES]
-    pair = TestPair(Home(top / "home"), Folder(top / "A"), Folder(top / "B"))
+    pair = TestPair(Engine(top / "home"), Folder(top / "A"), Folder(top / "B"))
     pair.start({"big.py": b"".join(lines)})
     clashes = chance.sample(range(LINES), EDITS // 10)
     for side in (pair.a, pair.b):

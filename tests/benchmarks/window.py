@@ -17,10 +17,10 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
+from guisync.model.changes import Status
 from guisync.model.options import Policy
 from guisync.planning.editing.requests import can_reverse, can_skip
-from guisync.planning.plan.decision import Status
 from guisync.replicas.local.replica import LocalReplica
 from guisync.ui.app import prepare
 from guisync.ui.collector import Collector
@@ -141,7 +141,7 @@ def main():
         Path(top, "b").mkdir()
         note_paints()
         prepare(app := QApplication([]))
-        window = MainWindow(home := Home(Path(top, "home")))
+        window = MainWindow(home := Engine(Path(top, "home")))
         Collector(window)
         window.show()
         window.activateWindow()  # with no window manager, nothing else would give it the keys

@@ -198,6 +198,28 @@ class TestRenameMaps:
         assert pair.b.tree() == {"a/b/f": "one", "a/b/h": "two", "x": "six"}
         assert not (pair.b / ".guisync").exists()
 
+    def test_a_map_is_undone(self, guisync, pair, save):
+        pair.b.fill(before := {"one": "1", "two": "22", "dir/only": "333"})
+        (pair.b / "dir").chmod(0o700)
+        renames = save({"one": "two", "two": "one", "dir/only": "new/place"})
+        done = guisync("apply", "--renames", renames, pair.b, "--json").json["actions"]
+        (run,) = guisync("history", "--renames", pair.b, "--json").json["runs"]
+        listed = guisync("history", "--renames", pair.b, "--run", run["run"], "--json")
+        assert [action for action in listed.json["actions"] if action["op"] == "move"] == done
+        assert guisync("undo", "--renames", pair.b).status == 0
+        assert (pair.b.tree(), pair.b.mode("dir")) == (before, 0o700)
+        assert not (pair.b / ".guisync").exists()
+        again = guisync("undo", "--renames", pair.b)
+        assert (again.status, "no such rename map" in again.err) == (2, True)
+
+    def test_undoing_a_map_leaves_what_has_changed_since(self, guisync, pair, save):
+        pair.start({"one": "1", "two": "22"})
+        guisync("apply", "--renames", save({"one": "uno", "two": "due"}), pair.b)
+        pair.b.write("due", "edited")
+        assert guisync("undo", "--renames", pair.b).status == 1
+        pair.synced_steps()
+        assert pair.agreed_tree() == {"one": "1", "due": "edited"}
+
     def test_a_missing_file_is_reported_and_the_rest_done(self, guisync, pair, save):
         pair.b.write("f", "one")
         ran = guisync("apply", "--renames", save({"f": "g", "missing": "h"}), pair.b)

@@ -36,6 +36,6 @@ def test_damage_never_replaces_the_sound_copy(guisync, rotten, options):
 
 def test_damage_is_not_copied_to_a_new_partner(rotten, tmp_path):
     third = TestPair(rotten.home, rotten.b, Folder(tmp_path / "third"))
-    assert ["damaged" in why for _, why in third.sync().failed] == [True]
+    assert ["damaged" in str(why) for _, why in third.sync().failed] == [True]
     assert "may be damaged" in third.held(compare="content")["photo"]
     assert third.b.tree() == {"note": "one"}

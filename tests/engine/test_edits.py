@@ -1,8 +1,8 @@
 import pytest
 
+from guisync.model.changes import Choice, Status
 from guisync.planning.editing import requests
 from guisync.planning.editing.candidates import rank_candidates
-from guisync.planning.plan.decision import Choice, Status
 from guisync.words.errors import EditRefusedError
 from tests.support.folders import prose
 from tests.support.pairs import reason, row

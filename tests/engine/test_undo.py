@@ -55,7 +55,7 @@ def test_undo_leaves_alone_what_changed_since(pair):
     pair.sync()
     pair.b.fill({"edit": "since", "dir/copy": "since too"})
     result = pair.undo()
-    assert {action.path: why for action, why in result.failed} == {
+    assert {action.path: str(why) for action, why in result.failed} == {
         "edit": "It has changed since.",
         "dir/copy": "It has changed since.",
         "dir": "The folder is no longer empty.",
@@ -79,7 +79,7 @@ def test_an_earlier_run_is_undone_where_no_later_one_built_on_it(pair):
     first = pair.sync().run_id
     pair.a.write("f", "edited")
     pair.sync()
-    assert [why for _, why in pair.undo(first).failed] == [
+    assert [str(why) for _, why in pair.undo(first).failed] == [
         "A later run has changed it. Undo that one first."
     ]
     assert pair.b.tree() == {"f": "edited"}
@@ -159,7 +159,10 @@ def test_both_steps_of_a_file_wait_for_the_retry(pair):
     pair.a.write("final", prose("x") + "end")
     pair.sync()
     with (pair.b / "final").open("a"):
-        assert [why[:13] for _, why in pair.undo().failed] == ["It is being e", "It depends on"]
+        assert [str(why)[:13] for _, why in pair.undo().failed] == [
+            "It is being e",
+            "It depends on",
+        ]
     assert pair.undo().complete
     assert pair.b.tree() == {"draft": prose("x")}
 

@@ -13,8 +13,7 @@ import pytest
 
 from guisync.engine.monitor import Monitor
 from guisync.replicas.indexed import replica
-from guisync.replicas.protocol import no_tick
-from guisync.system.workers import Limits, OverLimitError, WorkerError, isolated
+from guisync.system.workers import Limits, OverLimitError, WorkerError, isolated, no_tick
 from guisync.words.errors import CancelledError
 from tests.support.waiting import eventually
 
@@ -75,7 +74,7 @@ def test_a_large_folder_is_surveyed_by_a_worker(pair, monkeypatch):
     pair.start({"dir/f": "one", ".DS_Store/x": "litter", "g": "two"} | {".guisyncignore": "!.DS*"})
     pair.a.write("dir/f", "edited")
     monkeypatch.setattr(replica, "_WORTH_A_PROCESS", 0)
-    monkeypatch.setattr("guisync.replicas.indexed.scan._summarise", None)  # here, but not there
+    monkeypatch.setattr("guisync.replicas.indexed.scan.listing_digest", None)  # here, but not there
     assert pair.steps() == ["b: update dir/f"]
 
 

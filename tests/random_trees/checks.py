@@ -1,6 +1,6 @@
 """What must hold after any sync."""
 
-from guisync.planning.plan.decision import Status
+from guisync.model.changes import Status
 
 
 def contents(*trees):

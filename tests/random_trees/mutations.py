@@ -9,7 +9,7 @@ from unittest import mock
 
 from hypothesis import strategies as st
 
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.system import files
 from tests.support.folders import Folder, prose
 from tests.support.pairs import TestPair
@@ -58,7 +58,7 @@ def scratch(inodes=True):
         if inodes is None
         else mock.patch.object(files, "keeps_inodes", lambda _: inodes),
     ):
-        yield TestPair(Home(Path(top, "home")), Folder(Path(top, "A")), Folder(Path(top, "B")))
+        yield TestPair(Engine(Path(top, "home")), Folder(Path(top, "A")), Folder(Path(top, "B")))
 
 
 def diverge(pair, tree, in_a, in_b, history=True):

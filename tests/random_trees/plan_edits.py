@@ -4,9 +4,9 @@ from contextlib import suppress
 
 from hypothesis import strategies as st
 
+from guisync.model.changes import Choice, Status
 from guisync.model.files import Side
 from guisync.planning.editing import requests
-from guisync.planning.plan.decision import Choice, Status
 from guisync.words.errors import EditRefusedError
 from tests.random_trees.mutations import NAMES
 
@@ -46,7 +46,9 @@ EDITS = st.lists(
 
 def edited_at_random(preview, wishes):
     for verb, first, second, path in wishes:
-        rows = sorted(preview.plan.changes.values(), key=lambda change: change.path)
+        plan = preview.plan
+        folded = (row for folder in plan.folded for row in plan.folded_in(folder))
+        rows = sorted([*plan.changes.values(), *folded], key=lambda change: change.path)
         # From the chosen rows on, the first that the edit is possible for.
         for shift in range(len(rows) ** 2 if verb == "match" else len(rows)):
             one, other = (

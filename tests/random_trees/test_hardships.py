@@ -7,7 +7,7 @@ from functools import partial
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from guisync.replicas.ignore import IgnoreRules
+from guisync.content.ignore import IgnoreRules
 from tests.random_trees.checks import (
     check_sides_agree_but_for_what_is_reported,
     contents,

@@ -9,7 +9,7 @@ from guisync.engine.conflicts.resolving import load_versions
 from guisync.engine.history.old_versions import list_old_versions, restore
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs import drives
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.model.options import Mode, Policy, Trigger
 from tests.random_trees.checks import contents, everything_kept
 from tests.support.drives import Drive
@@ -20,9 +20,9 @@ from tests.support.pairs import row
 WITH_PAIR = """
     import sys
     from dataclasses import replace
-    from guisync.engine.pairs.home import Home
+    from guisync.engine.home import Home
     from guisync.engine.monitor import Monitor
-    from guisync.model.options import Options
+    from guisync.planning.options import Options
     from tests.support.folders import Folder
     from tests.support.pairs import TestPair, row
     pair = TestPair(home := Home(), Folder(sys.argv[1]), Folder(sys.argv[2]))
@@ -39,11 +39,11 @@ def test_pairs_settings_and_skips(release, pair, home):
     synced_by(release, pair, {"f": "one"})
     pair.a.fill({"skipped": "two", "wanted": "three", "x.tmp": "ignored"})
     script = """
-    from guisync.planning.editing import requests
+    from guisync.planning import editing
     options = dict(mode="mirror", on_conflict="newer", ignore=["*.tmp"], trigger="on-a-timer")
     stored = home.save(replace(pair.stored(keep_days=7, **options), name="Fotos \\u00e9"))
     preview = pair.preview()
-    home.save_skips(stored, [requests.skip(preview.plan, [row(preview, "skipped")])])
+    home.save_skips(stored, [editing.skip(preview.plan, [row(preview, "skipped")])])
     home.save_setting("appearance", "dark")
     """
     release.script(WITH_PAIR + script, pair.a, pair.b)
@@ -114,8 +114,8 @@ def test_a_draft(release, pair):
     pair.a.write("notes", "ONE\ntwo\nleft\nfour\nfive\n")
     pair.b.write("notes", "one\nTWO\nright\nfour\nFIVE\n")
     script = """
-    from guisync.content.text.merge import Pick
-    from guisync.engine.conflicts.resolving import load_versions, save_draft
+    from guisync.content.text_merge import Pick
+    from guisync.engine.resolving import load_versions, save_draft
     preview = pair.preview()
     with pair.connected() as connection:
         loaded = load_versions(connection, preview.comparison, row(preview, "notes").conflict)
@@ -151,7 +151,7 @@ def test_the_settings_on_a_drive(release, exfat_pair, exfat, tmp_path):
     pair.start({"f": "one"})
     """
     release.script(WITH_PAIR + script, exfat_pair.a, exfat_pair.b)
-    (offer,) = drives.offers_on(Home(tmp_path / "another computer"), str(exfat.mount_point))
+    (offer,) = drives.offers_on(Engine(tmp_path / "another computer"), str(exfat.mount_point))
     assert (offer.name, offer.options.mode, offer.options.ignore) == (
         "Holidays",
         Mode.UPDATE,

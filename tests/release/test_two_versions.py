@@ -16,7 +16,7 @@ def test_a_release_at_either_end(release, guisync, ssh_pair, sshd, monkeypatch, 
         monkeypatch.setenv("GUISYNC_REMOTE_COMMAND", program)
     a.fill({"dir/f": "one"})
     result = run("sync", a, b.location, "--json")
-    upgrade = "Upgrade guisync on this computer." if older == "here" else "Upgrade guisync on 127"
+    upgrade = "Update the older of the two." if older == "here" else "Upgrade guisync on 127"
     assert result.status == 3
     assert result.json["error"]["advice"].startswith(upgrade)
     assert b.tree() == {}
@@ -38,9 +38,8 @@ def test_a_pair_of_the_release_goes_on_once_both_ends_are_upgraded(
     assert (result.status, len(result.json["actions"])) == (0, 3)
     assert result.json["bytes_spared_by_delta"] > 40_000
     assert len(ssh_pair.agreed_tree()) == 3
-    for _ in range(2):
-        assert guisync("undo", a, b.location).status == 0
-    assert b.tree() == {}
+    assert guisync("undo", a, b.location).status == 0
+    assert sorted(b.tree()) == ["dir/f", "link", "long"]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from guisync.planning.plan.decision import Status
+from guisync.model.changes import Status
 from guisync.replicas.cloud.names import decoded, encoded
 from guisync.words.errors import BadInputError
 from tests.support.folders import Folder

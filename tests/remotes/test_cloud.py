@@ -6,12 +6,13 @@ from collections import Counter
 
 import pytest
 
-from guisync.engine.pairs.locations import normalised
-from guisync.planning.plan.decision import Status
+from guisync.model.changes import Status
+from guisync.model.location import Location
+from guisync.model.paths import STAGING
 from guisync.replicas.cloud.marker import MARKER
 from guisync.replicas.cloud.rclone import Rclone, take_rclone
-from guisync.replicas.indexed.storage import STAGING
-from guisync.words.errors import BadInputError, StaleError, StoppedError, UnreachableError
+from guisync.words.errors import BadInputError, StoppedError, UnreachableError
+from guisync.words.problems import Cause, ProblemError
 from tests.support.pairs import OnTick
 from tests.support.tampering import tamper_with_listing
 
@@ -66,7 +67,7 @@ def test_a_refused_transfer_is_tried_once_more(pair, monkeypatch, refusals, fail
         if method == "operations/copyfile":
             tries[target := (parameters["dstFs"], parameters["dstRemote"])] += 1
             if tries[target] <= refusals and MARKER not in parameters.values():
-                raise StaleError("rclone says: 423 Locked.")
+                raise ProblemError(Cause.RCLONE, said="423 Locked")
         return reply
 
     monkeypatch.setattr(Rclone, "call", refusing)
@@ -103,7 +104,7 @@ def test_a_cut_after_any_change_is_mended_by_the_next_run(pair, monkeypatch, cha
 
     def cutting(self, method, *tick, **parameters):
         if len(made) >= changes:
-            raise StaleError("rclone says: dial tcp: connection refused.")
+            raise ProblemError(Cause.RCLONE, said="dial tcp: connection refused")
         if "move" in method or method.endswith("mkdir"):
             made.append(method)
         return call(self, method, *tick, **parameters)
@@ -191,7 +192,7 @@ def test_only_we_can_give_orders_to_rclone(clouds, monkeypatch):
 )
 def test_only_remotes_from_the_config_are_taken(location):
     with pytest.raises(BadInputError):
-        normalised(location)
+        Location.of(location).normalised()
 
 
 def test_two_forms_of_one_name_are_held_back(pair):

@@ -7,12 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from guisync.content.pieces import Reuse, Verify
-from guisync.model.files import Kind
+from guisync.model.plain import MALFORMED, json_text
 from guisync.replicas.local.basis import Reader
-from guisync.replicas.protocol import unsurveyed_root
-from guisync.replicas.ssh import wire
+from guisync.replicas.ssh.calls import CALLS
 from guisync.replicas.ssh.channel import BrokenChannelError, Channel
-from guisync.words.errors import StaleError
+from guisync.words.problems import ProblemError
 
 NAMES = st.sampled_from(["a", "b", "", ".", "..", "/", "a/b", "../a", "a\0"])
 PLAIN = st.recursive(
@@ -44,19 +43,27 @@ def test_what_is_sent_arrives(message):
 def test_damaged_frames_break_the_channel_and_nothing_else(message, at, junk, cut):
     data = sent(message)
     at %= len(data)
-    with suppress(BrokenChannelError, StaleError):
+    with suppress(BrokenChannelError, ProblemError):
         _, pieces = received(data[:at] + junk + data[at + cut :])
         assert all(isinstance(piece, bytes | Reuse | Verify) for piece in pieces)
 
 
 @given(NAMES, st.integers(0, 9), PLAIN)
 def test_a_listing_is_refused_or_stays_inside(name, field, junk):
-    entry = [name, Kind.FILE, [1, 2, 3, 4], 0o644, None, False, "", False]
+    entry = [name, 0o100644, 1, 2, 3, 4]
     entry[field : field + 1] = [junk][: field < len(entry)]
-    with suppress(*wire.MALFORMED):
-        wire.fill_tree(root := unsurveyed_root(), [[Kind.FOLDER, "", [entry]]])
-        (found,) = root.children
+    with suppress(*MALFORMED):
+        (root,) = CALLS["survey"].result([[0, "", [0] * 4, 0, ["", 1, 1], [entry], {}, []]])
+        ((found, *numbers),) = root.listing.entries()
         assert found not in ("", ".", "..") and not {"/", "\0"} & set(found)
+        assert {type(number) for number in numbers} == {int}
+
+
+@given(st.sampled_from(sorted(CALLS)), PLAIN)
+def test_any_answer_is_read_or_refused(verb, junk):
+    for read in (CALLS[verb].result, *CALLS[verb].arguments):
+        with suppress(*MALFORMED):
+            assert json_text(read(junk))
 
 
 @given(st.integers(0, 14) | st.integers(0, 2**64), st.integers(1, 14) | st.integers(1, 2**64))
@@ -64,6 +71,6 @@ def test_a_reference_gives_its_bytes_or_is_refused(offset, length):
     reader = Reader([(BytesIO(b"0123"), 4), (BytesIO(b"456789"), 6)])
     try:
         found = b"".join(reader.read(Reuse(offset, length)))
-    except StaleError:
+    except ProblemError:
         found = None
     assert found == (b"0123456789"[offset : offset + length] if offset + length <= 10 else None)

@@ -4,8 +4,10 @@ from contextlib import closing, suppress
 
 import pytest
 
-from guisync.engine.pairs.locations import normalised, replica_at
+from guisync.engine.pairs.reaching import replica_at
 from guisync.model.files import NO_STAT, Kind
+from guisync.model.location import Location
+from guisync.replicas.protocol import Original, read_one
 from guisync.replicas.ssh import channel, link, server
 from guisync.replicas.ssh.channel import Channel
 from guisync.replicas.ssh.link import Link
@@ -184,7 +186,7 @@ def test_a_banner_is_read_past_and_reported(ssh_pair, sshd, monkeypatch):
 )
 def test_a_host_is_never_an_option_or_shell_code(location):
     with pytest.raises(BadInputError):
-        normalised(location)
+        Location.of(location).normalised()
 
 
 def test_a_path_is_never_shell_code(ssh_pair, sshd):
@@ -198,19 +200,18 @@ def test_a_path_is_never_shell_code(ssh_pair, sshd):
 def test_the_far_end_reads_nothing_outside_its_root(ssh_pair, tmp_path, home, path):
     (tmp_path / "secret").write_text("secret")
     ssh_pair.b.link("link", str(tmp_path))
-    with closing(replica_at(ssh_pair.b.location, home.folder)) as replica:
+    with closing(replica_at(Location.of(ssh_pair.b.location), home.folder)) as replica:
         replica.open()
         with pytest.raises((StoppedError, OSError)):
-            list(next(replica.read([(path, Kind.FILE, NO_STAT)])))
+            list(read_one(replica, Original(path, Kind.FILE, NO_STAT)))
 
 
 @pytest.mark.parametrize("name", ["..", "../escaped", "a/b", ".guisync"])
 def test_names_from_the_far_end_cannot_leave_the_root(ssh_pair, sshd, monkeypatch, name):
     ssh_pair.b.write("honest", "x")
     liar = (
-        f"import {server.__name__} as s, guisync.cli.main as m; t = s.wire.plain_tree\n"
-        "s.wire.plain_tree = lambda *a: "
-        f'[(k, p, [(\\"{name}\\", *d[1:]) for d in ds]) for k, p, ds in t(*a)]; m.main()'
+        f"import {server.__name__} as s, guisync.cli.main as m; t = s.json_text\n"
+        f"s.json_text = lambda value: t(value).replace('honest', '{name}'); m.main()"
     )
     script = sshd.script(f'exec {PROGRAMS}/python -c "{liar}" "$@"')
     monkeypatch.setenv("GUISYNC_REMOTE_COMMAND", script)

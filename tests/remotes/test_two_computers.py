@@ -6,9 +6,10 @@ from contextlib import suppress
 
 import pytest
 
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.replicas.cloud import neighbours
-from guisync.words.errors import BusyError, StaleError
+from guisync.words.errors import BusyError
+from guisync.words.problems import Cause, ProblemError
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
 from tests.support.tampering import before_a_move
@@ -20,7 +21,7 @@ TREE = {"x": "1", "y": "22", "edit": "old", "stays": "here"}
 def computers(request, pair, clouds, tmp_path):
     pair.b = clouds.folder(request.param)
     pair.start(TREE)
-    second = TestPair(Home(tmp_path / "second home"), Folder(tmp_path / "Desktop"), pair.b)
+    second = TestPair(Engine(tmp_path / "second home"), Folder(tmp_path / "Desktop"), pair.b)
     second.sync()
     return pair, second
 
@@ -58,7 +59,7 @@ def test_an_update_whose_upload_is_gone_leaves_the_old_file(
             shutil.rmtree(path) if path.is_dir() else path.unlink()
         first.b.settle()
         if cut_off:
-            raise StaleError("rclone says: dial tcp: connection refused.")
+            raise ProblemError(Cause.RCLONE, said="dial tcp: connection refused")
 
     before_a_move(monkeypatch, 2, remove_uploads)
     assert not first.sync().complete

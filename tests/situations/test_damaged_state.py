@@ -1,11 +1,11 @@
-import json
 import sqlite3
 from contextlib import closing
 
 import pytest
 
 from guisync.model.files import Kind, Op
-from guisync.model.steps import Step, plain_step
+from guisync.model.plain import json_text
+from guisync.model.steps import Step
 from guisync.store import index, pairs, runs
 from guisync.words.errors import (
     DamagedStateError,
@@ -116,7 +116,7 @@ def test_a_journal_on_a_drive_cannot_reach_outside_it(pair, tmp_path):
     execute(
         pair.b / ".guisync/index.db",
         "INSERT INTO facts VALUES ('journal', ?)",
-        json.dumps([[plain_step(step)]]),
+        json_text([[step]]),
     )
     pair.sync()
     assert not (tmp_path / "outside").exists()
@@ -132,8 +132,8 @@ def test_something_parked_with_no_journal_is_brought_back(pair):
 @pytest.mark.parametrize(
     ("module", "name", "mistake"),
     [
-        (index, "as_row", lambda values: None + 1),
-        (index, "_histories", lambda db: db.execute("SELECT no_such_column FROM items")),
+        (index, "Record", lambda *values: None + 1),
+        (index, "_vectors", lambda db: db.execute("SELECT no_such_column FROM items")),
         (index, "_set_facts", lambda db, facts: db.execute("UPDATE facts SET no_such_column = 1")),
         (index, "_MIGRATIONS", (*index._MIGRATIONS, "ALTER TABLE no_such_table ADD x")),
         (pairs, "_pair", lambda *row: {}["key"]),

@@ -4,8 +4,8 @@ import unicodedata
 
 import pytest
 
-from guisync.model.names import DEEPEST_PATH
-from guisync.planning.plan.decision import Status
+from guisync.model.changes import Status
+from guisync.model.paths import DEEPEST_PATH
 from tests.support.drives import Drive
 from tests.support.pairs import on_disks
 

@@ -17,7 +17,7 @@ def test_a_file_that_is_open_for_writing_is_not_replaced(pair):
     pair.a.write("f", "edited")
     preview = pair.preview()
     with open(pair.b / "f", "a"):
-        assert [why for _, why in pair.sync(preview).failed] == [
+        assert [str(why) for _, why in pair.sync(preview).failed] == [
             "It is being edited. Close it, and try again."
         ]
         assert pair.held() == {"f": "It is being edited on USB. Close it there."}

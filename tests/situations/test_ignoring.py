@@ -2,7 +2,7 @@ import subprocess
 
 import pytest
 
-from guisync.replicas.ignore import IgnoreRules, literal_pattern
+from guisync.content.ignore import IgnoreRules, literal_pattern
 from guisync.words.errors import StoppedError
 from tests.support.pairs import with_empty_folders
 

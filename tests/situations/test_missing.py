@@ -107,7 +107,7 @@ def test_an_unreadable_file_holds_up_nothing_else(pair, unprivileged):
     pair.a.fill({"secret": "one", "other": "two"})
     (pair.a / "secret").chmod(0)
     result = pair.sync()
-    assert [(a.path, why.split(".")[0]) for a, why in result.failed] == [
+    assert [(a.path, str(why).split(".")[0]) for a, why in result.failed] == [
         ("secret", "Permission was denied")
     ]
     assert pair.b.tree() == {"other": "two"}

@@ -6,8 +6,8 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from guisync.engine.pairs.home import Home
-from guisync.planning.plan.decision import ConflictKind
+from guisync.facade.engine import Engine
+from guisync.model.changes import ConflictKind
 from guisync.store.index import Index
 from tests.random_trees.checks import contents, everything_kept
 from tests.support.drives import Drive
@@ -41,7 +41,7 @@ def test_a_cut_at_any_moment_spoils_no_copy(tmp_path, file_system, cut):
             mounted.enter_context(Drive.loop(tmp_path / name, file_system)) for name in "AB"
         )
         failing = {"source": [source], "target": [target], "both": [source, target]}[cut]
-        home = Home((source.mount_point if cut == "both" else tmp_path) / "home")
+        home = Engine((source.mount_point if cut == "both" else tmp_path) / "home")
 
         def worked_on(name):
             pair = TestPair(home, *(Folder(drive.mount_point / name) for drive in (source, target)))

@@ -47,7 +47,9 @@ def test_a_file_on_its_way(pair, monkeypatch):
     monkeypatch.setattr(Batches, "apply", lambda *_: pytest.fail("stopped once it is staged"))
     with pytest.raises(pytest.fail.Exception):
         pair.sync()
-    assert [path.read_text() for path in (pair.b / ".guisync/staging").iterdir()] == ["secret two"]
+    assert [path.read_text() for path in (pair.b / ".guisync/staging").glob("*/*")] == [
+        "secret two"
+    ]
     assert open_to_others(pair.b.root, "secret") == []
 
 

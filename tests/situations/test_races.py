@@ -21,7 +21,7 @@ def fill_up(path):
 
 
 def failures(result):
-    return {action.path: why for action, why in result.failed}
+    return {action.path: str(why) for action, why in result.failed}
 
 
 def test_what_does_not_fit_is_held_back_in_the_preview(pair):

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from guisync.system import files
 from tests.support.folders import prose
 from tests.support.pairs import reason, with_empty_folders
 
@@ -104,11 +105,39 @@ def test_a_tiny_file_renamed_and_edited_is_known_by_its_inode(pair):
     assert pair.synced_steps() == ["b: move note -> greeting", "b: update greeting"]
 
 
-def test_the_inode_alone_proves_nothing(pair):
-    pair.start({"old": "1234567", "keep": "k"})
+@pytest.mark.parametrize("paired_unread", [False, True])
+def test_a_rename_that_inode_size_and_date_prove_reads_nothing(
+    pair, reads, no_bases, paired_unread
+):
+    for name in ("old", "dir/moved"):
+        for folder in (pair.a, pair.b)[: 1 + paired_unread]:
+            folder.write(name, "1234567", mtime=1_600_000_000)
+    pair.sync()
+    reads.clear()
+    pair.a.rename("old", "new")
+    pair.a.rename("dir/moved", "moved")
+    assert pair.synced_steps() == ["b: move dir/moved -> moved", "b: move old -> new"]
+    assert reads == []
+
+
+def test_a_later_file_with_the_same_inode_size_and_date_is_read(pair, monkeypatch):
+    pair.a.write("old", "1234567", mtime=1_600_000_000)
+    pair.start({"keep": "k"})
+    # Whether a freed inode is used again is up to the drive, so the later birth is made up.
     pair.a.rename("old", "new")
     pair.a.write_keeping_mtime("new", "abcdefg")
+    assert files.birth_time(pair.a / "new") < (pair.a / "new").stat().st_ctime_ns
+    monkeypatch.setattr(files, "birth_time", lambda path: os.stat(path).st_ctime_ns)
     assert pair.synced_steps() == ["b: copy new", "b: delete old"]
+
+
+def test_a_write_that_hides_behind_a_rename_and_the_old_date_is_found_by_verify(pair):
+    pair.a.write("old", "1234567", mtime=1_600_000_000)
+    pair.start({"keep": "k"})
+    pair.a.rename("old", "new")
+    pair.a.write_keeping_mtime("new", "abcdefg")
+    assert pair.synced_steps() == ["b: move old -> new"]
+    assert pair.conflicts(compare="content") == ["damaged"]
 
 
 def test_an_unrelated_sentence_with_a_reused_inode_is_a_new_file(pair):

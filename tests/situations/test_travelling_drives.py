@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 from guisync.engine.pairs import drives, partners
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
+from guisync.model.location import locations_of
 from guisync.model.options import Mode, Options
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
@@ -17,7 +18,7 @@ def computers(exfat_pair, exfat, tmp_path):
     first.b = Folder(exfat.mount_point / "Backup/Photos")
     first.home.save(replace(first.stored(ignore=["*.tmp"]), name="Holidays"))
     first.start({"f": "one"})
-    home = Home(tmp_path / "second home")
+    home = Engine(tmp_path / "second home")
     (offer,) = drives.offers_on(home, str(exfat.mount_point))
     assert (offer.name, offer.locations, offer.options.ignore) == (
         "Holidays",
@@ -25,7 +26,7 @@ def computers(exfat_pair, exfat, tmp_path):
         ("*.tmp",),
     )
     second = TestPair(home, Folder(tmp_path / "Desktop"), first.b)
-    home.save(replace(offer, locations=(str(second.a), str(second.b))))
+    home.save(replace(offer, locations=locations_of(str(second.a), str(second.b))))
     second.sync()
     assert (
         drives.offers_on(home, str(exfat.mount_point))
@@ -110,8 +111,7 @@ def test_deletions_are_remembered_until_a_lost_partner_is_forgotten(pair, tmp_pa
 
     def deletions(connection):
         return [
-            sum(row.gone for row in replica.records_in([0]).values())
-            for replica in connection.replicas
+            sum(row.gone for row in replica.records([], [0])) for replica in connection.replicas
         ]
 
     with pair.connected() as connection:

@@ -9,10 +9,11 @@ from guisync.engine.compare.comparing import compare
 from guisync.engine.history import undoing
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import connect
-from guisync.engine.pairs.locations import labels_for
+from guisync.model.changes import Status
+from guisync.model.location import labels_for, locations_of
 from guisync.model.options import Options
+from guisync.model.pair import find_run
 from guisync.planning.explaining.reasons import explain
-from guisync.planning.plan.decision import Status
 from tests.support.folders import Folder
 
 DISKS = ["plain", "swapped", "no inodes", "ssh"]
@@ -30,13 +31,13 @@ class TestPair:
         self.home, self.a, self.b, self.swapped = home, a, b, swapped
 
     def stored(self, **options):
-        locations = (self.a.location, self.b.location)[:: -1 if self.swapped else 1]
+        locations = locations_of(self.a.location, self.b.location)[:: -1 if self.swapped else 1]
         pair = self.home.pair_for(*locations)
         return replace(pair, locations=locations, options=Options.from_plain(options))
 
     @property
     def label_of_b(self):
-        return labels_for((self.a.location, self.b.location))[1]
+        return labels_for(locations_of(self.a.location, self.b.location))[1]
 
     def connected(self, afresh=False, **options):
         self.b.settle()
@@ -61,7 +62,7 @@ class TestPair:
 
     def undo(self, run_id=None, monitor=None):
         with self.connected() as connection:
-            run = undoing.find_run(self.home.runs(connection.pair), run_id)
+            run = find_run(self.home.runs(connection.pair), run_id)
             return undoing.undo(connection, run, monitor or Monitor())
 
     def describe(self, actions):
@@ -100,7 +101,8 @@ class TestPair:
 
 def row(preview, path):
     """The plan's row for the file that has this path on either side."""
-    changes = preview.plan.changes.values()
+    plan = preview.plan
+    changes = [*plan.changes.values(), *(c for each in plan.folded for c in plan.folded_in(each))]
     (found,) = (c for c in changes if any(node and node.path == path for node in c.nodes))
     return found
 

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.system import login
 from guisync.ui.desktop.instance import Instance
 from guisync.ui.desktop.tray import Tray, TrayState
@@ -107,7 +107,7 @@ def test_start_at_login(user, tmp_path, monkeypatch):
 
 def test_a_drive_from_another_computer_asks_only_for_the_local_folder(user, exfat, tmp_path):
     TestPair(
-        Home(tmp_path / "other home"), Folder(tmp_path / "Photos"), Folder(exfat.mount_point)
+        Engine(tmp_path / "other home"), Folder(tmp_path / "Photos"), Folder(exfat.mount_point)
     ).start({"f": "one"})
     local = Folder(tmp_path / "Here")
     user.start()

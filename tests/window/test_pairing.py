@@ -2,9 +2,9 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
-from guisync.engine.pairs.demo import make_demo
+from guisync.engine.demo import make_demo
+from guisync.model.changes import ConflictKind
 from guisync.model.options import Mode, Policy
-from guisync.planning.plan.decision import ConflictKind
 from guisync.ui import theme
 
 

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from guisync.planning.plan.decision import Choice
+from guisync.model.changes import Choice
 from tests.support import conflicts
 
 

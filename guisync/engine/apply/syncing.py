@@ -1,26 +1,28 @@
 """Sync: the safety stops, and the frame around carrying out a plan."""
 
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
+from itertools import islice
 
-from guisync.engine.apply.applying import Applier
-from guisync.engine.apply.runs import RunResult, running
+from guisync.engine.apply.loop import running
+from guisync.engine.apply.plan_script import PlanScript
+from guisync.engine.apply.result import RunResult
 from guisync.engine.compare.comparing import Preview, state_with
-from guisync.engine.conflicts.bases import keep_bases
+from guisync.engine.conflicts.bases import Settled, keep_bases
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
 from guisync.engine.pairs.drives import exchange_settings
 from guisync.engine.pairs.partners import note_meeting
-from guisync.model.files import SIDES
+from guisync.model.files import SIDES, Aspect
+from guisync.planning.execution.ordering import order_side
 from guisync.planning.execution.records import Ledger
 from guisync.planning.plan.tree import Plan
-from guisync.replicas.protocol import Replica
 from guisync.words.errors import CancelledError, MassDeleteError, OutdatedPlanError
 from guisync.words.language import counted, number_text, tr
 from guisync.words.wording import printable, quoted
 
-_TWINS_AT_ONCE = 25_000
+_RECORDS_AT_ONCE = 25_000
 
 
 def check_deletions(plan: Plan) -> None:
@@ -46,10 +48,11 @@ def sync(
     monitor: Monitor,
     *,
     allow_mass_delete: bool = False,
-    keep_guards: bool = False,
+    watched: bool = False,
 ) -> RunResult:
     """Raises only if nothing was changed. A preview can be synced once."""
-    plan, replicas = preview.plan, connection.replicas
+    # Looking at other plans of its comparison may have unfolded some files.
+    plan, replicas = preview.with_edits(preview.edits).plan, connection.replicas
     identities = [replica.identity() for replica in replicas]
     if any(
         (i.uuid, i.counter + 1) != v.stamp
@@ -63,26 +66,7 @@ def sync(
     _remember_pair(connection, tuple(identity.uuid for identity in identities), preview.afresh)
 
     monitor.begin(tr("Preparing"))
-    ledger = Ledger(plan)
-    with monitor.interruptible():
-        agreements = [list(ledger.agreements(side)) for side in SIDES]
-    result = RunResult()
-    if any(agreements) or plan.step_count or plan.comparison.twins:
-        with running(connection, monitor) as runner:
-            result = runner.result
-            applier = Applier(plan, ledger, replicas, runner, monitor)
-            try:
-                _record_twins(plan, replicas, monitor)
-                for replica, records in zip(replicas, agreements, strict=True):
-                    if plan.comparison.aliases:
-                        replica.unify(plan.comparison.aliases)
-                    replica.save_records(records)
-                applier.run()
-            finally:
-                result.not_tried = applier.untried()
-                ledger.close()
-            with suppress(CancelledError):  # every step is done by now
-                keep_bases(connection, plan, monitor)
+    result = _carry_out(connection, plan, monitor, watched)
     state = state_with(connection.pair.state, plan)
     state = replace(
         state,
@@ -95,9 +79,10 @@ def sync(
         connection.save_state(replace(state, synced_at=time.time()) if ended else state)
     with result.noting_interruptions():
         if not (result.stopped or result.cancelled):
-            note_meeting(connection, plan, result)
-            for replica in () if keep_guards else replicas:
-                replica.guard([])
+            note_meeting(connection, plan, result.done, result.complete)
+            if not (watched and connection.options.guard_open_files):
+                for replica in replicas:
+                    replica.write_protect([])
             if not connection.pair.state.card_key:
                 exchange_settings(connection.home, connection.home.latest(connection.pair))
                 connection.pair = connection.home.current(connection.pair)
@@ -105,12 +90,40 @@ def sync(
     return result
 
 
-def _record_twins(plan: Plan, replicas: tuple[Replica, Replica], monitor: Monitor) -> None:
-    if twins := plan.comparison.twins:
-        for side in SIDES:
-            for records in twins.all_records(side, _TWINS_AT_ONCE):
+def _carry_out(connection: Connection, plan: Plan, monitor: Monitor, watched: bool) -> RunResult:
+    ledger, settled = Ledger(plan), Settled()
+    with monitor.interruptible():
+        if not (
+            plan.step_count or any(next(Ledger(plan).agreements(side), None) for side in SIDES)
+        ):
+            return RunResult(left=[{}, {}])
+    with running(connection, monitor, plan.bare_actions) as loop, closing(ledger):
+        if watched:
+            loop.result.left = [{}, {}]
+        for side, replica in zip(SIDES, connection.replicas, strict=True):
+            if plan.comparison.aliases:
+                replica.unify(plan.comparison.aliases)
+            agreements, known = ledger.agreements(side), plan.comparison.views[side].records
+            while records := list(islice(agreements, _RECORDS_AT_ONCE)):
                 monitor.tick()
-                replicas[side].save_records(records)
+                replica.save_records(records, [])
+                for record in records:
+                    before = known.get(record.id)
+                    if (
+                        not before
+                        or before.vectors[Aspect.CONTENT] != record.vectors[Aspect.CONTENT]
+                    ):
+                        settled.note(record)
+        script = PlanScript(plan, ledger, settled, connection.replicas, loop)
+        monitor.begin(tr("Syncing"), plan.step_count, sum(t.bytes_to_copy for t in plan.totals))
+        for side in SIDES:
+            monitor.rename_phase(tr("Updating {label}", label=printable(plan.labels[side])))
+            with monitor.interruptible():
+                units = order_side(plan, side)
+            script.run(side, units)
+        with suppress(CancelledError):  # every step is done by now
+            keep_bases(connection, plan, settled.newest(), monitor)
+    return loop.result
 
 
 def _remember_pair(connection: Connection, uuids: tuple[str, ...], afresh: bool) -> None:

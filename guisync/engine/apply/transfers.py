@@ -1,75 +1,76 @@
-"""What is to be sent for some copies and updates: whole files, deltas or merged text."""
+"""What is to be sent for a batch of copies and updates: whole files, deltas or merged text."""
 
+import tempfile
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from guisync.content.pieces import Piece
-from guisync.model.files import Kind, Node, Side
-from guisync.planning.execution.ordering import Task
-from guisync.planning.plan.decision import Decision
-from guisync.planning.plan.layout import Layout
-from guisync.planning.plan.tree import Plan
-from guisync.replicas.protocol import Expected, Replica, Tick, Transfer
+from guisync.content.hashing import CHUNK_SIZE
+from guisync.model.files import Kind
+from guisync.replicas.protocol import Batch, Content, Expected, Original, Replica, Transfer
+from guisync.system.workers import Tick
 
 _WORTH_A_DELTA = 16 << 10
 
 
-def transfers_for(
-    plan: Plan,
-    side: Side,
-    tasks: list[Task],
-    replicas: tuple[Replica, Replica],
-    layouts: list[Layout],
-    merged_at: int,
-    tick: Tick,
-) -> Iterator[Transfer]:
-    """`side` is to receive them. A task whose source is no longer there gets none."""
-    source, target = replicas[side.other], replicas[side]
-    sources = [
-        (plan.decisions[task.id], node, path)
-        for task in tasks
-        if (node := plan.decisions[task.id].item.nodes[side.other])
-        if (path := layouts[side.other].path(task.id))
-    ]
-    expected = {
-        decision: Expected(node.path, layouts[side].path(decision.item.id) or "")
-        for decision, node, _ in (sources if source.far or target.far else ())
-        if decision.merged is None and node.kind is Kind.FILE and node.stat.size >= _WORTH_A_DELTA
-    }
-    found = target.signatures(list(expected.values()), tick) if expected else []
-    signatures = dict(zip(expected, found, strict=True))
-    contents = source.send(
-        [(path, n.kind, n.stat) for _, n, path in sources],
-        [signatures.get(d) for d, _, _ in sources],
-    )
-
-    def transfer(decision: Decision, node: Node, pieces: Iterator[Piece]) -> Transfer:
-        item_id, mode, merged = decision.item.id, decision.modes[side], decision.merged
-        if merged is not None:
-            return Transfer(
-                item_id,
-                node.kind,
-                _after(pieces, merged),
-                merged_at,
-                mode,
-                None,
-                len(merged),
-            )
-        return Transfer(
-            item_id,
-            node.kind,
-            pieces,
-            node.stat.mtime,
-            mode,
-            node.digest,
-            node.stat.size,
-            expected.get(decision),
-        )
-
-    return (transfer(d, n, pieces) for (d, n, _), pieces in zip(sources, contents, strict=True))
+class Wanted(NamedTuple):
+    transfer: Transfer
+    original: Original
+    replaces: str = ""  # the path of the file that it is to take the place of
+    # What is sent in place of the original, provided that that is still as it was.
+    merged: bytes | None = None
 
 
-def _after(other_side: Iterator[Piece], merged: bytes) -> Iterator[bytes]:
-    """A merge is not written on one side if the other side's file has changed under it."""
-    deque(other_side, maxlen=0)
-    yield merged
+def batch_of(wanted: list[Wanted], source: Replica, target: Replica, tick: Tick) -> Batch:
+    if not wanted:
+        return Batch([], [])
+    transfers, signatures = [each.transfer for each in wanted], {}
+    if (source.far or target.far) and source is not target:
+        expected = {
+            number: Expected(original.path, replaces)
+            for number, (_, original, replaces, merged) in enumerate(wanted)
+            if merged is None
+            and original.kind is Kind.FILE
+            and original.stat.size >= _WORTH_A_DELTA
+        }
+        found = target.signatures(list(expected.values()), tick) if expected else []
+        for number, signature in zip(expected, found, strict=True):
+            transfers[number] = transfers[number]._replace(expected=expected[number])
+            if signature:
+                signatures[number] = signature
+    contents: Iterable[Content] = source.read([each.original for each in wanted], signatures)
+    if any(each.merged is not None for each in wanted):
+        contents = map(_merged_or_own, wanted, contents)
+    if source is target and source.far:
+        contents = _spooled(contents)
+    return Batch(transfers, contents)
+
+
+def _merged_or_own(wanted: Wanted, content: Content) -> Content:
+    if wanted.merged is None:
+        yield from content
+    else:
+        deque(content, maxlen=0)  # which fails if the file has changed under the merge
+        yield wanted.merged
+
+
+def _spooled(contents: Iterable[Content]) -> list[Content]:
+    """A remote replica cannot send and receive at once, so its own files take a detour."""
+    spool = tempfile.TemporaryFile()  # noqa: SIM115 - it goes with the last of the contents
+
+    def kept(start: int, end: int, failure: OSError | None) -> Content:
+        if failure:
+            raise failure
+        for at in range(start, end, CHUNK_SIZE):
+            spool.seek(at)
+            yield spool.read(min(CHUNK_SIZE, end - at))
+
+    spooled = []
+    for content in contents:
+        start, failure = spool.tell(), None
+        try:
+            spool.writelines(piece for piece in content if isinstance(piece, bytes))
+        except OSError as error:
+            failure = error
+        spooled.append(kept(start, spool.tell(), failure))
+    return spooled

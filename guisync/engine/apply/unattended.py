@@ -2,21 +2,23 @@
 
 from dataclasses import dataclass
 
-from guisync.engine.apply.runs import RunResult
+from guisync.content.ignore import IgnoreRules
+from guisync.engine.apply.result import RunResult
 from guisync.engine.apply.syncing import sync
-from guisync.engine.compare.busy_files import Unattended, guard_copies
+from guisync.engine.compare.busy_files import Unattended, protect_copies
 from guisync.engine.compare.comparing import compare
 from guisync.engine.compare.scanning import Scopes
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import connect
 from guisync.engine.pairs.home import Home
-from guisync.model.files import SIDES, parent_path
-from guisync.planning.plan.decision import Status
+from guisync.model.changes import Status
+from guisync.model.files import SIDES
+from guisync.model.pair import Pair
+from guisync.model.paths import parent_path
 from guisync.planning.plan.tree import Plan
-from guisync.replicas.ignore import IgnoreRules
-from guisync.store.pairs import Pair
 from guisync.words.errors import NeedsYouError
 from guisync.words.language import tr
+from guisync.words.problems import Problem
 from guisync.words.wording import quoted
 
 
@@ -28,11 +30,10 @@ class AutomaticRun:
     rules: IgnoreRules
 
     @property
-    def waiting(self) -> list[str]:
+    def waiting(self) -> list[Problem]:
         """Why things wait that will go by themselves, once for each."""
-        return [
-            c.decision.problem for c in self.plan.with_status(Status.HELD) if c.decision.passing
-        ]
+        problems = (change.decision.problem for change in self.plan.with_status(Status.HELD))
+        return [problem for problem in problems if problem and problem.passing]
 
     def unsettled_folders(self) -> set[str]:
         """Where the next run must look again, whether or not anything happens there."""
@@ -42,7 +43,13 @@ class AutomaticRun:
             if change.status is not Status.READY:
                 paths += [node.path for node in change.decision.item.nodes if node]
                 paths += filter(None, (plan.planned_paths[side].path(change.id) for side in SIDES))
-        return set(map(parent_path, paths))
+        skipped = (
+            node.path
+            for c in plan.folded
+            for node in c.nodes
+            if node and c.status is not Status.READY
+        )
+        return {*map(parent_path, paths), *skipped}
 
 
 def run_unattended(
@@ -67,18 +74,17 @@ def run_unattended(
         if deletes and any(scopes) and not (manner and manner.small_only):
             # Events are only hints: what looks deleted may have moved to where none has come from.
             preview = compare(connection, monitor, skips, unattended=manner)
-        guarding = pair.options.guard_open_files
         result = sync(
-            connection, preview, monitor, allow_mass_delete=allow_mass_delete, keep_guards=guarding
+            connection, preview, monitor, allow_mass_delete=allow_mass_delete, watched=True
         )
         result.notices[:0] = preview.notices
-        if guarding and not (result.stopped or result.cancelled):
-            guard_copies(connection, preview.plan)
+        if pair.options.guard_open_files and not (result.stopped or result.cancelled):
+            protect_copies(connection, preview.plan)
         return AutomaticRun(connection.pair, preview.plan, result, preview.rules)
 
 
-def release_guards(home: Home, pair: Pair) -> None:
+def lift_write_protection(home: Home, pair: Pair) -> None:
     with connect(home, pair) as connection:
         compare(connection, Monitor())  # which finds those that have been renamed
         for replica in connection.replicas:
-            replica.guard([])
+            replica.write_protect([])

@@ -1,25 +1,27 @@
 """Compare: from two folders to a plan that can be edited. It changes none of the user's files."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from guisync.content.ignore import (
+    IgnoreRules,
+)
 from guisync.engine.compare.busy_files import Unattended, find_busy_files
 from guisync.engine.compare.scanning import Scopes, ignore_rules, scan_and_match
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
-from guisync.model.files import Kind
+from guisync.model.changes import Category, Choice, Status
+from guisync.model.files import Kind, Side
 from guisync.model.options import Mode
+from guisync.model.pair import Pair, PairState
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.editing import requests
-from guisync.planning.plan.decision import Choice, Status
+from guisync.planning.execution.rename_map import rename_map_of
+from guisync.planning.plan.change import Change
 from guisync.planning.plan.edits import Choose, Edit, Redirect, locate
 from guisync.planning.plan.tree import Plan
-from guisync.planning.reconcile.incremental import Patcher
-from guisync.replicas.ignore import (
-    IgnoreRules,
-)
-from guisync.store.pairs import Pair, PairState
+from guisync.planning.reconcile.incremental import Planner
 from guisync.words.errors import EditRefusedError
 from guisync.words.language import tr
 from guisync.words.wording import quoted
@@ -36,12 +38,26 @@ class Preview:
     comparison: Comparison
     rules: IgnoreRules
     edits: tuple[Edit, ...]
-    patcher: Patcher
+    planner: Planner
     plan: Plan
     notices: tuple[str, ...]
 
+    def state_of(self, pair: Pair) -> PairState:
+        return state_with(pair.state, self.plan)
+
+    def rename_map(self) -> dict[str, str]:
+        """Of the second folder."""
+        return rename_map_of(self.unfolded().plan, Side.B)
+
     def with_edits(self, edits: Sequence[Edit]) -> "Preview":
-        return replace(self, edits=tuple(edits), plan=self.patcher.plan_with(edits))
+        return replace(self, edits=tuple(edits), plan=self.planner.plan_with(edits))
+
+    def unfolded(self, folders: Iterable[Change] | None = None) -> "Preview":
+        """With a row for each file of these folders, or of all."""
+        rows = self.plan.folded if folders is None else folders
+        nodes = (node for row in rows for node in row.decision.item.nodes)
+        self.comparison.unfold(node for node in nodes if node in self.comparison.folds)
+        return self.with_edits(self.edits)
 
     def edited(self, edit: Edit) -> "Preview":
         """With one more edit. Raises EditRefusedError if it is impossible."""
@@ -73,20 +89,20 @@ def compare(
     comparison = scan_and_match(connection, rules, monitor, scopes, afresh=afresh)
     monitor.begin(tr("Making the plan"))
 
-    def derived() -> tuple[Patcher, Plan]:
+    def derived() -> tuple[Planner, Plan]:
         with monitor.interruptible():
-            patcher = Patcher(comparison)
-            return patcher, patcher.plan_with(edits)
+            planner = Planner(comparison)
+            return planner, planner.plan_with(edits)
 
-    patcher, plan = derived()
+    planner, plan = derived()
     conflicts = {change.conflict for change in plan.changes.values() if change.conflict}
     if conflicts and pair.options.merge_text and pair.options.mode is Mode.TWO_WAY:
         from guisync.engine.conflicts.resolving import automatic_merges  # slow to import
 
         comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
-        patcher, plan = derived()
+        planner, plan = derived()
     if find_busy_files(connection, plan, unattended, monitor):
-        patcher, plan = derived()
+        planner, plan = derived()
     monitor.tick()
     connection.save_state(state_with(pair.state, plan))
     pair = connection.pair
@@ -102,7 +118,7 @@ def compare(
         comparison,
         rules,
         tuple(edits),
-        patcher,
+        planner,
         plan,
         (*connection.take_notices(), *_lapsed_merges(plan, edits)),
     )
@@ -131,6 +147,6 @@ def _lapsed_merges(plan: Plan, edits: Sequence[Edit]) -> list[str]:
 def state_with(state: PairState, plan: Plan) -> PairState:
     """The pair's state with what this plan has to do, and what it cannot."""
     conflicts, held = plan.with_status(Status.CONFLICT), plan.with_status(Status.HELD)
-    problems = sum(not change.decision.passing for change in held)
-    pending = plan.step_count + len(held) - problems + len(plan.with_status(Status.SKIPPED))
+    problems = sum(not (c.decision.problem and c.decision.problem.passing) for c in held)
+    pending = plan.step_count + len(held) - problems + plan.counts[Category.SKIPPED]
     return replace(state, pending=pending, conflicts=len(conflicts), problems=problems)

@@ -1,18 +1,17 @@
 """Keeping the last synced content of text files, as the base for a later merge."""
 
-import heapq
 from collections.abc import Iterator
+from itertools import islice
 
 from guisync.content.hashing import digest_of
 from guisync.content.text.file import LARGEST_TEXT, looks_like_text
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
-from guisync.engine.pairs.locations import is_remote
 from guisync.model.files import SIDES, Aspect, Kind, Record
 from guisync.model.vectors import covers
 from guisync.planning.comparison.items import Item
-from guisync.planning.plan.decision import Status
 from guisync.planning.plan.tree import Plan
+from guisync.replicas.protocol import Original, whole
 from guisync.system.log import tolerated
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
@@ -32,18 +31,33 @@ _NEVER_TEXT = frozenset(
 )
 
 
-def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
-    """After a run, for the files whose content it has settled. Failing costs only the base."""
-    candidates = heapq.nlargest(FILES_PER_RUN, _newly_settled(plan))
-    if not candidates:
+class Settled:
+    """The newest of the files whose content a run has settled, as far as they may be text."""
+
+    def __init__(self) -> None:
+        self._times: dict[int, int] = {}
+
+    def note(self, record: Record) -> None:
+        extension = record.name[record.name.rfind(".") :].lower()
+        if record.kind is Kind.FILE and not record.gone and extension not in _NEVER_TEXT:
+            self._times[record.id] = record.stat.mtime
+            if len(self._times) > 10 * FILES_PER_RUN:
+                self._times = {item_id: self._times[item_id] for item_id in self.newest()}
+
+    def newest(self) -> list[int]:
+        return sorted(self._times, key=self._times.__getitem__, reverse=True)[:FILES_PER_RUN]
+
+
+def keep_bases(connection: Connection, plan: Plan, ids: list[int], monitor: Monitor) -> None:
+    """After a run. Failing costs only the base."""
+    if not ids:
         return
-    monitor.begin(tr("Remembering text for later merges"), len(candidates))
-    side = min(SIDES, key=lambda side: is_remote(connection.pair.locations[side]))
-    if is_remote(connection.pair.locations[side]):
-        candidates = candidates[:_FILES_OVER_A_NETWORK]
+    monitor.begin(tr("Remembering text for later merges"), len(ids))
+    side = min(SIDES, key=lambda side: connection.pair.locations[side].is_remote)
+    if connection.pair.locations[side].is_remote:
+        ids = ids[:_FILES_OVER_A_NETWORK]
     replica, layout = connection.replicas[side], plan.planned_paths[side]
-    ids = [item_id for _, item_id in candidates]
-    records, budget = replica.records(ids), BYTES_PER_RUN
+    records, budget = {r.id: r for r in replica.records(ids, [])}, BYTES_PER_RUN
     files: list[tuple[Record, str]] = []
     for item_id in ids:
         record = records.get(item_id)
@@ -54,12 +68,15 @@ def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
     hashed: list[Record] = []
 
     def contents() -> Iterator[tuple[bytes, int, bytes]]:
-        streams = replica.read([(path, Kind.FILE, record.stat) for record, path in files])
-        for (record, _), chunks in zip(files, streams, strict=True):
+        streams = replica.read(
+            [Original(path, Kind.FILE, record.stat) for record, path in files], {}
+        )
+        for (record, _), content in zip(files, streams, strict=True):
             monitor.tick(1)
             with tolerated("A text is not kept for later merges", OSError):
-                if looks_like_text(head := next(chunks, b"")):
-                    data = head + b"".join(chunks)
+                chunks = iter(content)
+                if looks_like_text(head := whole(islice(chunks, 1))):
+                    data = head + whole(chunks)
                     digest = digest_of([data])
                     if record.digest is None and record.stat.ctime >= 0:
                         hashed.append(record._replace(digest=digest))
@@ -72,33 +89,7 @@ def keep_bases(connection: Connection, plan: Plan, monitor: Monitor) -> None:
     ):
         store.add(contents(), [record.digest for record in former if record and record.digest])
         # Files that were paired unread are known by their content from here on.
-        replica.save_records(hashed)
-
-
-def _newly_settled(plan: Plan) -> Iterator[tuple[int, int]]:
-    """The time and the id of each that may be text."""
-    twins = plan.comparison.twins
-    for item_id, entry in twins.files() if twins else ():
-        if _may_be_text(entry[0]):
-            yield entry[3], item_id
-    file, ready = Kind.FILE, Status.READY
-    for item_id, decision in plan.decisions.items():
-        item = decision.item
-        if item.kind is not file or decision.status is not ready:
-            continue
-        if not all(decision.places) or (
-            decision.unsettled and Aspect.CONTENT in decision.unsettled
-        ):
-            continue
-        a, b = item.versions
-        one, other = a.node or b.node, b.node or a.node
-        if one and other and _may_be_text(one.name):
-            if one is other or a.vectors[Aspect.CONTENT] != b.vectors[Aspect.CONTENT]:
-                yield max(one.stat.mtime, other.stat.mtime), item_id
-
-
-def _may_be_text(name: str) -> bool:
-    return name[name.rfind(".") :].lower() not in _NEVER_TEXT
+        replica.save_records(hashed, [])
 
 
 def base_digests(item: Item) -> list[bytes]:

@@ -8,7 +8,7 @@ from guisync.content.formats import documents, pictures
 from guisync.content.formats.pictures import Picture
 from guisync.content.formats.unreadable import TooLargeError, UnreadableError
 from guisync.engine.monitor import Monitor
-from guisync.system.workers import Job, Limits, OverLimitError, WorkerError, isolated
+from guisync.system.workers import Arguments, Limits, OverLimitError, WorkerError, isolated
 from guisync.words.language import tr
 
 Result = TypeVar("Result")
@@ -46,7 +46,12 @@ def paragraphs_of(a: bytes, b: bytes, extension: str, monitor: Monitor) -> list[
 
 
 def _decoded(
-    work: Callable[..., Result], job: Job, monitor: Monitor, *, too_large: str, unreadable: str
+    work: Callable[..., Result],
+    job: Arguments,
+    monitor: Monitor,
+    *,
+    too_large: str,
+    unreadable: str,
 ) -> Result | str:
     try:
         return isolated(work, job, monitor.tick, LIMITS)

@@ -9,12 +9,12 @@ from pathlib import Path, PurePosixPath
 
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import explained_errors
+from guisync.model.options import MERGE_TOOL_EXAMPLE
 from guisync.system.process import split_command
 from guisync.words.errors import BadInputError, GuisyncError
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
-EXAMPLE = "meld {a} {result} {b}"
 _PLACEHOLDER = re.compile(r"\{(a|b|base|result)\}")
 _MARKER = re.compile(rb"^(?:<{7}|>{7})(?: |\r?$)", re.MULTILINE)
 
@@ -25,12 +25,12 @@ def check_command(command: str) -> list[str]:
     except ValueError as error:
         raise BadInputError(
             tr("The command cannot be read: {error}.", error=error),
-            tr("For instance: {example}", example=EXAMPLE),
+            tr("For instance: {example}", example=MERGE_TOOL_EXAMPLE),
         ) from error
     if "{result}" not in command:
         raise BadInputError(
             tr("The command must say where to save, with {result}."),
-            tr("For instance: {example}", example=EXAMPLE),
+            tr("For instance: {example}", example=MERGE_TOOL_EXAMPLE),
         )
     if not shutil.which(words[0]):
         raise BadInputError(

@@ -2,27 +2,27 @@
 
 import logging
 from collections.abc import Iterable
-from dataclasses import dataclass
 from posixpath import splitext
-from typing import Any
 
 from guisync.content.formats.documents import TEXT_PARTS
-from guisync.content.formats.pictures import FORMATS, Picture
+from guisync.content.formats.pictures import FORMATS
 from guisync.content.hashing import digest_of
 from guisync.content.text.file import LARGEST_TEXT, UTF8, TextFile
 from guisync.content.text.merge import TextMerge
 from guisync.content.text.merge_result import MergeResult
 from guisync.engine.conflicts import decoding
 from guisync.engine.conflicts.bases import base_digests
+from guisync.engine.conflicts.versions import Versions
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
 from guisync.engine.pairs.home import Home
-from guisync.model.files import SIDES, Aspect, Kind
+from guisync.model.changes import OF_DAMAGE, Conflict, ConflictKind
+from guisync.model.files import SIDES, Aspect, Kind, Nodes
 from guisync.planning.comparison.items import Comparison
-from guisync.planning.plan.decision import OF_DAMAGE, Conflict, ConflictKind
-from guisync.planning.plan.edits import Nodes
-from guisync.words.errors import ChangedMeanwhileError, GuisyncError, StaleError, explain_os_error
+from guisync.replicas.protocol import Original, read_one, whole
+from guisync.words.errors import ChangedMeanwhileError, GuisyncError
 from guisync.words.language import number_text, tr
+from guisync.words.problems import ProblemError, problem_of
 from guisync.words.wording import quoted
 
 LARGEST_FILE = 200 << 20  # of an image or a document
@@ -32,34 +32,31 @@ LONGEST_LINE = 20_000
 _log = logging.getLogger(__name__)
 
 
-@dataclass(frozen=True)
-class Versions:
-    """What there is to show of a conflict between two contents. At most one of the three is set."""
-
-    text: MergeResult | None = None
-    document: TextMerge | None = None
-    # The first side, the second, and their difference.
-    pictures: list[Picture] | None = None
-    # Why there is nothing but the facts, or what the user should know of what there is.
-    note: str = ""
-    # The name under which the work on `text` is kept.
-    draft_name: str = ""
-
-
 def read_sides(connection: Connection, conflict: Conflict) -> tuple[bytes, bytes]:
     check_unchanged(connection, conflict)
     contents = []
     for replica, node in zip(connection.replicas, conflict.nodes, strict=True):
         assert node
         try:
-            contents.append(b"".join(next(replica.read([(node.path, node.kind, node.stat)]))))
-        except StaleError:
+            contents.append(whole(read_one(replica, Original(node.path, node.kind, node.stat))))
+        except ProblemError:
             raise _changed(node.path) from None
         except OSError as error:
             raise GuisyncError(
-                tr("{path} cannot be read.", path=quoted(node.path)), explain_os_error(error)
+                tr("{path} cannot be read.", path=quoted(node.path)), str(problem_of(error))
             ) from error
     return contents[0], contents[1]
+
+
+def read_all(
+    connection: Connection, comparison: Comparison, conflict: Conflict
+) -> tuple[bytes, bytes, bytes | None]:
+    if _size(conflict) > LARGEST_FILE:
+        raise GuisyncError(
+            tr("It is larger than {largest_file} MiB.", largest_file=LARGEST_FILE >> 20),
+            tr("Choose a side, or keep both."),
+        )
+    return *read_sides(connection, conflict), read_base(connection.home, comparison, conflict)
 
 
 def check_unchanged(connection: Connection, conflict: Conflict) -> None:
@@ -238,8 +235,3 @@ def _resumed(home: Home, result: MergeResult, name: str) -> Versions:
             "belong together. Check them before you use this merge."
         )
     return Versions(text=result, note=note, draft_name=name)
-
-
-def save_draft(home: Home, name: str, snapshot: dict[str, Any]) -> None:
-    with home.draft_store() as store:
-        store.save(name, snapshot)

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 from guisync.engine.compare.comparing import Preview
 from guisync.engine.files.json_files import read_json_object
+from guisync.model.changes import Action, Status
 from guisync.model.files import SIDES, Kind, Op, Side
-from guisync.model.names import objection_to_path
 from guisync.model.options import Options
+from guisync.model.paths import objection_to_path
 from guisync.planning.explaining.reasons import explain
-from guisync.planning.plan.change import Action, Change
-from guisync.planning.plan.decision import Status
+from guisync.planning.plan.change import Change
 from guisync.planning.plan.edits import Anchor, Subject, subject_of
 from guisync.planning.plan.tree import Plan
 from guisync.words.errors import BadInputError, NewerFormatError
@@ -61,7 +61,7 @@ def plain_leftovers(plan: Plan) -> dict[str, Any]:
 def plain_plan(preview: Preview) -> dict[str, Any]:
     plan, actions = preview.plan, []
     for change, action in sorted(plan.actions(), key=lambda both: both[1].path):
-        plain = plain_action(action) | {"kind": change.decision.item.kind.name.lower()}
+        plain = plain_action(action) | {"kind": change.kind.name.lower()}
         plain["reason"] = explain(plan, change).full
         if action.op is Op.MOVE and change.evidence:
             plain["evidence"] = change.evidence.clue.value

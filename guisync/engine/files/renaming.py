@@ -2,25 +2,30 @@
 
 import os
 import shutil
-from contextlib import closing
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 
-from guisync.engine.apply.runs import BATCH_STEPS, RunResult
+from guisync.engine.apply.loop import Job, Script, running
+from guisync.engine.apply.result import RunResult
 from guisync.engine.files.json_files import read_json_object
 from guisync.engine.monitor import Monitor
-from guisync.engine.pairs.connection import explained_errors
-from guisync.engine.pairs.locations import is_remote, normalised, replica_at
-from guisync.model.files import NO_STAT, STATE_FOLDER, Kind, Op, Side
-from guisync.model.names import objection_to_path
-from guisync.model.steps import Step
+from guisync.engine.pairs.connection import Site, explained_errors
+from guisync.engine.pairs.home import Home
+from guisync.engine.pairs.reaching import replica_at
+from guisync.model.changes import Action
+from guisync.model.files import NO_STAT, Kind, Op, Side
+from guisync.model.location import Location
+from guisync.model.paths import STATE_FOLDER, objection_to_path
+from guisync.planning.comparison.scanned import Scanned
 from guisync.planning.comparison.view import View
 from guisync.planning.execution.ordering import play
 from guisync.planning.execution.rename_map import tasks_for
-from guisync.planning.plan.change import Action
-from guisync.planning.plan.layout import Layout
-from guisync.replicas.ignore import IgnoreRules
-from guisync.replicas.protocol import Replica, unsurveyed_root
-from guisync.words.errors import BadInputError
+from guisync.planning.plan.layout import PARKING_ID, Layout
+from guisync.store.runs import LoggedStep
+from guisync.system.log import tolerated
+from guisync.words.errors import BadInputError, StoppedError
+from guisync.words.problems import Cause
 from guisync.words.wording import quoted
 
 
@@ -45,74 +50,65 @@ def read_rename_map(path: str) -> dict[str, str]:
     return renames
 
 
-def apply_rename_map(
-    renames: dict[str, str], folder: str, home: Path, monitor: Monitor
-) -> RunResult:
-    folder = normalised(folder)
-    if is_remote(folder):
+@contextmanager
+def one_folder(home: Home, folder: Location) -> Iterator[Site]:
+    if folder.is_remote:
         raise BadInputError(
             "A rename map is for a folder on this computer.", "Use `guisync sync --renames-only`."
         )
     state = os.path.join(folder, STATE_FOLDER)
     borrowed = not os.path.lexists(state)
-    result = RunResult()
-    try:
-        with explained_errors(), closing(replica_at(folder, home)) as replica:
-            replica.open()
-            _rename(replica, renames, result, monitor)
-    finally:
-        # The journal was all that we needed. It stays if it has something to recover.
-        if borrowed and not result.stopped:
-            shutil.rmtree(state, ignore_errors=True)
-    return result
+    with explained_errors(), ExitStack() as opened:
+        replica = opened.enter_context(closing(replica_at(folder, home.folder)))
+        can = replica.open()
+        try:
+            yield Site(home, (Location.of(""), folder), (replica, replica), (can, can))
+        finally:
+            # The journal was all that we needed. It stays if it cannot be brought to its end.
+            with tolerated("The folder keeps our records", StoppedError, OSError):
+                replica.end_run(False)
+                opened.close()
+                if borrowed:
+                    shutil.rmtree(state, ignore_errors=True)
 
 
-def _rename(replica: Replica, renames: dict[str, str], result: RunResult, monitor: Monitor) -> None:
-    monitor.begin("Scanning")
-    replica.start_survey(IgnoreRules(), None)
-    view = View(Side.B, "", replica.capabilities, ("", 0), unsurveyed_root(), {})
-    replica.list_files([view.root], monitor.tick)
-    for number, node in enumerate(view.root.walk()):
-        view.assign(node, number)
-    moves = {}
+def apply_rename_map(renames: dict[str, str], site: Site, monitor: Monitor) -> RunResult:
+    view, moves, missing = _scan(site, monitor), {}, []
     for old, new in renames.items():
         if (found := view.root.find(old)) and not found.kind.opaque:
             moves[found] = new
         else:
-            result.failed.append((Action(Op.MOVE, Side.B, new, old), "There is no such file."))
-
-    layout = Layout(view)
-    units: list[list[Step]] = []
+            missing.append((Action(Op.MOVE, Side.B, new, old), Cause.NO_SUCH_FILE.problem()))
+    actions = {view.ids[n]: Action(Op.MOVE, Side.B, new, n.path) for n, new in moves.items()}
+    layout, units = Layout(view), []
     for tasks in tasks_for(view, moves):
-        units.append([])
+        jobs = []
         for task in tasks:
-            known = view.nodes.get(task.id)
-            step = play(task, known.kind if known else Kind.FOLDER, layout)
+            node = view.nodes.get(task.id)
+            step = play(task, node.kind if node else Kind.FOLDER, layout)
             assert step
-            units[-1].append(step._replace(expect=known.stat if known else NO_STAT))
-
-    pending = {
-        view.ids[n]: Action(Op.MOVE, Side.B, new, n.path)
-        for n, new in moves.items()
-        if n.path != new
-    }
+            stat, mode = (node.stat, node.mode) if node else (NO_STAT, None)
+            arrives = task.place and task.place.parent != PARKING_ID
+            logged = LoggedStep(step._replace(expect=stat, mode=mode), None, mode, stat)
+            jobs.append(Job(task.id, actions.get(task.id) if arrives else None, logged))
+        units.append(jobs)
+    expected = [job.action for jobs in units for job in jobs if job.action]
     monitor.begin("Renaming", sum(map(len, units)))
-    with result.noting_interruptions():
-        start = 0
-        while start < len(units):
-            monitor.tick()
-            batch = units[start : start + BATCH_STEPS]
-            results = replica.apply(batch, monitor.tick)
-            start += len(results)
-            for unit, outcomes in zip(batch, results, strict=False):
-                for step, outcome in zip(unit, outcomes, strict=True):
-                    action = pending.pop(step.id, None)
-                    if action and outcome.problem:
-                        result.failed.append((action, outcome.problem))
-                    elif action:
-                        result.done.append(action)
-    result.not_tried = list(pending.values())
-    with result.noting_interruptions():
-        replica.end_run(complete=False)
-    result.notices = replica.notices
-    result.log()
+    with running(site, monitor, lambda: expected) as loop:
+        loop.result.failed += missing
+        loop.apply(Side.B, units, Script(), source=Side.B)
+    loop.result.run_id = None  # a run's number, as it is reported, is one of a pair's
+    return loop.result
+
+
+def _scan(site: Site, monitor: Monitor) -> View:
+    monitor.begin("Scanning")
+    replica = site.replicas[Side.B]
+    replica.start_survey((), False, None)
+    view = View(Side.B, "", site.capabilities[Side.B], ("", 0))
+    scanned = Scanned(view, replica.survey(monitor.tick), replica.indexed())
+    scanned.load(set(), partial(replica.records, []))
+    scanned.fill_all(list(scanned.unlisted))
+    for number, node in enumerate(view.root.walk()):
+        view.assign(node, number)
+    return view

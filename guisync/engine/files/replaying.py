@@ -7,17 +7,15 @@ from collections.abc import Iterator
 
 from guisync.engine.compare.comparing import Preview
 from guisync.engine.files.plan_file import Listed
+from guisync.model.changes import Action, Status
 from guisync.model.files import Op, Side
 from guisync.planning.editing import requests
 from guisync.planning.explaining.reasons import explain
-from guisync.planning.plan.change import Action, Change
-from guisync.planning.plan.decision import Status
+from guisync.planning.plan.change import Change
 from guisync.planning.plan.edits import Drop, Edit, Subject, subject_of
 from guisync.planning.plan.tree import Plan
 from guisync.words.errors import EditRefusedError
-
-_STALE = "It has changed since the plan was made."
-_UNKNOWN = "The folders do not call for this step, or no longer do."
+from guisync.words.problems import Cause, Problem
 
 Key = tuple[Op, Side, str]
 
@@ -38,20 +36,21 @@ def _subject(change: Change) -> Subject:
     return subject_of(change.decision.item.nodes)
 
 
-def narrow(preview: Preview, listed: list[Listed]) -> tuple[Preview, list[tuple[Action, str]]]:
+def narrow(preview: Preview, listed: list[Listed]) -> tuple[Preview, list[tuple[Action, Problem]]]:
     """The preview of just the listed actions, and those of them that cannot be done, with why."""
+    preview = preview.unfolded()
     planned = _Lookup(preview.plan)
     refused, wanted = [], []
     for action, expect in listed:
         if expect is not None and expect not in planned.subjects:
-            refused.append((action, _STALE))
+            refused.append((action, Cause.PLAN_OUTDATED.problem()))
             continue
         try:
             edit = _edit_behind(action, expect, planned)
             if edit and edit not in preview.edits:
                 preview = preview.edited(edit)
         except EditRefusedError as error:
-            refused.append((action, str(error)))
+            refused.append((action, Cause.OTHER.problem(said=str(error))))
         else:
             wanted.append((action, expect, edit))
 
@@ -63,7 +62,7 @@ def narrow(preview: Preview, listed: list[Listed]) -> tuple[Preview, list[tuple[
         if step and (edit or expect in (None, _subject(step[0]))):
             picked[_subject(step[0]), action.op, action.side] = action
         else:
-            refused.append((action, _UNKNOWN))
+            refused.append((action, Cause.NOT_CALLED_FOR.problem()))
     preview = preview.with_edits([*preview.edits, *_drops(preview.plan, picked)])
 
     for change, action in preview.plan.actions():
@@ -73,8 +72,9 @@ def narrow(preview: Preview, listed: list[Listed]) -> tuple[Preview, list[tuple[
         held = final.get(subject)
         if held and held.status is Status.WAITING:
             continue  # the plan lists it, with what it waits for
-        kept = "It still holds something that stays." if op is Op.RMDIR else _UNKNOWN
-        refused.append((action, explain(preview.plan, held).full if held else kept))
+        cause = Cause.NOT_EMPTIED if op is Op.RMDIR else Cause.NOT_CALLED_FOR
+        said = explain(preview.plan, held).full if held else ""
+        refused.append((action, Cause.OTHER.problem(said=said) if held else cause.problem()))
     return preview, refused
 
 

@@ -1,19 +1,22 @@
 """Browsing, restoring and clearing the versions that runs have replaced or deleted."""
 
-import tempfile
 from collections.abc import Iterator
+from itertools import count, product
 
-from guisync.content.hashing import CHUNK_SIZE
-from guisync.engine.apply.runs import RunResult, running
+from guisync.engine.apply.loop import Job, Script, running
+from guisync.engine.apply.result import RunResult
+from guisync.engine.apply.transfers import Wanted
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
-from guisync.model.files import NO_STAT, SIDES, Kind, Op, Side, folders_above
+from guisync.model.changes import Action
+from guisync.model.files import NO_STAT, SIDES, Kind, OldVersion, Op, Side
 from guisync.model.options import Mode
+from guisync.model.paths import folders_above
 from guisync.model.steps import Step
-from guisync.planning.plan.change import Action
-from guisync.replicas.protocol import OldVersion, Replica, Transfer
+from guisync.replicas.protocol import Found, Original, Transfer
 from guisync.store.runs import LoggedStep
 from guisync.words.language import tr
+from guisync.words.problems import Cause
 
 
 def list_old_versions(connection: Connection) -> list[tuple[Side, OldVersion]]:
@@ -26,26 +29,7 @@ def list_old_versions(connection: Connection) -> list[tuple[Side, OldVersion]]:
 
 def clear_old_versions(connection: Connection) -> None:
     for replica in connection.replicas:
-        replica.prune_old_versions(keep_days=0, keep_bytes=-1, spare_latest=0)
-
-
-def _spooled(replica: Replica, version: OldVersion) -> Iterator[bytes]:
-    """A remote replica cannot send and receive at once, so its content takes a detour."""
-    chunks = next(replica.read([(version.kept_at, version.kind, version.stat)]))
-    if not replica.far:
-        return chunks
-    spool = tempfile.TemporaryFile()  # noqa: SIM115 - it goes with the iterator
-    spool.writelines(chunks)
-    spool.seek(0)
-    return iter(lambda: spool.read(CHUNK_SIZE), b"")
-
-
-def _making(folders: list[str], keeper: Replica, version: OldVersion) -> Iterator[Step]:
-    """With the permissions that they had, which may be all that kept the file private."""
-    run_folder = version.kept_at.removesuffix(version.path)
-    kept = keeper.look([run_folder + path for path in folders])
-    for number, (path, found) in enumerate(zip(folders, kept, strict=True), 1):
-        yield Step(Op.MKDIR, -number, Kind.FOLDER, path, mode=found.mode if found else None)
+        replica.prune_old_versions(0, -1, 0)
 
 
 def restore(
@@ -55,70 +39,53 @@ def restore(
 
     In a mirror it goes to the first folder, since the next sync would undo it in the second.
     """
-    to_a = (
-        connection.pair.options.mode is Mode.MIRROR and connection.replicas[0].capabilities.writable
-    )
+    to_a = connection.options.mode is Mode.MIRROR and connection.capabilities[Side.A].writable
     # Of several versions of one file only the latest can be meant.
     latest = {
-        (Side.A if to_a else side, v.path): (side, v)
-        for side, v in sorted(versions, key=lambda both: both[1].replaced)
+        (Side.A if to_a else keeper, version.path): (keeper, version)
+        for keeper, version in sorted(versions, key=lambda both: both[1].replaced)
     }
     monitor.begin(tr("Restoring"), len(latest), sum(v.stat.size for _, v in latest.values()))
-    with running(connection, monitor) as runner:
-        for number, ((side, _), (keeper, version)) in enumerate(latest.items(), 1):
-            replica = connection.replicas[side]
-            paths = [*folders_above(version.path), version.path]
-            *folders, now = replica.look(paths)
-            action = Action(
-                Op.UPDATE if now else Op.COPY, side, version.path, None, version.stat.size
-            )
-            if (now and now.kind is not version.kind) or any(
-                f and f.kind is not Kind.FOLDER for f in folders
-            ):
-                runner.result.failed.append(
-                    (action, tr("Something of another kind is in its place. Move that first."))
-                )
-                continue
-            chunks = _spooled(connection.replicas[keeper], version)
-            transfer = Transfer(
-                number,
-                version.kind,
-                chunks,
-                version.stat.mtime,
-                version.mode,
-                None,
-                version.stat.size,
-            )
-            staged = replica.stage([transfer], monitor.tick)[number]
-            if isinstance(staged, str):
-                runner.result.failed.append((action, staged))
-                continue
-            missing = [path for path, found in zip(paths, folders, strict=False) if not found]
-            units = [
-                [LoggedStep(step, None, None, NO_STAT)]
-                for step in _making(missing, connection.replicas[keeper], version)
-            ]
-            keep_at = f"{runner.version_folders[side]}/{version.path}" if now else ""
-            step = Step(
-                action.op,
-                number,
-                version.kind,
-                version.path,
-                staged_at=staged.staged_at,
-                keep_at=keep_at,
-            )
-            units.append(
-                [
-                    LoggedStep(
-                        step._replace(expect=now.stat if now else NO_STAT), None, None, staged.stat
-                    )
-                ]
-            )
-            outcomes = [outcomes[0] for outcomes in runner.apply(side, units)]
-            if problem := next((outcome.problem for outcome in outcomes if outcome.problem), ""):
-                runner.result.failed.append((action, problem))
-            elif len(outcomes) == len(units):
-                runner.result.done.append(action)
-            monitor.tick()
-        connection.add_pending(len(runner.result.done))
-    return runner.result
+    actions: list[Action] = []
+    with running(connection, monitor, lambda: actions) as loop:
+        for side, keeper in product(SIDES, SIDES):
+            chosen = [v for (to, _), (at, v) in latest.items() if (to, at) == (side, keeper)]
+            if chosen:
+                jobs = list(_jobs(connection, side, keeper, chosen, loop.version_folders[side]))
+                actions += (job.action for job in jobs if job.action)
+                loop.apply(side, ([job] for job in jobs), Script(), source=keeper)
+    with loop.result.noting_interruptions():
+        connection.add_pending(len(loop.result.done))
+    return loop.result
+
+
+def _jobs(
+    connection: Connection, side: Side, keeper: Side, versions: list[OldVersion], keep_in: str
+) -> Iterator[Job]:
+    # By each path that is needed, its place among the old versions.
+    kept_at = {
+        path: version.kept_at.removesuffix(version.path) + path
+        for version in versions
+        for path in (*folders_above(version.path), version.path)
+    }
+    now = dict(zip(kept_at, connection.replicas[side].look(list(kept_at)), strict=True))
+    kept = dict(zip(kept_at, connection.replicas[keeper].look(list(kept_at.values())), strict=True))
+    numbers = count(1)
+    for path, kept_path, _, kind, stat, mode in versions:
+        found, above = now[path], folders_above(path)
+        action = Action(Op.UPDATE if found else Op.COPY, side, path, None, stat.size)
+        kinds = dict.fromkeys(above, Kind.FOLDER) | {path: kind}
+        if any((there := now[at]) and there.kind is not wanted for at, wanted in kinds.items()):
+            yield Job(next(numbers), action, problem=Cause.OTHER_KIND.problem())
+            continue
+        for folder in [folder for folder in above if not now[folder]]:
+            # With the permissions that it had, which may be all that kept the file private.
+            former = now[folder] = kept[folder] or Found(Kind.FOLDER, NO_STAT, None)
+            step = Step(Op.MKDIR, next(numbers), Kind.FOLDER, folder, mode=former.mode)
+            yield Job(step.id, None, LoggedStep(step, None, None, NO_STAT))
+        step = Step(action.op, next(numbers), kind, path)
+        if found:
+            step = step._replace(expect=found.stat, keep_at=f"{keep_in}/{path}")
+        transfer = Transfer(step.id, kind, stat.size, stat.mtime, mode, None)
+        wanted = Wanted(transfer, Original(kept_path, kind, stat))
+        yield Job(step.id, action, LoggedStep(step, None, None, NO_STAT), wanted)

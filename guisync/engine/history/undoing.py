@@ -1,92 +1,95 @@
 """Taking a run back, step by step from its last, and only where nothing has changed since."""
 
 import time
-from collections import defaultdict, deque
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain, groupby
 
-from guisync.engine.apply.runs import BATCH_STEPS, Runner, RunResult, running
+from guisync.engine.apply.loop import Job, Loop, Script, running
+from guisync.engine.apply.result import RunResult
 from guisync.engine.monitor import Monitor
-from guisync.engine.pairs.connection import Connection
+from guisync.engine.pairs.connection import Connection, Site
 from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import same_location
-from guisync.model.files import SIDES, TRANSFERS, Kind, Op, Record, Side, folders_above, parent_path
-from guisync.model.steps import Step
-from guisync.planning.plan.change import Action
-from guisync.planning.plan.layout import PARKING_PATH
-from guisync.replicas.indexed.storage import CHANGED
-from guisync.store.pairs import Pair
-from guisync.store.runs import LoggedStep, LoggedUnit, Run
+from guisync.model.changes import Action
+from guisync.model.files import SIDES, TRANSFERS, Kind, Op, Record, Side
+from guisync.model.location import Location, Locations
+from guisync.model.pair import Run
+from guisync.model.paths import folders_above
+from guisync.model.steps import Outcome, Step
+from guisync.planning.execution.ordering import actions_for
+from guisync.store.runs import LoggedStep, LoggedUnit
 from guisync.words.errors import BadInputError
 from guisync.words.language import tr
+from guisync.words.problems import Cause, Problem
 
 _INVERSE = {Op.COPY: Op.DELETE, Op.DELETE: Op.COPY, Op.MKDIR: Op.RMDIR, Op.RMDIR: Op.MKDIR}
-_SYNCED_SINCE = tr("A later run has changed it. Undo that one first.")
-_HELD_UP = tr("It depends on another step, which could not be taken back.")
 
 
-def find_run(runs: list[Run], run_id: int | None) -> Run:
-    """The run with this number, or else the latest that has not been undone."""
-    for run in runs:
-        if run.id == run_id or (run_id is None and run.undone is None):
-            return run
-    title = (
-        tr("This pair has no run to undo.")
-        if run_id is None
-        else tr("This pair has no run {run_id}.", run_id=run_id)
-    )
-    raise BadInputError(title, tr("`guisync history` lists its runs."))
-
-
-def actions_of(home: Home, pair: Pair, run: Run) -> list[Action]:
+def actions_of(home: Home, locations: Locations, run: Run) -> list[Action]:
     """What the run did."""
-    with home.run_store() as log:
-        units = log.units(run.id)
+    with home.run_store() as history:
+        units = history.units(run.id)
     sides = {
-        at: Side.B if same_location(at, pair.locations[Side.B]) else Side.A
-        for at in {u.location for u in units}
+        at: Side.B if locations[Side.B].is_same(Location.of(at)) else Side.A
+        for at in {unit.location for unit in units}
     }
     return [
-        a for u in units for a in _actions(sides[u.location], [s.step for s in u.steps], u.steps)
+        action._replace(size=logged.stat_after.size) if action.op in TRANSFERS else action
+        for unit in units
+        for logged, action in zip(
+            unit.steps, actions_for(sides[unit.location], [s.step for s in unit.steps]), strict=True
+        )
+        if action
     ]
 
 
-def undo(connection: Connection, run: Run, monitor: Monitor) -> RunResult:
+def undo(site: Site, run: Run, monitor: Monitor) -> RunResult:
     """The run counts as undone once all of it is. Until then, this takes back what is left."""
-    with connection.home.run_store() as log:
-        queue = deque(reversed(_still_done(log.units(run.id))))
-        sides = _sides_by_uuid(connection)
-        if any(unit.replica not in sides for unit in queue):
-            raise BadInputError(
-                tr("That run was made on another folder than the pair has now."),
-                tr("It cannot be undone here."),
-            )
-        monitor.begin(tr("Undoing"), sum(len(unit.steps) for unit in queue))
-        with running(connection, monitor, logged=False) as runner:
-            result, undoer = runner.result, _Undoer(connection, runner)
+    with site.home.run_store() as history:
+        units = _still_done(history.units(run.id))[::-1]
+        sides = _sides_by_uuid(site, units)
+        monitor.begin(tr("Undoing"), sum(len(unit.steps) for unit in units))
+        actions: list[Action] = []
+        with running(site, monitor, lambda: actions, logged=False) as loop:
+            result, script = loop.result, _UndoScript(site, partial(history.note_undone, run.id))
+            jobs = [_jobs(unit, sides[unit.replica], loop) for unit in units]
+            actions += (job.action for unit in jobs for job in unit if job.action)
             with result.noting_interruptions():
-                while queue:
-                    monitor.tick()
-                    side = sides[queue[0].replica]
-                    undone, untried = undoer.undo_batch(side, _take_batch(queue))
-                    queue.extendleft(reversed(untried))
-                    log.note_undone(run.id, undone)
-            if result.done or result.complete:
-                connection.save_state(replace(connection.pair.state, undone=True))
-                connection.add_pending(len(result.done))
+                for side, its_jobs in groupby(jobs, lambda unit: unit[0].side):
+                    loop.apply(side, its_jobs, script, source=side)
+            if isinstance(site, Connection) and (result.done or result.complete):
+                site.save_state(replace(site.pair.state, undone=True))
+                site.add_pending(len(result.done))
             if result.complete:
-                log.mark_undone(run.id, time.time())
+                history.mark_undone(run.id, time.time())
             else:
                 result.notices.append(
                     tr("The run is not wholly undone. Undo it again to try the rest.")
                 )
+    result.failed = [(action, _for_an_undo(problem)) for action, problem in result.failed]
     return result
 
 
-def _sides_by_uuid(connection: Connection) -> dict[str, Side]:
-    lineages = [replica.lineage() for replica in connection.replicas]
-    former = {uuid: side for side in SIDES for uuid in lineages[side]}
-    return former | {lineages[side][-1]: side for side in SIDES}
+def _for_an_undo(problem: Problem) -> Problem:
+    """There is no comparison to make again."""
+    if problem.cause is Cause.CHANGED:
+        return Cause.CHANGED_SINCE.problem()
+    return Cause.OTHER.problem(said=problem.title) if problem.cause.value.stale else problem
+
+
+def _sides_by_uuid(site: Site, units: list[LoggedUnit]) -> dict[str, Side]:
+    if not isinstance(site, Connection):
+        return {unit.replica: Side.B for unit in units}  # a folder by itself keeps no UUID
+    lineages = [replica.lineage() for replica in site.replicas]
+    sides = {uuid: side for side in SIDES for uuid in lineages[side]}
+    if any(unit.replica not in sides for unit in units):
+        raise BadInputError(
+            tr("That run was made on another folder than the pair has now."),
+            tr("It cannot be undone here."),
+        )
+    return sides | {lineages[side][-1]: side for side in SIDES}
 
 
 def _still_done(units: list[LoggedUnit]) -> list[LoggedUnit]:
@@ -116,83 +119,90 @@ def _before(move: Step, step: Step) -> Step:
     return step._replace(path=former(step.path), origin=former(step.origin))
 
 
-def _take_batch(queue: deque[LoggedUnit]) -> list[LoggedUnit]:
-    """Units of one replica, with no item in two of them."""
-    batch, ids, replica = [], set[int](), queue[0].replica
-    while queue and len(ids) < BATCH_STEPS and queue[0].replica == replica:
-        own = {logged.step.id for logged in queue[0].steps}
-        if own & ids:
-            break
-        ids |= own
-        batch.append(queue.popleft())
-    return batch
+@dataclass(slots=True, eq=False, kw_only=True)
+class _Job(Job):
+    side: Side
+    unit: LoggedUnit
+    step: Step
 
 
-class _Undoer:
-    def __init__(self, connection: Connection, runner: Runner) -> None:
-        self._replicas, self._runner = connection.replicas, runner
+def _jobs(unit: LoggedUnit, side: Side, loop: Loop) -> list[_Job]:
+    steps = [_inverse(logged, loop.version_folders[side]) for logged in reversed(unit.steps)]
+    return [
+        _Job(step.id, action, side=side, unit=unit, step=step)
+        for step, action in zip(steps, actions_for(side, steps), strict=True)
+    ]
+
+
+class _UndoScript(Script[_Job]):
+    def __init__(self, site: Site, note_undone: Callable[[list[LoggedUnit]], None]) -> None:
+        self._replicas, self._note_undone = site.replicas, note_undone
         # By side, what could not be taken back: the items, and both paths of each moved folder.
         self._stuck_ids: list[set[int]] = [set(), set()]
         self._stuck_folders: list[set[str]] = [set(), set()]
 
-    def undo_batch(
-        self, side: Side, batch: list[LoggedUnit]
-    ) -> tuple[list[LoggedUnit], list[LoggedUnit]]:
-        """Returns the units that are now undone, and those that the replica did not come to."""
-        records = self._replicas[side].records(s.step.id for unit in batch for s in unit.steps)
-        folder = self._runner.version_folders[side]
-        ready: list[tuple[LoggedUnit, list[Step]]] = []
-        undone: list[LoggedUnit] = []
-        for unit in batch:
-            steps = [_inverse(s, records.get(s.step.id), folder) for s in reversed(unit.steps)]
+    def prepare(self, units: list[list[_Job]]) -> list[list[_Job]]:
+        side, ready, undone = units[0][0].side, [], []
+        records = self._records(side, [job.id for jobs in units for job in jobs])
+        for jobs in units:
+            unit = jobs[0].unit
             recorded = [logged for logged in unit.steps if logged.step.record]
-            if any(self._is_held_up(side, step) for step in steps):
-                self._fail(side, unit, steps, _HELD_UP)
+            if any(map(self._is_held_up, jobs)):
+                self._fail(jobs, Cause.HELD_UP.problem())
             elif all(_is(records.get(s.step.id), s.step.record) for s in recorded):
-                ready.append((unit, steps))
+                ready.append(jobs)
             elif not unit.certain:
                 continue  # it was never done
             elif all(_is(records.get(s.step.id), s.record_before) for s in recorded):
                 undone.append(unit)  # by a try that was cut short before it could note that
             else:
-                self._fail(side, unit, steps, _SYNCED_SINCE)
-        results = self._runner.apply(
-            side, [[LoggedStep(s, None, None, s.expect) for s in steps] for _, steps in ready]
-        )
-        for (unit, steps), outcomes in zip(ready, results, strict=False):
-            if problem := next((outcome.problem for outcome in outcomes if outcome.problem), ""):
-                problem = tr("It has changed since.") if problem == CHANGED else problem
-                self._fail(side, unit, steps, problem.removesuffix(tr("Compare again.")).rstrip())
-            else:
-                self._runner.result.done += _actions(side, steps)
-                undone.append(unit)
-        self._restore_records(side.other, undone)
-        return undone, [unit for unit, _ in ready[len(results) :]]
+                self._fail(jobs, Cause.SYNCED_SINCE.problem())
+        for job in chain.from_iterable(ready):
+            step, record = job.step, records.get(job.id)
+            if step.kind is Kind.FOLDER and record and record.stat.inode:
+                step = step._replace(expect=record.stat)  # a later undo may have made it anew
+            job.logged = LoggedStep(step, None, None, step.expect)
+        self._take_as_undone(side, undone)
+        return ready
 
-    def _is_held_up(self, side: Side, step: Step) -> bool:
+    def conclude(self, units: list[list[_Job]], results: list[list[Outcome]]) -> None:
+        undone = []
+        for jobs, outcomes in zip(units, results, strict=False):
+            if outcomes[0].problem:
+                self._fail(jobs, outcomes[0].problem)
+            else:
+                undone.append(jobs[0].unit)
+        if undone:
+            self._take_as_undone(units[0][0].side, undone)
+
+    def _records(self, side: Side, ids: list[int]) -> dict[int, Record]:
+        return {record.id: record for record in self._replicas[side].records(ids, [])}
+
+    def _is_held_up(self, job: _Job) -> bool:
         """Below a folder that has not gone back, the run's paths would mean other files."""
-        stuck = self._stuck_folders[side]
+        stuck, step = self._stuck_folders[job.side], job.step
         if stuck and stuck.intersection(folders_above(step.path) + folders_above(step.origin)):
             return True
-        return step.id in self._stuck_ids[side]
+        return step.id in self._stuck_ids[job.side]
 
-    def _fail(self, side: Side, unit: LoggedUnit, steps: list[Step], problem: str) -> None:
-        self._runner.result.failed += ((action, problem) for action in _actions(side, steps))
-        self._stuck_ids[side].update(step.id for step in steps if step.record or step.forget)
-        for move in _folder_moves(unit):
-            self._stuck_folders[side].update((move.origin, move.path))
+    def _fail(self, jobs: list[_Job], problem: Problem) -> None:
+        for job in jobs:
+            job.problem = problem
+            if job.step.record or job.step.forget:
+                self._stuck_ids[job.side].add(job.id)
+        for move in _folder_moves(jobs[0].unit):
+            self._stuck_folders[jobs[0].side].update((move.origin, move.path))
 
-    def _restore_records(self, source: Side, undone: list[LoggedUnit]) -> None:
-        """Those that the steps had recorded on the side that they came from."""
-        changes = [logged.partner_records for unit in undone for logged in unit.steps]
-        records = self._replicas[source].records(after.id for _, after in changes if after)
-        restored = {
-            after.id: before
-            for before, after in changes
-            if after and _is(records.get(after.id), after)
-        }
-        forgotten = [item_id for item_id, record in restored.items() if record is None]
-        self._replicas[source].save_records(list(filter(None, restored.values())), forgotten)
+    def _take_as_undone(self, side: Side, units: list[LoggedUnit]) -> None:
+        """The side that the steps came from gets back the records that it had."""
+        steps = [logged for unit in units for logged in unit.steps if logged.partner_after]
+        if steps:
+            now = self._records(side.other, [logged.step.id for logged in steps])
+            steps = [s for s in steps if _is(now.get(s.step.id), s.partner_after)]
+            restored = [s.partner_before for s in steps if s.partner_before]
+            forgotten = [s.step.id for s in steps if not s.partner_before]
+            self._replicas[side.other].save_records(restored, forgotten)
+        self._note_undone(units)
 
 
 def _is(record: Record | None, expected: Record | None) -> bool:
@@ -201,10 +211,8 @@ def _is(record: Record | None, expected: Record | None) -> bool:
     return (record.vectors, record.gone) == (expected.vectors, expected.gone)
 
 
-def _inverse(logged: LoggedStep, record_now: Record | None, version_folder: str) -> Step:
-    step, before, expect = logged.step, logged.record_before, logged.stat_after
-    if step.kind is Kind.FOLDER and record_now and record_now.stat.inode:
-        expect = record_now.stat  # the undo of a later run may have made the folder anew
+def _inverse(logged: LoggedStep, version_folder: str) -> Step:
+    step, before = logged.step, logged.record_before
     op = _INVERSE.get(step.op, step.op)
     path, origin = (step.origin, step.path) if op is Op.MOVE else (step.path, "")
     return Step(
@@ -213,7 +221,7 @@ def _inverse(logged: LoggedStep, record_now: Record | None, version_folder: str)
         step.kind,
         path,
         origin,
-        expect,
+        logged.stat_after,
         step.record.digest if step.record else None,
         logged.mode_before,
         staged_at=step.keep_at,
@@ -222,15 +230,3 @@ def _inverse(logged: LoggedStep, record_now: Record | None, version_folder: str)
         forget=before is None and step.record is not None,
         vouches=before is not None and before.stat == step.expect,
     )
-
-
-def _actions(
-    side: Side, steps: list[Step], logged: list[LoggedStep] | None = None
-) -> Iterator[Action]:
-    """The steps as people know them: a move by way of the parking place is one move."""
-    parked_from = {s.id: s.origin for s in steps if parent_path(s.path) == PARKING_PATH}
-    for number, step in enumerate(steps):
-        if parent_path(step.path) != PARKING_PATH:
-            origin = parked_from.get(step.id, step.origin) if step.op is Op.MOVE else None
-            size = logged[number].stat_after.size if logged and step.op in TRANSFERS else 0
-            yield Action(step.op, side, step.path, origin, size)

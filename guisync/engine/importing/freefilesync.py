@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
-from guisync.engine.importing.job import Job, JobPair
+from guisync.engine.importing.job import ForeignJob, ForeignPair
 from guisync.engine.importing.wildcards import has_too_many_spellings, rules_for_exclusions
 from guisync.model.options import CompareBy, Mode, Options
 from guisync.words.language import tr
@@ -38,7 +38,7 @@ _LIMITS = {
 }
 
 
-def read_job(text: str) -> Job:
+def read_job(text: str) -> ForeignJob:
     """Raises ValueError."""
     if "<!DOCTYPE" in text:
         raise ValueError(tr("it declares a document type, which no job does"))
@@ -48,10 +48,10 @@ def read_job(text: str) -> Job:
         raise ValueError(tr("its XML is broken ({error})", error=error)) from None
     job = next(root.iter("MainConfig"), root)
     pairs = [_read_pair(pair, job) for pair in job.iterfind("FolderPairs/Pair")]
-    return Job(pairs, list(_unusual(_OF_THE_JOB, [root])))
+    return ForeignJob(pairs, list(_unusual(_OF_THE_JOB, [root])))
 
 
-def _read_pair(pair: Element, job: Element) -> JobPair:
+def _read_pair(pair: Element, job: Element) -> ForeignPair:
     left, right = (pair.findtext(side, "").strip() for side in ("Left", "Right"))
     compare = _own_or_shared(pair, job, "Compare", "Comparison", "CompareConfig")
     synchronize = _own_or_shared(pair, job, "Synchronize", "SyncConfig")
@@ -66,7 +66,7 @@ def _read_pair(pair: Element, job: Element) -> JobPair:
         ignore=rules_for_exclusions(excluded),
         ignore_links=links not in ("Direct", "UseDirectly"),
     )
-    found = JobPair((left, right), options, list(_unusual(_OF_A_PAIR, [compare, synchronize])))
+    found = ForeignPair((left, right), options, list(_unusual(_OF_A_PAIR, [compare, synchronize])))
     if mode is None:
         found.left_out.append(
             tr("Custom directions became Update, left to right, which deletes nothing.")

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from guisync.content.text.encodings import decode_text
 from guisync.engine.importing.freefilesync import read_job
-from guisync.engine.importing.job import Job
+from guisync.engine.importing.job import ForeignJob
 from guisync.engine.importing.unison import read_profile
 from guisync.engine.pairs.home import Home
-from guisync.store.pairs import Pair
+from guisync.model.location import Location, SshLocation, locations_of
+from guisync.model.pair import Pair
 from guisync.words.errors import BadInputError
 from guisync.words.language import tr
 from guisync.words.wording import quoted
@@ -30,7 +31,9 @@ def import_pairs(home: Home, file: str) -> Imported:
         try:
             for location in found.locations:
                 _check_usable(location)
-            pair = home.save(home.completed(Pair("", found.locations, options=found.options)))
+            pair = home.save(
+                home.completed(Pair("", locations_of(*found.locations), options=found.options))
+            )
         except BadInputError as error:
             job.left_out.append(tr("A pair is left out. {error}", error=error))
             continue
@@ -45,14 +48,17 @@ def import_pairs(home: Home, file: str) -> Imported:
 
 
 def _check_usable(location: str) -> None:
-    if not (location.startswith("ssh://") or os.path.isabs(os.path.expanduser(location))):
+    if not (
+        isinstance(Location.of(location), SshLocation)
+        or os.path.isabs(os.path.expanduser(location))
+    ):
         raise BadInputError(
             tr("{location} is not a full path on this computer.", location=quoted(location)),
             tr("Add it by hand."),
         )
 
 
-def _read(path: Path) -> Job:
+def _read(path: Path) -> ForeignJob:
     def read_beside(name: str) -> str | None:
         candidates = (path.parent / f"{Path(name).name}{ending}" for ending in ("", ".prf"))
         return next((_text_of(file) for file in candidates if file.is_file()), None)

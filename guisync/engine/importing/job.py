@@ -7,7 +7,7 @@ from guisync.words.language import tr
 
 
 @dataclass
-class JobPair:
+class ForeignPair:
     locations: tuple[str, str]
     options: Options
     # A sentence for each thing that did not carry over.
@@ -22,7 +22,7 @@ class JobPair:
 
 
 @dataclass
-class Job:
-    pairs: list[JobPair]
+class ForeignJob:
+    pairs: list[ForeignPair]
     # Those that concern no one pair.
     left_out: list[str] = field(default_factory=list)

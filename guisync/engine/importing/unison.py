@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import islice, product
 
-from guisync.engine.importing.job import Job, JobPair
+from guisync.engine.importing.job import ForeignJob, ForeignPair
 from guisync.engine.importing.wildcards import in_either_case
 from guisync.model.options import Mode, Options, Policy
 from guisync.system.files import CASE_BLIND_SYSTEM
@@ -26,7 +26,7 @@ _YES, _NO = ("true", "yes"), ("false", "no")
 _MOST_ALTERNATIVES = 200
 
 
-def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Job:
+def read_profile(text: str, read_beside: Callable[[str], str | None]) -> ForeignJob:
     """`read_beside` gives the text of an included profile. Raises ValueError."""
     missing: list[str] = []
     settings = list(_settings(text, read_beside, missing, set()))
@@ -36,7 +36,7 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Job:
     forced = next((v for name, v in settings if name == "force" and v in roots), None)
     roots.sort(key=lambda root: root != forced)
     mode = Mode.MIRROR if forced else Mode.TWO_WAY
-    found = JobPair((_location(roots[0]), _location(roots[1])), Options(mode=mode))
+    found = ForeignPair((_location(roots[0]), _location(roots[1])), Options(mode=mode))
     for name in missing:
         found.lose_limit(
             tr("The included profile {name} is not beside this one.", name=quoted(name))
@@ -74,7 +74,7 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Job:
     ignore = (*rules["ignore"], *(f"!{rule}" for rule in rules["ignorenot"]))
     ignore_links = on_fat or latest.get("links") in _NO
     found.options = replace(found.options, ignore=ignore, ignore_links=ignore_links)
-    return Job([found])
+    return ForeignJob([found])
 
 
 def _settings(

@@ -1,37 +1,48 @@
 """A pair's two replicas, checked to be the right ones, opened and locked."""
 
 import logging
+import os
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 
+from guisync.content.hashing import digest_of
 from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import check_pairable, labels_for, replica_at
+from guisync.engine.pairs.reaching import replica_at
+from guisync.model.capabilities import Capabilities
+from guisync.model.files import SIDES, Side
+from guisync.model.location import Locations, check_pairable
+from guisync.model.options import Options
+from guisync.model.pair import Pair, PairState
 from guisync.replicas.protocol import Replica
-from guisync.store.pairs import Pair, PairState
-from guisync.words.errors import DifferentFolderError, StoppedError, explain_os_error
+from guisync.words.errors import DifferentFolderError, StoppedError
 from guisync.words.language import tr
+from guisync.words.problems import problem_of
 from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass
-class Connection:
+class Site:
+    """Where a run takes place: a pair's folders, or one folder that stands for both sides."""
+
     home: Home
-    pair: Pair
+    locations: Locations
     replicas: tuple[Replica, Replica]
-    is_open: bool = True
+    capabilities: tuple[Capabilities, Capabilities]
 
     @property
-    def labels(self) -> tuple[str, str]:
-        return labels_for(self.pair.locations)
+    def sides(self) -> tuple[Side, ...]:
+        return (Side.B,)
 
-    def save_state(self, state: PairState) -> None:
-        self.pair = self.home.save_state(self.pair, state)
+    @property
+    def history_key(self) -> int:
+        return folder_key(self.locations[Side.B])
 
-    def add_pending(self, steps: int) -> None:
-        self.save_state(replace(self.pair.state, pending=self.pair.state.pending + steps))
+    @property
+    def options(self) -> Options | None:
+        return None
 
     def take_notices(self) -> list[str]:
         notices = self.home.take_notices()
@@ -43,10 +54,43 @@ class Connection:
         return notices
 
 
+@dataclass
+class Connection(Site):
+    pair: Pair
+    is_open: bool = True
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        return SIDES
+
+    @property
+    def history_key(self) -> int:
+        return self.pair.id or 0
+
+    @property
+    def options(self) -> Options:
+        return self.pair.options
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        return self.pair.labels
+
+    def save_state(self, state: PairState) -> None:
+        self.pair = self.home.save_state(self.pair, state)
+
+    def add_pending(self, steps: int) -> None:
+        self.save_state(replace(self.pair.state, pending=self.pair.state.pending + steps))
+
+
+def folder_key(location: str) -> int:
+    """What a single folder's runs are filed under in the history. Pairs have positive numbers."""
+    return -1 - (int.from_bytes(digest_of([os.fsencode(os.path.realpath(location))])) >> 66)
+
+
 def stop_for(error: OSError) -> StoppedError:
     what = quoted(str(error.filename)) if error.filename else tr("one of the folders")
     return StoppedError(
-        tr("guisync could not go on with {what}.", what=what), explain_os_error(error)
+        tr("guisync could not go on with {what}.", what=what), str(problem_of(error))
     )
 
 
@@ -68,10 +112,9 @@ def connect(home: Home, pair: Pair, *, afresh: bool = False) -> Iterator[Connect
         if pair.state.uuids and not afresh:
             _check_same_folders(pair, (a, b))
         # Always in the same order, so that two runs cannot each hold one and wait for the other.
-        for _, replica in sorted(zip(pair.locations, (a, b), strict=True), key=lambda p: p[0]):
-            replica.open()
+        can = {side: (a, b)[side].open() for side in sorted(SIDES, key=pair.locations.__getitem__)}
         _tell_copies_apart(a, b)
-        connection = Connection(home, pair, (a, b))
+        connection = Connection(home, pair.locations, (a, b), (can[Side.A], can[Side.B]), pair)
         opened.callback(setattr, connection, "is_open", False)
         yield connection
 
@@ -98,4 +141,4 @@ def _tell_copies_apart(a: Replica, b: Replica) -> None:
         mine, theirs = replica.identity(), other.identity()
         restored = theirs.counters_seen.get(mine.uuid, 0) > mine.counter
         if restored or mine.uuid in theirs.lineage:
-            replica.renew_identity()
+            replica.identity(True)

@@ -7,11 +7,12 @@ from pathlib import PurePath
 from typing import Any
 
 from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import is_remote
-from guisync.model.files import SIDES, STATE_FOLDER, Side
+from guisync.model.files import SIDES, Side
+from guisync.model.location import Location, locations_of
 from guisync.model.options import Mode, Options
+from guisync.model.pair import Pair, PairState
+from guisync.model.paths import STATE_FOLDER
 from guisync.replicas.local.portable_settings import folders_with_cards, read_cards, write_cards
-from guisync.store.pairs import Pair, PairState
 from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of, mounts
 from guisync.words.errors import BadInputError, StoppedError
@@ -37,7 +38,7 @@ def drive_sides(pair: Pair) -> list[Side]:
     return [
         side
         for side in SIDES
-        if not is_remote(pair.locations[side]) and mount_of(pair.locations[side]).is_drive
+        if not pair.locations[side].is_remote and mount_of(pair.locations[side]).is_drive
     ]
 
 
@@ -47,7 +48,7 @@ def presence(pair: Pair) -> tuple[object, ...] | None:
         found = [
             os.stat(f"{at}/{STATE_FOLDER}" if pair.state.uuids and os.access(at, os.W_OK) else at)
             for at in pair.locations
-            if not is_remote(at)
+            if not at.is_remote
         ]
     except OSError:
         return None
@@ -59,10 +60,10 @@ def located(home: Home, pair: Pair) -> Pair:
     locations = list(pair.locations)
     for side in SIDES if pair.state.uuids else ():
         wanted = set(pair.state.uuids).difference(home.lineage_at(locations[side.other])[-1:])
-        if not is_remote(locations[side]) and wanted.isdisjoint(home.lineage_at(locations[side])):
+        if not locations[side].is_remote and wanted.isdisjoint(home.lineage_at(locations[side])):
             parts = PurePath(locations[side]).parts
             places = (
-                os.path.join(m.point, *parts[n:])
+                Location.of(os.path.join(m.point, *parts[n:]))
                 for m in mounts()
                 if m.is_drive
                 for n in range(1, len(parts) + 1)
@@ -94,7 +95,9 @@ def _checked(card: Any) -> Card | None:
         )
     except (TypeError, ValueError, LookupError):
         return None
-    return _card_of(Pair(name or "Pair", ("", ""), options), Side.A if is_source else Side.B)
+    return _card_of(
+        Pair(name or "Pair", locations_of("", ""), options), Side.A if is_source else Side.B
+    )
 
 
 def _with_card(pair: Pair, card: Card, drive: Side) -> Pair:
@@ -192,10 +195,15 @@ def offers_on(home: Home, mount_point: str) -> list[Pair]:
     offers = []
     for root, cards in folders_with_cards(mount_point).items():
         with tolerated("The pairs on a drive are not offered", StoppedError, BadInputError):
-            if any(set(pair.state.uuids).intersection(home.lineage_at(root)) for pair in pairs):
+            if any(
+                set(pair.state.uuids).intersection(home.lineage_at(Location.of(root)))
+                for pair in pairs
+            ):
                 continue
             for key, card in cards.items():
                 if key not in known and (card := _checked(card)):
                     state = PairState(card_key=key, cards=(card, card))
-                    offers.append(_with_card(Pair("", ("", root), state=state), card, Side.B))
+                    offers.append(
+                        _with_card(Pair("", locations_of("", root), state=state), card, Side.B)
+                    )
     return offers

@@ -7,13 +7,16 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from itertools import count, permutations
 from pathlib import Path
+from typing import Any
 
-from guisync.engine.pairs import locations as places
+from guisync.engine.pairs.reaching import replica_at
+from guisync.model.location import Location, Locations, check_pairable, suggested_name
+from guisync.model.pair import Pair, PairState, Run
 from guisync.planning.plan.edits import Edit, skips_as_text, skips_from
 from guisync.store.database import set_aside
 from guisync.store.merges import BaseStore, DraftStore
-from guisync.store.pairs import Pair, PairState, PairStore
-from guisync.store.runs import Run, RunStore
+from guisync.store.pairs import PairStore
+from guisync.store.runs import RunStore
 from guisync.system.folders import home_folder
 from guisync.words.errors import BadInputError, FolderAwayError, StoppedError
 from guisync.words.language import tr
@@ -90,6 +93,10 @@ class Home:
                 )
             yield store
 
+    def save_draft(self, name: str, snapshot: dict[str, Any]) -> None:
+        with self.draft_store() as store:
+            store.save(name, snapshot)
+
     def setting(self, name: str) -> str:
         """One of this computer's settings, or "" if it was never set."""
         with self._pair_store() as store:
@@ -114,34 +121,34 @@ class Home:
 
     def pair_for(self, a: str, b: str) -> Pair:
         """The stored pair of these two folders, in whichever order, or else a new one."""
-        locations = (places.normalised(a), places.normalised(b))
+        locations = (Location.of(a).normalised(), Location.of(b).normalised())
         found = self._stored_with(locations) or self._moved_to(locations)
         return found or Pair(self.free_name(locations), locations)
 
-    def lineage_at(self, location: str) -> tuple[str, ...]:
+    def lineage_at(self, location: Location) -> tuple[str, ...]:
         """Of a folder on this computer. A remote one is never moved, and not asked."""
-        if places.is_remote(location):
+        if location.is_remote:
             return ()
         try:
-            return places.replica_at(location, self.folder).lineage()
+            return replica_at(location, self.folder).lineage()
         except (FolderAwayError, OSError):
             return ()
 
-    def _holds(self, pair: Pair, locations: tuple[str, str]) -> bool:
+    def _holds(self, pair: Pair, locations: Locations) -> bool:
         """Whether these are the pair's folders, by their UUIDs."""
         a, b = map(self.lineage_at, locations)
         return any(x in a and y in b for x, y in permutations(pair.state.uuids, 2))
 
-    def _moved_to(self, locations: tuple[str, str]) -> Pair | None:
+    def _moved_to(self, locations: Locations) -> Pair | None:
         """The pair that has left its paths for these, as a drive does that is mounted elsewhere."""
         for pair in self.pairs():
             for order in (locations, locations[::-1]):
-                stayed = any(map(places.same_location, pair.locations, order))
+                stayed = any(_same(pair.locations, order))
                 if stayed and self._holds(pair, order) and not self._holds(pair, pair.locations):
                     return self.moved(pair, order)
         return None
 
-    def moved(self, pair: Pair, locations: tuple[str, str]) -> Pair:
+    def moved(self, pair: Pair, locations: Locations) -> Pair:
         if locations != pair.locations:
             self.store(replace(self.latest(pair), locations=locations))
         return replace(pair, locations=locations)
@@ -162,22 +169,22 @@ class Home:
     def save_skips(self, pair: Pair, edits: Sequence[Edit]) -> None:
         self.save_setting(f"skips of {pair.id}", skips_as_text(edits))
 
-    def _stored_with(self, locations: tuple[str, str]) -> Pair | None:
+    def _stored_with(self, locations: Locations) -> Pair | None:
         for pair in self.pairs():
             for order in (locations, locations[::-1]):
-                if all(map(places.same_location, pair.locations, order)):
+                if all(_same(pair.locations, order)):
                     return pair
         return None
 
-    def free_name(self, locations: tuple[str, str]) -> str:
+    def free_name(self, locations: Locations) -> str:
         taken = {pair.name.casefold() for pair in self.pairs()}
-        base = places.suggested_name(locations)[: _LONGEST_NAME - 8].strip() or "Pair"
+        base = suggested_name(locations)[: _LONGEST_NAME - 8].strip() or "Pair"
         names = (f"{base} {n}" if n > 1 else base for n in count(1))
         return next(name for name in names if name.casefold() not in taken)
 
     def completed(self, wish: Pair) -> Pair:
         """The pair with its folders spelled in full, and with a name if it had none."""
-        a, b = map(places.normalised, wish.locations)
+        a, b = (location.normalised() for location in wish.locations)
         return replace(wish, locations=(a, b), name=wish.name or self.free_name((a, b)))
 
     def save(self, pair: Pair) -> Pair:
@@ -190,7 +197,7 @@ class Home:
                     longest_name=_LONGEST_NAME,
                 )
             )
-        places.check_pairable(pair.locations)
+        check_pairable(pair.locations)
         twin = self._stored_with(pair.locations)
         if twin and twin.id != pair.id:
             raise BadInputError(
@@ -227,7 +234,12 @@ class Home:
             self.save_skips(pair, [])
 
     def runs(self, pair: Pair) -> list[Run]:
-        if pair.id is None:
-            return []
+        return [] if pair.id is None else self.runs_under(pair.id)
+
+    def runs_under(self, key: int) -> list[Run]:
         with self.run_store() as store:
-            return store.of_pair(pair.id)
+            return store.of_pair(key)
+
+
+def _same(ours: Locations, theirs: Locations) -> list[bool]:
+    return [one.is_same(other) for one, other in zip(ours, theirs, strict=True)]

@@ -6,17 +6,17 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
-from guisync.engine.apply.runs import RunResult
 from guisync.engine.pairs.connection import Connection
 from guisync.engine.pairs.drives import drive_sides
 from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import replica_at
+from guisync.engine.pairs.reaching import replica_at
+from guisync.model.changes import Action, Status
 from guisync.model.files import SIDES, Aspect, Op, Side
 from guisync.model.options import Mode
-from guisync.planning.plan.decision import Status
+from guisync.model.pair import Pair
+from guisync.planning.plan.change import ready_actions
 from guisync.planning.plan.tree import Plan
-from guisync.replicas.protocol import Replica
-from guisync.store.pairs import Pair
+from guisync.replicas.protocol import Move, Replica
 from guisync.system.log import tolerated
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
@@ -46,12 +46,12 @@ def partners_of(replica: Replica) -> list[Partner]:
 
 
 def _save(replica: Replica, partners: list[Partner], margin: int) -> None:
-    replica.save_notes("partners", {partner.uuid: partner[1:] for partner in partners})
+    replica.save_notes("partners", {p.uuid: (p.name, p.met, p.has_up_to) for p in partners})
     counter = replica.identity().counter
     replica.forget_deletions(min([counter - margin, *(partner.has_up_to for partner in partners)]))
 
 
-def note_meeting(connection: Connection, plan: Plan, result: RunResult) -> None:
+def note_meeting(connection: Connection, plan: Plan, actions: list[Action], complete: bool) -> None:
     identities = [replica.identity() for replica in connection.replicas]
     drives, now = drive_sides(connection.pair), time.time()
     names = [
@@ -60,8 +60,8 @@ def note_meeting(connection: Connection, plan: Plan, result: RunResult) -> None:
         else tr("{label} on {computer}", label=label, computer=platform.node())
         for side, label in zip(SIDES, connection.labels, strict=True)
     ]
-    options = plan.comparison.options
-    whole = result.complete and options.mode is not Mode.UPDATE and not options.renames_only
+    options = plan.options
+    whole = complete and options.mode is not Mode.UPDATE and not options.renames_only
     whole = whole and all(
         change.status in (Status.READY, Status.UNTOUCHED) for change in plan.changes.values()
     )
@@ -69,11 +69,11 @@ def note_meeting(connection: Connection, plan: Plan, result: RunResult) -> None:
         "names"
     )
     known |= {identity.uuid: name for identity, name in zip(identities, names, strict=True)}
-    done = {action[:3] for action in result.done if action.op is Op.MOVE}
+    done = {action for action in actions if action.op is Op.MOVE}
     moves = [
-        (change.id, action.origin or "", action.path, now)
-        for change, action in (plan.actions() if done else ())
-        if action[:3] in done
+        Move(change.id, action.origin or "", action.path, now)
+        for change, action in ready_actions(plan.changes.values())
+        if action in done
     ]
     for side, replica in zip(SIDES, connection.replicas, strict=True):
         theirs, partners = identities[side.other], partners_of(replica)
@@ -136,7 +136,7 @@ def travels_of(connection: Connection, path: str, date_text: Callable[[float], s
                     old=quoted(old),
                     new=quoted(new),
                 )
-                for old, new, when in moves
+                for _, old, new, when in moves
             ]
             for aspect, sentence in (
                 (Aspect.CONTENT, tr("Made or edited in: {folders}.")),

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from guisync.content.similarity import Fingerprint
 from guisync.model.capabilities import composed
-from guisync.model.files import Kind, Node, Place, Record, Side
+from guisync.model.files import NOTHING, SIDES, Extent, Kind, Node, Nodes, Place, Record, Side
 from guisync.model.grouping import grouped
 from guisync.model.options import CompareBy, Options
+from guisync.model.paths import join_path
 from guisync.model.vectors import Stamp, VersionVector, stamped
-from guisync.planning.comparison.folding import unfold
-from guisync.planning.comparison.twins import Twins
 from guisync.planning.comparison.view import Clue, Evidence, View, Views
-from guisync.planning.plan.space import Demand
+from guisync.words.problems import Problem
 
 _NO_VECTORS: tuple[VersionVector, ...] = ((), (), ())
 _NOTHING = (False, False, False)
@@ -52,12 +51,35 @@ class Version:
 _ABSENT = Version()
 
 
+@dataclass(eq=False)
+class Fold:
+    """Files that fare as their folder does: equal on both sides, or new or deleted with it."""
+
+    folders: Nodes
+    extent: Extent
+    ids: Sequence[int]
+    # One side's, in the order of `ids`.
+    files: Callable[[Side], list[Node]]
+
+    @cached_property
+    def paths(self) -> str:
+        """To search by, as in `Change.names`."""
+        return "\0".join([node.path for both in self.nodes() for node in both if node]).casefold()
+
+    def nodes(self) -> list[Nodes]:
+        nothing: Sequence[Node | None] = [None] * len(self.ids)
+        a, b = (self.files(side) if self.folders[side] else nothing for side in SIDES)
+        return list(zip(a, b, strict=True))
+
+
 @dataclass(slots=True)
 class Item:
     id: int
     kind: Kind
     versions: tuple[Version, Version]
-    nodes: tuple[Node | None, Node | None]
+    nodes: Nodes
+    # Of a folder that only one side has.
+    fold: Fold | None = None
 
 
 @dataclass(eq=False)
@@ -71,38 +93,78 @@ class Comparison:
     # Items that two replicas had given different ids: the id that goes, and the one that stays.
     aliases: dict[int, int] = field(default_factory=dict)
     # Files taken for equal, unread, by their size and time at a first pairing.
-    presumed_equal: set[tuple[Node | None, Node | None]] = field(default_factory=set)
+    presumed_equal: set[Nodes] = field(default_factory=set)
     # Files that have shrunk under their old date, and are the beginning of the other side's.
     beginnings: set[Node] = field(default_factory=set)
     fingerprints: dict[Node, Fingerprint] = field(default_factory=dict)
     # Text files whose edits do not overlap, with their merged content, if that was asked for.
-    merges: dict[tuple[Node | None, Node | None], bytes] = field(default_factory=dict)
+    merges: dict[Nodes, bytes] = field(default_factory=dict)
     # Files that must not be changed just now, and files that must not be copied yet, with why.
-    in_use: dict[Node, str] = field(default_factory=dict)
-    unready: dict[Node, str] = field(default_factory=dict)
+    in_use: dict[Node, Problem] = field(default_factory=dict)
+    unready: dict[Node, Problem] = field(default_factory=dict)
     # The items that may need a step or a record. All others are only looked up.
     active: list[int] = field(default_factory=list)
-    # Folders that are left by all in them that is not active, when only a part is derived.
-    emptied: Collection[int] = ()
-    # By side: the space that the rest asks for, when only a part is derived and space is short.
-    other_demands: list[Demand] = field(default_factory=list)
+    # By each of their folders.
+    folds: dict[Node, Fold] = field(default_factory=dict)
+    # By folder, each side's records of its files that are folded as unchanged; None if not loaded.
+    unchanged: dict[int, Sequence[list[Record]] | None] = field(default_factory=dict)
     # The records, on each side, of the children of these folders.
-    fetch_records: Callable[[list[int]], list[dict[int, Record]]] = lambda folder_ids: [{}, {}]
-    # What a first pairing takes to be in both indexes, and has yet to record there.
-    twins: Twins | None = None
+    fetch_records: Callable[[list[int]], list[list[Record]]] = lambda folder_ids: [[], []]
     # The views that this comparison's were forked from.
     originals: Views | None = None
 
-    def unfold(self, side: Side, nodes: Iterable[Node]) -> None:
-        """Make sure that these folders, and their twins, have their files among their children."""
-        views = self.originals or self.views
-        folded = [views[side].ids[node] for node in nodes if node.summary]
-        for view, records in zip(views, self.fetch_records(folded) if folded else (), strict=False):
-            inside = grouped(records.values(), lambda record: record.parent)
-            for folder_id in folded:
-                if (folder := view.nodes.get(folder_id)) and folder.summary:
-                    forks = list(dict.fromkeys((view, self.views[view.side])))
-                    unfold(forks, folder, inside.get(folder_id, []), view.capabilities.modes)
+    def unfold(self, nodes: Iterable[Node | None]) -> None:
+        """Make children of the files that are folded into these, on both sides and for good."""
+        a, b = self.originals or self.views
+        unchanged = {}
+        for node in [node for node in nodes if node and node.folded.files]:
+            if fold := self.folds.get(node):
+                self._open(fold)
+            elif node.folded.files:
+                folder_id = a.ids[node] if node in a.ids else b.ids[node]
+                unchanged[folder_id] = self.unchanged[folder_id]
+        missing = [folder_id for folder_id, records in unchanged.items() if records is None]
+        fetched = self.fetch_records(missing) if missing else [[], []]
+        for view, records in zip((a, b), fetched, strict=True):
+            inside = grouped(records, lambda record: record.parent)
+            for folder_id, loaded in unchanged.items():
+                own = loaded[view.side] if loaded else inside.get(folder_id, [])
+                self._add_recorded(view, view.nodes[folder_id], own)
+
+    def _open(self, fold: Fold) -> None:
+        nodes = fold.nodes()
+        for side, folder in zip(SIDES, fold.folders, strict=True):
+            if folder:
+                del self.folds[folder]
+                files = (node for both in nodes if (node := both[side]))
+                self._add(side, folder, dict(zip(fold.ids, files, strict=True)))
+        if all(fold.folders):
+            self.presumed_equal.update(nodes)
+        self.active += fold.ids
+
+    def _add_recorded(self, view: View, folder: Node, records: list[Record]) -> None:
+        files = {}
+        for record in records:
+            if record.kind is not Kind.FOLDER and not record.gone:
+                name, mode = record.name, record.mode if view.capabilities.modes else None
+                path = join_path(folder.path, name)
+                files[record.id] = Node(
+                    path, name, folder, record.kind, record.stat, mode, record.digest
+                )
+                view.records[record.id] = record
+        self._add(view.side, folder, files)
+
+    def _add(self, side: Side, folder: Node, files: dict[int, Node]) -> None:
+        for view in {self.views[side], (self.originals or self.views)[side]}:
+            view.assign_new(files.values(), files)
+        # Replaced whole, since the window's thread may be reading it.
+        folder.children = (folder.children or {}) | {node.name: node for node in files.values()}
+        folder.folded = NOTHING
+
+    def names_in(self, folder: Node) -> set[str]:
+        fold = self.folds.get(folder)
+        folded = [node.name for nodes in fold.nodes() for node in nodes if node] if fold else []
+        return {*(folder.children or ()), *folded}
 
     def mint_id(self) -> int:
         return self.mint_ids(1)[0]
@@ -112,9 +174,19 @@ class Comparison:
         return range(self.next_id - count, self.next_id)
 
     def item(self, item_id: int) -> Item:
-        a, b = self._entry(self.views[0], item_id), self._entry(self.views[1], item_id)
-        described = a.node or b.node or a.record or b.record
-        return Item(item_id, described.kind if described else Kind.FOLDER, (a, b), (a.node, b.node))
+        a, b = self.views
+        return self._item(item_id, (a.nodes.get(item_id), b.nodes.get(item_id)))
+
+    def items_in(self, fold: Fold) -> Iterator[Item]:
+        return map(self._item, fold.ids, fold.nodes())
+
+    def _item(self, item_id: int, nodes: Nodes) -> Item:
+        a = self._version(self.views[0], item_id, nodes[0])
+        b = self._version(self.views[1], item_id, nodes[1])
+        node = a.node or b.node
+        described = node or a.record or b.record
+        fold = self.folds.get(node) if node and not (a.node and b.node) else None
+        return Item(item_id, described.kind if described else Kind.FOLDER, (a, b), nodes, fold)
 
     def name_key(self, name: str) -> str:
         """Names with the same key, one on each side, are one name."""
@@ -159,8 +231,8 @@ class Comparison:
         unwritten = now.inode and (now.ctime, now.inode) == (before.ctime, before.inode)
         return Suspicion.CUT_SHORT if unwritten or edited in self.beginnings else None
 
-    def _entry(self, view: View, item_id: int) -> Version:
-        node, record = view.nodes.get(item_id), view.records.get(item_id)
+    def _version(self, view: View, item_id: int, node: Node | None) -> Version:
+        record = view.records.get(item_id)
         if node is None:
             if record is None:
                 return _ABSENT
@@ -201,16 +273,6 @@ class Comparison:
         return not (
             record.stat.inode == 0 or (node.stat.inode == record.stat.inode and ctime_explained)
         )
-
-
-def new_file_item(view: View, item_id: int, node: Node, folder_id: int) -> Item:
-    """What `Comparison.item` makes of a readable file that only this side has ever had."""
-    vectors = _with_changes(_NO_VECTORS, _EVERYTHING, view.stamp)
-    place, evidence = Place(folder_id, node.name), view.evidence.get(item_id)
-    entry = Version(node, None, place, node.mode, _EVERYTHING, vectors, evidence)
-    if view.side:
-        return Item(item_id, node.kind, (_ABSENT, entry), (None, node))
-    return Item(item_id, node.kind, (entry, _ABSENT), (node, None))
 
 
 @lru_cache(maxsize=256)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
 from guisync.model.capabilities import Capabilities
-from guisync.model.files import ROOT_ID, Node, Place, Record, Side
+from guisync.model.files import NO_STAT, ROOT_ID, Kind, Node, Place, Record, Side
 from guisync.model.vectors import Stamp
 
 
@@ -34,9 +35,9 @@ class View:
     capabilities: Capabilities
     # What this side's unrecorded changes will be stamped with.
     stamp: Stamp
-    root: Node
-    records: dict[int, Record]
     free_space: int | None = None
+    root: Node = field(default_factory=lambda: Node("", "", None, Kind.FOLDER, NO_STAT))
+    records: dict[int, Record] = field(default_factory=dict)
     ids: dict[Node, int] = field(default_factory=dict)
     nodes: dict[int, Node] = field(default_factory=dict)
     evidence: dict[int, Evidence] = field(default_factory=dict)
@@ -54,7 +55,7 @@ class View:
         if evidence:
             self.evidence[item_id] = evidence
 
-    def assign_new(self, nodes: list[Node], ids: range) -> None:
+    def assign_new(self, nodes: Collection[Node], ids: Iterable[int]) -> None:
         """For nodes that have no identity yet."""
         numbers = list(ids)
         self.ids.update(zip(nodes, numbers, strict=True))

@@ -69,7 +69,7 @@ def _score(plan: Plan, one: Node, other: Node) -> tuple[float, str]:
     if one.digest and one.digest == other.digest:
         content, reason = 2.0, tr("same content")
     elif one.kind is Kind.FOLDER:
-        mine, theirs = (set(node.children or ()) for node in (one, other))
+        mine, theirs = map(plan.comparison.names_in, (one, other))
         content = len(mine & theirs) / max(1, len(mine | theirs))
         reason = tr("{content:.0%} of the names inside agree", content=content)
     elif one in fingerprints and other in fingerprints:

@@ -1,12 +1,14 @@
 """Turning what the user asks of some rows into an edit, or refusing it with the reason."""
 
 from collections.abc import Sequence
+from itertools import chain
 
+from guisync.model.changes import Choice, Conflict, Status
 from guisync.model.files import CREATIONS, REMOVALS, SIDES, Node, Side
-from guisync.model.names import objection_to_path
+from guisync.model.paths import objection_to_path
 from guisync.planning.explaining.reasons import KIND_WORDS, explain
 from guisync.planning.plan.change import Change
-from guisync.planning.plan.decision import ASPECT_OF, Choice, Conflict, Status
+from guisync.planning.plan.decision import ASPECT_OF
 from guisync.planning.plan.edits import (
     Choose,
     Edit,
@@ -32,6 +34,11 @@ def _subject(change: Change) -> Subject:
     return subject_of(change.decision.item.nodes)
 
 
+def _with_folded(change: Change) -> list[Subject]:
+    fold = change.decision.item.fold
+    return [_subject(change), *map(subject_of, fold.nodes() if fold else ())]
+
+
 def can_skip(change: Change) -> bool:
     return change.status in (Status.READY, Status.CONFLICT) and any(change.decision.item.nodes)
 
@@ -39,19 +46,19 @@ def can_skip(change: Change) -> bool:
 def skip(plan: Plan, changes: Sequence[Change]) -> Skip:
     if not any(map(can_skip, changes)):
         raise EditRefusedError(tr("There is nothing here to skip."))
-    inside = [change.decision for change in plan.with_contents(changes)]
-    skippable = [d.item.nodes for d in inside if d.status in _SKIPPED_ALONG]
-    return Skip(tuple(map(subject_of, filter(any, skippable))))
+    inside = [change for change in plan.with_contents(changes) if change.status in _SKIPPED_ALONG]
+    return Skip(tuple(filter(any, chain.from_iterable(map(_with_folded, inside)))))
 
 
 def include(plan: Plan, changes: Sequence[Change]) -> Skip:
-    wanted = dict.fromkeys(plan.with_contents(changes))
+    wanted = {c: _with_folded(c) for c in plan.with_contents(changes) if c.status is Status.SKIPPED}
     for change in changes:
         # It could not be copied into a folder that stays skipped.
         while change.parent and change.actions and change.actions[0].op in CREATIONS:
             change = change.parent
-            wanted[change] = None
-    return Skip(tuple(_subject(c) for c in wanted if c.status is Status.SKIPPED), skipped=False)
+            if change.status is Status.SKIPPED:
+                wanted.setdefault(change, [_subject(change)])
+    return Skip(tuple(chain.from_iterable(wanted.values())), skipped=False)
 
 
 def can_reverse(change: Change) -> bool:
@@ -69,9 +76,10 @@ def reverse(plan: Plan, changes: Sequence[Change]) -> Reverse:
         raise EditRefusedError(tr("Only a step that is going to be done can be reversed."))
     return Reverse(
         tuple(
-            (_subject(change), ASPECT_OF.get(action.op), action.side)
+            (subject, ASPECT_OF.get(action.op), action.side)
             for change in filter(can_reverse, plan.with_contents(changes))
             for action in change.actions
+            for subject in _with_folded(change)
         )
     )
 
@@ -155,8 +163,11 @@ def redirect(change: Change, path: str) -> Redirect:
 
 
 def choose(changes: Sequence[Change], choice: Choice | None) -> Choose:
-    conflicts = dict.fromkeys(change.conflict for change in changes)
-    subjects = tuple(subject_of(conflict.nodes) for conflict in conflicts if conflict)
+    return settle([change.conflict for change in changes if change.conflict], choice)
+
+
+def settle(conflicts: Sequence[Conflict], choice: Choice | None) -> Choose:
+    subjects = tuple(subject_of(conflict.nodes) for conflict in dict.fromkeys(conflicts))
     if not subjects:
         raise EditRefusedError(tr("There is no conflict here to settle."))
     return Choose(subjects, choice)

@@ -1,11 +1,14 @@
 """Putting one side's operations in an order in which each can be done."""
 
 from collections.abc import Iterable
+from operator import itemgetter
 from typing import NamedTuple
 
+from guisync.model.changes import Action
 from guisync.model.files import REMOVALS, Kind, Op, Place, Side
+from guisync.model.paths import PARKING_PATH, parent_path
 from guisync.model.steps import Step
-from guisync.planning.plan.change import Change, ready_actions
+from guisync.planning.plan.change import ready_actions
 from guisync.planning.plan.layout import PARKING_ID, Layout
 from guisync.planning.plan.tree import Plan
 
@@ -19,17 +22,22 @@ class Task(NamedTuple):
     place: Place | None = None
 
 
-def order_side(plan: Plan, side: Side, changes: Iterable[Change]) -> list[list[Task]]:
-    """Renames first and deletions last, so that a run that is cut short has removed the least."""
+def order_side(plan: Plan, side: Side) -> list[list[Task]]:
+    """Renames first and deletions last, so that a run that is cut short has removed the least.
+
+    To copy a folder is to copy the files that are folded into it.
+    """
     ranked: list[tuple[int, str, Task]] = []
-    for change, action in ready_actions(changes):
+    for change, action in ready_actions(plan.changes.values()):
         if action.side is side:
             in_place = action.op in (Op.UPDATE, Op.CHMOD)
             task = Task(action.op, change.id, None if in_place else change.decision.places[side])
-            folder = change.decision.item.kind is Kind.FOLDER
+            folder = change.kind is Kind.FOLDER
             rank = 0 if folder and action.op is Op.MOVE else _RANKS[action.op]
             ranked.append((rank, action.path, task))
-    ranked.sort(key=lambda entry: entry[:2])
+            if action.op is Op.MKDIR and change.decision.item.fold:
+                ranked.append((_RANKS[Op.COPY], action.path, Task(Op.COPY, change.id)))
+    ranked.sort(key=itemgetter(0, 1))
     return order_tasks((task for _, _, task in ranked), Layout(plan.comparison.views[side]))
 
 
@@ -119,3 +127,14 @@ def play(task: Task, kind: Kind, layout: Layout) -> Step | None:
     if task.place or task.op in REMOVALS:
         layout.put(task.id, task.place)
     return Step(task.op, task.id, kind, path, origin)
+
+
+def actions_for(side: Side, unit: list[Step]) -> list[Action | None]:
+    """Each step as people know it: a move by way of the parking place is one move, at its end."""
+    parked_from = {s.id: s.origin for s in unit if parent_path(s.path) == PARKING_PATH}
+    return [
+        None
+        if parent_path(step.path) == PARKING_PATH
+        else Action(step.op, side, step.path, parked_from.get(step.id, step.origin) or None)
+        for step in unit
+    ]

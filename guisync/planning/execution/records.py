@@ -6,12 +6,14 @@ found again by the next Compare, against the same base.
 
 from collections.abc import Iterator
 
+from guisync.model.changes import Status
 from guisync.model.files import ASPECTS, NO_STAT, SIDES, Aspect, Kind, Op, Record, Side
 from guisync.model.options import CompareBy, Mode
 from guisync.model.vectors import join, stamped
 from guisync.model.yielding import let_go
+from guisync.planning.comparison.items import Fold
 from guisync.planning.execution.vectors import Situation, role_of, situation_of
-from guisync.planning.plan.decision import ASPECT_OF, Decision, Status
+from guisync.planning.plan.decision import ASPECT_OF, Decision
 from guisync.planning.plan.tree import Plan
 
 
@@ -24,16 +26,27 @@ class Ledger:
         self._latest: tuple[Decision, Situation] | None = None
 
     def agreements(self, side: Side) -> Iterator[Record]:
-        """The records that change without any step: what is equal already."""
+        """The records that change without any step, as for what is equal already."""
         for decision in self._plan.decisions.values():
             record = self._agreement(decision, side)
             if record and record != self._views[side].records.get(record.id):
-                self.note(side, record)
+                self.note(decision, side, record)
                 yield record
+        for folder, fold in self._plan.comparison.folds.items():
+            if all(fold.folders) and folder is fold.folders[side]:
+                yield from self._equal_files(fold, side, self._views[side].ids[folder])
 
-    def note(self, side: Side, record: Record) -> None:
+    def _equal_files(self, fold: Fold, side: Side, folder_id: int) -> Iterator[Record]:
+        files, vectors = fold.files(side), (tuple(sorted(v.stamp for v in self._views)),) * 3
+        # A drive without permissions carries the other side's.
+        with_modes = files if self._views[side].capabilities.modes else fold.files(side.other)
+        for item_id, file, other in zip(fold.ids, files, with_modes, strict=True):
+            yield Record(
+                item_id, file.kind, folder_id, file.name, file.stat, None, other.mode, vectors
+            )
+
+    def note(self, decision: Decision, side: Side, record: Record) -> None:
         """Later steps of the item build on this record."""
-        decision = self._plan.decisions[record.id]
         if decision.item.nodes[side] and (all(decision.item.nodes) or decision.ops(side)):
             self._records[side][record.id] = record
 
@@ -44,18 +57,20 @@ class Ledger:
         """The record as the index has it at this point of the run."""
         return self._records[side].get(item_id) or self._views[side].records.get(item_id)
 
-    def records_for_step(self, item_id: int, op: Op, side: Side) -> tuple[Record, Record | None]:
+    def records_for_step(
+        self, decision: Decision, op: Op, side: Side
+    ) -> tuple[Record, Record | None]:
         """The record that a step on `side` earns there, and the one it needs on the other side."""
-        decision = self._plan.decisions[item_id]
         if op in (Op.DELETE, Op.RMDIR):
-            return self._tombstone(decision), self._tombstone(decision)
+            tombstone = self._tombstone(decision)
+            return tombstone, tombstone
         if op in (Op.COPY, Op.MKDIR):
             own = self._advanced(decision, side, self._own_record(decision, side), ASPECTS)
             if not decision.item.nodes[side.other]:
                 return own, None
             # If the source is itself still to be moved, that step records its place.
             aspects = ASPECTS[1:] if decision.ops(side.other) else ASPECTS
-            source = self._records[side.other].get(item_id) or self._own_record(
+            source = self._records[side.other].get(decision.item.id) or self._own_record(
                 decision, side.other
             )
             return own, self._advanced(decision, side.other, source, aspects)
@@ -99,7 +114,7 @@ class Ledger:
     def _overruled(self, decision: Decision) -> bool:
         """Whether a conflict was settled for B in a mode that may not change A."""
         ruling = decision.ruling
-        update = self._plan.comparison.options.mode is Mode.UPDATE
+        update = self._plan.options.mode is Mode.UPDATE
         return bool(update and ruling and ruling.winners and not ruling.dropped_ops)
 
     def _current(self, decision: Decision, side: Side) -> Record:
@@ -154,7 +169,7 @@ class Ledger:
 
     def _equal_by_size_alone(self, decision: Decision) -> bool:
         a, b = decision.item.nodes
-        by_size = self._plan.comparison.options.compare is CompareBy.SIZE
+        by_size = self._plan.options.compare is CompareBy.SIZE
         if not (by_size and a and b and a.kind is Kind.FILE) or any(
             map(decision.gets_content, SIDES)
         ):

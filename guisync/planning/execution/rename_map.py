@@ -3,6 +3,7 @@
 from guisync.model.files import ROOT_ID, Kind, Node, Op, Place, Side
 from guisync.planning.comparison.view import View
 from guisync.planning.execution.ordering import Task, order_tasks
+from guisync.planning.plan.change import ready_actions
 from guisync.planning.plan.layout import Layout
 from guisync.planning.plan.tree import Plan
 from guisync.words.errors import BadInputError
@@ -12,12 +13,11 @@ _NOTHING_RENAMED = "Nothing was renamed. Correct the map and try again."
 
 
 def rename_map_of(plan: Plan, side: Side) -> dict[str, str]:
-    """The format knows only files, so a moved folder is spelled out."""
-    moved = (
-        c.decision.item.nodes[side] for c, a in plan.actions() if a.op is Op.MOVE and a.side is side
-    )
+    """The format knows only files, so a moved folder is spelled out. The plan must be unfolded."""
+    actions = ready_actions(plan.changes.values())
+    moved = (c.decision.item.nodes[side] for c, a in actions if a.op is Op.MOVE and a.side is side)
     tops = [top for top in moved if top]
-    plan.comparison.unfold(side, [node for top in tops for node in top.walk()])
+    plan.comparison.unfold(node for top in tops for node in top.walk())
     view, layout = plan.comparison.views[side], plan.planned_paths[side]
     renames = {}
     for top in tops:

@@ -2,11 +2,12 @@
 
 from typing import NamedTuple
 
-from guisync.model.files import ROOT_ID, SIDES, Aspect, Kind, Node, Record, Side, parent_path
-from guisync.planning.comparison.items import Comparison, Suspicion
+from guisync.model.changes import OF_NAME, Choice, Conflict, ConflictKind
+from guisync.model.files import ROOT_ID, SIDES, Aspect, Kind, Nodes, Record, Side
+from guisync.model.paths import parent_path
+from guisync.planning.comparison.items import Suspicion
 from guisync.planning.comparison.view import View
 from guisync.planning.explaining.reasons import KIND_WORDS, suspect_of
-from guisync.planning.plan.decision import OF_NAME, Choice, Conflict, ConflictKind
 from guisync.planning.plan.tree import Plan
 from guisync.words.language import tr
 from guisync.words.wording import printable, quoted
@@ -123,18 +124,18 @@ def are_alike(plan: Plan, one: Conflict, other: Conflict) -> bool:
     return shape(one) == shape(other)
 
 
-def contenders(comparison: Comparison, conflict: Conflict) -> list[tuple[Node | None, Node | None]]:
+def contenders(plan: Plan, conflict: Conflict) -> list[Nodes]:
     """For each item in dispute, what the two sides have of it."""
     every = conflict.kind in OF_NAME or conflict.kind is ConflictKind.FOLDER_CYCLE
-    a, b = comparison.views
+    a, b = plan.comparison.views
     return [(a.nodes.get(i), b.nodes.get(i)) for i in (conflict.ids if every else conflict.ids[:1])]
 
 
-def before(items: list[tuple[Node | None, Node | None]], side: Side) -> list[Placed]:
+def before(items: list[Nodes], side: Side) -> list[Placed]:
     return sorted(Placed(node.path, node.kind) for nodes in items if (node := nodes[side]))
 
 
-def after(settled: Plan, items: list[tuple[Node | None, Node | None]]) -> list[Placed]:
+def after(settled: Plan, items: list[Nodes]) -> list[Placed]:
     """Where the contenders are once a plan that settles their conflict has been synced."""
     found: dict[int, Placed] = {}
     for nodes in items:

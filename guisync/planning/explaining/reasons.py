@@ -3,23 +3,16 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from guisync.model.changes import OF_DAMAGE, Action, Choice, Conflict, ConflictKind, Status
 from guisync.model.files import SIDES, Kind, Op, Side
 from guisync.model.options import Mode
 from guisync.planning.comparison.items import Suspicion
 from guisync.planning.comparison.view import Clue, Evidence
-from guisync.planning.plan.change import Action, Change
-from guisync.planning.plan.decision import (
-    ASPECT_OF,
-    OF_DAMAGE,
-    Choice,
-    Conflict,
-    ConflictKind,
-    Status,
-    Why,
-)
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.decision import ASPECT_OF, Why
 from guisync.planning.plan.tree import Plan
 from guisync.words.language import counted, tr
-from guisync.words.wording import printable, quoted, size_text
+from guisync.words.wording import printable, quoted
 
 
 class Explanation(NamedTuple):
@@ -130,17 +123,6 @@ _STEP_COUNTS: dict[Op, Callable[[int], str]] = {
 }
 
 
-def _lack_of_space(plan: Plan, side: Side) -> str:
-    return tr(
-        "There is not enough free space in {label}: the sync needs {size}, and {free} "
-        "are free. Free some space. The old versions in its .guisync folder may be "
-        "deleted.",
-        label=printable(plan.labels[side]),
-        size=size_text(plan.demands[side].needed),
-        free=size_text(plan.comparison.views[side].free_space or 0),
-    )
-
-
 def explain(plan: Plan, change: Change) -> Explanation:
     decision = change.decision
     if decision.status is Status.WAITING:
@@ -151,15 +133,9 @@ def explain(plan: Plan, change: Change) -> Explanation:
                 tr("part of the conflict"), tr("It waits for the conflict over {what}.", what=what)
             )
         return Explanation(tr("has to wait"), tr("It has to wait for {what}.", what=what))
-    if decision.lacks_space_on is not None:
-        return Explanation(tr("held back"), _lack_of_space(plan, decision.lacks_space_on))
-    if decision.problem:
-        if decision.passing:
-            return Explanation(
-                decision.problem.removeprefix("It is ").partition(".")[0], decision.problem
-            )
-        held = decision.status is Status.HELD
-        return Explanation(tr("held back") if held else tr("cannot be synced"), decision.problem)
+    if problem := decision.problem:
+        brief = tr("held back") if decision.status is Status.HELD else tr("cannot be synced")
+        return Explanation(problem.passing or brief, str(problem))
     if change.conflict and change.leads_conflict:
         reason = _conflict(plan, change.conflict)
     elif change.conflict:
@@ -263,7 +239,7 @@ def _action(plan: Plan, change: Change, action: Action) -> Explanation:
         texts = (tr("as chosen"), tr("You chose to make it as it is in {here}."))
     elif action.op is Op.UPDATE and by_hand:
         texts = ("", tr("The content of the one in {here} replaces the other."))
-    elif plan.comparison.options.mode is not Mode.TWO_WAY and (
+    elif plan.options.mode is not Mode.TWO_WAY and (
         not entries[source].known or entries[action.side].changed[aspect]
     ):
         texts = (tr("differs"), tr("{there} is made to match {here}."))
@@ -283,7 +259,7 @@ def _keeps_its_name(action: Action) -> bool:
 
 
 def _evidence(change: Change, evidence: Evidence) -> Explanation:
-    thing = KIND_WORDS[change.decision.item.kind]
+    thing = KIND_WORDS[change.kind]
     # Never "100% alike" for files that differ.
     score = min(evidence.score, 0.99) if evidence.clue is Clue.ALIKE else evidence.score
     return Explanation(*(text.format(thing=thing, score=score) for text in _CLUES[evidence.clue]))

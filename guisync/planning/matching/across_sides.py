@@ -4,8 +4,8 @@ from collections import Counter
 
 from guisync.model.files import SIDES, Kind, Node, Side
 from guisync.model.options import CompareBy, Mode
+from guisync.planning.comparison.folding import may_be_copies
 from guisync.planning.comparison.items import Comparison
-from guisync.planning.comparison.twins import may_be_copies
 from guisync.planning.comparison.view import Clue, Evidence, View
 from guisync.planning.matching.alike import match_alike
 from guisync.planning.matching.contents import Group, equal_groups
@@ -79,8 +79,8 @@ class CrossMatcher:
         folders = [node.parent for node in singles_a if node.parent] if singles_b else []
         # Parents first: uniting two folders is what puts their children in the same place.
         for folder in sorted(dict.fromkeys(folders), key=lambda node: len(node.path)):
-            if twin := self._b.nodes.get(self._a.ids[folder]):
-                for a, b in self._namesakes(folder, twin):
+            if counterpart := self._b.nodes.get(self._a.ids[folder]):
+                for a, b in self._namesakes(folder, counterpart):
                     equal = a.kind is Kind.FOLDER or self._presume_equal(a, b)
                     if equal or (not only_equal and self._may_be_one(a, b)):
                         self._unite(a, b)
@@ -136,15 +136,17 @@ class CrossMatcher:
             [n for n in singles_b if n.stat.size and self._b.ids[n] not in self._a.records],
         )
         groups = equal_groups(strangers, self._reader)
-        twins = [(ours[0], theirs[0]) for ours, theirs in groups if len(ours) == len(theirs) == 1]
-        sizes = {a.stat.size for a, _ in twins}
+        alone = [(ours[0], theirs[0]) for ours, theirs in groups if len(ours) == len(theirs) == 1]
+        sizes = {a.stat.size for a, _ in alone}
         copies: Counter[bytes | None] = Counter()
-        for view in self._comparison.views if twins else ():
-            self._comparison.unfold(view.side, list(view.ids))
+        if not alone:
+            return
+        self._comparison.unfold([*self._a.ids, *self._b.ids])
+        for view in self._comparison.views:
             files = [n for n in view.ids if n.kind is Kind.FILE and n.stat.size in sizes]
             ensure_digests(self._reader, view.side, files)
             copies.update(node.digest for node in files)
-        for a, b in twins:
+        for a, b in alone:
             if copies[a.digest] == 2:
                 self._unite(a, b, Evidence(Clue.CONTENT))
 
@@ -163,8 +165,8 @@ class CrossMatcher:
     # The Electorate of `elect_folders`: A's folders stand for B's.
 
     def vote_of(self, child: Node) -> int | None:
-        twin = self._b.nodes.get(self._a.ids[child])
-        return self._b.ids[twin.parent] if twin and twin.parent else None
+        counterpart = self._b.nodes.get(self._a.ids[child])
+        return self._b.ids[counterpart.parent] if counterpart and counterpart.parent else None
 
     def candidate(self, folder_id: int) -> Candidate | None:
         folder = self._b.nodes.get(folder_id)

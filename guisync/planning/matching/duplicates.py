@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from typing import TypeVar
 
-from guisync.model.files import parent_path
+from guisync.model.paths import parent_path
 
 Old = TypeVar("Old")
 New = TypeVar("New")

@@ -14,9 +14,10 @@ _LONGEST_BEGINNING = 16 << 20
 
 def match(comparison: Comparison, reader: Reader) -> None:
     views = comparison.views
-    if comparison.options.compare is CompareBy.CONTENT:
-        for view in views:
-            reader.hash_files(view.side, [n for n in view.root.walk() if n.kind is Kind.FILE])
+    by_content = comparison.options.compare is CompareBy.CONTENT
+    for view in views:
+        read = (Kind.FILE, Kind.LINK) if by_content else (Kind.LINK,)
+        reader.hash_files(view.side, [node for node in view.root.walk() if node.kind in read])
     detectors = [MoveDetector(comparison, view.side, reader) for view in views if view.records]
     for detector in detectors:
         detector.match_unchanged()
@@ -28,7 +29,7 @@ def match(comparison: Comparison, reader: Reader) -> None:
         new = [node for node in view.root.walk() if node not in view.ids]
         view.assign_new(new, comparison.mint_ids(len(new)))
     CrossMatcher(comparison, reader).run()
-    comparison.active = list(_active_ids(comparison))
+    comparison.active[:] = list(_active_ids(comparison))
     if comparison.options.compare is not CompareBy.SIZE:
         _read_doubtful_files(comparison, detectors, reader)
     for detector in detectors:
@@ -89,6 +90,7 @@ def _read_doubtful_files(
             if (node := view.nodes.get(item_id)) and node.kind is Kind.FILE
             if (record := view.records.get(item_id)) and not record.gone
             if node.stat != record.stat and node.stat.size == record.stat.size
+            if node not in detector.renamed
         ]
         detector.borrow_digests([record for record, _ in touched])
         ensure_digests(

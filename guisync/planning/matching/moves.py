@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from guisync.model.files import ROOT_ID, Aspect, Kind, Node, Record, Side, join_path
+from guisync.model.files import ROOT_ID, Aspect, Kind, Node, Record, Side
 from guisync.model.grouping import grouped
 from guisync.model.options import CompareBy
+from guisync.model.paths import join_path
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.view import Clue, Evidence
 from guisync.planning.matching.alike import match_alike
@@ -28,6 +29,8 @@ class MoveDetector:
             record.id for records in self._records_in.values() for record in records
         ]
         self._loose_nodes = list(self._view.root.walk())
+        # Files whose new ctime is explained by their being renamed, so that they need not be read.
+        self.renamed: set[Node] = set()
 
     def match_unchanged(self) -> None:
         """What needs no reading: found as it was, or carried along by its folder."""
@@ -41,6 +44,7 @@ class MoveDetector:
                 if same_inode or self._looks_unchanged(node, record):
                     view.assign(node, record.id)
         self._match_by_stat()
+        self._match_renamed()
         for item_id, node in view.nodes.items():
             known = view.records.get(item_id)
             if known and node.digest is None and node.stat == known.stat:
@@ -153,6 +157,30 @@ class MoveDetector:
         for node in self._nodes(Kind.UNREADABLE):
             if record := folders.get(node.stat.inode):
                 self._hide(record, node)
+
+    def _match_renamed(self) -> None:
+        """By inode, size and date. A file born since has only been given a number that was free."""
+        view = self._view
+        records = {r.stat.inode: r for r in self._records(folders=False) if r.stat.ctime > 0}
+        records.pop(0, None)
+        found = {
+            node: record
+            for node in self._nodes(Kind.FILE)
+            if (record := records.get(node.stat.inode)) and record.kind is node.kind
+            if _backs_inode(record, node) and not node.fresh and self._has_moved(node, record)
+        }
+        births = self._reader.birth_times(view.side, list(found)) if found else []
+        for (node, record), born in zip(found.items(), births, strict=True):
+            if born is not None and born <= record.stat.ctime and record.id not in view.nodes:
+                view.assign(node, record.id, Evidence(Clue.INODE))
+                node.digest = node.digest or record.digest
+                self.renamed.add(node)
+
+    def _has_moved(self, node: Node, record: Record) -> bool:
+        """By itself, and not just with its folder."""
+        folder = self._view.records.get(record.parent)
+        former = (record.name, folder.stat.inode if folder else 0)
+        return node.parent is not None and (node.name, node.parent.stat.inode) != former
 
     def _match_by_content(self) -> None:
         view = self._view

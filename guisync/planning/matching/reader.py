@@ -13,6 +13,8 @@ class Reader(Protocol):
     def hash_files(self, side: Side, nodes: Sequence[Node]) -> None:
         """Fill in each node's `digest`."""
 
+    def birth_times(self, side: Side, nodes: Sequence[Node]) -> list[int | None]: ...
+
     def hash_prefixes(
         self, side: Side, nodes: Sequence[Node], length: int
     ) -> dict[Node, bytes]: ...

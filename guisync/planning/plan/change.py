@@ -3,34 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from enum import IntEnum, auto
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
-from guisync.model.files import REMOVALS, Op, Side
+from guisync.model.changes import Action, Category, Conflict, Status
+from guisync.model.files import NOTHING, REMOVALS, Extent, Kind, Nodes, Op, Side
+from guisync.planning.comparison.items import Item
 from guisync.planning.comparison.view import Evidence
-from guisync.planning.plan.decision import Conflict, Decision, Status
-from guisync.planning.plan.edits import Nodes
-
-
-class Category(IntEnum):
-    """In the order in which they deserve attention."""
-
-    CONFLICT = auto()
-    PROBLEM = auto()
-    DELETE = auto()
-    RENAME = auto()
-    COPY = auto()
-    SKIPPED = auto()
-    LEFT_OUT = auto()
-
-
-class Action(NamedTuple):
-    op: Op
-    side: Side  # the side that changes
-    path: str  # as it is afterwards; for a removal, as it was
-    origin: str | None = None  # for a move: as it was
-    size: int = 0  # bytes to copy
+from guisync.planning.plan.decision import Decision
 
 
 @dataclass(slots=True, eq=False)
@@ -42,15 +21,12 @@ class Change:
     # An open conflict, or the settled one that this change comes from.
     conflict: Conflict | None = None
     parent: Change | None = None
-    # These two are worked out unless they are given.
-    path: str = ""
-    category: Category = Category.COPY
-    # To sort and search by. The outline fills it in.
+    path: str = field(init=False)
+    category: Category = field(init=False)
+    # To sort and search by. It is spelled only for a plan that is shown.
     names: str = ""
 
     def __post_init__(self) -> None:
-        if self.path:
-            return
         node = self.nodes[0] or self.nodes[1]
         by_node = node and (self.leads_conflict or not self.actions)
         self.path = node.path if node and by_node else self.actions[0].path
@@ -63,6 +39,14 @@ class Change:
     @property
     def status(self) -> Status:
         return self.decision.status
+
+    @property
+    def kind(self) -> Kind:
+        return self.decision.item.kind
+
+    @property
+    def merges(self) -> bool:
+        return self.decision.merged is not None
 
     @property
     def leads_conflict(self) -> bool:
@@ -80,10 +64,36 @@ class Change:
     def move(self) -> Action | None:
         return next((action for action in self.actions if action.op is Op.MOVE), None)
 
+    def action(self, op: Op, side: Side) -> Action:
+        return next(action for action in self.actions if action.op is op and action.side is side)
+
     @property
     def evidence(self) -> Evidence | None:
         a, b = self.decision.item.versions
         return a.evidence or b.evidence
+
+    @property
+    def folded(self) -> Extent:
+        """The files that it stands for, which have no rows of their own."""
+        fold = self.decision.item.fold
+        return fold.extent if fold else NOTHING
+
+    def folded_with(self, text: str) -> int:
+        """How many of those have this in their path."""
+        fold = self.decision.item.fold
+        if not (fold and text in fold.paths):
+            return 0
+        return sum([text in path for path in fold.paths.split("\0")])
+
+    def followed_by(self, file: Item) -> Change:
+        """The row of a file that is folded into this folder."""
+        folder = self.decision
+        own = file.versions[Side.A if file.nodes[Side.A] else Side.B]
+        assert own.node
+        places = [own.place if place else None for place in folder.places]
+        decision = Decision(file, places, [own.mode, own.mode], folder.ruling)
+        decision.why, decision.status = folder.why, folder.status
+        return Change(decision, [action.for_file(own.node) for action in self.actions], None, self)
 
     def spell_names(self) -> None:
         """Its paths, first one that no edit changes, so that an edited row stays where it is."""

@@ -3,20 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from enum import Enum, IntEnum, StrEnum, auto
+from enum import Enum, auto
 
-from guisync.model.files import Aspect, Kind, Node, Op, Place, Side
+from guisync.model.changes import Conflict, Status
+from guisync.model.files import Aspect, Kind, Op, Place, Side
 from guisync.planning.comparison.items import Item
-
-
-class Status(IntEnum):
-    READY = auto()
-    CONFLICT = auto()
-    WAITING = auto()  # for a conflict, or for an item that is held or skipped
-    HELD = auto()  # cannot be done
-    SKIPPED = auto()  # by the user
-    LEFT_OUT = auto()  # by "renames only"
-    UNTOUCHED = auto()  # ignored, or not a kind of thing that can be synced
+from guisync.words.problems import Problem
 
 
 class Why(Enum):
@@ -30,46 +22,6 @@ class Why(Enum):
     ONE_WAY = auto()
     NEEDED_FOLDER = auto()
     RULED = auto()
-
-
-class ConflictKind(StrEnum):
-    BOTH_EDITED = "both-edited"
-    BOTH_CREATED = "both-created"
-    SUSPECT = "suspect"
-    DAMAGED = "damaged"
-    RENAME_RENAME = "rename-rename"
-    RENAME_DELETE = "rename-delete"
-    LOCATION = "location"
-    FILE_FOLDER = "file-folder"
-    SAME_NAME = "same-name"
-    FOLDER_CYCLE = "folder-cycle"
-
-
-class Choice(Enum):
-    A = Side.A
-    B = Side.B
-    BOTH = None
-    MERGE = "merge"
-    THIRD_NAME = "third name"
-
-    @property
-    def side(self) -> Side | None:
-        return self.value if isinstance(self.value, Side) else None
-
-
-OF_NAME = frozenset({ConflictKind.FILE_FOLDER, ConflictKind.SAME_NAME})
-OF_DAMAGE = frozenset({ConflictKind.SUSPECT, ConflictKind.DAMAGED})
-OF_CONTENT = OF_DAMAGE | {ConflictKind.BOTH_EDITED, ConflictKind.BOTH_CREATED}
-
-
-@dataclass(eq=False)
-class Conflict:
-    kind: ConflictKind
-    # The items in dispute. The first one's row stands for the conflict.
-    ids: list[int]
-    # What each side brings to it.
-    nodes: tuple[Node | None, Node | None]
-    choice: Choice | None = None
 
 
 @dataclass(slots=True)
@@ -100,11 +52,9 @@ class Decision:
     unsettled: tuple[Aspect, ...] = ()
     why: Why | None = None
     status: Status = Status.READY
-    problem: str = ""
-    passing: bool = False  # the problem will go away by itself
+    problem: Problem | None = None
     conflict: Conflict | None = None
     waits_for: int | None = None
-    lacks_space_on: Side | None = None
 
     @classmethod
     def unchanged(cls, item: Item, ruling: Ruling | None = None) -> Decision:
@@ -121,6 +71,11 @@ class Decision:
 
     def gets_content(self, side: Side) -> bool:
         return self.content_from is side.other or self.merged is not None
+
+    def is_written(self, side: Side) -> bool:
+        """Whether it is to be made or updated there."""
+        lacks_it = self.item.nodes[side] is None
+        return self.places[side] is not None and (lacks_it or self.gets_content(side))
 
     def incoming_size(self, side: Side) -> int:
         """Of what a copy or an update brings to this side."""

@@ -6,15 +6,12 @@ An edit names its files by path and stat. It lapses for those that have since ch
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
 from typing import NamedTuple
 
-from guisync.model.files import Aspect, Kind, Node, Op, Side
-from guisync.model.yielding import json_text
+from guisync.model.changes import Choice
+from guisync.model.files import Aspect, Kind, Node, Nodes, Op, Side
+from guisync.model.plain import json_text, reader_of
 from guisync.planning.comparison.view import Views
-from guisync.planning.plan.decision import Choice
-
-Nodes = tuple[Node | None, Node | None]
 
 
 class Anchor(NamedTuple):
@@ -24,10 +21,6 @@ class Anchor(NamedTuple):
     state: tuple[int, ...]
 
 
-# These two are quicker than the usual spelling, and one edit may name every file.
-_as_anchor, _FOLDER = partial(tuple.__new__, Anchor), Kind.FOLDER
-
-# What each side has of an item.
 Subject = tuple[Anchor | None, Anchor | None]
 
 
@@ -37,7 +30,8 @@ def subject_of(nodes: Nodes) -> Subject:
 
 
 def _anchor_of(node: Node) -> Anchor:
-    return _as_anchor((node.path, node.kind, () if node.kind is _FOLDER else node.stat[:3]))
+    size, mtime, ctime, _ = node.stat
+    return Anchor(node.path, node.kind, () if node.kind is Kind.FOLDER else (size, mtime, ctime))
 
 
 def locate(subject: Subject, views: Views) -> Nodes | None:
@@ -51,11 +45,6 @@ def locate(subject: Subject, views: Views) -> Nodes | None:
 class Skip:
     subjects: tuple[Subject, ...]
     skipped: bool = True
-
-    @cached_property
-    def as_text(self) -> str:
-        """Kept, since all skips are stored again after each."""
-        return json_text(self.subjects)
 
 
 @dataclass(frozen=True)
@@ -128,21 +117,13 @@ def destination_of(edit: Edit) -> str:
 
 def skips_as_text(edits: Sequence[Edit]) -> str:
     """The subjects that these edits leave skipped, in a form that can be stored."""
-    included: set[Subject] = set()
-    pieces = []
-    for edit in reversed([edit for edit in edits if isinstance(edit, Skip)]):
-        if not edit.skipped:
-            included.update(edit.subjects)
-        elif not included or included.isdisjoint(edit.subjects):
-            pieces.append(edit.as_text)
-        else:
-            pieces.append(json_text([s for s in edit.subjects if s not in included]))
-    return f"[{','.join(piece[1:-1] for piece in reversed(pieces) if piece != '[]')}]"
+    skipped: dict[Subject, bool] = {}
+    for edit in edits:
+        if isinstance(edit, Skip):
+            skipped.update(dict.fromkeys(edit.subjects, edit.skipped))
+    return json_text([subject for subject, is_skipped in skipped.items() if is_skipped])
 
 
 def skips_from(text: str) -> list[Edit]:
-    subjects = tuple(
-        (a and Anchor(a[0], Kind(a[1]), tuple(a[2])), b and Anchor(b[0], Kind(b[1]), tuple(b[2])))
-        for a, b in json.loads(text or "[]")
-    )
+    subjects = reader_of(tuple[Subject, ...])(json.loads(text or "[]"))
     return [Skip(subjects)] if subjects else []

@@ -1,12 +1,12 @@
 """A side's tree by identity, in which steps can be played through."""
 
-from guisync.model.files import ROOT_ID, STATE_FOLDER, Place, join_path
+from guisync.model.files import ROOT_ID, Place
+from guisync.model.paths import PARKING_PATH, join_path
 from guisync.planning.comparison.view import View
 from guisync.planning.plan.decision import Decisions
 
-# Where an item waits while a cycle of renames is untangled.
+# The folder at PARKING_PATH.
 PARKING_ID = -1
-PARKING_PATH = f"{STATE_FOLDER}/parked"
 
 
 class Paths:
@@ -85,8 +85,10 @@ class Layout(Paths):
     def listing(self, folder_id: int) -> dict[str, int]:
         if folder_id not in self._listings:
             folder = self._view.nodes.get(folder_id)
+            # A view that was forked before the folder was unfolded does not know its files.
+            ids = self._view.ids
             children = folder.children.values() if folder and folder.children else ()
-            self._listings[folder_id] = {self._key(c.name): self._view.ids[c] for c in children}
+            self._listings[folder_id] = {self._key(c.name): ids[c] for c in children if c in ids}
         return self._listings[folder_id]
 
     def any_child(self, folder_id: int) -> int | None:

@@ -3,55 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import astuple, dataclass
 
+from guisync.model.changes import Totals
 from guisync.model.files import CREATIONS, REMOVALS, Kind, Node, Op
 from guisync.planning.plan.change import Change, ready_actions
-
-
-@dataclass
-class Totals:
-    """What happens to one side."""
-
-    renames: int = 0
-    copies: int = 0  # new folders too
-    updates: int = 0  # of content or permissions
-    deletes: int = 0
-    bytes_to_copy: int = 0
-    bytes_spared: int = 0
-    files_added: int = 0
-    files_deleted: int = 0
-
-    def with_part_replaced(self, old: Totals, new: Totals) -> Totals:
-        return Totals(*(n - o + w for n, o, w in zip(*map(astuple, (self, old, new)), strict=True)))
 
 
 def totals_of(changes: Iterable[Change]) -> tuple[Totals, Totals]:
     both = Totals(), Totals()
     moved: list[list[Node]] = [[], []]
     not_spared: set[Node | None] = set()
-    move, copy, update, delete = Op.MOVE, Op.COPY, Op.UPDATE, Op.DELETE  # slow to look up
-    for change, action in ready_actions(changes):
-        totals, node = both[action.side], change.decision.item.nodes[action.side]
-        op = action.op
-        if op is move and node:
+    for change, (op, side, _, _, size) in ready_actions(changes):
+        totals, node = both[side], change.decision.item.nodes[side]
+        if op is Op.MOVE and node:
             totals.renames += 1
-            moved[action.side].append(node)
-            continue
-        if op in REMOVALS:
-            totals.deletes += 1
+            moved[side].append(node)
         elif op in CREATIONS:
-            totals.copies += 1
+            totals.copies += 1 + change.folded.files
+            totals.files_added += change.folded.files if op is Op.MKDIR else 1
+            totals.bytes_to_copy += size + change.folded.size
+        elif op in REMOVALS:
+            totals.deletes += 1 + change.folded.files
+            totals.files_deleted += change.folded.files if op is Op.RMDIR else 1
+            not_spared.add(node)
         else:
             totals.updates += 1
-        totals.bytes_to_copy += action.size
-        totals.files_added += op is copy
-        totals.files_deleted += op is delete
-        if op is update or op is delete:
-            not_spared.add(node)
+            totals.bytes_to_copy += size
+            if op is Op.UPDATE:
+                not_spared.add(node)
     for totals, tops in zip(both, moved, strict=True):
-        carried = {node for top in tops for node in top.walk()} - not_spared
-        totals.bytes_spared = sum(
-            n.summary.size if n.summary else n.stat.size * (n.kind is Kind.FILE) for n in carried
-        )
+        carried = {node for top in tops if top.children for node in top.walk()}.union(tops)
+        for node in carried - not_spared:
+            totals.bytes_spared += node.stat.size if node.kind is Kind.FILE else node.folded.size
     return both

@@ -1,20 +1,22 @@
-"""The plan as it is shown and carried out."""
+"""The plan: a tree of changes, in which a folder stands for the files that are folded into it."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 
-from guisync.model.files import Side
+from guisync.model.changes import Action, Category, Status, Totals
+from guisync.model.files import ROOT_ID, Node, Side
+from guisync.model.grouping import grouped
+from guisync.model.options import Options
 from guisync.planning.comparison.items import Comparison
-from guisync.planning.plan.change import Action, Change, ready_actions
-from guisync.planning.plan.decision import Decisions, Status
+from guisync.planning.plan.change import Change, ready_actions
+from guisync.planning.plan.decision import Decisions
 from guisync.planning.plan.layout import PlannedPaths
-from guisync.planning.plan.outline import Outline
-from guisync.planning.plan.space import Demand
-from guisync.planning.plan.tally import Tally
-from guisync.planning.plan.totals import Totals
+from guisync.planning.plan.totals import totals_of
 
 _MASS_DELETE_MINIMUM = 10
 
@@ -24,63 +26,123 @@ class Plan:
     comparison: Comparison
     decisions: Decisions
     changes: dict[int, Change]
-    totals: tuple[Totals, Totals]
     # By side: no fewer bytes than it would need, were nothing held back.
     space_wanted: list[int]
-    # By side, if either is short of space: all that is asked of it.
-    demands: list[Demand]
 
     @cached_property
     def planned_paths(self) -> list[PlannedPaths]:
         return [PlannedPaths(view, self.decisions) for view in self.comparison.views]
 
     @cached_property
-    def outline(self) -> Outline:
-        return Outline().with_rows_replaced((), self.changes.values(), self.has)
+    def totals(self) -> tuple[Totals, Totals]:
+        return totals_of(self.changes.values())
 
     @cached_property
-    def tally(self) -> Tally:
-        return Tally(self.changes.values())
+    def counts(self) -> Counter[Category]:
+        """Of rows, folded ones too."""
+        counts = Counter(map(attrgetter("category"), self.changes.values()))
+        for change in self.folded:
+            counts[change.category] += change.folded.files
+        return counts
 
-    def carry_on_from(self, before: Plan, gone: list[Change], new: list[Change]) -> None:
-        """Take over what is known about the rows of a plan that differs in just these."""
-        if "outline" in vars(before):
-            self.outline = before.outline.with_rows_replaced(gone, new, self.has)
-        if "tally" in vars(before):
-            self.tally = before.tally.with_rows_replaced(gone, new)
+    @cached_property
+    def folded(self) -> list[Change]:
+        return [change for change in self.changes.values() if change.decision.item.fold]
+
+    @cached_property
+    def conflicts(self) -> dict[Node, Change]:
+        """Open or settled, by each of their files."""
+        leads = [c for c in self.changes.values() if c.conflict and c.leads_conflict]
+        return {node: change for change in leads for node in change.nodes if node}
+
+    @cached_property
+    def bytes_below(self) -> Counter[Change]:
+        """That are copied inside each row."""
+        own = Counter({change: change.folded.size for change in self.folded})
+        for parent, rows in self._children.items():
+            if parent:
+                own[parent] += sum([row.actions[0].size for row in rows if row.actions])
+        total: Counter[Change] = Counter()
+        for change, size in own.items():
+            above: Change | None = change
+            while above:
+                total[above] += size
+                above = self.parent_of(above)
+        return total
+
+    @cached_property
+    def _stopped(self) -> dict[Status, list[Change]]:
+        ready = Status.READY
+        stopped = [c for c in self.changes.values() if c.decision.status is not ready]
+        return grouped(stopped, attrgetter("decision.status"))
+
+    @cached_property
+    def _children(self) -> dict[Change | None, list[Change]]:
+        for change in self.changes.values():
+            if not change.names:
+                change.spell_names()
+        children = grouped(self.changes.values(), attrgetter("parent"))
+        for lost in [parent for parent in children if parent and not self.has(parent)]:
+            children.setdefault(None, []).extend(children.pop(lost))
+        return {parent: sorted(rows, key=attrgetter("names")) for parent, rows in children.items()}
 
     def look_ahead(self) -> None:
         """Work out now, on this thread, what showing it is going to ask for."""
-        _ = self.tally, self.outline
+        _ = self.totals, self.counts, self.conflicts, self.bytes_below, self._stopped
+        for change in self.folded:
+            change.folded_with("\n")
         for view in self.comparison.views:
             view.root.extent()
 
+    def pieces(self) -> tuple[object, list[object], list[Node]]:
+        """For freeing it: what all plans of its comparison share, its objects, and the roots."""
+        views = self.comparison.originals or self.comparison.views
+        records = (record for view in views for record in view.records.values())
+        return (
+            views[0],
+            [*self.decisions.values(), *self.changes.values(), *records],
+            [v.root for v in views],
+        )
+
     def has(self, change: Change | None) -> bool:
         """A row that is shared with an earlier plan may have lost its parent to an edit."""
-        return change is not None and self.changes.get(change.decision.item.id) is change
+        return change is not None and self.changes.get(change.id) is change
+
+    def parent_of(self, change: Change) -> Change | None:
+        return change.parent if self.has(change.parent) else None
 
     def children_of(self, parent: Change | None) -> list[Change]:
-        """By name."""
-        return self.outline.children.get(parent, [])
+        """By name, and without those that are folded."""
+        return self._children.get(parent, [])
+
+    def row_of(self, side: Side, node: Node) -> Change | None:
+        return self.changes.get(self.comparison.views[side].ids.get(node, ROOT_ID))
 
     def rows_at(self, side: Side, path: str) -> list[Change]:
         """Those that show this file: that of a conflict over it, and its own."""
-        view = self.comparison.views[side]
-        if (node := view.root.find(path)) is None:
+        if (node := self.comparison.views[side].root.find(path)) is None:
             return []
-        rows = (self.tally.conflicts.get(node), self.changes.get(view.ids[node]))
+        rows = (self.conflicts.get(node), self.row_of(side, node))
         return [row for row in dict.fromkeys(rows) if row and row.nodes[side] is node]
 
     def with_contents(self, changes: Iterable[Change]) -> list[Change]:
         """Parents first."""
         found: dict[Change, None] = {}
-        pending, children = list(changes)[::-1], self.outline.children
+        pending = list(changes)[::-1]
         while pending:
             if (change := pending.pop()) not in found:
                 found[change] = None
-                if change in children:
-                    pending += reversed(children[change])
+                pending += reversed(self.children_of(change))
         return list(found)
+
+    def folded_in(self, folder: Change) -> list[Change]:
+        """The rows that its folded files would have."""
+        fold = folder.decision.item.fold
+        return [folder.followed_by(item) for item in self.comparison.items_in(fold)] if fold else []
+
+    @property
+    def options(self) -> Options:
+        return self.comparison.options
 
     @property
     def labels(self) -> tuple[str, str]:
@@ -94,22 +156,27 @@ class Plan:
     def with_status(self, *statuses: Status) -> list[Change]:
         """Any but READY, for which there is `actions`."""
         assert Status.READY not in statuses
-        return [change for status in statuses for change in self.tally.by_status.get(status, ())]
-
-    @property
-    def has_conflicts(self) -> bool:
-        """Open or settled."""
-        return bool(self.tally.conflicts)
+        return [change for status in statuses for change in self._stopped.get(status, ())]
 
     def actions(self) -> Iterator[tuple[Change, Action]]:
         """All that Sync will do."""
-        return ready_actions(self.changes.values())
+        yield from ready_actions(self.changes.values())
+        for folder in self.folded:
+            yield from ready_actions(self.folded_in(folder))
+
+    def bare_actions(self) -> Iterator[Action]:
+        """The same without their rows, which is much quicker for folded files."""
+        for change, action in ready_actions(self.changes.values()):
+            yield action
+            if fold := change.decision.item.fold:
+                holder = Side.A if fold.folders[Side.A] else Side.B
+                yield from map(action.for_file, fold.files(holder))
 
     def mass_deletion(self) -> tuple[Side, int, int] | None:
         """The side that would lose alarmingly many files, how many, and out of how many."""
         for view, totals in zip(self.comparison.views, self.totals, strict=True):
             deleted = totals.files_deleted
-            had = view.root.extent()[0] if deleted else 0
+            had = view.root.extent().files if deleted else 0
             emptied = deleted and deleted == had and not totals.files_added
             if emptied or (deleted >= _MASS_DELETE_MINIMUM and 2 * deleted > had):
                 return view.side, deleted, had

@@ -1,18 +1,11 @@
 """Settling a conflict: what each choice means for each kind, and what each policy chooses."""
 
 from guisync.content.hashing import digest_of
+from guisync.model.changes import OF_CONTENT, OF_DAMAGE, OF_NAME, Choice, Conflict, ConflictKind
 from guisync.model.files import SIDES, Aspect, Kind, Node, Place, Side
 from guisync.model.names import tagged_names
 from guisync.model.options import Mode, Policy
-from guisync.planning.plan.decision import (
-    OF_CONTENT,
-    OF_DAMAGE,
-    OF_NAME,
-    Choice,
-    Conflict,
-    ConflictKind,
-    Why,
-)
+from guisync.planning.plan.decision import Why
 from guisync.planning.plan.edits import Choose
 from guisync.planning.plan.layout import Layout
 from guisync.planning.reconcile.draft import Draft
@@ -162,6 +155,7 @@ class Settler:
         place = self._draft.decisions[item_id].places[winner]
         assert loser and place
         affected = self._split_off(winner.other, loser)
+        self._unfold(place.parent)
         occupant = self._draft.decisions.get(self._scanned[winner].occupant(place) or item_id)
         # If the loser's rename meets something else on the winning side, only the loser follows it.
         if occupant and (occupant.item.id == item_id or occupant.final_place(winner) != place):
@@ -198,8 +192,14 @@ class Settler:
             self._draft.ruling(item_id).exists_as_on = side.other
         return former + [self._draft.id_of(side, inner) for inner in node.walk()]
 
+    def _unfold(self, folder_id: int) -> None:
+        """Before its names are looked at."""
+        comparison = self._draft.comparison
+        comparison.unfold(view.nodes.get(folder_id) for view in comparison.views)
+
     def _tag(self, side: Side, node: Node, beside: Place) -> None:
         comparison = self._draft.comparison
+        self._unfold(beside.parent)
         for name in tagged_names(beside.name, node, comparison.views[side].label):
             place = Place(beside.parent, name)
             slot = Place(beside.parent, comparison.name_key(name))

@@ -3,32 +3,74 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from guisync.model.files import SIDES, Node, Side
+from guisync.model.changes import OF_NAME, Choice, Conflict, ConflictKind
+from guisync.model.files import SIDES, Kind, Node, Nodes, Side
 from guisync.model.options import Policy
+from guisync.model.paths import parent_path
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.view import Clue, Evidence
-from guisync.planning.plan.decision import OF_NAME, Choice, Conflict, ConflictKind
 from guisync.planning.plan.edits import (
     Choose,
     Drop,
     Edit,
     Match,
-    Nodes,
     Redirect,
     Reverse,
     Skip,
     Subject,
     Unmatch,
     locate,
+    subject_of,
+    subjects_of,
 )
 from guisync.planning.plan.tree import Plan
 from guisync.planning.reconcile.conflicts import Settler
-from guisync.planning.reconcile.draft import Draft
+from guisync.planning.reconcile.draft import Draft, Part
 from guisync.planning.reconcile.rows import read_plan
+from guisync.planning.reconcile.rules import decide
 
 
 def derive_plan(comparison: Comparison, edits: Sequence[Edit] = ()) -> Plan:
-    draft = Draft(comparison)
+    unfold_for(comparison, edits)
+    while True:
+        active, plan = len(comparison.active), derive_once(comparison, edits)
+        if len(comparison.active) == active:
+            return plan
+
+
+def unfold_for(comparison: Comparison, edits: Sequence[Edit]) -> None:
+    """Files stay folded only under an edit that does the same to them all and to their folder."""
+    if not comparison.folds:
+        return
+    for edit in edits:
+        subjects, folders = set(subjects_of(edit)), set[Node | None]()
+        for view in comparison.views:
+            anchors = filter(None, (subject[view.side] for subject in subjects))
+            paths = {a.path if a.kind is Kind.FOLDER else parent_path(a.path) for a in anchors}
+            folders.update(map(view.root.find, paths))
+        for fold in {comparison.folds[folder] for folder in comparison.folds.keys() & folders}:
+            whole = map(subject_of, [fold.folders, *fold.nodes()])
+            if not (isinstance(edit, Skip | Reverse) and subjects.issuperset(whole)):
+                comparison.unfold(fold.folders)
+
+
+def _unfold_strays(draft: Draft, settled: dict[int, Conflict]) -> None:
+    """Files follow their folder only as long as no other item has a say in what becomes of it."""
+    comparison = draft.comparison
+    for decision in [decision for decision in draft.decisions.values() if decision.item.fold]:
+        alone = decide(comparison, decision.item, decision.ruling)
+        undisturbed = (decision.status, decision.places) == (alone.status, alone.places)
+        crowded = any(
+            view.free_space is not None and draft.space_wanted[view.side] > view.free_space
+            for view in comparison.views
+        )
+        if crowded or not undisturbed or decision.item.id in settled:
+            comparison.unfold(decision.item.nodes)
+
+
+def derive_once(comparison: Comparison, edits: Sequence[Edit], part: Part | None = None) -> Plan:
+    """If this unfolds anything, the comparison gains items and the plan must be derived again."""
+    draft = Draft(comparison, part)
     for edit in edits:
         _change_identities(draft, edit)
     choices: dict[Nodes, Choose] = {}
@@ -46,6 +88,7 @@ def derive_plan(comparison: Comparison, edits: Sequence[Edit] = ()) -> Plan:
     # These speak of rows as the user saw them, and so of items that settling may have split.
     if [edit for edit in edits if _restrain(draft, edit)] or not may_settle:
         draft.decide()
+    _unfold_strays(draft, settled)
     return read_plan(draft, settled)
 
 
@@ -78,6 +121,7 @@ def _match(draft: Draft, side: Side, new: Node, old: Node) -> None:
     pending = [(new, old)]
     while pending:
         new, old = pending.pop()
+        draft.comparison.unfold([old])
         draft.reassign(side, new, draft.id_of(side.other, old), Evidence(Clue.BY_HAND))
         mine, theirs = draft.comparison.views[side], draft.comparison.views[side.other]
         # In two matched folders, namesakes that have no match yet are one file too.
@@ -93,7 +137,7 @@ def _reverse(draft: Draft, edit: Reverse) -> None:
         item_id = _find_item(draft, subject)
         if item_id is None:
             continue
-        ruling = draft.ruling(item_id)
+        ruling = draft.ruling(item_id, for_all_in_it=True)
         ruling.by_hand = True
         if aspect is None:
             ruling.exists_as_on = side
@@ -135,7 +179,7 @@ def _restrain(draft: Draft, edit: Edit) -> bool:
     if isinstance(edit, Skip):
         for subject in edit.subjects:
             if (item_id := _find_item(draft, subject)) is not None:
-                draft.ruling(item_id).skipped = edit.skipped
+                draft.ruling(item_id, for_all_in_it=True).skipped = edit.skipped
     elif isinstance(edit, Drop):
         if (item_id := _find_item(draft, edit.subject)) is not None:
             draft.ruling(item_id).dropped_ops.update(edit.ops)

@@ -1,6 +1,8 @@
 """A comparison as bent by edits and conflict choices, before the plan is read off it."""
 
+from collections.abc import Collection
 from dataclasses import replace
+from typing import NamedTuple
 
 from guisync.model.files import ROOT_ID, Kind, Node, Place, Side
 from guisync.model.yielding import let_go
@@ -8,25 +10,32 @@ from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.view import Evidence
 from guisync.planning.plan.decision import Decisions, Ruling
 from guisync.planning.plan.layout import Layout
-from guisync.planning.plan.space import Demand, space_for
-from guisync.planning.reconcile.followers import Followers, find_followers, is_simply_made
 from guisync.planning.reconcile.rules import decide
 from guisync.planning.reconcile.structure import make_consistent
 
 
+class Part(NamedTuple):
+    """The items to decide, where that is not all."""
+
+    ids: Collection[int]
+    # Folders that are left by all in them that is not among these.
+    emptied: Collection[int]
+
+
 class Draft:
-    def __init__(self, comparison: Comparison) -> None:
+    def __init__(self, comparison: Comparison, part: Part | None) -> None:
         self.comparison = replace(comparison)
-        # All decisions, and the same in two parts.
         self.decisions: Decisions = {}
-        self.decided_alone: Decisions = {}
-        self.followers: dict[int, Followers] = {}
         self.space_wanted = [0, 0]
-        self.demands: list[Demand] = []
-        self._active = dict.fromkeys(comparison.active)
+        self._emptied = part.emptied if part else ()
+        self._active = dict.fromkeys(i for i in comparison.active if not part or i in part.ids)
         self._rulings: dict[int, Ruling] = {}
 
-    def ruling(self, item_id: int) -> Ruling:
+    def ruling(self, item_id: int, *, for_all_in_it: bool = False) -> Ruling:
+        """Unless the same is ruled for all that is folded into it, those go their own way."""
+        if not for_all_in_it:
+            nodes = (view.nodes.get(item_id) for view in self.comparison.views)
+            self.comparison.unfold(node for node in nodes if node in self.comparison.folds)
         self._active[item_id] = None
         return self._rulings.setdefault(item_id, Ruling())
 
@@ -36,7 +45,7 @@ class Draft:
     def reassign(
         self, side: Side, node: Node, item_id: int, evidence: Evidence | None = None
     ) -> None:
-        self.comparison.unfold(side, [node])
+        self.comparison.unfold([node])
         if not self.comparison.originals:
             a, b = self.comparison.originals = self.comparison.views
             self.comparison.views = (a.fork(), b.fork())
@@ -49,7 +58,7 @@ class Draft:
 
     def detach(self, side: Side, top: Node) -> list[int]:
         """Make a node and all in it new items. Returns the identities that they gave up."""
-        self.comparison.unfold(side, list(top.walk()))
+        self.comparison.unfold(top.walk())
         nodes = [node for node in top.walk() if not node.kind.opaque]
         former = [self.id_of(side, node) for node in nodes]
         for node in nodes:
@@ -79,44 +88,20 @@ class Draft:
                 break
             ids.append(found)
         nodes = self.comparison.views[side].nodes
-        self.comparison.unfold(side, [nodes[i] for i in ids if i in nodes])
+        self.comparison.unfold(map(nodes.get, ids))
 
     def _rule_destination(self, item_id: int, place: Place) -> None:
         ruling = self.ruling(item_id)
         ruling.destination, ruling.by_hand = place, True
 
     def decide(self) -> None:
+        comparison = self.comparison
         let_go(self.decisions)
-        short = self.comparison.other_demands
-        followers = {} if short else find_followers(self.comparison, self._active, self._rulings)
-        while astray := self._decide_beside(followers):
-            followers = {i: files for i, files in followers.items() if i not in astray}
-        self.followers, self.decisions = followers, self.decided_alone.copy()
-        for folder_id, files in followers.items():
-            self.decisions.update(
-                (d.item.id, d) for d in files.decisions(self.comparison, folder_id)
-            )
-
-    def _decide_beside(self, followers: dict[int, Followers]) -> set[int]:
-        """Decide all others. Returns the folders that turn out not to be simply followed."""
-        comparison, rulings = self.comparison, self._rulings
-        let_go(self.decided_alone)
-        following = {item_id for _, files in followers.values() for item_id in files}
-        self.decided_alone = decisions = {
-            item_id: decide(comparison, comparison.item(item_id), rulings.get(item_id))
+        self.decisions = {
+            item_id: decide(comparison, comparison.item(item_id), self._rulings.get(item_id))
             for item_id in self._active
-            if item_id not in following
         }
-        demands = make_consistent(comparison, decisions)
-        self.demands = demands if comparison.other_demands or any(d.short for d in demands) else []
-        self.space_wanted = wanted = [demand.needed for demand in demands]
-        for holder, files in followers.values():
-            wanted[holder.other] += sum([space_for(node.stat.size) for node in files.values()])
-        if any(
-            v.free_space is not None and wanted[v.side] > v.free_space for v in comparison.views
-        ):
-            return set(followers)
-        return {i for i in followers if not is_simply_made(decisions[i])}
+        self.space_wanted = make_consistent(comparison, self.decisions, self._emptied)
 
     def _final_layout(self, side: Side) -> Layout:
         layout = Layout(self.comparison.views[side])

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
+from guisync.model.changes import Status
 from guisync.model.files import ROOT_ID, Kind, Node, Place
 from guisync.model.grouping import grouped
 from guisync.planning.comparison.items import Comparison
-from guisync.planning.plan.decision import Decisions, Status, Why
+from guisync.planning.plan.decision import Decisions, Why
 from guisync.planning.plan.edits import Edit, destination_of, subjects_of
 
 
@@ -16,14 +17,8 @@ class Neighbourhood:
     `emptied` are folders that were to be removed. They may now stay, but their other contents go.
     """
 
-    def __init__(
-        self,
-        comparison: Comparison,
-        decisions: Decisions,
-        edits: Iterable[Edit],
-        shelved: set[int],
-    ) -> None:
-        self._decisions, self._comparison, self._shelved = decisions, comparison, shelved
+    def __init__(self, comparison: Comparison, decisions: Decisions, edits: Iterable[Edit]) -> None:
+        self._decisions, self._comparison = decisions, comparison
         self._views = comparison.views
         self._by_key: dict[Node, dict[str, list[Node]]] = {}
         self.affected: set[int] = set()
@@ -33,10 +28,6 @@ class Neighbourhood:
         for edit in edits:
             self._start_from(edit)
         self.widen(())
-
-    @property
-    def known(self) -> set[int]:
-        return self.affected | self.surrounding | self.emptied
 
     def widen(self, affected: Iterable[int]) -> None:
         self._pending += ((item_id, True) for item_id in affected)
@@ -70,8 +61,7 @@ class Neighbourhood:
                     if i != item_id
                 )
                 if group is self.affected and node.children:
-                    inside = set(map(view.ids.__getitem__, node.children.values()))
-                    self._pending += ((child, True) for child in inside - self._shelved)
+                    self._pending += ((view.ids[child], True) for child in node.children.values())
 
     def _group_of(self, item_id: int) -> set[int]:
         """For an item that is only near an affected one."""

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from guisync.model.changes import Action, Conflict, Status
 from guisync.model.files import CREATIONS, REMOVALS, SIDES, TRANSFERS, Op, Side
-from guisync.planning.plan.change import Action, Change
-from guisync.planning.plan.decision import Conflict, Decision, Status
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.decision import Decision
 from guisync.planning.plan.layout import PlannedPaths
-from guisync.planning.plan.totals import totals_of
 from guisync.planning.plan.tree import Plan
 from guisync.planning.reconcile.draft import Draft
 
@@ -14,7 +14,7 @@ from guisync.planning.reconcile.draft import Draft
 def read_plan(draft: Draft, settled: dict[int, Conflict]) -> Plan:
     planned_paths = [PlannedPaths(view, draft.decisions) for view in draft.comparison.views]
     changes = {}
-    for item_id, decision in draft.decided_alone.items():
+    for item_id, decision in draft.decisions.items():
         conflict, actions = decision.conflict or settled.get(item_id), []
         if decision.status is not Status.CONFLICT:
             actions = [
@@ -30,19 +30,7 @@ def read_plan(draft: Draft, settled: dict[int, Conflict]) -> Plan:
     for change in changes.values():
         change.parent = _parent(change, changes)
     _break_circles(changes)
-    for folder_id, (holder, files) in draft.followers.items():
-        side, folder = holder.other, changes[folder_id]
-        prefix = f"{planned_paths[side].path(folder_id)}/"
-        stays = prefix == f"{draft.comparison.views[holder].nodes[folder_id].path}/"
-        for item_id, node in files.items():
-            path = node.path if stays else prefix + node.name
-            actions = [Action(Op.COPY, side, path, None, node.stat.size)]
-            decision = draft.decisions[item_id]
-            changes[item_id] = Change(decision, actions, settled.get(item_id), folder, path)
-    totals = totals_of(changes.values())
-    return Plan(
-        draft.comparison, draft.decisions, changes, totals, draft.space_wanted, draft.demands
-    )
+    return Plan(draft.comparison, draft.decisions, changes, draft.space_wanted)
 
 
 def _actions(decision: Decision, side: Side, planned_paths: list[PlannedPaths]) -> Iterator[Action]:
@@ -68,7 +56,7 @@ def _parent(change: Change, changes: dict[int, Change]) -> Change | None:
         return changes[decision.waits_for]
     if change.leads_conflict or not change.actions:
         return None
-    op, side = change.actions[0][:2]
+    op, side = change.actions[0].op, change.actions[0].side
     family = CREATIONS if op in CREATIONS else REMOVALS if op in REMOVALS else None
     place = decision.places[side] or decision.item.versions[side].place
     folder = changes.get(place.parent) if place and family else None

@@ -1,12 +1,13 @@
 """The three-way merge of a single item. Other items are the business of `structure`."""
 
 from guisync.model.capabilities import composed
+from guisync.model.changes import Conflict, ConflictKind, Status
 from guisync.model.files import SIDES, TRANSFERS, Aspect, Kind, Op, Side
 from guisync.model.options import CompareBy, Mode
 from guisync.model.vectors import covers
 from guisync.planning.comparison.items import Comparison, Item, Suspicion, Version
-from guisync.planning.plan.decision import Conflict, ConflictKind, Decision, Ruling, Status, Why
-from guisync.words.language import tr
+from guisync.planning.plan.decision import Decision, Ruling, Why
+from guisync.words.problems import Cause
 
 
 def decide(comparison: Comparison, item: Item, ruling: Ruling | None) -> Decision:
@@ -16,7 +17,7 @@ def decide(comparison: Comparison, item: Item, ruling: Ruling | None) -> Decisio
         # Only the opaque node itself is reported, not each record behind it.
         reported = cover in item.nodes and cover.kind is not Kind.SPECIAL
         decision.status = Status.HELD if reported else Status.UNTOUCHED
-        decision.problem = cover.problem if cover in item.nodes else ""
+        decision.problem = cover.problem if cover in item.nodes else None
         return decision
     if a.node and b.node:
         _merge_place(comparison, decision)
@@ -63,7 +64,7 @@ def _hold_if_busy(comparison: Comparison, decision: Decision) -> None:
         if source and TRANSFERS.intersection(ops):
             problem = problem or comparison.unready.get(source)
         if problem:
-            decision.status, decision.problem, decision.passing = Status.HELD, problem, True
+            decision.status, decision.problem = Status.HELD, problem
 
 
 def _dispute(decision: Decision, kind: ConflictKind) -> None:
@@ -181,10 +182,7 @@ def _copy_or_delete(comparison: Comparison, decision: Decision, holder: Side) ->
         _dispute(decision, ConflictKind.RENAME_DELETE)
     elif keep and why is not Why.RULED and _is_corrupt(comparison, decision, holder):
         decision.status = Status.HELD
-        decision.problem = tr(
-            "Its content changed though nothing wrote to it, so it may be damaged. Check it, "
-            "and save it again if it is sound."
-        )
+        decision.problem = Cause.CORRUPT.problem()
     elif keep:
         copy_to_other(decision, holder)
     else:

@@ -5,27 +5,37 @@ folder is inside itself. What cannot be had is stopped, and stays where it is on
 """
 
 from collections import Counter, defaultdict, deque
+from collections.abc import Collection
 
-from guisync.model.files import ROOT_ID, SIDES, TRANSFERS, Kind, Node, Op, Place, Side
+from guisync.model.changes import Conflict, ConflictKind, Status
+from guisync.model.files import ROOT_ID, SIDES, Kind, Node, Op, Place, Side
 from guisync.model.options import Mode
 from guisync.planning.comparison.items import Comparison
-from guisync.planning.plan.decision import Conflict, ConflictKind, Decision, Decisions, Status, Why
+from guisync.planning.comparison.view import View
+from guisync.planning.plan.decision import Decision, Decisions, Why
 from guisync.planning.plan.layout import Layout, PlannedPaths
-from guisync.planning.plan.space import Demand, space_for
 from guisync.planning.reconcile.rules import copy_to_other
-from guisync.words.language import tr
-from guisync.words.wording import printable, quoted, sentences
+from guisync.words.problems import Cause, Problem
+from guisync.words.wording import quoted, size_text
+
+_BLOCK = 4096
 
 
-def make_consistent(comparison: Comparison, decisions: Decisions) -> list[Demand]:
-    """Returns, by side, the space that was asked for."""
-    return _Structure(comparison, decisions).settle()
+def make_consistent(
+    comparison: Comparison, decisions: Decisions, emptied: Collection[int]
+) -> list[int]:
+    """Returns, by side, the space that was asked for.
+
+    `emptied` are folders that all in them is known to leave, as far as it has no decision here.
+    """
+    return _Structure(comparison, decisions, emptied).settle()
 
 
 class _Structure:
-    def __init__(self, comparison: Comparison, decisions: Decisions) -> None:
-        self._comparison = comparison
-        self._decisions = decisions
+    def __init__(
+        self, comparison: Comparison, decisions: Decisions, emptied: Collection[int]
+    ) -> None:
+        self._comparison, self._decisions, self._emptied = comparison, decisions, emptied
         self._now = [Layout(view) for view in comparison.views]
         self._then = [PlannedPaths(view, decisions) for view in comparison.views]
         # By side: the arrivals checked so far, which must be checked again if their ground shifts.
@@ -33,13 +43,13 @@ class _Structure:
         self._arrivals_in: list[dict[int, list[Decision]]] = [defaultdict(list) for _ in SIDES]
         self._unchecked = deque(decisions.values())
 
-    def settle(self) -> list[Demand]:
+    def settle(self) -> list[int]:
         for decision in self._decisions.values():
             self._hold_disputed_contents(decision)
         self._hold_folders_of_disputed_layouts()
         for decision in self._decisions.values():
             self._check_capabilities(decision)
-        demands = [self._check_space(side) for side in SIDES]
+        space_wanted = [self._check_space(view) for view in self._comparison.views]
         # Folders come back first, so that a name is never fought over by one that is half gone.
         for decision in self._decisions.values():
             self._revive_folders_above(decision)
@@ -48,9 +58,9 @@ class _Structure:
                 self._check(self._unchecked.popleft())
             for side in SIDES:
                 self._stop_cycles(side)
-        return demands
+        return space_wanted
 
-    def _stop(self, decision: Decision, status: Status, problem: str = "") -> None:
+    def _stop(self, decision: Decision, status: Status, problem: Problem | None = None) -> None:
         decision.status, decision.problem = status, problem
         self._recheck_around(decision)
 
@@ -103,54 +113,37 @@ class _Structure:
                     if (
                         not folder
                         or folder.why is not Why.NEW
-                        or open_children[node] < len(node.children or ())
+                        or open_children[node] < len(node.children or ()) + node.folded.files
                     ):
                         break
                     if folder.status is Status.READY:
                         folder.status, folder.waits_for = Status.WAITING, decision.item.id
 
     def _check_capabilities(self, decision: Decision) -> None:
-        for view in self._comparison.views if decision.status is Status.READY else ():
-            side, can = view.side, view.capabilities
-            ops, place = decision.ops(side), decision.places[side]
-            if not ops:
-                continue
-            if not can.writable:
-                self._stop(
-                    decision, Status.HELD, tr("{label} is read-only.", label=printable(view.label))
-                )
-                return
-            objection = ""
-            if place and decision.arrives(side):
-                objection = can.objection_to_name(place.name)
-            advice = tr("Rename it to sync it.") if objection else ""
-            if not objection and TRANSFERS.intersection(ops):
-                source = decision.item.nodes[side.other]
-                assert source
-                objection = can.objection_to_content(source.kind, source.stat.size)
-            if objection:
-                problem = tr(
-                    "{label} cannot hold {objection}.",
-                    label=printable(view.label),
-                    objection=objection,
-                )
-                self._stop(decision, Status.HELD, sentences(problem, advice))
-                return
+        for view in self._comparison.views:
+            if decision.status is Status.READY and (problem := _beyond(view, decision)):
+                self._stop(decision, Status.HELD, problem)
 
-    def _check_space(self, side: Side) -> Demand:
-        comparison = self._comparison
-        claims = [
-            (space_for(decision.incoming_size(side)), source.path, item_id)
-            for item_id, decision in self._decisions.items()
-            if decision.status is Status.READY and (source := decision.item.nodes[side.other])
-            if source.kind is Kind.FILE and TRANSFERS.intersection(decision.ops(side))
-        ]
-        others = comparison.other_demands or [Demand(v.free_space) for v in comparison.views]
-        demand = others[side].with_claims(claims)
-        for *_, item_id in filter(demand.refuses, claims if demand.short else ()):
-            self._decisions[item_id].lacks_space_on = side
-            self._stop(self._decisions[item_id], Status.HELD)
-        return demand
+    def _check_space(self, view: View) -> int:
+        """The smallest files fit. Replacing a file frees nothing."""
+        side, claims, folded = view.side, [], 0
+        for item_id, decision in self._decisions.items():
+            source, fold = decision.item.nodes[side.other], decision.item.fold
+            if source and decision.status is Status.READY and decision.places[side]:
+                if fold:
+                    folded += fold.extent.size + fold.extent.files * _BLOCK
+                elif source.kind is Kind.FILE and decision.is_written(side):
+                    blocks = -(-decision.incoming_size(side) // _BLOCK)
+                    claims.append((blocks * _BLOCK, source.path, item_id))
+        needed, room = sum([size for size, _, _ in claims]), view.free_space
+        if room is not None and needed > room:
+            sizes = {"size": size_text(needed), "free": size_text(room)}
+            problem = Cause.NO_SPACE.problem(label=view.label, **sizes)
+            for size, _, item_id in sorted(claims):
+                room -= size
+                if room < 0:
+                    self._stop(self._decisions[item_id], Status.HELD, problem)
+        return needed + folded
 
     def _revive_folders_above(self, decision: Decision) -> None:
         """A folder that one side deleted comes back if something is to arrive in it there."""
@@ -191,11 +184,11 @@ class _Structure:
 
     def _holds_bystanders(self, side: Side, folder: Decision) -> bool:
         """Whether it has children that the plan says nothing of, such as ignored files."""
-        if folder.item.id in self._comparison.emptied:
+        if folder.item.id in self._emptied:
             return False
         children = self._now[side].listing(folder.item.id).values()
         node = folder.item.nodes[side]
-        folded = node and node.summary and node.summary.files
+        folded = node and node.folded.files and not folder.item.fold
         return bool(folded) or any(child not in self._decisions for child in children)
 
     def _keep_folder(self, side: Side, folder: Decision) -> None:
@@ -246,21 +239,13 @@ class _Structure:
         return occupant.arrives(side.other) and occupant.places[side.other] == stands_at
 
     def _hold_for_name(self, side: Side, decision: Decision, rival_id: int) -> None:
-        label = printable(self._comparison.views[side].label)
         mine, theirs = decision.places[side], self._then[side].place(rival_id)
         assert mine and theirs
-        if mine.name == theirs.name:
-            problem = tr(
-                "{label} has something else named {name}.", label=label, name=quoted(mine.name)
-            )
-        else:
-            problem = tr(
-                "{label} cannot tell {name} from {other_name}.",
-                label=label,
-                name=quoted(mine.name),
-                other_name=quoted(theirs.name),
-            )
-        self._stop(decision, Status.HELD, tr("{problem} Rename one of them.", problem=problem))
+        cause = Cause.NAME_IN_USE if mine.name == theirs.name else Cause.NAMES_CONFUSED
+        names = {"name": quoted(mine.name), "other_name": quoted(theirs.name)}
+        self._stop(
+            decision, Status.HELD, cause.problem(label=self._comparison.views[side].label, **names)
+        )
 
     def _stop_cycles(self, side: Side) -> None:
         rooted = {ROOT_ID}
@@ -289,4 +274,17 @@ class _Structure:
             return
         for decision in involved:
             if decision.arrives(side):
-                self._stop(decision, Status.HELD, tr("It would end up inside itself."))
+                self._stop(decision, Status.HELD, Cause.INSIDE_ITSELF.problem())
+
+
+def _beyond(view: View, decision: Decision) -> Problem | None:
+    """What this side's drive cannot do of it."""
+    side, can, place = view.side, view.capabilities, decision.places[view.side]
+    if not can.writable and decision.ops(side):
+        return Cause.READ_ONLY_FOLDER.problem(label=view.label)
+    if place and decision.arrives(side) and (objection := can.objection_to_name(place.name)):
+        return Cause.NAME_NOT_HELD.problem(label=view.label, objection=objection)
+    if decision.is_written(side) and (source := decision.item.nodes[side.other]):
+        if objection := can.objection_to_content(source.kind, source.stat.size):
+            return Cause.CONTENT_NOT_HELD.problem(label=view.label, objection=objection)
+    return None

@@ -5,7 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from guisync.model.files import STATE_FOLDER, Kind
+from guisync.model.files import Kind
+from guisync.model.paths import STATE_FOLDER
 from guisync.replicas.cloud.storage import CloudStorage
 from guisync.words.errors import NewerFormatError
 

@@ -7,8 +7,8 @@ long by our own clock, since theirs may be wrong.
 import time
 
 from guisync.model.files import Kind
-from guisync.planning.plan.layout import PARKING_PATH
-from guisync.replicas.indexed.storage import STAGING, Storage
+from guisync.model.paths import PARKING_PATH, STAGING
+from guisync.replicas.indexed.storage import Storage
 from guisync.store.index import Index
 from guisync.words.errors import BusyError
 from guisync.words.language import tr

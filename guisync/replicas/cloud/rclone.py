@@ -19,14 +19,12 @@ import threading
 import time
 from typing import Any
 
-from guisync.replicas.protocol import Tick, no_tick
 from guisync.system.process import end_tied, installed_program, tied_to_us
-from guisync.words.errors import BadInputError, StaleError, StoppedError
+from guisync.system.workers import Tick, no_tick
+from guisync.words.errors import StoppedError
 from guisync.words.language import tr
-from guisync.words.wording import printable, quoted
+from guisync.words.problems import Cause, ProblemError
 
-# Only a name from the user's own config. A connection string could name a command to run.
-_FORM = re.compile(r"rclone:(\w[\w.+@ -]*):([^\0]*)")
 _FLAGS = (
     "--ask-password=false",
     "--low-level-retries=3",
@@ -53,17 +51,6 @@ _STARTING_TIME = 20
 _log = logging.getLogger(__name__)
 _lock = threading.Lock()
 _idle: list["Rclone"] = []
-
-
-def remote_of(location: str) -> str:
-    """The location as rclone writes it."""
-    parts = _FORM.fullmatch(location)
-    if not parts or ".." in parts[2].split("/"):
-        raise BadInputError(
-            tr("{location} is not a cloud folder.", location=quoted(location)),
-            tr("Write it as rclone:REMOTE:folder, with a remote from `rclone config`."),
-        )
-    return f"{parts[1]}:{parts[2].rstrip('/') or parts[2][:1]}"
 
 
 def take_rclone() -> "Rclone":
@@ -164,7 +151,7 @@ class Rclone:
             response = connection.getresponse()
             reply: dict[str, Any] = json.load(response)
         except (http.client.HTTPException, ValueError) as error:
-            raise StaleError(tr("rclone has stopped answering.")) from error
+            raise ProblemError(Cause.RCLONE_SILENT) from error
         finally:
             connection.close()
         if response.status == 200:
@@ -173,7 +160,7 @@ class Rclone:
         _log.debug("%s failed: %s", method, said)
         if said.endswith(("directory not found", "object not found")):
             raise FileNotFoundError(errno.ENOENT, said)
-        raise StaleError(tr("rclone says: {said}.", said=printable(said[-300:])))
+        raise ProblemError(Cause.RCLONE, said=said[-300:])
 
 
 def _settings() -> dict[str, str]:

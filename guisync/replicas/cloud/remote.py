@@ -6,12 +6,14 @@ from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import Any
 
-from guisync.model.files import NO_STAT, Kind, Stat, join_path, storable_time
+from guisync.model.files import NO_STAT, Kind, Stat, storable_time
+from guisync.model.location import CloudLocation
+from guisync.model.paths import join_path
 from guisync.replicas.cloud.names import decoded, encoded
-from guisync.replicas.cloud.rclone import give_back, remote_of, take_rclone
-from guisync.replicas.protocol import Found, Tick, no_tick
-from guisync.words.errors import StaleError
-from guisync.words.language import tr
+from guisync.replicas.cloud.rclone import give_back, take_rclone
+from guisync.replicas.protocol import Found
+from guisync.system.workers import Tick, no_tick
+from guisync.words.problems import Cause, ProblemError
 
 FOLDER, SPECIAL = Found(Kind.FOLDER, NO_STAT, None), Found(Kind.SPECIAL, NO_STAT, None)
 SECOND = 10**9
@@ -26,11 +28,11 @@ End = tuple[str, str]
 class Remote:
     """Failures are OSErrors. It has an rclone to itself until it is closed."""
 
-    def __init__(self, location: str) -> None:
-        self._fs, self._rclone = remote_of(location), take_rclone()
+    def __init__(self, location: CloudLocation) -> None:
+        self._fs, self._rclone = location.remote(), take_rclone()
         self._closed = False
         self.scratch_folder = self._rclone.folder
-        self.lost: StaleError | None = None
+        self.lost: ProblemError | None = None
         self._tick: Tick = no_tick
         self.features: dict[str, Any] = {}
         self.hash: str | None = None
@@ -75,8 +77,8 @@ class Remote:
             raise self.lost
         try:
             return self._rclone.call(method, self._tick, **parameters)
-        except StaleError as error:
-            if any(sign in str(error) for sign in _SIGNS_OF_NO_SERVER):
+        except ProblemError as error:
+            if any(sign in error.problem.details.get("said", "") for sign in _SIGNS_OF_NO_SERVER):
                 self.lost = error
             raise
 
@@ -169,7 +171,7 @@ class Remote:
         found = self.list(path, recurse=False)
         stats = self._rclone.call("core/stats")
         if stats["errors"]:
-            raise StaleError(tr("rclone says: {said}.", said=stats.get("lastError")))
+            raise ProblemError(Cause.RCLONE, said=str(stats.get("lastError")))
         return found
 
     # Changing
@@ -194,7 +196,7 @@ class Remote:
         """Onto a file of our own, so a server that refuses for a moment can be asked again."""
         try:
             self._transfer("operations/copyfile", origin, target, replacing=replacing)
-        except StaleError as error:
+        except ProblemError as error:
             _log.warning("A transfer is tried again: %s", error)
             # The first try may have left something there.
             self._transfer("operations/copyfile", origin, target, replacing=True)

@@ -1,30 +1,32 @@
 """A cloud folder as a `Replica`. Its index is on this computer, found by a marker there."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
 from guisync.model.capabilities import Capabilities
-from guisync.model.files import ROOT_ID, Kind, Stat, folders_above, join_path, parent_path
-from guisync.replicas.call_context import while_waiting
+from guisync.model.files import ROOT_ID, Kind
+from guisync.model.location import CloudLocation
+from guisync.model.paths import folders_above, join_path, parent_path
 from guisync.replicas.cloud.marker import MARKER, Marker, read_marker, write_marker
 from guisync.replicas.cloud.neighbours import Neighbours, staging_prefix
 from guisync.replicas.cloud.storage import CloudStorage
 from guisync.replicas.cloud.uploads import Uploads
-from guisync.replicas.ignore import IgnoreRules
 from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.state import State
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Scope, Staged, Tick, Transfer
+from guisync.replicas.protocol import Batch, Content, Original, Scope, Staging
+from guisync.system.call_context import while_waiting
 from guisync.system.log import tolerated
-from guisync.words.errors import StaleError
+from guisync.system.workers import Tick
 from guisync.words.language import tr
+from guisync.words.problems import ProblemError
 from guisync.words.wording import quoted
 
 
 class CloudReplica(IndexedReplica):
-    def __init__(self, location: str, home: Path) -> None:
+    def __init__(self, location: CloudLocation, home: Path) -> None:
         self._cloud = CloudStorage(location, self._note_folder_move)
         super().__init__(self._cloud, home)
         try:
@@ -76,7 +78,7 @@ class CloudReplica(IndexedReplica):
         if not self._cloud.holds_empty_folders:
             self._cloud.imagined = self._folders_without_files()
         for origin, target in self._index.fact("folder_moves", {}).items():
-            with tolerated("A folder's move is not finished", StaleError):
+            with tolerated("A folder's move is not finished", ProblemError):
                 self._cloud.move_contents(origin, target)
             self._cloud.check_root()
             # Once only: by a later run the old name may be in use again.
@@ -85,7 +87,7 @@ class CloudReplica(IndexedReplica):
 
     def _start_afresh(self) -> None:
         """The files have gone back in time and the index has not, so they would look edited."""
-        self.renew_identity()
+        self._open_state().renew_identity()
         self._index.forget_all(marked_runs=0, folder_moves={}, journal=[])
         self.notices.append(
             tr(
@@ -94,8 +96,8 @@ class CloudReplica(IndexedReplica):
             )
         )
 
-    def end_run(self, *, complete: bool) -> None:
-        super().end_run(complete=complete)
+    def end_run(self, complete: bool) -> None:
+        super().end_run(complete)
         with self._cloud.reaching():
             # Read again, since another computer may have counted on meanwhile.
             if marker := read_marker(self._cloud):
@@ -115,7 +117,7 @@ class CloudReplica(IndexedReplica):
         kinds: dict[str, Kind] = {}
         folders = {ROOT_ID: ""}
         while folders:
-            records = [record for record in self.records_in(folders).values() if not record.gone]
+            records = [record for record in self.records([], list(folders)) if not record.gone]
             paths = {
                 record.id: join_path(folders[record.parent], record.name) for record in records
             }
@@ -139,25 +141,25 @@ class CloudReplica(IndexedReplica):
     def free_space(self) -> int | None:
         return self._cloud.free_space()
 
-    def start_survey(self, rules: IgnoreRules, scope: Scope | None) -> None:
+    def start_survey(self, ignore: tuple[str, ...], gitignore: bool, scope: Scope | None) -> None:
         # Nothing tells of changes there, and so there is no scope to keep to.
         with self._cloud.cancellable(while_waiting.get()):
             self._cloud.list_everything(MARKER, self._indexed_paths(), self._neighbours.check_idle)
-        super().start_survey(rules, None)
+        super().start_survey(ignore, gitignore, None)
 
-    def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
-        return map(self._cancellably, super().read(files))
+    def read(self, files: list[Original], signatures: dict[int, bytes]) -> Iterable[Content]:
+        return map(self._cancellably, super().read(files, signatures))
 
-    def _cancellably(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+    def _cancellably(self, content: Content) -> Content:
+        pieces = iter(content)
         with self._cloud.cancellable(while_waiting.get()):
-            first = next(chunks, b"")  # which downloads the file
+            first = next(pieces, b"")  # which downloads the file
         yield first
-        yield from chunks
+        yield from pieces
 
-    def stage(self, transfers: Iterable[Transfer], tick: Tick) -> dict[int, Staged | str]:
-        return Uploads(self._cloud, f"{staging_prefix(self._uuid)}{self._counter()}-").stage(
-            transfers, tick
-        )
+    def stage(self, batches: Iterator[Batch], tick: Tick) -> Staging:
+        uploads = Uploads(self._cloud, f"{staging_prefix(self._uuid)}{self._counter()}-")
+        return (uploads.stage(batch, tick) if batch.transfers else [] for batch in batches)
 
-    def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:
+    def set_folder_times(self, times: list[tuple[str, int]]) -> None:
         """Few remotes keep them."""

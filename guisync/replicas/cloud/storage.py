@@ -10,28 +10,30 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 
 from guisync.content.hashing import CHUNK_SIZE
 from guisync.model.capabilities import Capabilities
-from guisync.model.files import STATE_FOLDER, Kind, Stat, folders_above, parent_path
+from guisync.model.files import Kind, Stat
 from guisync.model.grouping import grouped
 from guisync.model.listing import DirEntry
-from guisync.model.names import objection_to_form
+from guisync.model.location import CloudLocation
+from guisync.model.paths import STATE_FOLDER, folders_above, objection_to_form, parent_path
 from guisync.replicas.cloud.remote import FOLDER, SECOND, SPECIAL, Remote
-from guisync.replicas.indexed.storage import CHANGED, Storage
-from guisync.replicas.protocol import Found, Tick
+from guisync.replicas.indexed.storage import Storage, same_file
+from guisync.replicas.protocol import Found
 from guisync.system.log import tolerated
-from guisync.words.errors import FolderAwayError, StaleError, UnreachableError
+from guisync.system.workers import Tick
+from guisync.words.errors import FolderAwayError, UnreachableError
 from guisync.words.language import tr
+from guisync.words.problems import Cause, ProblemError
 from guisync.words.wording import quoted
 
 _MODES = {Kind.FILE: stat.S_IFREG, Kind.FOLDER: stat.S_IFDIR}
 
 
 class CloudStorage(Storage):
-    special_problem = tr(
-        "Several things have this name in the cloud, or it is a link, or it has no content of its "
-        "own, as with Google Docs. `rclone dedupe` settles duplicates."
-    )
+    special = Cause.SPECIAL_IN_CLOUD
 
-    def __init__(self, location: str, note_folder_move: Callable[[str, str | None], None]) -> None:
+    def __init__(
+        self, location: CloudLocation, note_folder_move: Callable[[str, str | None], None]
+    ) -> None:
         """`note_folder_move` is told where a folder is going, and None when all of it is there."""
         super().__init__(location)
         self.note_folder_move = note_folder_move
@@ -85,12 +87,12 @@ class CloudStorage(Storage):
     def _check_way_to(self, *paths: str) -> None:
         """A server follows a link on the way, wherever it leads."""
         folders = [f for path in paths for f in folders_above(path)]
-        for folder in folders if self._remote.may_have_links else ():
+        if not self._remote.may_have_links:
+            return
+        for folder in folders:
             if folder not in self._real_folders and (found := self._remote.stat(folder)):
                 if found.kind is not Kind.FOLDER:
-                    raise _NotAFolderError(
-                        tr("{folder} is a link or a file, and no folder.", folder=quoted(folder))
-                    )
+                    raise ProblemError(Cause.NOT_A_FOLDER, folder=quoted(folder))
                 self._real_folders.add(folder)
 
     def list_everything(
@@ -124,7 +126,7 @@ class CloudStorage(Storage):
             again = self._remote.list_wholly(folder)
         except FileNotFoundError:
             return {}
-        except StaleError as error:
+        except ProblemError as error:
             self.check_root()
             self._unreadable[folder] = error
             return {}
@@ -149,8 +151,10 @@ class CloudStorage(Storage):
     def look(self, path: str) -> Found | None:
         try:
             self._check_way_to(path)
-        except _NotAFolderError:
-            return None
+        except ProblemError as error:
+            if error.problem.cause is Cause.NOT_A_FOLDER:
+                return None
+            raise
         found = self._remote.stat(path) if path else FOLDER
         return found or (FOLDER if path in self.imagined else None)
 
@@ -196,10 +200,10 @@ class CloudStorage(Storage):
             self._remote.copy(self._remote.end(path), os.path.split(local), replacing=False)
             if expect and (
                 (now := self.look(path)) is None
-                or now.stat[:2] != expect[:2]
+                or not same_file(now.stat, expect)
                 or os.path.getsize(local) != expect.size
             ):
-                raise StaleError(CHANGED)
+                raise ProblemError(Cause.CHANGED)
             yield local
 
     def read(self, path: str, kind: Kind, expect: Stat | None = None) -> Iterator[bytes]:
@@ -288,7 +292,3 @@ class CloudStorage(Storage):
             if self._remote.features.get("About"):
                 return int(self._remote.call("operations/about").get("free") or 0) or None
         return None
-
-
-class _NotAFolderError(StaleError):
-    pass

@@ -1,16 +1,15 @@
 """Incoming files go up to the cloud's staging folder, a few at a time."""
 
-from collections.abc import Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from queue import SimpleQueue
 
+from guisync.model.paths import STAGING
 from guisync.replicas.cloud.storage import CloudStorage
-from guisync.replicas.indexed.storage import STAGING, staged_path
-from guisync.replicas.local.staging import write_transfer
-from guisync.replicas.protocol import Staged, Tick, Transfer
-from guisync.words.errors import StaleError, explain_os_error
-from guisync.words.language import tr
+from guisync.replicas.local.copier import Copier
+from guisync.replicas.protocol import Batch, Staged, Transfer
+from guisync.system.workers import Tick
+from guisync.words.problems import Cause, Problem, problem_of
 
 _AT_ONCE = 4
 
@@ -25,13 +24,12 @@ class Uploads:
         for number in range(_AT_ONCE):
             self._free_folders.put(f"{prefix}{number}")
 
-    def stage(self, transfers: Iterable[Transfer], tick: Tick) -> dict[int, Staged | str]:
-        uploads: dict[int, Future[Staged]] = {}
-        running: set[Future[Staged]] = set()
-        results: dict[int, Staged | str] = {}
+    def stage(self, batch: Batch, tick: Tick) -> list[Staged | Problem]:
+        uploads: list[Future[Staged | Problem] | Problem] = []
+        running: set[Future[Staged | Problem]] = set()
         self._cloud.make_folders(STAGING)
         with self._cloud.cancellable(tick), ThreadPoolExecutor(_AT_ONCE) as pool:
-            for transfer in transfers:
+            for transfer, content in zip(batch.transfers, batch.contents, strict=True):
                 # Few at a time wait on this computer's disk.
                 while len(running) > _AT_ONCE:
                     running = wait(running, 0.2, FIRST_COMPLETED).not_done
@@ -39,32 +37,31 @@ class Uploads:
                 with ExitStack() as scratch:
                     local = scratch.enter_context(self._cloud.scratch_file())
                     try:
-                        digest, _ = write_transfer(local, transfer._replace(mode=0o600), None, tick)
+                        digest = Copier(tick).copy(local, transfer._replace(mode=0o600), content)
                     except OSError as error:
-                        results[transfer.id] = explain_os_error(error)
+                        uploads.append(problem_of(error))
                     else:
                         upload = pool.submit(
                             self._upload, scratch.pop_all(), local, transfer, digest
                         )
-                        uploads[transfer.id] = upload
+                        uploads.append(upload)
                         running.add(upload)
                 tick(1, 0)
-        for item_id, upload in uploads.items():
-            failure = upload.exception()
-            results[item_id] = (
-                explain_os_error(failure) if isinstance(failure, OSError) else upload.result()
-            )
-        return results
+        return [upload if isinstance(upload, Problem) else upload.result() for upload in uploads]
 
-    def _upload(self, scratch: ExitStack, local: str, transfer: Transfer, digest: bytes) -> Staged:
+    def _upload(
+        self, scratch: ExitStack, local: str, transfer: Transfer, digest: bytes
+    ) -> Staged | Problem:
         folder = self._free_folders.get()
-        staged_at = staged_path(transfer.id, folder)
+        path = f"{folder}/{transfer.id:x}"
         try:
             with scratch:
-                self._cloud.upload(local, staged_at)
-            found = self._cloud.look(staged_at)
+                self._cloud.upload(local, path)
+            found = self._cloud.look(path)
+        except OSError as error:
+            return problem_of(error)
         finally:
             self._free_folders.put(folder)
         if not found or found.stat.size != transfer.size:
-            raise StaleError(tr("The remote did not store all of it."))
-        return Staged(staged_at, found.stat, digest)
+            return Cause.UPLOADED_IN_PART.problem()
+        return Staged(path, found.stat, digest)

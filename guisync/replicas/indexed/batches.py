@@ -1,26 +1,31 @@
 """Running a batch of steps under the journal, and recovering one that was cut short."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
-from guisync.model.files import TRANSFERS, Kind, Op, Record, folders_above, parent_path
-from guisync.model.names import objection_to_form
+from guisync.model.files import TRANSFERS, Kind, Op, Record
+from guisync.model.paths import (
+    PARKING_PATH,
+    STAGING,
+    VERSIONS,
+    folders_above,
+    objection_to_form,
+    parent_path,
+)
 from guisync.model.steps import Outcome, Step, Unit
-from guisync.planning.plan.layout import PARKING_PATH
 from guisync.replicas.indexed.operations import Operations
-from guisync.replicas.indexed.storage import STAGING, Storage
-from guisync.replicas.indexed.versions import VERSIONS
-from guisync.replicas.protocol import Tick
+from guisync.replicas.indexed.storage import Storage
 from guisync.store.index import Index
 from guisync.system import files
 from guisync.system.log import tolerated
-from guisync.words.errors import CancelledError, StoppedError, explain_os_error
+from guisync.system.workers import Tick
+from guisync.words.errors import CancelledError, StoppedError
 from guisync.words.language import tr
+from guisync.words.problems import Cause, problem_of
 from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
-_EARLIER_STEP_FAILED = tr("An earlier step for it failed.")
 
 
 class Batches:
@@ -28,7 +33,7 @@ class Batches:
         self._storage, self._index = storage, index
         self._operations = Operations(storage)
 
-    def apply(self, units: Sequence[Unit], tick: Tick) -> list[list[Outcome]]:
+    def apply(self, units: list[Unit], tick: Tick) -> list[list[Outcome]]:
         storage = self._storage
         if not all(_stays_inside(step) for unit in units for step in unit):
             raise StoppedError(
@@ -62,7 +67,7 @@ class Batches:
 
     def _do_unit(self, unit: Unit, failed: set[int]) -> list[Outcome]:
         if any(step.id in failed for step in unit):
-            return [Outcome(_EARLIER_STEP_FAILED)] * len(unit)
+            return [Outcome(Cause.EARLIER_STEP.problem())] * len(unit)
         outcomes: list[Outcome] = []
         try:
             for step in unit:
@@ -75,11 +80,8 @@ class Batches:
                 self._operations.take_back(step)
             if culprit.op is Op.UPDATE:
                 self._operations.mend_half_done_update(culprit)
-            problem = explain_os_error(error)
-            shared = tr(
-                "It swaps places with {origin}, which failed.",
-                origin=quoted(culprit.origin or culprit.path),
-            )
+            problem = problem_of(error)
+            shared = Cause.SWAP_FAILED.problem(origin=quoted(culprit.origin or culprit.path))
             return [Outcome(problem if step.id == culprit.id else shared) for step in unit]
         return outcomes
 
@@ -97,9 +99,9 @@ class Batches:
         storage.flush(folders)
         records = {step.id: record for step, record in done if record or step.forget}
         forgotten = [item_id for item_id, record in records.items() if record is None]
-        carried = [record for step, _ in done for record in step.contents]
+        inside = [_in_doubt(record) for step, _ in done for record in step.files_inside()]
         self._index.save_records(
-            [*filter(None, records.values()), *carried], forgotten, end_batch=True
+            [*filter(None, records.values()), *inside], forgotten, end_batch=True
         )
 
     def recover(self) -> set[str]:
@@ -115,7 +117,7 @@ class Batches:
             moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
             # Files of one size and time may have changed places, so their content must tell.
             self._index.save_records(
-                [_in_doubt(record) for record in self._index.records_with_ids(moved).values()]
+                [_in_doubt(record) for record in self._index.records(moved, [])]
             )
             self._forget_hashes(step for unit in units for step in unit)
             self._commit([done for done in self._done_steps(units) if done[0].id not in lost])
@@ -152,10 +154,9 @@ class Batches:
         was_done = self._operations.was_done
         for unit in units:
             # A cycle is now either all done or not at all. Its last step tells which.
-            if len(unit) == 1 or self._storage.capabilities.inodes:
-                for step in unit if was_done(unit[-1]) else ():
-                    contents = list(map(_in_doubt, step.contents))
-                    yield step._replace(contents=contents), step.record and _in_doubt(step.record)
+            can_tell = len(unit) == 1 or self._storage.capabilities.inodes
+            if can_tell and was_done(unit[-1]):
+                yield from ((step, step.record and _in_doubt(step.record)) for step in unit)
 
 
 def _in_doubt(record: Record) -> Record:

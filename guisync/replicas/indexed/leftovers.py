@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from itertools import count
 
 from guisync.model.files import Kind
-from guisync.planning.plan.layout import PARKING_PATH
-from guisync.replicas.call_context import while_waiting
-from guisync.replicas.indexed.storage import STAGING, Storage
+from guisync.model.paths import PARKING_PATH, STAGING
+from guisync.replicas.indexed.storage import Storage
+from guisync.system.call_context import while_waiting
 from guisync.system.log import tolerated
 from guisync.words.language import tr
 from guisync.words.wording import quoted

@@ -4,14 +4,13 @@ import errno
 import os
 
 from guisync.content.hashing import digest_of
-from guisync.model.files import CREATIONS, Kind, Op, Stat, parent_path
+from guisync.model.files import CREATIONS, Kind, Op, Stat
+from guisync.model.paths import PARKING_PATH, parent_path
 from guisync.model.steps import Outcome, Step
-from guisync.planning.plan.layout import PARKING_PATH
 from guisync.replicas.indexed import versions
-from guisync.replicas.indexed.storage import CHANGED, Storage, same_file
+from guisync.replicas.indexed.storage import Storage, same_file
 from guisync.system.log import tolerated
-from guisync.words.errors import StaleError
-from guisync.words.language import tr
+from guisync.words.problems import Cause, ProblemError
 
 
 class Operations:
@@ -67,7 +66,7 @@ class Operations:
         ):
             # Race: a write since the rename is in this stat. It is fresh, and so is hashed again.
             record = record._replace(stat=left.in_doubt() if self._storage.is_fresh(left) else left)
-        return Outcome("", left, record)
+        return Outcome(None, left, record)
 
     def _check_expectation(self, step: Step) -> bool:
         """Raises unless the step may go ahead. Returns whether the file is wholly as expected.
@@ -80,19 +79,19 @@ class Operations:
             raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT))
         kind, now, _ = found
         if kind is not step.kind:
-            raise StaleError(CHANGED)
+            raise ProblemError(Cause.CHANGED)
         if kind is Kind.FOLDER:
             if now.inode != step.expect.inode and step.op is Op.MOVE:
-                raise StaleError(CHANGED)
+                raise ProblemError(Cause.CHANGED)
             return True
         if not same_file(now, step.expect):
-            raise StaleError(CHANGED)
+            raise ProblemError(Cause.CHANGED)
         if step.op in (Op.UPDATE, Op.DELETE) and self._storage.is_open_for_writing(path):
-            raise StaleError(tr("It is being edited. Close it, and try again."))
+            raise ProblemError(Cause.BEING_EDITED)
         untouched = now == step.expect or now in self._left_by_us
         if not untouched and step.op in (Op.UPDATE, Op.DELETE):
             if digest_of(self._storage.read(path, kind, now)) != step.expect_digest:
-                raise StaleError(CHANGED)
+                raise ProblemError(Cause.CHANGED)
         return untouched
 
     def mend_half_done_update(self, step: Step) -> None:

@@ -1,7 +1,7 @@
 """Knowing a read-only folder again. It holds no UUID of ours, and another may take its path."""
 
 from guisync.model.files import Kind, Stat
-from guisync.model.names import objection_to_form
+from guisync.model.paths import objection_to_form
 from guisync.replicas.local.disk import Disk
 from guisync.store.index import Index
 from guisync.system.log import tolerated

@@ -2,43 +2,36 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any, TypeVar
 
 from guisync.content.hashing import digest_of, new_hasher
-from guisync.content.pieces import Piece
+from guisync.content.ignore import IgnoreRules
 from guisync.content.similarity import WINDOW, Fingerprint, fingerprint_of
 from guisync.model.capabilities import Capabilities
-from guisync.model.files import Kind, Node, Record, Stat, parent_path
+from guisync.model.files import Kind, OldVersion, Record
 from guisync.model.steps import Outcome, Unit
-from guisync.planning.comparison.folding import Indexed
-from guisync.replicas.ignore import IgnoreRules
+from guisync.model.survey import CachedHashes, Indexed, Survey
 from guisync.replicas.indexed import versions
 from guisync.replicas.indexed.batches import Batches
 from guisync.replicas.indexed.leftovers import clear_away
 from guisync.replicas.indexed.scan import Scanner, why_unreadable
 from guisync.replicas.indexed.state import State
-from guisync.replicas.indexed.storage import Storage
+from guisync.replicas.indexed.storage import Contents, Storage
 from guisync.replicas.indexed.write_protection import WriteProtection
-from guisync.replicas.protocol import (
-    Expected,
-    Found,
-    Identity,
-    OldVersion,
-    Scope,
-    Surveyed,
-    Tick,
-)
+from guisync.replicas.protocol import Content, Expected, Found, Identity, Move, Original, Scope
 from guisync.system.log import tolerated
-from guisync.system.workers import Background
+from guisync.system.workers import Background, Tick
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
+from guisync.words.problems import Problem
 from guisync.words.wording import quoted
 
 Result = TypeVar("Result")
 _WORTH_A_PROCESS = 5000  # files
+_LONGEST_PREFIX = 64 << 20
 _TIDY_EVERY = 50  # runs
 
 
@@ -61,7 +54,7 @@ class IndexedReplica(ABC):
     def lineage(self) -> tuple[str, ...]:
         return self._state.lineage() if self._state else ()
 
-    def open(self) -> None:
+    def open(self) -> Capabilities:
         known, state = bool(self.lineage()), self._open_state()
         self._index = state.open()
         if known and not self._index.fact("anchor", ""):
@@ -73,9 +66,10 @@ class IndexedReplica(ABC):
         self._batches = Batches(self._storage, self._index)
         self._recover()
         state.establish_identity()
-        self._guards = WriteProtection(self._storage, self._index)
+        self._protection = WriteProtection(self._storage, self._index)
         if self.capabilities.writable and self.capabilities.modes:
             versions.hide_those_of_the_first_release(self._storage, self._index)
+        return self.capabilities
 
     def _recover(self) -> None:
         """On opening, from whatever has befallen it since the last run."""
@@ -95,21 +89,15 @@ class IndexedReplica(ABC):
         if self._state:
             self._state.close()
 
-    def identity(self) -> Identity:
-        return Identity(self.lineage(), self._counter(), self._index.counters_seen())
+    def identity(self, renew: bool = False) -> Identity:
+        if renew:
+            self._open_state().renew_identity()
+        *former, uuid = self.lineage()
+        return Identity(tuple(former), uuid, self._counter(), self._index.counters_seen())
 
     def _counter(self) -> int:
         # After the index is lost, the folders of old versions must still be told apart.
         return int(self._index.fact("counter", 0)) or versions.last_counter(self._storage)
-
-    def renew_identity(self) -> None:
-        self._open_state().renew_identity()
-
-    def read_small_file(self, path: str, limit: int) -> bytes | None:
-        found = self._storage.look(path)
-        return (
-            self._storage.read_at(path, [(0, limit)]) if found and found.kind is Kind.FILE else None
-        )
 
     def subfolders(self, path: str) -> list[str]:
         found = self._storage.look(path)
@@ -121,106 +109,84 @@ class IndexedReplica(ABC):
             if inner.kind is Kind.FOLDER
         ]
 
-    def look(self, paths: Sequence[str]) -> list[Found | None]:
+    def look(self, paths: list[str]) -> list[Found | None]:
         self._storage.forget_folders()
         return [self._storage.look(path) for path in paths]
 
-    def start_survey(self, rules: IgnoreRules, scope: Scope | None) -> None:
+    def birth_times(self, paths: list[str]) -> list[int | None]:
+        return [None] * len(paths)
+
+    def start_survey(self, ignore: tuple[str, ...], gitignore: bool, scope: Scope | None) -> None:
         with tolerated("Some folders are looked at more closely", StoppedError):  # on a full disk
             self._index.refresh_summaries(self.capabilities.modes)
-        self._scanner = scanner = Scanner(self._storage, rules, os.path.realpath(self._home))
-        self._cached = self._index.cached_digests()
-        # A cached hash is of a file that the index does not describe, whatever its stat says.
-        self._unsettled = frozenset(map(parent_path, self._cached)) | self._guards.folders
-        indexed = self.folders() if scope else Indexed({}, {}, {})
-        scope = scope and Scope(scope.folders | self._unsettled, scope.trees)
-        new = self._index.is_empty()
-        if scope is not None or not self.capabilities.inodes:
-            large = False
-        elif new:
-            large = scanner.finds_more_than(_WORTH_A_PROCESS)
+        rules = IgnoreRules(ignore, use_gitignore=gitignore)
+        scanner = Scanner(self._storage, rules, os.path.realpath(self._home))
+        indexed = self._index.folders()
+        self._indexed = indexed._replace(unsettled=indexed.unsettled | self._protection.folders)
+        if scope:
+            scope, large = Scope(scope.folders | self._indexed.unsettled, scope.trees), False
         else:
-            large = self._index.file_count() > _WORTH_A_PROCESS
+            files = sum(summary.files for summary in indexed.summaries.values() if summary)
+            large = self.capabilities.inodes and (
+                files > _WORTH_A_PROCESS or scanner.finds_more_than(_WORTH_A_PROCESS)
+            )
+            indexed = indexed._replace(records=[], hashes={})  # less to hand to a process
         self._survey.close()
-        self._survey = Background(scanner.survey, (scope, indexed, new), worthwhile=large)
+        self._survey = Background(scanner.survey, (scope, indexed), worthwhile=large)
 
-    def folders(self) -> Indexed:
-        return self._index.folders()._replace(unsettled=self._unsettled)
+    def indexed(self) -> Indexed:
+        return self._indexed
 
-    def survey(self, tick: Tick) -> list[Surveyed]:
+    def survey(self, tick: Tick) -> Survey:
         with closing(self._survey):
-            surveyed: list[Surveyed] = self._survey.result(tick)
-        return surveyed
+            return self._protection.disguised(self._survey.result(tick))
 
-    def list_files(self, folders: Sequence[Node], tick: Tick) -> None:
-        self._survey.close()  # if its result was not wanted
-        self._scanner.list_files(folders, tick)
-        root = folders[0] if folders else None
-        while root and root.parent:
-            root = root.parent
-        if root:
-            self._guards.disguise(root)
-        for path, (stat, digest) in self._cached.items() if root else ():
-            node = root and root.find(path)
-            if node and node.kind is Kind.FILE and node.stat == stat:
-                node.digest = digest
+    def cache_hashes(self, hashes: CachedHashes) -> None:
+        with tolerated("Hashes are not cached", StoppedError):  # on a full disk
+            self._index.replace_cached_digests(hashes)
 
-    def remember_digests(self, nodes: Sequence[Node]) -> None:
-        digests = {
-            node.path: (node.stat, node.digest) for node in nodes if node.digest and not node.fresh
-        }
-        if digests != self._cached:
-            with tolerated("Hashes are not cached", StoppedError):  # on a full disk
-                self._index.replace_cached_digests(digests)
+    def records(self, ids: list[int], parents: list[int]) -> list[Record]:
+        return self._index.records(ids, parents)
 
-    def records_in(self, folder_ids: Iterable[int]) -> dict[int, Record]:
-        return self._index.records_in(folder_ids)
-
-    def records(self, ids: Iterable[int]) -> dict[int, Record]:
-        return self._index.records_with_ids(ids)
-
-    def aliases(self) -> dict[int, int]:
+    def unify(self, aliases: dict[int, int]) -> dict[int, int]:
+        if aliases:
+            self._index.unify(aliases)
         return self._index.aliases()
 
-    def unify(self, aliases: dict[int, int]) -> None:
-        self._index.unify(aliases)
-
-    def hash_files(self, nodes: Sequence[Node], tick: Tick) -> None:
-        def hash_file(node: Node) -> None:
+    def hashes(self, files: list[Original], limit: int | None, tick: Tick) -> list[bytes | Problem]:
+        def hash_of(file: Original) -> bytes:
+            if limit is not None:
+                span = (0, min(limit, _LONGEST_PREFIX))
+                return digest_of([self._storage.read_at(file.path, [span], file.stat)])
             hasher = new_hasher()
-            for chunk in self._storage.read(node.path, node.kind, node.stat):
+            for chunk in self._storage.read(*file):
                 hasher.update(chunk)
                 tick(0, len(chunk))
-            node.digest = hasher.digest()
+            return hasher.digest()
 
-        self._storage.flush_originals((node.path, node.stat) for node in nodes)
-        self._read_each(nodes, hash_file, tick)
+        if limit is None:
+            self._storage.flush_originals(files)
+        return self._read_each(files, hash_of, tick)
 
-    def hash_prefixes(self, nodes: Sequence[Node], length: int, tick: Tick) -> dict[Node, bytes]:
-        def hash_prefix(node: Node) -> bytes:
-            return digest_of([self._storage.read_at(node.path, [(0, length)], node.stat)])
+    def fingerprints(self, files: list[Original], tick: Tick) -> list[Fingerprint | Problem]:
+        def fingerprint(file: Original) -> Fingerprint:
+            spans = [(0, WINDOW), (max(WINDOW, file.stat.size - WINDOW), WINDOW)]
+            return fingerprint_of(self._storage.read_at(file.path, spans, file.stat))
 
-        return self._read_each(nodes, hash_prefix, tick)
-
-    def fingerprint_files(self, nodes: Sequence[Node], tick: Tick) -> dict[Node, Fingerprint]:
-        def fingerprint(node: Node) -> Fingerprint:
-            spans = [(0, WINDOW), (max(WINDOW, node.stat.size - WINDOW), WINDOW)]
-            return fingerprint_of(self._storage.read_at(node.path, spans, node.stat))
-
-        return self._read_each(nodes, fingerprint, tick)
+        return self._read_each(files, fingerprint, tick)
 
     def _read_each(
-        self, nodes: Sequence[Node], read: Callable[[Node], Result], tick: Tick
-    ) -> dict[Node, Result]:
-        results = {}
-        for node in nodes:
-            try:
-                with self._storage.cancellable(tick):
-                    results[node] = read(node)
-            except OSError as error:
-                self._storage.check_root()
-                node.problem = why_unreadable(error)
-            tick(1, 0)
+        self, files: list[Original], read: Callable[[Original], Result], tick: Tick
+    ) -> list[Result | Problem]:
+        results: list[Result | Problem] = []
+        with self._storage.cancellable(tick):
+            for file in files:
+                try:
+                    results.append(read(file))
+                except OSError as error:
+                    self._storage.check_root()
+                    results.append(why_unreadable(error))
+                tick(1, 0)
         return results
 
     def begin_run(self) -> str:
@@ -228,41 +194,31 @@ class IndexedReplica(ABC):
         self._index.set_facts(counter=counter)
         return versions.folder_for_run(counter)
 
-    def save_records(self, records: Sequence[Record], forget: Sequence[int] = ()) -> None:
+    def save_records(self, records: list[Record], forget: list[int]) -> None:
         self._storage.check_root()
         self._index.save_records(records, forget)
 
-    def read(self, files: Sequence[tuple[str, Kind, Stat]]) -> Iterator[Iterator[bytes]]:
-        self._storage.forget_folders()
-        self._storage.flush_originals((path, stat) for path, _, stat in files)
-        return (self._storage.read(*file) for file in files)
+    def read(self, files: list[Original], signatures: dict[int, bytes]) -> Iterable[Content]:
+        return Contents(self._storage, files, signatures)
 
-    def signatures(self, expected: Sequence[Expected], tick: Tick) -> list[bytes | None]:
+    def signatures(self, expected: list[Expected], tick: Tick) -> list[bytes | None]:
         return [None] * len(expected)
 
-    def send(
-        self, files: Sequence[tuple[str, Kind, Stat]], signatures: Sequence[bytes | None]
-    ) -> Iterator[Iterator[Piece]]:
-        return (
-            _pieces(chunks, signature)
-            for chunks, signature in zip(self.read(files), signatures, strict=True)
-        )
-
-    def apply(self, units: Sequence[Unit], tick: Tick) -> list[list[Outcome]]:
+    def apply(self, units: list[Unit], tick: Tick) -> list[list[Outcome]]:
         return self._batches.apply(units, tick)
 
-    def end_run(self, *, complete: bool) -> None:
+    def end_run(self, complete: bool) -> None:
         self._storage.check_root()
         self._clear_up()
         self._index.refresh_summaries(self.capabilities.modes)
         if self._counter() % _TIDY_EVERY == 0:
             self._index.drop_unused_vectors()
 
-    def open_for_writing(self, paths: Sequence[str] | None) -> set[str]:
+    def open_for_writing(self, paths: list[str] | None) -> set[str]:
         return set(filter(self._storage.is_open_for_writing, paths or ()))
 
-    def guard(self, paths: Sequence[str]) -> None:
-        self._guards.set_to(paths)
+    def write_protect(self, paths: list[str]) -> None:
+        self._protection.set_to(paths)
 
     def notes(self, topic: str) -> dict[str, Any]:
         return dict(self._index.fact(f"notes on {topic}", {}))
@@ -273,11 +229,12 @@ class IndexedReplica(ABC):
     def forget_deletions(self, up_to_run: int) -> None:
         self._index.forget_deletions(up_to_run)
 
-    def note_moves(self, moves: Sequence[tuple[int, str, str, float]]) -> None:
+    def note_moves(self, moves: list[Move]) -> None:
         self._index.note_moves(moves)
 
-    def trail(self, path: str) -> tuple[Record, list[tuple[str, str, float]]] | None:
-        return self._index.trail(path)
+    def trail(self, path: str) -> tuple[Record, list[Move]] | None:
+        found = self._index.trail(path)
+        return found and (found[0], [Move(found[0].id, *move) for move in found[1]])
 
     def old_versions(self) -> list[OldVersion]:
         return list(versions.old_versions(self._storage))
@@ -285,11 +242,3 @@ class IndexedReplica(ABC):
     def prune_old_versions(self, keep_days: int, keep_bytes: int, spare_latest: int) -> None:
         if self.capabilities.writable:
             versions.prune(self._storage, self._index, keep_days, keep_bytes, spare_latest)
-
-
-def _pieces(chunks: Iterator[bytes], signature: bytes | None) -> Iterator[Piece]:
-    if signature is None:
-        return chunks
-    from guisync.content.delta import delta  # numpy is slow to import
-
-    return delta(chunks, signature)

@@ -1,42 +1,36 @@
-"""Listing a root. What cannot be listed becomes an opaque node, never an absence.
-
-It goes in two passes. The survey visits every folder but keeps only a summary of its files; then
-the files are listed of those folders in which something may have to be done.
-"""
+"""Listing a root. What cannot be listed becomes an opaque node, never an absence."""
 
 import os
 import stat
 import time
-from collections.abc import Iterable
 from contextlib import suppress
 from operator import itemgetter
+from typing import NamedTuple
 
-from guisync.content.hashing import digest_of
-from guisync.model.files import (
-    LARGEST_NUMBER,
-    NO_STAT,
-    ROOT_ID,
-    Kind,
-    Node,
-    Summary,
-    as_stat,
-    join_path,
-    parent_path,
-    storable_time,
-)
+from guisync.content.ignore import LARGEST_IGNORE_FILE, IgnoreRules, patterns_in
+from guisync.model.files import LARGEST_NUMBER, NO_STAT, ROOT_ID, Kind, Stat, storable_time
 from guisync.model.grouping import grouped
-from guisync.model.listing import DirEntry, listing_digest
-from guisync.model.names import is_state_folder, objection_to_length
-from guisync.planning.comparison.folding import Indexed
-from guisync.replicas.ignore import LARGEST_IGNORE_FILE, IgnoreRules, patterns_in
-from guisync.replicas.indexed.storage import OtherDriveError, Storage
-from guisync.replicas.protocol import Scope, Surveyed, Tick
-from guisync.words.errors import FolderAwayError, explain_os_error
+from guisync.model.listing import TYPE_BITS, DirEntry, Listing, entry_of, listing_digest
+from guisync.model.paths import is_state_folder, join_path, objection_to_length, parent_path
+from guisync.model.survey import Indexed, Opaque, Summary, Survey, Surveyed
+from guisync.replicas.indexed.storage import Storage
+from guisync.replicas.protocol import Scope
+from guisync.system.workers import Tick
 from guisync.words.language import tr
+from guisync.words.problems import Cause, Problem, ProblemError, problem_of
 
-_MOUNTED = tr("Another drive is mounted here. Pair that folder by itself to sync it.")
-_TYPE = 0o170000
 _EMPTY = Summary(listing_digest([]), 0, 0)
+_IGNORED = Opaque(Kind.IGNORED)
+
+
+class _Pending(NamedTuple):
+    """A folder that is still to be surveyed."""
+
+    parent: int  # its number in the survey
+    path: str
+    stat: Stat
+    mode: int
+    trusted_id: int | None  # if the index may be asked in place of the disk
 
 
 class Scanner:
@@ -74,7 +68,7 @@ class Scanner:
                 folder, patterns_in(self._storage.read_at(path, [(0, LARGEST_IGNORE_FILE + 1)]))
             )
         except ValueError as error:
-            raise OSError(tr("Its .gitignore cannot be used: {error}", error=error)) from None
+            raise ProblemError(Cause.BAD_GITIGNORE, error=str(error)) from None
 
     def _entries(self, path: str) -> tuple[list[DirEntry], list[str]]:
         """A folder's entries by name, and the names of those that are ignored."""
@@ -92,171 +86,99 @@ class Scanner:
         }
         return [entry for entry in entries if entry[0] not in ignored], list(ignored)
 
-    def _unreadable_root(self, error: OSError) -> FolderAwayError:
-        title = tr("The folder {folder} cannot be read ({reason}).")
-        return self._storage.away(title, str(error.strerror or error))
-
     def finds_more_than(self, count: int) -> bool:
         pending = [""]
         while pending and count >= 0:
             with suppress(OSError):
                 entries, _ = self._entries(path := pending.pop())
-                pending += (join_path(path, e[0]) for e in entries if stat.S_ISDIR(e[1]))
+                pending += (
+                    join_path(path, name) for name, mode, *_ in entries if stat.S_ISDIR(mode)
+                )
                 count -= len(entries)
         return count < 0
 
-    def survey(
-        self, scope: Scope | None, indexed: Indexed, with_files: bool, tick: Tick
-    ) -> list[Surveyed]:
+    def survey(self, scope: Scope | None, indexed: Indexed, tick: Tick) -> Survey:
         """Outside a `scope`, folders are taken to be as the index has them."""
-        known = (
-            grouped(
-                (r for r in indexed.records.values() if not r.gone), lambda record: record.parent
-            )
-            if scope
-            else {}
-        )
-        surveyed: list[Surveyed] = []
-        # Its parent's number, its path, its entry, and its id if it may be taken on trust.
-        pending: list[tuple[int, str, DirEntry, int | None]] = [
-            (-1, "", ("", 0, 0, 0, 0, 0), ROOT_ID if scope else None)
-        ]
+        known = {summary.digest for summary in indexed.summaries.values() if summary}
+        inside = grouped((r for r in indexed.records if not r.gone), lambda record: record.parent)
+        survey: Survey = []
+        pending = [_Pending(-1, "", NO_STAT, 0, ROOT_ID if scope else None)]
         while pending:
-            parent, path, (name, mode, _, mtime, _, inode), folder_id = pending.pop()
-            if scope and path in scope.trees:
-                folder_id = None
-            records = known.get(folder_id, []) if folder_id is not None else []
-            summary = None if folder_id is None else indexed.summaries.get(folder_id, _EMPTY)
-            ignored: list[str] = []
-            files: list[DirEntry] = []
-            if (
-                scope
-                and summary
-                and path not in scope.folders
-                and not any(record.ignored for record in records)
-            ):
-                subfolders = [(r.name, r.mode or 0, 0, 0, 0, r.stat.inode) for r in records]
+            parent, path, own_stat, mode, folder_id = pending.pop()
+            records, summary = [], None
+            if scope and folder_id is not None and path not in scope.trees:
+                records = inside.get(folder_id, [])
+                if path not in scope.folders and not any(record.ignored for record in records):
+                    summary = indexed.summaries.get(folder_id, _EMPTY)
+            name, depth = path.rpartition("/")[2], survey[parent].depth + 1 if survey else 0
+            folder = Surveyed(depth, name, own_stat, mode, summary or _EMPTY, None, {}, frozenset())
+            if summary:
+                subfolders = [entry_of(record, True) for record in records]
             else:
-                settled_before = time.time_ns() - self._storage.settling_time
                 try:
-                    entries, ignored = self._entries(path)
+                    folder, subfolders = self._listed(folder, path, known, tick)
                 except OSError as error:
-                    if parent < 0:
-                        raise self._unreadable_root(error) from error
-                    surveyed[parent] = (*surveyed[parent][:5], b"", *surveyed[parent][6:])
+                    self._note_unreadable(survey, parent, name, error)
                     continue
-                summary, subfolders = _summarise(path, entries)
-                tick(len(entries), 0)
-                if with_files and summary.digest:
-                    files = [
-                        e
-                        for e in entries
-                        if e[1] & _TYPE == stat.S_IFREG and -LARGEST_NUMBER < e[3] < settled_before
-                        if e[5] <= LARGEST_NUMBER
-                    ]
-            surveyed.append((parent, name, mtime, inode, mode & 0o777, *summary, ignored, files))
+            survey.append(folder)
             ids = {(record.name, record.stat.inode): record.id for record in records}
-            pending += [
-                (len(surveyed) - 1, join_path(path, e[0]), e, ids.get((e[0], e[5])))
-                for e in subfolders
-            ]
+            for name, mode, _, mtime, ctime, inode in subfolders:
+                own_stat = Stat(0, storable_time(mtime), ctime, inode & LARGEST_NUMBER)
+                inner, trusted_id = join_path(path, name), ids.get((name, inode))
+                pending.append(_Pending(len(survey) - 1, inner, own_stat, mode & 0o777, trusted_id))
         # Had the drive gone away meanwhile, the rest of it would now look deleted.
         self._storage.check_root()
-        return surveyed
+        return survey
 
-    def list_files(self, folders: Iterable[Node], tick: Tick) -> None:
-        """Give these folders all their children. Subfolders that are new are listed too."""
-        pending = list(folders)[::-1]
-        while pending:
-            folder = pending.pop()
-            try:
-                pending += self._list(folder)
-            except OtherDriveError:
-                self._storage.check_root()
-                _make_opaque(folder, Kind.SPECIAL, _MOUNTED)
-            except OSError as error:
-                if folder.parent is None:
-                    raise self._unreadable_root(error) from error
-                _make_opaque(folder, Kind.UNREADABLE, why_unreadable(error))
-            tick(len(folder.children or ()), 0)
-        self._storage.check_root()
-
-    def _list(self, folder: Node) -> list[Node]:
-        began = time.time_ns()
-        entries, ignored = self._entries(folder.path)
-        oldest_fresh, newest_fresh = (
-            began - self._storage.settling_time,
-            time.time_ns() + self._storage.settling_time,
-        )
-        surveyed, children, unseen = folder.children or {}, {}, []
-        modes, prefix = self._storage.capabilities.modes, join_path(folder.path, "")
-        may_be_too_long = bool(objection_to_length(prefix + "x" * 1020))
-        for name, mode, size, mtime, ctime, inode in entries:
-            found = as_stat((size, storable_time(mtime), ctime, inode & LARGEST_NUMBER))
-            node = Node(
-                prefix + name, name, folder, Kind.FILE, found, mode & 0o777 if modes else None
-            )
-            if may_be_too_long and (objection := objection_to_length(node.path)):
-                _make_opaque(
-                    node,
-                    Kind.UNREADABLE,
-                    tr("Its path {objection}. Shorten it to sync it.", objection=objection),
-                )
-            elif mode & _TYPE == stat.S_IFREG:
-                node.fresh = oldest_fresh < mtime < newest_fresh
+    def _listed(
+        self, folder: Surveyed, path: str, known: set[bytes], tick: Tick
+    ) -> tuple[Surveyed, list[DirEntry]]:
+        """The folder with what is in it, and its subfolders."""
+        began, settling = time.time_ns(), self._storage.settling_time
+        entries, ignored = self._entries(path)
+        oldest, newest = began - settling, time.time_ns() + settling
+        tick(len(entries), 0)
+        opaque = self._too_long(path, entries)
+        subfolders, fresh, total = [], [], 0
+        for number, (name, mode, size, mtime, ctime, inode) in enumerate(entries):
+            if mode & TYPE_BITS == stat.S_IFREG:
+                total += size
+                if oldest < mtime < newest:
+                    fresh.append(name)
             elif stat.S_ISDIR(mode):
-                node.kind, earlier = Kind.FOLDER, surveyed.get(name)
-                if (
-                    earlier
-                    and earlier.kind is not Kind.IGNORED
-                    and earlier.stat.inode == found.inode
-                ):
-                    earlier.stat, earlier.mode, node = found, node.mode, earlier
-                else:
-                    unseen.append(node)
+                if name not in opaque:
+                    subfolders.append(entries[number])
+                entries[number] = (name, mode, 0, 0, 0, inode)
             elif stat.S_ISLNK(mode):
-                self._read_link(node)
+                entries[number] = (name, stat.S_IFLNK, size, mtime, ctime, inode)
             else:
-                _make_opaque(node, Kind.SPECIAL, self._storage.special_problem)
-            children[name] = node
-        for name in ignored:
-            children[name] = Node(prefix + name, name, folder, Kind.IGNORED, NO_STAT)
-        folder.children, folder.summary = children, None
-        return unseen
+                opaque.setdefault(name, Opaque(Kind.SPECIAL, self._storage.special.problem()))
+        digest = b"" if opaque else listing_digest(entries)
+        summary = Summary(digest, len(entries) - len(subfolders), total)
+        listing = None if digest in known else Listing(entries)
+        opaque.update(dict.fromkeys(ignored, _IGNORED))
+        found = folder._replace(summary=summary, listing=listing, opaque=opaque)
+        return found._replace(fresh=frozenset(fresh)) if fresh else found, subfolders
 
-    def _read_link(self, node: Node) -> None:
-        node.kind, node.mode = Kind.LINK, None
-        try:
-            node.digest = digest_of(self._storage.read(node.path, Kind.LINK))
-        except OSError as error:
-            _make_opaque(node, Kind.UNREADABLE, why_unreadable(error))
+    def _too_long(self, path: str, entries: list[DirEntry]) -> dict[str, Opaque]:
+        if not objection_to_length(join_path(path, "x" * 1020)):
+            return {}
+        return {
+            name: Opaque(Kind.UNREADABLE, Cause.PATH_TOO_LONG.problem(objection=objection))
+            for name, *_ in entries
+            if (objection := objection_to_length(join_path(path, name)))
+        }
 
-
-def _summarise(path: str, entries: list[DirEntry]) -> tuple[Summary, list[DirEntry]]:
-    """A digest that is empty marks a folder with something to report."""
-    subfolders, plain, size = [], True, 0
-    regular = stat.S_IFREG
-    for number, entry in enumerate(entries):
-        kind = entry[1] & _TYPE
-        if kind == regular:
-            size += entry[2]
-        elif kind == stat.S_IFDIR:
-            subfolders.append(entry)
-            entries[number] = (entry[0], entry[1], 0, 0, 0, entry[5])
-        elif kind == stat.S_IFLNK:
-            entries[number] = (entry[0], kind, *entry[2:])
+    def _note_unreadable(self, survey: Survey, parent: int, name: str, error: OSError) -> None:
+        self._storage.check_root()
+        if not survey:
+            title = tr("The folder {folder} cannot be read ({reason}).")
+            raise self._storage.away(title, str(error.strerror or error)) from error
+        if problem_of(error).cause is Cause.MOUNTED:
+            survey[parent].opaque[name] = Opaque(Kind.SPECIAL, problem_of(error))
         else:
-            plain = False
-    if len(path) > 500 and any(objection_to_length(join_path(path, entry[0])) for entry in entries):
-        plain, subfolders = False, []
-    return Summary(
-        listing_digest(entries) if plain else b"", len(entries) - len(subfolders), size
-    ), subfolders
+            survey[parent].opaque[name] = Opaque(Kind.UNREADABLE, why_unreadable(error))
 
 
-def why_unreadable(error: OSError) -> str:
-    return tr("It cannot be read. {reason}", reason=explain_os_error(error))
-
-
-def _make_opaque(node: Node, kind: Kind, problem: str) -> None:
-    node.kind, node.problem, node.children, node.summary = kind, problem, None, None
+def why_unreadable(error: OSError) -> Problem:
+    return Cause.UNREADABLE.problem(reason=str(problem_of(error)))

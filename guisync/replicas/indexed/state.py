@@ -11,7 +11,8 @@ from itertools import count
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
-from guisync.model.files import STATE_FOLDER, Kind
+from guisync.model.files import Kind
+from guisync.model.paths import STATE_FOLDER
 from guisync.replicas.indexed import read_only
 from guisync.replicas.local.disk import Disk, kind_of
 from guisync.store.index import Index

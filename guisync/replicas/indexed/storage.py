@@ -4,19 +4,21 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
 
 from guisync.model.capabilities import Capabilities
-from guisync.model.files import STATE_FOLDER, Kind, Stat, parent_path
+from guisync.model.files import Kind, Stat
 from guisync.model.listing import DirEntry
-from guisync.replicas.protocol import Found, Tick
+from guisync.model.paths import parent_path
+from guisync.replicas.protocol import Content, Found, Original
 from guisync.system.log import tolerated
+from guisync.system.workers import Tick
 from guisync.words.errors import FolderAwayError
 from guisync.words.language import tr
+from guisync.words.problems import Cause
 from guisync.words.wording import quoted
 
-STAGING = f"{STATE_FOLDER}/staging"
 PRIVATE = 0o700
-CHANGED = tr("It has changed since the comparison. Compare again.")
 # Time stamps come from a clock that advances in steps of up to 10 ms; FAT's in steps of 2 s.
 _KERNEL_TICK = 20 * 10**6
 _FAT_TICK = 2 * 10**9
@@ -24,20 +26,11 @@ _FAT_TICK = 2 * 10**9
 _UNFLUSHED_FOR = 3600 * 10**9
 
 
-def staged_path(item_id: int, folder: str = STAGING) -> str:
-    """Where what comes for this item is staged."""
-    return f"{folder}/{item_id:x}"
-
-
-class OtherDriveError(OSError):
-    """Another file system is mounted on this folder."""
-
-
 class Storage(ABC):
     """Paths are relative to the root. Failures are OSErrors, and no link is ever followed."""
 
     # Said of an entry that is neither file, folder nor link.
-    special_problem: str
+    special: Cause
 
     def __init__(self, root: str) -> None:
         self.root = root
@@ -107,7 +100,7 @@ class Storage(ABC):
 
     @abstractmethod
     def read(self, path: str, kind: Kind, expect: Stat | None = None) -> Iterator[bytes]:
-        """Raises StaleError unless it is as expected until it has been read to its end."""
+        """Raises ProblemError unless it is as expected until it has been read to its end."""
 
     @abstractmethod
     def read_at(self, path: str, spans: list[tuple[int, int]], expect: Stat | None = None) -> bytes:
@@ -141,14 +134,37 @@ class Storage(ABC):
     def flush(self, paths: Iterable[str]) -> None:
         """Make these files and folders outlast a power cut."""
 
-    def flush_originals(self, originals: Iterable[tuple[str, Stat]]) -> None:
+    def flush_originals(self, originals: Iterable[Original]) -> None:
         """Before they are copied or hashed: the user's own writes may still be in memory only.
 
         A power cut would take those back, and that would look like an edit of what was synced.
         """
         long_ago = time.time_ns() - _UNFLUSHED_FOR
         with tolerated("Files are read without being flushed", OSError):
-            self.flush(path for path, stat in originals if max(stat.mtime, stat.ctime) > long_ago)
+            self.flush(
+                path for path, _, stat in originals if max(stat.mtime, stat.ctime) > long_ago
+            )
+
+
+@dataclass
+class Contents:
+    """Of some files. It only says where they are, so another process can do the reading."""
+
+    storage: Storage
+    files: list[Original]
+    signatures: dict[int, bytes]
+
+    def __iter__(self) -> Iterator[Content]:
+        self.storage.forget_folders()
+        self.storage.flush_originals(self.files)
+        for number, file in enumerate(self.files):
+            chunks = self.storage.read(*file)
+            if number in self.signatures:
+                from guisync.content.delta import delta  # numpy is slow to import
+
+                yield delta(chunks, self.signatures[number])
+            else:
+                yield chunks
 
 
 def same_file(found: Stat, expect: Stat) -> bool:

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from guisync.model.files import STATE_FOLDER, Kind, parent_path
+from guisync.model.files import Kind, OldVersion
+from guisync.model.paths import VERSIONS, parent_path
 from guisync.replicas.indexed.storage import PRIVATE, Storage
-from guisync.replicas.protocol import OldVersion
 from guisync.store.index import Index
 from guisync.system.log import tolerated
 from guisync.words.errors import StoppedError
 
-VERSIONS = f"{STATE_FOLDER}/versions"
 _DATE = "%Y-%m-%d %H.%M.%S"
 _RUN_FOLDER = re.compile(r"(\d{4}-\d\d-\d\d \d\d\.\d\d\.\d\d) run (\d+)")
 

@@ -1,10 +1,13 @@
 """Keeping files read-only for a while, without that counting as a change of permissions."""
 
+import stat
 from collections.abc import Collection
 from contextlib import suppress
 
-from guisync.model.files import Kind, Node, parent_path
-from guisync.model.names import objection_to_form
+from guisync.model.files import Kind
+from guisync.model.listing import DirEntry, Listing
+from guisync.model.paths import join_path, objection_to_form, parent_path
+from guisync.model.survey import Survey
 from guisync.replicas.indexed.storage import Storage
 from guisync.store.index import Index
 from guisync.system.log import tolerated
@@ -29,28 +32,41 @@ class WriteProtection:
     def folders(self) -> set[str]:
         return {parent_path(path) for path, _ in self._guarded.values()}
 
-    def disguise(self, root: Node) -> None:
-        """Show guarded files with the permissions that they will have again."""
-        for node in root.walk() if self._guarded else ():
-            if node.kind is Kind.FILE and (guard := self._guarded.get(node.stat.inode)):
-                if node.mode == guard[1] & ~_WRITE_BITS:
-                    node.mode = guard[1]
-                    self._guarded[node.stat.inode] = (node.path, guard[1])
+    def disguised(self, survey: Survey) -> Survey:
+        """With protected files under the permissions that they will have again."""
+        if not self._guarded:
+            return survey
+        disguised, names = [], list[str]()
+        for folder in survey:
+            names[folder.depth :] = [folder.name]
+            if folder.listing:
+                path = "/".join(names[1:])
+                entries = [self._disguised(path, entry) for entry in folder.listing.entries()]
+                folder = folder._replace(listing=Listing(entries))
+            disguised.append(folder)
+        return disguised
+
+    def _disguised(self, folder: str, entry: DirEntry) -> DirEntry:
+        name, mode, size, mtime, ctime, inode = entry
+        _, own = self._guarded.get(inode, ("", None))
+        if own is None or mode != stat.S_IFREG | own & ~_WRITE_BITS:
+            return entry
+        self._guarded[inode] = (join_path(folder, name), own)
+        return name, stat.S_IFREG | own, size, mtime, ctime, inode
 
     def set_to(self, paths: Collection[str]) -> None:
         storage, wanted = self._storage, {}
         storage.forget_folders()
-        for path in paths if storage.capabilities.inodes and storage.capabilities.writable else ():
-            found = storage.look(path)
-            if found and found.kind is Kind.FILE and found.mode is not None:
-                wanted[found.stat.inode] = (
-                    path,
-                    self._guarded.get(found.stat.inode, ("", found.mode))[1],
-                )
+        if storage.capabilities.inodes and storage.capabilities.writable:
+            for path in paths:
+                found = storage.look(path)
+                if found and found.kind is Kind.FILE and found.mode is not None:
+                    _, own = self._guarded.get(found.stat.inode, (path, found.mode))
+                    wanted[found.stat.inode] = (path, own)
         self._store(self._guarded | wanted)
-        for inode, (path, mode) in (self._guarded | wanted).items():
-            found = storage.look(path)
-            now, then = (mode, mode & ~_WRITE_BITS)[:: 1 if inode in wanted else -1]
+        for inode, (path, own) in (self._guarded | wanted).items():
+            found, protected = storage.look(path), own & ~_WRITE_BITS
+            now, then = (own, protected) if inode in wanted else (protected, own)
             if found and found.stat.inode == inode and found.mode == now != then:
                 with tolerated("A file's write protection is not changed", PermissionError):
                     storage.set_mode(path, then)

@@ -7,12 +7,13 @@ from typing import BinaryIO
 
 from guisync.content.hashing import CHUNK_SIZE, digest_of
 from guisync.content.pieces import Reuse
-from guisync.model.files import STATE_FOLDER, Kind
+from guisync.model.files import Kind
+from guisync.model.paths import STATE_FOLDER
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Expected, Tick
+from guisync.replicas.protocol import Expected
 from guisync.system.log import tolerated
-from guisync.words.errors import StaleError
-from guisync.words.language import tr
+from guisync.system.workers import Tick
+from guisync.words.problems import Cause, ProblemError
 
 PARTIAL = f"{STATE_FOLDER}/partial"
 # A transfer at least this large is kept if it is cut off, for a week.
@@ -87,7 +88,7 @@ class Reader:
                 yield chunk
             offset -= size
         if length:
-            raise StaleError(tr("The other side referred to content that is not here."))
+            raise ProblemError(Cause.BAD_REFERENCE)
 
 
 def drop_partials(disk: Disk, *, even_recent: bool) -> None:

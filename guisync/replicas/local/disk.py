@@ -6,27 +6,21 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from guisync.content.hashing import CHUNK_SIZE
-from guisync.model.files import (
-    LARGEST_NUMBER,
-    Kind,
-    Stat,
-    as_stat,
-    join_path,
-    parent_path,
-    storable_time,
-)
-from guisync.model.listing import DirEntry
-from guisync.replicas.indexed.storage import CHANGED, OtherDriveError, Storage, same_file
+from guisync.model.files import LARGEST_NUMBER, Kind, Stat, storable_time
+from guisync.model.listing import TYPE_BITS, DirEntry
+from guisync.model.paths import join_path, parent_path
+from guisync.replicas.indexed.storage import Storage, same_file
 from guisync.replicas.protocol import Found
 from guisync.system import files
 from guisync.system.open_files import is_open_for_writing
-from guisync.words.errors import FolderAwayError, StaleError
+from guisync.words.errors import FolderAwayError
 from guisync.words.language import tr
+from guisync.words.problems import Cause, ProblemError
 from guisync.words.wording import quoted
 
 
 class Disk(Storage):
-    special_problem = tr("Pipes, sockets, devices and junctions are not synced.")
+    special = Cause.SPECIAL
 
     def __init__(self, root: str) -> None:
         super().__init__(root)
@@ -64,19 +58,16 @@ class Disk(Storage):
             unchecked.append(folder)
             folder = parent_path(folder)
         for folder in reversed(unchecked):
-            if kind_of(os.lstat(files.native_path(self.root, folder))) is not Kind.FOLDER:
-                raise StaleError(
-                    tr("{folder} is no longer a folder. Compare again.", folder=quoted(folder))
-                )
+            kind = kind_of(os.lstat(files.native_path(self.root, folder)))
+            if kind is not Kind.FOLDER or ".." in folder.split("/"):
+                raise ProblemError(Cause.NO_LONGER_A_FOLDER, folder=quoted(folder))
             self._real_folders.add(folder)
         return files.native_path(self.root, path)
 
     def stat_of(self, status: os.stat_result) -> Stat:
         mtime = storable_time(status.st_mtime_ns)
         if self.capabilities.inodes:
-            return as_stat(
-                (status.st_size, mtime, status.st_ctime_ns, status.st_ino & LARGEST_NUMBER)
-            )
+            return Stat(status.st_size, mtime, status.st_ctime_ns, status.st_ino & LARGEST_NUMBER)
         return Stat(status.st_size, mtime, 0, 0)
 
     def mode_of(self, status: os.stat_result) -> int | None:
@@ -88,7 +79,7 @@ class Disk(Storage):
         """What is at the path, if anything."""
         try:
             status = os.lstat(self.full(path))
-        except (FileNotFoundError, NotADirectoryError, StaleError):
+        except (FileNotFoundError, NotADirectoryError, ProblemError):
             return None
         return Found(kind_of(status), self.stat_of(status), self.mode_of(status))
 
@@ -100,10 +91,10 @@ class Disk(Storage):
             status = os.fstat(descriptor)
             found = self.stat_of(status)
             if not stat.S_ISREG(status.st_mode) or (expect and not same_file(found, expect)):
-                raise StaleError(CHANGED)
+                raise ProblemError(Cause.CHANGED)
             yield descriptor
             if self.stat_of(os.fstat(descriptor)) != found:
-                raise StaleError(tr("It changed while it was being read. Compare again."))
+                raise ProblemError(Cause.CHANGED_WHILE_READ)
         finally:
             os.close(descriptor)
 
@@ -131,11 +122,11 @@ class Disk(Storage):
         return {name: found for name in names if (found := self.look(join_path(path, name)))}
 
     def entries(self, path: str) -> list[DirEntry]:
-        mask, entries = 0o170000 | (0o777 if self.capabilities.modes else 0), []
+        mask, entries = TYPE_BITS | (0o777 if self.capabilities.modes else 0), []
         windows = files.WINDOWS
         with files.listing_of(files.native_path(self.root, path)) as (device, listing):
             if device not in (self._root_identity[0], 0):
-                raise OtherDriveError
+                raise ProblemError(Cause.MOUNTED)
             for entry in listing:
                 try:
                     s = entry.stat(follow_symlinks=False)
@@ -145,7 +136,9 @@ class Disk(Storage):
                 entries.append(
                     (entry.name, mode, s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino)
                 )
-        return entries if self.capabilities.inodes else [(*entry[:4], 0, 0) for entry in entries]
+        if self.capabilities.inodes:
+            return entries
+        return [(name, mode, size, mtime, 0, 0) for name, mode, size, mtime, _, _ in entries]
 
     def rename(self, origin: str, target: str) -> None:
         paths = self.full(origin), self.full(target)

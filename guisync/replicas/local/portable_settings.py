@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from typing import Any
 
-from guisync.model.files import STATE_FOLDER
+from guisync.model.paths import STATE_FOLDER
 from guisync.replicas.local.disk import Disk
 from guisync.system import files
 from guisync.words.errors import NewerFormatError, StoppedError

@@ -3,22 +3,24 @@
 import logging
 import os
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind
+from guisync.model.paths import STAGING
 from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.state import State
-from guisync.replicas.indexed.storage import STAGING
 from guisync.replicas.local import probe, staging
 from guisync.replicas.local.basis import Basis, drop_partials
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Expected, Staged, Tick, Transfer
+from guisync.replicas.protocol import Batch, Expected, Staging
+from guisync.system import files
 from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of
 from guisync.system.open_files import open_for_writing_below
+from guisync.system.workers import Tick
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
 from guisync.words.wording import quoted
@@ -69,8 +71,12 @@ class LocalReplica(IndexedReplica):
         usage = shutil.disk_usage(self.disk.root)
         return usage.free if usage.total else None
 
-    def signatures(self, expected: Sequence[Expected], tick: Tick) -> list[bytes | None]:
-        self._bases, found = {}, {}
+    def birth_times(self, paths: list[str]) -> list[int | None]:
+        return [files.birth_time(files.native_path(self.disk.root, path)) for path in paths]
+
+    def signatures(self, expected: list[Expected], tick: Tick) -> list[bytes | None]:
+        self._bases.clear()
+        found = {}
         for file in expected:
             tick(0, 0)
             with tolerated("A file is sent whole, and not as a delta", OSError):
@@ -78,22 +84,21 @@ class LocalReplica(IndexedReplica):
                 found[file], self._bases[file] = basis.signature(tick), basis
         return list(map(found.get, expected))
 
-    def stage(self, transfers: Iterable[Transfer], tick: Tick) -> dict[int, Staged | str]:
-        self.disk.check_root()
-        return staging.stage(self.disk, transfers, self._bases, tick)
+    def stage(self, batches: Iterator[Batch], tick: Tick) -> Staging:
+        return staging.stage(self.disk, batches, self._bases, tick)
 
-    def set_folder_times(self, times: Sequence[tuple[str, int]]) -> None:
+    def set_folder_times(self, times: list[tuple[str, int]]) -> None:
         for path, mtime in times:
             with tolerated("A new folder is not given its original's date", OSError):
                 found = self.disk.look(path)
                 if found and found.kind is Kind.FOLDER:
                     os.utime(self.disk.full(path), ns=(mtime, mtime))
 
-    def end_run(self, *, complete: bool) -> None:
-        super().end_run(complete=complete)
+    def end_run(self, complete: bool) -> None:
+        super().end_run(complete)
         drop_partials(self.disk, even_recent=complete)
 
-    def open_for_writing(self, paths: Sequence[str] | None) -> set[str]:
+    def open_for_writing(self, paths: list[str] | None) -> set[str]:
         if paths is None:
             return set(open_for_writing_below(self.disk.root))
         return super().open_for_writing(paths)

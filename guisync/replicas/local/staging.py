@@ -1,140 +1,96 @@
 """Writing incoming files out of sight, until a step puts them in place."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 
-from guisync.content.hashing import new_hasher
-from guisync.content.pieces import Reuse, Verify
 from guisync.model.files import Kind
-from guisync.replicas.indexed.storage import CHANGED, STAGING, staged_path
-from guisync.replicas.local.basis import PARTIAL, RESUMABLE, Basis, Reader, partial_path
+from guisync.model.paths import STAGING
+from guisync.replicas.indexed.storage import Contents
+from guisync.replicas.local.basis import PARTIAL, RESUMABLE, Basis, partial_path
+from guisync.replicas.local.copier import Copier
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Expected, Staged, Tick, Transfer
-from guisync.system import files
-from guisync.system.write_behind import WriteBehind
-from guisync.words.errors import StaleError, explain_os_error
-from guisync.words.language import tr
+from guisync.replicas.protocol import Batch, Content, Expected, Staged, Staging, Transfer
+from guisync.system.workers import Tick, in_order
+from guisync.words.problems import Cause, Problem, ProblemError, problem_of
 
-_LONGEST_LINK = 4096
-_NOT_AS_HASHED = tr(
-    "Its content is not what it was when last read, though its date is. Verify the pair to "
-    "find out whether it is damaged."
-)
+# Small files take Python's time, which a process spares us. Large ones take only the drive's.
+_WORTH_A_WORKER = 500  # files
+_LARGEST_FOR_A_WORKER = 64 << 20
+
+Bases = dict[Expected, Basis]
 
 
-def stage(
-    disk: Disk, transfers: Iterable[Transfer], bases: dict[Expected, Basis], tick: Tick
-) -> dict[int, Staged | str]:
-    results: dict[int, Staged | str] = {}
-    to_flush: dict[int, str] = {}
-    behind = WriteBehind()
-    for transfer in transfers:
-        staged_at = staged_path(transfer.id)
+def stage(disk: Disk, batches: Iterator[Batch], bases: Bases, tick: Tick) -> Staging:
+    return in_order(
+        _stage_batch, ((disk, batch, bases) for batch in batches), _suits_a_worker, tick
+    )
+
+
+def _suits_a_worker(disk: Disk, batch: Batch, bases: Bases) -> bool:
+    return (
+        isinstance(batch.contents, Contents)
+        and len(batch.transfers) >= _WORTH_A_WORKER
+        and sum(transfer.size for transfer in batch.transfers) <= _LARGEST_FOR_A_WORKER
+    )
+
+
+def _stage_batch(disk: Disk, batch: Batch, bases: Bases, tick: Tick) -> list[Staged | Problem]:
+    if not batch.transfers:
+        return []
+    disk.check_root()
+    disk.forget_folders()
+    # Of its own, since workers that make files in one folder wait for each other.
+    folder = f"{STAGING}/{os.urandom(4).hex()}"
+    results: list[Staged | Problem] = []
+    copier = Copier(tick)
+    for transfer, content in zip(batch.transfers, batch.contents, strict=True):
+        path = f"{folder}/{transfer.id:x}"
+        if not disk.capabilities.modes:
+            transfer = transfer._replace(mode=None)
         try:
-            disk.make_folders(STAGING)
-            results[transfer.id] = _write(disk, staged_at, transfer, bases, tick, behind)
-            to_flush[transfer.id] = disk.full(staged_at if transfer.kind is Kind.FILE else STAGING)
-            behind.note_closed(to_flush[transfer.id], transfer.size)
+            with suppress(FileExistsError):  # another worker has just made the one above
+                disk.make_folders(STAGING)
+            disk.make_folders(folder)
+            results.append(_write(disk, path, transfer, content, bases, copier))
         except OSError as error:
             disk.check_root()
-            results[transfer.id] = explain_os_error(error)
+            results.append(problem_of(error))
             with suppress(OSError):
-                os.unlink(disk.full(staged_at))  # at once: the space may let the next file through
+                disk.remove_file(path)  # at once: the space may let the next file through
         tick(1, 0)
     try:
-        files.flush(disk.root, to_flush.values(), whole_drive_will_do=disk.capabilities.inodes)
+        disk.flush([*(r.path for r in results if isinstance(r, Staged)), folder, STAGING])
     except OSError as error:
-        results.update(dict.fromkeys(to_flush, explain_os_error(error)))
+        return [problem_of(error)] * len(results)
     return results
 
 
 def _write(
-    disk: Disk,
-    staged_at: str,
-    transfer: Transfer,
-    bases: dict[Expected, Basis],
-    tick: Tick,
-    behind: WriteBehind,
+    disk: Disk, path: str, transfer: Transfer, content: Content, bases: Bases, copier: Copier
 ) -> Staged:
-    transfer = transfer if disk.capabilities.modes else transfer._replace(mode=None)
+    full = disk.full(path)
     if transfer.expected is None:
-        digest, reused = write_transfer(disk.full(staged_at), transfer, None, tick, behind)
+        digest = copier.copy(full, transfer, content)
     else:
         # Where it outlives a run that is cut off, to be built on by the next.
-        path = partial_path(transfer.expected) if transfer.size >= RESUMABLE else staged_at
+        partial = partial_path(transfer.expected) if transfer.size >= RESUMABLE else path
         basis = bases.get(transfer.expected)
-        disk.make_folders(PARTIAL if path != staged_at else STAGING)
-        disk.remove_tree(path)
+        if partial != path:
+            disk.make_folders(PARTIAL)
+            disk.remove_tree(partial)
         try:
             with ExitStack() as opened:
-                digest, reused = write_transfer(
-                    disk.full(path), transfer, basis.reader(opened) if basis else None, tick, behind
-                )
+                reader = basis.reader(opened) if basis else None
+                digest = copier.copy(disk.full(partial), transfer, content, reader)
         except OSError:
-            disk.remove_tree(path)
+            disk.remove_tree(partial)
             raise
-        if path != staged_at:
-            disk.rename(path, staged_at)
+        if partial != path:
+            disk.rename(partial, path)
         if basis:
             disk.remove_tree(basis.earlier)
-    written = disk.stat_of(os.lstat(disk.full(staged_at)))
+    written = disk.stat_of(os.lstat(full))
     if transfer.kind is Kind.FILE and written.size != transfer.size:
-        raise StaleError(tr("The drive did not store all of it. Check the drive."))
-    return Staged(staged_at, written, digest, reused)
-
-
-def write_transfer(
-    path: str,
-    transfer: Transfer,
-    basis: Reader | None,
-    tick: Tick,
-    behind: WriteBehind | None = None,
-) -> tuple[bytes, int]:
-    """To a new file. Returns its digest, and how many bytes came from the basis."""
-    hasher, reused = new_hasher(), 0
-
-    def content() -> Iterator[bytes]:
-        nonlocal reused
-        size = 0
-        for piece in transfer.chunks:
-            if isinstance(piece, Verify):
-                if piece.digest != hasher.digest():
-                    raise StaleError(
-                        tr("It was not rebuilt correctly from its old version. Try again.")
-                    )
-                continue
-            reused += piece.length if isinstance(piece, Reuse) else 0
-            for chunk in (
-                (basis or Reader([])).read(piece) if isinstance(piece, Reuse) else (piece,)
-            ):
-                if (size := size + len(chunk)) > max(transfer.size, _LONGEST_LINK):
-                    raise StaleError(CHANGED)
-                hasher.update(chunk)
-                yield chunk
-
-    if transfer.kind is Kind.LINK:
-        if b"\0" in (target := b"".join(content())):
-            raise StaleError(CHANGED)
-        os.symlink(os.fsdecode(target), path)
-        with suppress(NotImplementedError):
-            os.utime(path, ns=(transfer.mtime, transfer.mtime), follow_symlinks=False)
-    else:
-        # Private until it is whole, in case the original is.
-        descriptor = os.open(path, files.CREATE_FLAGS, 0o666 if transfer.mode is None else 0o600)
-        try:
-            for chunk in content():
-                rest = memoryview(chunk)
-                while rest:
-                    rest = rest[os.write(descriptor, rest) :]
-                if behind:
-                    behind.note_written(descriptor, len(chunk))
-                tick(0, len(chunk))
-        finally:
-            os.close(descriptor)
-        os.utime(path, ns=(transfer.mtime, transfer.mtime))
-        if transfer.mode is not None:
-            os.chmod(path, transfer.mode)
-    if transfer.digest not in (None, hasher.digest()):
-        raise StaleError(_NOT_AS_HASHED)
-    return hasher.digest(), reused
+        raise ProblemError(Cause.STORED_IN_PART)
+    return Staged(path, written, digest, copier.reused)

@@ -10,9 +10,10 @@ from contextlib import suppress
 from typing import IO, Any
 
 from guisync.content.pieces import Piece, Reuse, Verify
-from guisync.replicas.protocol import Tick, no_tick
-from guisync.words.errors import StaleError, explain_os_error
+from guisync.model.plain import MALFORMED, json_text, reader_of
+from guisync.system.workers import Tick, no_tick
 from guisync.words.language import tr
+from guisync.words.problems import Problem, ProblemError, problem_of
 
 VERSION = 2
 GREETING = b"guisync serve, protocol "
@@ -51,7 +52,7 @@ class Channel:
     def _ping(self) -> None:
         with suppress(BrokenChannelError):
             while not self._closed.wait(PULSE):
-                self._send(_PING, flush=True)
+                self.flush()
 
     def _raise_alarm(self) -> None:
         while not self._closed.wait(PULSE):
@@ -103,13 +104,16 @@ class Channel:
     def send_tick(self, items: int, size: int) -> None:
         self._send(_TICK, _PAIR.pack(items, size), flush=True)
 
-    def send_message(self, message: object, *, flush: bool = True) -> None:
-        data = json.dumps(message, separators=(",", ":")).encode()
+    def flush(self) -> None:
+        self._send(_PING, flush=True)
+
+    def send_message(self, message: object) -> None:
+        data = json_text(message).encode()
         data = zlib.compress(data, 1) if len(data) > 400 else b" " + data
         *parts, last = (data[at : at + LARGEST_FRAME] for at in range(0, len(data), LARGEST_FRAME))
         for part in parts:
             self._send(_PART, part)
-        self._send(_MESSAGE, last, flush=flush)
+        self._send(_MESSAGE, last, flush=True)
 
     def receive_message(self) -> Any:
         data = bytearray()
@@ -141,7 +145,7 @@ class Channel:
                     for at in range(0, len(piece), LARGEST_FRAME):
                         self._send(_BYTES, piece[at : at + LARGEST_FRAME])
         except OSError as error:
-            self._send(_FAILED, explain_os_error(error).encode(errors="replace"))
+            self._send(_FAILED, json_text(problem_of(error)).encode())
         else:
             self._send(_END)
 
@@ -151,21 +155,28 @@ class Channel:
             if kind == _END:
                 return
             if kind == _FAILED:
-                raise StaleError(payload[:500].decode(errors="replace"))
-            if kind not in (_BYTES, _REUSE, _VERIFY):
+                raise _failure(payload)
+            if kind == _BYTES:
+                yield payload
+            elif kind == _REUSE:
+                yield Reuse(*_pair(payload))
+            elif kind == _VERIFY:
+                yield Verify(payload)
+            else:
                 raise BrokenChannelError(tr("it sent something that is not a file"))
-            yield (
-                payload
-                if kind == _BYTES
-                else Reuse(*_pair(payload))
-                if kind == _REUSE
-                else Verify(payload)
-            )
 
 
-def drain(pieces: Iterator[Piece]) -> None:
+def _failure(payload: bytes) -> Exception:
+    try:
+        problem = reader_of(Problem)(json.loads(payload))
+        return ProblemError(problem.cause, **problem.details)
+    except (*MALFORMED, RecursionError):
+        return BrokenChannelError(tr("it sent a malformed frame"))
+
+
+def drain(pieces: Iterable[Piece]) -> None:
     """Skip what the taker of a file has left unread, to get to what follows it."""
-    with suppress(StaleError):
+    with suppress(ProblemError):
         for _ in pieces:
             pass
 

@@ -11,12 +11,13 @@ from collections import deque
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
-from guisync.replicas.call_context import askpass, while_waiting
-from guisync.replicas.protocol import Tick, no_tick
+from guisync.model.location import Address
 from guisync.replicas.ssh import channel
-from guisync.replicas.ssh.address import Address
 from guisync.replicas.ssh.channel import GREETING, VERSION, Channel
+from guisync.replicas.ssh.command import ssh_command
+from guisync.system.call_context import askpass, while_waiting
 from guisync.system.pipes import WatchedPipe
+from guisync.system.workers import Tick, no_tick
 from guisync.words.errors import CancelledError, StoppedError, UnreachableError
 from guisync.words.language import tr
 from guisync.words.wording import quoted
@@ -31,7 +32,7 @@ _idle_lock = threading.Lock()
 
 class Link:
     def __init__(self, address: Address) -> None:
-        self._address, self._key = address, address.command(may_ask=False)
+        self._address, self._key = address, ssh_command(address, may_ask=False)
         self._complaints: deque[bytes] = deque(maxlen=20)
         self._silent = False
         _log.info("Connecting to %s", address.host)
@@ -40,7 +41,7 @@ class Link:
         )
         try:
             self._process = subprocess.Popen(
-                address.command(may_ask=bool(asking)),
+                ssh_command(address, may_ask=bool(asking)),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
@@ -75,7 +76,7 @@ class Link:
                 _idle.remove(entry)
                 entry[2].end()
             for entry in _idle:
-                if entry[0] == address.command(may_ask=False):
+                if entry[0] == ssh_command(address, may_ask=False):
                     _idle.remove(entry)
                     return entry[2]
         return cls(address)

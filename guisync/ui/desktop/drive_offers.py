@@ -2,9 +2,8 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from guisync.engine.pairs.drives import offers_on
-from guisync.engine.pairs.home import Home
-from guisync.store.pairs import Pair
+from guisync.facade.engine import Engine
+from guisync.model.pair import Pair
 from guisync.system.mounts import mounts
 from guisync.ui.worker import Worker
 
@@ -12,7 +11,7 @@ from guisync.ui.worker import Worker
 class DriveOffers(QObject):
     found = Signal(Pair)
 
-    def __init__(self, home: Home, parent: QObject) -> None:
+    def __init__(self, home: Engine, parent: QObject) -> None:
         super().__init__(parent)
         self._home, self._worker = home, Worker(self)
         self._mounted: set[str] = set()
@@ -24,7 +23,7 @@ class DriveOffers(QObject):
         before, self._mounted = self._mounted, {mount.point for mount in mounts() if mount.is_drive}
         if new := sorted(self._mounted - before):
             self._worker.submit(
-                lambda _: [offer for point in new for offer in offers_on(self._home, point)],
+                lambda _: [offer for point in new for offer in self._home.offers_on(point)],
                 self._announce,
             )
 

@@ -3,10 +3,9 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QSplitter, QTabWidget, QWidget
 
-from guisync.engine.history.undoing import actions_of
-from guisync.planning.explaining.reasons import summary_of_steps
-from guisync.planning.plan.change import Action
-from guisync.store.runs import Run
+from guisync.facade.plans import summary_of_steps
+from guisync.model.changes import Action
+from guisync.model.pair import Run
 from guisync.ui import theme
 from guisync.ui.history.travels_tab import TravelsTab
 from guisync.ui.history.versions_tab import VersionsTab
@@ -66,7 +65,9 @@ class RunsTab(QWidget):
         self.steps.show_entries([])
         if chosen:
             controller.worker.submit(
-                lambda _: actions_of(controller.home, controller.pair, chosen[0]),
+                lambda _: controller.home.actions_of(
+                    controller.pair.locations, chosen, chosen[0].id
+                ),
                 self.steps.show_entries,
             )
 

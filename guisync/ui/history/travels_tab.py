@@ -4,9 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
-from guisync.engine.monitor import Monitor
-from guisync.engine.pairs.connection import Connection
-from guisync.engine.pairs.partners import Partner, forget_partner, other_partners, travels_of
+from guisync.facade.engine import Monitor, OpenPair, Partner
 from guisync.model.files import Side
 from guisync.ui.locale import date_text
 from guisync.ui.notice import Answer
@@ -62,8 +60,8 @@ class TravelsTab(QWidget):
 
         self._controller.connected(
             lambda connection, _: (
-                travels_of(connection, path, date_text) if path else [],
-                other_partners(connection),
+                connection.travels_of(path, date_text) if path else [],
+                connection.other_partners(),
             ),
             show,
             "",
@@ -72,8 +70,8 @@ class TravelsTab(QWidget):
     def _confirm_forgetting(self) -> None:
         side, partner = self.partners.chosen()[0]
 
-        def forget(connection: Connection, _: Monitor) -> None:
-            forget_partner(connection.replicas[side], partner.uuid)
+        def forget(connection: OpenPair, _: Monitor) -> None:
+            connection.forget_partner(side, partner.uuid)
 
         text = tr(
             "Forget {name}? Should it turn up again, files that were deleted meanwhile come "

@@ -4,12 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from guisync.engine.history.old_versions import clear_old_versions, list_old_versions, restore
-from guisync.engine.monitor import Monitor
-from guisync.engine.pairs.connection import Connection
-from guisync.engine.pairs.locations import is_remote
-from guisync.model.files import SIDES, Side
-from guisync.replicas.protocol import OldVersion
+from guisync.facade.engine import Monitor, OpenPair
+from guisync.model.files import SIDES, OldVersion, Side
 from guisync.ui.desktop.file_manager import reveal
 from guisync.ui.locale import date_text
 from guisync.ui.notice import Answer
@@ -51,9 +47,7 @@ class VersionsTab(QWidget):
         self._refresh()
 
     def load(self) -> None:
-        self._controller.connected(
-            lambda connection, _: list_old_versions(connection), self._show, ""
-        )
+        self._controller.connected(lambda connection, _: connection.old_versions(), self._show, "")
 
     def _show(self, versions: list[Version]) -> None:
         self._versions, options = versions, self._controller.pair.options
@@ -83,7 +77,7 @@ class VersionsTab(QWidget):
     def _refresh(self) -> None:
         roots = [self._controller.pair.locations[side] for side, _ in self.table.chosen()]
         self._restore.setEnabled(bool(roots))
-        self._reveal.setEnabled(len(roots) == 1 and not is_remote(roots[0]))
+        self._reveal.setEnabled(len(roots) == 1 and not roots[0].is_remote)
         self._clear.setEnabled(bool(self._versions))
 
     def _show_in_folder(self) -> None:
@@ -93,15 +87,15 @@ class VersionsTab(QWidget):
     def _restore_chosen(self) -> None:
         chosen = self.table.chosen()
         self._controller.run(
-            lambda connection, monitor: restore(connection, chosen, monitor),
+            lambda connection, monitor: connection.restore(chosen, monitor),
             tr("Restore"),
             tr("Restoring"),
         )
 
     def _confirm_clearing(self) -> None:
-        def clear(connection: Connection, _: Monitor) -> list[Version]:
-            clear_old_versions(connection)
-            return list_old_versions(connection)
+        def clear(connection: OpenPair, _: Monitor) -> list[Version]:
+            connection.clear_old_versions()
+            return connection.old_versions()
 
         text = tr(
             "Delete {old_versions} for good? Runs that need them can then not be undone.",

@@ -7,12 +7,11 @@ from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, Signal
 
-from guisync.auto.runner import AutoSyncRunner, Standing
+from guisync.auto.runner import AutomaticRun, AutoSyncRunner, Standing
 from guisync.auto.schedule import POLLING
-from guisync.engine.apply.unattended import AutomaticRun
-from guisync.engine.pairs.home import Home
-from guisync.planning.plan.change import Action
-from guisync.store.pairs import Pair
+from guisync.facade.engine import Engine
+from guisync.model.changes import Action
+from guisync.model.pair import Pair
 from guisync.words.language import counted, tr
 
 
@@ -22,7 +21,7 @@ class AutoSync(QObject):
     needs_person = Signal(str)
     _told = Signal(object, object, object)
 
-    def __init__(self, home: Home, pair: Pair, parent: QObject) -> None:
+    def __init__(self, home: Engine, pair: Pair, parent: QObject) -> None:
         super().__init__(parent)
         self._home = home
         self.standing = Standing(pair)
@@ -79,8 +78,8 @@ class AutoSync(QObject):
         """What is waiting, and why."""
         standing = self.standing
         remarks = [
-            f"{counted(n, '{n} file', '{n} files')}: {why.partition('. ')[0].rstrip('.')}."
-            for why, n in Counter(standing.waiting).most_common(3)
+            f"{counted(n, '{n} file', '{n} files')}: {why}"
+            for why, n in Counter(problem.title for problem in standing.waiting).most_common(3)
         ]
         if standing.polling_because:
             remarks.append(

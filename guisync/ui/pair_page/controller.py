@@ -6,23 +6,12 @@ from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from guisync.auto.runner import AutomaticRun
 from guisync.auto.schedule import Reason
-from guisync.engine.apply.runs import RunResult
-from guisync.engine.apply.syncing import sync
-from guisync.engine.apply.unattended import AutomaticRun
-from guisync.engine.compare.comparing import Preview, compare, state_with
-from guisync.engine.history import undoing
-from guisync.engine.monitor import Monitor
-from guisync.engine.pairs import drives
-from guisync.engine.pairs.connection import Connection, connect
-from guisync.engine.pairs.drives import Proposal
-from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import check_present, labels_for
-from guisync.engine.pairs.partners import part_ways
+from guisync.facade.engine import Engine, Monitor, OpenPair, Proposal, RunResult
+from guisync.facade.plans import Change, Edit, Plan, Preview, Skip
 from guisync.model.options import CompareBy
-from guisync.planning.plan.edits import Edit, Skip
-from guisync.planning.plan.tree import Plan
-from guisync.store.pairs import Pair
+from guisync.model.pair import Pair
 from guisync.ui.collector import free_gently_when_unused
 from guisync.ui.pair_page.auto_sync import AutoSync
 from guisync.ui.theme import Tone
@@ -39,6 +28,8 @@ from guisync.words.language import counted, number_text, tr
 from guisync.words.wording import listed, printable, quoted
 
 Result = TypeVar("Result")
+# So many folded files get their rows in a moment, and so without being asked for.
+FEW_TO_UNFOLD = 3000
 # A preview, and the edits that can be redone from there.
 _Edited = tuple[Preview, tuple[Edit, ...]]
 
@@ -66,13 +57,14 @@ class PairController(QObject):
     # Something to tell, with a way to answer it.
     announced = Signal(str, tuple)
 
-    def __init__(self, home: Home, pair: Pair, parent: QObject) -> None:
+    def __init__(self, home: Engine, pair: Pair, parent: QObject) -> None:
         super().__init__(parent)
         self.home, self.pair = home, pair
         self.preview: Preview | None = None
         self.report: Report | None = None
         self.edits: tuple[Edit, ...] = tuple(home.skips(pair))
         self.undone_edits: tuple[Edit, ...] = ()
+        self._to_unfold: list[Change] = []
         self._away = False
         self.worker = Worker(self)
         self.worker.changed.connect(self.changed)
@@ -83,7 +75,7 @@ class PairController(QObject):
 
     @property
     def labels(self) -> tuple[str, str]:
-        return labels_for(self.pair.locations)
+        return self.pair.labels
 
     def status(self) -> Look:
         state = self.pair.state
@@ -126,7 +118,9 @@ class PairController(QObject):
         """A sentence if the pair has a drive, nothing is using it, and all is flushed."""
         busy = self.auto.standing.working or self.auto.standing.reason is Reason.AWAY
         names = (
-            [] if busy else [printable(self.labels[side]) for side in drives.drive_sides(self.pair)]
+            []
+            if busy
+            else [printable(self.labels[side]) for side in self.home.drives_of(self.pair)]
         )
         return (
             tr(
@@ -158,7 +152,7 @@ class PairController(QObject):
 
     def connected(
         self,
-        work: Callable[[Connection, Monitor], Result],
+        work: Callable[[OpenPair, Monitor], Result],
         done: Callable[[Result], object],
         title: str,
     ) -> None:
@@ -167,7 +161,7 @@ class PairController(QObject):
         def job(monitor: Monitor) -> Result:
             with (
                 self.auto.standing_aside(),
-                connect(self.home, drives.located(self.home, self.pair)) as connection,
+                self.home.open(self.home.located(self.pair)) as connection,
             ):
                 return work(connection, monitor)
 
@@ -185,17 +179,18 @@ class PairController(QObject):
         def work(monitor: Monitor) -> tuple[Pair, Proposal | None, Preview]:
             with self.auto.standing_aside():
                 stored = self.home.latest(self.pair)
-                ready, proposal = drives.made_ready(self.home, stored)
+                ready, proposal = self.home.exchange_settings(self.home.located(stored))
                 # Options given on the command line hold until the stored ones change.
                 same = replace(ready, state=stored.state) == stored
                 run = pair = self.pair if same else ready
                 if verify:
                     run = replace(pair, options=replace(pair.options, compare=CompareBy.CONTENT))
-                with connect(self.home, run, afresh=afresh) as connection:
-                    preview = compare(connection, monitor, self.edits, afresh=afresh)
-                preview.patcher.look_ahead()
+                with self.home.open(run, afresh=afresh) as connection:
+                    preview = connection.compare(monitor, self.edits)
+                if sum(change.folded.files for change in preview.plan.folded) <= FEW_TO_UNFOLD:
+                    preview = preview.unfolded()
                 preview.plan.look_ahead()
-                free_gently_when_unused(preview.patcher.unedited)
+                free_gently_when_unused(preview.planner.unedited)
                 return pair, proposal, preview
 
         def done(outcome: tuple[Pair, Proposal | None, Preview]) -> None:
@@ -215,9 +210,9 @@ class PairController(QObject):
             preview = self._current_preview()
             with (
                 self.auto.standing_aside(),
-                connect(self.home, preview.pair, afresh=preview.afresh) as connection,
+                self.home.open(preview.pair, afresh=preview.afresh) as connection,
             ):
-                result = sync(connection, preview, monitor, allow_mass_delete=allow_mass_delete)
+                result = connection.sync(preview, monitor, allow_mass_delete=allow_mass_delete)
                 return Report(result, preview.plan, tr("Sync")), connection.pair
 
         def done(outcome: tuple[Report, Pair]) -> None:
@@ -238,26 +233,29 @@ class PairController(QObject):
             self.report.again()
             return
         result = self.report.result
-        left = {action[:3] for action in (*result.not_tried, *(a for a, _ in result.failed))}
+        left = {
+            action._replace(size=0)
+            for action in (*result.not_tried, *(a for a, _ in result.failed))
+        }
 
         def sync_if_nothing_new() -> None:
-            wanted = {action[:3] for _, action in self._current_preview().plan.actions()}
+            wanted = {
+                action._replace(size=0) for action in self._current_preview().plan.bare_actions()
+            }
             if wanted and wanted <= left:
                 self.sync(allow_mass_delete=True)
 
         self.compare(then=sync_if_nothing_new)
 
     def undo_run(self, run_id: int) -> None:
-        def work(connection: Connection, monitor: Monitor) -> RunResult:
-            return undoing.undo(
-                connection, undoing.find_run(self.home.runs(self.pair), run_id), monitor
-            )
+        def work(connection: OpenPair, monitor: Monitor) -> RunResult:
+            return connection.undo(run_id, monitor)
 
         self.run(work, tr("Undo"), tr("Undoing"), again=lambda: self.undo_run(run_id))
 
     def run(
         self,
-        work: Callable[[Connection, Monitor], RunResult],
+        work: Callable[[OpenPair, Monitor], RunResult],
         name: str,
         title: str,
         again: Callable[[], None] | None = None,
@@ -290,6 +288,17 @@ class PairController(QObject):
             return preview.with_edits((*preview.edits, *more)) if more else preview, ()
 
         self._change_edits(change, then)
+
+    def unfold(self, folders: list[Change]) -> None:
+        """All that are asked for before the worker comes to it are done together."""
+
+        def change(preview: Preview) -> _Edited:
+            wanted, self._to_unfold = self._to_unfold, []
+            return preview.unfolded(wanted), self.undone_edits
+
+        self._to_unfold += folders
+        if self.preview and not self.worker.title:
+            self._change_edits(change)
 
     def undo_edit(self) -> None:
         self._change_edits(
@@ -325,7 +334,7 @@ class PairController(QObject):
         if skips_before != [edit for edit in self.edits if isinstance(edit, Skip)]:
             edits = self.edits  # automatic runs are to obey them too
             self.worker.submit(lambda _: self.home.save_skips(self.pair, edits), lambda _: None)
-        self._take_state(replace(self.pair, state=state_with(self.pair.state, self.preview.plan)))
+        self._take_state(replace(self.pair, state=self.preview.state_of(self.pair)))
 
     # Settings
 
@@ -333,9 +342,9 @@ class PairController(QObject):
         def work(_: Monitor) -> Pair:
             pair = self.home.completed(wish)
             if pair.locations != self.pair.locations:
-                check_present(pair.locations, self.home.folder)
+                self.home.check_present(pair)
             # A drive is told of the change at once, if it is there.
-            return drives.exchange_settings(self.home, self.home.save(pair))[0]
+            return self.home.exchange_settings(self.home.save(pair))[0]
 
         def done(pair: Pair) -> None:
             before, self.pair = self.pair, pair
@@ -379,6 +388,6 @@ class PairController(QObject):
     def remove(self) -> None:
         def work(_: Monitor) -> None:
             self.auto.stop()
-            part_ways(self.home, self.pair)
+            self.home.part_ways(self.pair)
 
         self.worker.submit(work, lambda _: self.removed.emit())

@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 
-from guisync.planning.plan.totals import Totals
+from guisync.model.changes import Totals
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.widgets import ElidedLabel, button, column, restyle, row
 from guisync.ui.worker import Worker

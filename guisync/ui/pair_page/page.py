@@ -11,11 +11,10 @@ from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from guisync.auto.schedule import Reason
-from guisync.engine.apply.repairing import damaged
-from guisync.engine.apply.syncing import check_deletions
-from guisync.engine.pairs.drives import Proposal
+from guisync.facade.engine import Proposal
+from guisync.facade.plans import check_deletions, damaged
+from guisync.model.changes import Conflict
 from guisync.model.options import Trigger
-from guisync.planning.plan.decision import Conflict
 from guisync.ui.history.page import HistoryPage
 from guisync.ui.notice import Answer, Notice
 from guisync.ui.pair_page.controller import PairController
@@ -117,7 +116,7 @@ class PairPage(QWidget):
         self._sync.setEnabled(
             not running and not self._aside and preview is not None and preview.plan.step_count > 0
         )
-        has_conflicts = preview is not None and preview.plan.has_conflicts
+        has_conflicts = preview is not None and bool(preview.plan.conflicts)
         self._resolve.setEnabled(not running and has_conflicts)
         if self._resolver and self._aside is self._resolver:
             if has_conflicts:

@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
+from guisync.facade.plans import Change, Plan, explain, summary_of_steps
+from guisync.model.changes import Action, Status
 from guisync.model.files import Op
-from guisync.planning.explaining.reasons import explain, summary_of_steps
-from guisync.planning.plan.change import Action, Change
-from guisync.planning.plan.decision import Status
-from guisync.planning.plan.tree import Plan
 from guisync.ui import theme
 from guisync.ui.pair_page.controller import PairController, Report
 from guisync.ui.table import Column, Table
@@ -94,7 +92,7 @@ class ReportView(QWidget):
             # What waits for another row is told by that row.
             if not (status is Status.WAITING and change.parent)
         ]
-        lines = [Line(_FAILED, action, problem) for action, problem in result.failed]
+        lines = [Line(_FAILED, action, str(problem)) for action, problem in result.failed]
         lines += left + [Line(_NOT_TRIED, action) for action in result.not_tried]
         self.table.setColumnHidden(3, not lines)
         self.table.show_entries(_Lines(lines, result.done))
@@ -169,7 +167,7 @@ def _verdict(report: Report, needs_you: bool, skipped: bool) -> Look:
         )
     if needs_you:
         return Look(tr("Synced, but some files need you"), "alert-outline", Tone.WARNING)
-    whole = report.plan and not skipped and not report.plan.comparison.options.renames_only
+    whole = report.plan and not skipped and not report.plan.options.renames_only
     return Look(
         tr("In sync") if whole else tr("{title} finished", title=report.title),
         "check-circle-outline",

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QSpinBox, QWidget
 
-from guisync.engine.pairs.locations import labels_for
 from guisync.model.options import CompareBy, Options, Policy
-from guisync.store.pairs import Pair
+from guisync.model.pair import Pair
 from guisync.ui.widgets import STRETCH, Label, row
 from guisync.words.language import tr
 from guisync.words.wording import printable
@@ -64,7 +63,7 @@ class AdvancedTab(QWidget):
         form.addRow("", Label(tr("Those of the last three runs are always kept."), "quiet"))
 
     def load(self, pair: Pair) -> None:
-        options, (a, b) = pair.options, map(printable, labels_for(pair.locations))
+        options, (a, b) = pair.options, map(printable, pair.labels)
         self.policy.clear()
         self.policy.addItems([text.format(a=a, b=b) for text in _POLICIES.values()])
         self.policy.setCurrentIndex(list(_POLICIES).index(options.on_conflict))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QCheckBox, QRadioButton, QSpinBox, QWidget
 
 from guisync.model.options import Options, Trigger
-from guisync.store.pairs import Pair
+from guisync.model.pair import Pair
 from guisync.ui.widgets import STRETCH, Label, column, row
 from guisync.words.language import tr
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QRadioButton, QToolButton, QWidget
 
-from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import labels_for, suggested_name
+from guisync.facade.engine import Engine
+from guisync.model.location import Location, labels_for, locations_of, suggested_name
 from guisync.model.options import Mode
-from guisync.store.pairs import Pair
+from guisync.model.pair import Pair
 from guisync.ui import theme
 from guisync.ui.pair_setup.folder_picker import FolderPicker
 from guisync.ui.vocabulary import MODES
@@ -20,7 +20,7 @@ from guisync.words.wording import quoted
 class Basics(QWidget):
     changed = Signal()
 
-    def __init__(self, home: Home) -> None:
+    def __init__(self, home: Engine) -> None:
         super().__init__()
         first, second = self.pickers = (
             FolderPicker(home, tr("First folder")),
@@ -74,7 +74,7 @@ class Basics(QWidget):
 
     def wish(self, pair: Pair) -> Pair:
         """The pair as it has been filled in, not yet checked."""
-        a, b = (picker.path for picker in self.pickers)
+        a, b = (Location.of(picker.path) for picker in self.pickers)
         mode: Mode = next(mode for mode, choice in self.modes.items() if choice.isChecked())
         options = replace(pair.options, mode=mode, renames_only=self.renames_only.isChecked())
         return replace(pair, name=self.name.text().strip(), locations=(a, b), options=options)
@@ -86,7 +86,7 @@ class Basics(QWidget):
         second.set_path(paths[0])
 
     def _refresh(self) -> None:
-        paths = self.pickers[0].path, self.pickers[1].path
+        paths = locations_of(self.pickers[0].path, self.pickers[1].path)
         a, b = (
             map(quoted, labels_for(paths))
             if self.complete

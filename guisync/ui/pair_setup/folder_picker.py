@@ -4,8 +4,8 @@ from PySide6.QtCore import QDir, QEvent, QMimeData, Qt, QUrl, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QFrame, QLineEdit
 
-from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import is_remote
+from guisync.facade.engine import Engine
+from guisync.model.location import Location
 from guisync.system.mounts import mounts
 from guisync.ui.pair_setup.remote_dialog import CloudDialog, RemoteDialog, SshDialog
 from guisync.ui.theme import Tone
@@ -24,7 +24,7 @@ class FolderPicker(QFrame):
     # Further folders that were dropped together with the one taken.
     more_dropped = Signal(str)
 
-    def __init__(self, home: Home, title: str) -> None:
+    def __init__(self, home: Engine, title: str) -> None:
         super().__init__()
         self.setProperty("role", "target")
         self.setAcceptDrops(True)
@@ -58,7 +58,11 @@ class FolderPicker(QFrame):
     def _take(self, path: str) -> None:
         self._path = path
         self._picture.show_icon(
-            *((place_icon(path), Tone.RENAME) if path else ("folder-plus-outline", Tone.QUIET))
+            *(
+                (place_icon(Location.of(path)), Tone.RENAME)
+                if path
+                else ("folder-plus-outline", Tone.QUIET)
+            )
         )
         self.changed.emit()
 
@@ -67,7 +71,9 @@ class FolderPicker(QFrame):
         dialog.open()
 
     def _choose(self) -> None:
-        start = self._path if self._path and not is_remote(self._path) else QDir.homePath()
+        start = (
+            self._path if self._path and not Location.of(self._path).is_remote else QDir.homePath()
+        )
         dialog = QFileDialog(self, self._title, start)
         dialog.setFileMode(QFileDialog.FileMode.Directory)
         dialog.setOption(QFileDialog.Option.ShowDirsOnly)

@@ -11,15 +11,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import subfolders
-from guisync.model.files import join_path, parent_path
+from guisync.content.ignore import IGNORE_FILE, LITTER, IgnoreRules, literal_pattern
+from guisync.facade.engine import Engine
+from guisync.model.location import locations_of
 from guisync.model.options import Options
-from guisync.replicas.ignore import IGNORE_FILE, LITTER, IgnoreRules, literal_pattern
-from guisync.store.pairs import Pair
+from guisync.model.pair import Pair
+from guisync.model.paths import join_path, parent_path
+from guisync.system.log import tolerated
 from guisync.ui import theme
 from guisync.ui.widgets import Label, column, row
 from guisync.ui.worker import Worker
+from guisync.words.errors import StoppedError
 from guisync.words.language import tr
 from guisync.words.wording import printable
 
@@ -35,9 +37,9 @@ class _FolderItem(QTreeWidgetItem):
 class IgnoreTab(QWidget):
     """The patterns are the truth. The ticks show them, and ticking rewrites them."""
 
-    def __init__(self, home: Home) -> None:
+    def __init__(self, home: Engine) -> None:
         super().__init__()
-        self._home, self._locations = home, ("", "")
+        self._home, self._locations = home, locations_of("", "")
         self._worker = Worker(self)
         self._items: list[_FolderItem] = []
         self._generation = 0  # tells a listing that arrives after the next `load`
@@ -134,7 +136,14 @@ class IgnoreTab(QWidget):
             )
             self._show_ticks()
 
-        self._worker.submit(lambda _: subfolders(self._locations, path, self._home.folder), show)
+        def on_either_side(_: object) -> list[str]:
+            names: set[str] = set()
+            for location in self._locations:
+                with tolerated("The folders of one side are not offered", StoppedError):
+                    names.update(self._home.folders_in(location, path))
+            return sorted(names, key=str.casefold)
+
+        self._worker.submit(on_either_side, show)
 
     def _show_ticks(self) -> None:
         rules = IgnoreRules(self._lines())

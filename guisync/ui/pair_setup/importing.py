@@ -3,8 +3,8 @@
 from PySide6.QtCore import QDir, QObject, Qt, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from guisync.engine.pairs.home import Home
-from guisync.store.pairs import Pair
+from guisync.facade.engine import Engine
+from guisync.model.pair import Pair
 from guisync.ui.desktop.text_dialog import TextDialog
 from guisync.ui.vocabulary import MODES
 from guisync.words.errors import GuisyncError
@@ -18,7 +18,7 @@ class Importing(QObject):
     added = Signal(Pair)
     failed = Signal(GuisyncError)
 
-    def __init__(self, home: Home, window: QWidget) -> None:
+    def __init__(self, home: Engine, window: QWidget) -> None:
         super().__init__(window)
         self._home, self._window = home, window
 
@@ -31,10 +31,9 @@ class Importing(QObject):
         dialog.open()
 
     def _import(self, file: str) -> None:
-        from guisync.engine.importing.importer import import_pairs
 
         try:
-            pairs, left_out = import_pairs(self._home, file)
+            pairs, left_out = self._home.import_pairs(file)
         except GuisyncError as error:
             self.failed.emit(error)
             return

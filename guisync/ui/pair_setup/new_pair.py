@@ -3,10 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from guisync.engine.monitor import Monitor
-from guisync.engine.pairs.home import Home
-from guisync.engine.pairs.locations import check_present
-from guisync.store.pairs import Pair
+from guisync.facade.engine import Engine, Monitor
+from guisync.model.location import locations_of
+from guisync.model.pair import Pair
 from guisync.ui.notice import Notice
 from guisync.ui.pair_setup.basics import Basics
 from guisync.ui.widgets import STRETCH, Label, button, column, row
@@ -14,7 +13,7 @@ from guisync.ui.worker import Worker
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
-_BLANK = Pair("", ("", ""))
+_BLANK = Pair("", locations_of("", ""))
 
 
 class NewPairPage(QWidget):
@@ -22,7 +21,7 @@ class NewPairPage(QWidget):
     cancelled = Signal()
     import_wanted = Signal()
 
-    def __init__(self, home: Home) -> None:
+    def __init__(self, home: Engine) -> None:
         super().__init__()
         self._home, self._pair = home, _BLANK
         self._worker = Worker(self)
@@ -79,7 +78,7 @@ class NewPairPage(QWidget):
 
         def save(_: Monitor) -> Pair:
             pair = home.completed(wish)
-            check_present(pair.locations, home.folder)
+            home.check_present(pair)
             return home.save(pair)
 
         self._worker.submit(save, self.created.emit)

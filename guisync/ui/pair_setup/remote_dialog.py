@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
-from guisync.engine.pairs import locations
-from guisync.engine.pairs.home import Home
-from guisync.model.files import join_path, parent_path
+from guisync.facade.engine import Engine
+from guisync.model.location import Location
+from guisync.model.paths import join_path, parent_path
 from guisync.ui import theme
 from guisync.ui.notice import Notice
 from guisync.ui.theme import Tone
@@ -24,7 +24,7 @@ class RemoteDialog(QDialog):
 
     def __init__(
         self,
-        home: Home,
+        home: Engine,
         parent: QWidget,
         title: str,
         hint: str,
@@ -80,7 +80,7 @@ class RemoteDialog(QDialog):
 
         self.notice.hide()
         self._worker.submit(
-            lambda _: locations.folders_in(locations.normalised(top + path), "", self._home.folder),
+            lambda _: self._home.folders_in(Location.of(top + path)),
             show,
         )
 
@@ -116,7 +116,7 @@ class RemoteDialog(QDialog):
 
 
 class SshDialog(RemoteDialog):
-    def __init__(self, home: Home, parent: QWidget) -> None:
+    def __init__(self, home: Engine, parent: QWidget) -> None:
         self.address = QLineEdit(placeholderText="user@host")
         self.address.setAccessibleName(tr("Address"))
         hint = tr(
@@ -134,7 +134,7 @@ class SshDialog(RemoteDialog):
 
 
 class CloudDialog(RemoteDialog):
-    def __init__(self, home: Home, parent: QWidget) -> None:
+    def __init__(self, home: Engine, parent: QWidget) -> None:
         self.remotes = QComboBox()
         self.remotes.setAccessibleName(tr("Remote"))
         hint = tr("These are the remotes that you have set up with “rclone config”.")
@@ -146,7 +146,7 @@ class CloudDialog(RemoteDialog):
             self.remotes,
             lambda: f"rclone:{self.remotes.currentText()}:",
         )
-        self._worker.submit(lambda _: locations.cloud_remotes(), self._offer)
+        self._worker.submit(lambda _: self._home.cloud_remotes(), self._offer)
 
     def _offer(self, names: list[str]) -> None:
         self.remotes.addItems(names)

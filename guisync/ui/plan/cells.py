@@ -2,10 +2,9 @@
 
 from enum import IntEnum
 
+from guisync.facade.plans import Change, Plan
+from guisync.model.changes import Choice, Status
 from guisync.model.files import CREATIONS, REMOVALS, Kind, Node, Op, Side
-from guisync.planning.plan.change import Change
-from guisync.planning.plan.decision import Choice, Status
-from guisync.planning.plan.tree import Plan
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look
 from guisync.words.language import counted, tr
@@ -37,12 +36,14 @@ def action_look(plan: Plan, change: Change) -> Look:
         return _STOPPED[change.status]
     if change.conflict and change.leads_conflict and change.conflict.choice is Choice.BOTH:
         return Look(tr("keep both"), "content-duplicate", Tone.GOOD)
-    if change.decision.merged is not None:
+    if change.merges:
         return Look("← " + tr("merge") + " →", "call-merge", Tone.GOOD)
     if not change.actions:
         return Look(tr("settled"), "check", Tone.GOOD)
     # A new folder is copied if anything in it is. Otherwise all that it gets is moved there.
-    looks = OPS | {Op.MKDIR: OPS[Op.COPY]} if plan.children_of(change) else OPS
+    looks = (
+        OPS | {Op.MKDIR: OPS[Op.COPY]} if plan.children_of(change) or change.folded.files else OPS
+    )
     lead = looks[(change.move or change.actions[0]).op]
     words = " + ".join(
         dict.fromkeys(
@@ -63,8 +64,8 @@ def name_text(change: Change, side: Side, parent: Change | None) -> str:
     inside_parent_row = parent and parent.nodes[side] is node.parent
     text = printable(node.name if inside_parent_row else node.path)
     return (
-        f"{text}  ({counted(node.extent()[0], '{n} file', '{n} files')})"
-        if node.children or node.summary
+        f"{text}  ({counted(node.extent().files, '{n} file', '{n} files')})"
+        if node.children or node.folded.files
         else text
     )
 
@@ -76,17 +77,17 @@ def kind_icon(node: Node) -> str:
 def size_of(plan: Plan, change: Change) -> int:
     """Of the version that counts: the one being copied, or else the larger."""
     if change.actions and change.actions[0].op is Op.MKDIR:
-        return plan.outline.bytes_below.get(change, 0)
+        return plan.bytes_below[change]
     if copied := max((action.size for action in change.actions), default=0):
         return copied
-    return max((node.extent()[1] for node in change.nodes if node), default=0)
+    return max((node.extent().size for node in change.nodes if node), default=0)
 
 
 def fate(plan: Plan, change: Change, side: Side) -> str:
     """What the sync does on one side, as a phrase."""
     if node := change.nodes[side]:
         # In a conflict, this side's file may have a row of its own.
-        own = plan.changes.get(plan.comparison.views[side].ids[node])
+        own = plan.row_of(side, node)
         if own is None:
             return ""
         change = own
@@ -100,7 +101,7 @@ def fate(plan: Plan, change: Change, side: Side) -> str:
         elif action.op is Op.MOVE:
             phrases.append(tr("renamed to {path}", path=printable(action.path)))
         elif action.op is Op.UPDATE:
-            merged = change.decision.merged is not None
+            merged = change.merges
             phrases.append(
                 tr("replaced by the merged version")
                 if merged

@@ -4,10 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
+from guisync.facade.plans import Change, Plan, explain
 from guisync.model.files import SIDES, Kind, Node, Side
-from guisync.planning.explaining.reasons import explain
-from guisync.planning.plan.change import Change
-from guisync.planning.plan.tree import Plan
 from guisync.ui.locale import date_text
 from guisync.ui.plan import cells
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, row

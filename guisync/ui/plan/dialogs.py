@@ -5,10 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QLineEdit, QWidget
 
-from guisync.planning.editing.candidates import Candidate, rank_candidates
-from guisync.planning.plan.change import Change
-from guisync.planning.plan.edits import Edit
-from guisync.planning.plan.tree import Plan
+from guisync.facade.plans import Candidate, Change, Edit, Plan, rank_candidates
 from guisync.ui.notice import Notice
 from guisync.ui.table import Column, Table
 from guisync.ui.widgets import STRETCH, Label, button, column, row, search_field

@@ -7,15 +7,10 @@ from posixpath import splitext
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 
-from guisync.engine.pairs.locations import is_remote
+from guisync.content.ignore import escaped, literal_pattern
+from guisync.facade.plans import Change, Edit, Plan, choice_text, requests
+from guisync.model.changes import Choice, Conflict, Status
 from guisync.model.files import SIDES, Kind, Side
-from guisync.planning.editing import requests
-from guisync.planning.explaining.reasons import choice_text
-from guisync.planning.plan.change import Change
-from guisync.planning.plan.decision import Choice, Conflict, Status
-from guisync.planning.plan.edits import Edit
-from guisync.planning.plan.tree import Plan
-from guisync.replicas.ignore import escaped, literal_pattern
 from guisync.ui import widgets
 from guisync.ui.desktop.file_manager import reveal
 from guisync.ui.pair_page.controller import PairController
@@ -166,7 +161,7 @@ class EditActions(QObject):
             action.setText(
                 caption(tr("Show in file manager: {label}", label=controller.labels[side]))
             )
-            is_here = not is_remote(controller.pair.locations[side])
+            is_here = not controller.pair.locations[side].is_remote
             offered[action] = bool(single and single.nodes[side] and is_here)
         # With only one version there is no "both" to keep.
         offered[self.choices[Choice.BOTH]] = any(all(conflict.nodes) for conflict in conflicts)
@@ -227,4 +222,4 @@ def _toggle_skip(plan: Plan, rows: list[Change]) -> Edit:
 
 
 def _extension(change: Change | None) -> str:
-    return splitext(change.path)[1] if change and change.decision.item.kind is Kind.FILE else ""
+    return splitext(change.path)[1] if change and change.kind is Kind.FILE else ""

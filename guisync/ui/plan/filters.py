@@ -7,9 +7,9 @@ from operator import attrgetter
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
 
-from guisync.planning.plan.change import Category, Change
-from guisync.planning.plan.decision import Status
-from guisync.planning.plan.tree import Plan
+from guisync.facade.plans import Change, Plan
+from guisync.model.changes import Category, Status
+from guisync.ui.pair_page.controller import FEW_TO_UNFOLD
 from guisync.ui.widgets import STRETCH, row, search_field
 from guisync.words.language import number_text, tr
 
@@ -28,6 +28,7 @@ _ONLY_WHEN_FILLED = (Category.PROBLEM, Category.SKIPPED, Category.LEFT_OUT)
 
 class Filters(QWidget):
     changed = Signal()
+    unfolding_wanted = Signal(list)
 
     def __init__(self) -> None:
         super().__init__()
@@ -53,10 +54,20 @@ class Filters(QWidget):
     def rows_of(self, plan: Plan) -> Collection[Change]:
         """Count the plan's rows, and return those to show."""
         found: Collection[Change] = plan.changes.values()
+        counts: Counter[Category | None] = Counter()
+        hits = {}
         if text := self.search.text().casefold():
             found = [change for change in found if text in change.names]
-        counts: Counter[Category | None] = Counter()
-        counts.update(map(attrgetter("category"), found) if text else plan.tally.counts)
+            counts.update(map(attrgetter("category"), found))
+            hits = {change: n for change in plan.folded if (n := change.folded_with(text))}
+            for change, number in hits.items():
+                counts[change.category] += number
+            # Until it is unfolded, a folder is shown for the files in it that were found.
+            found += [change for change in hits if text not in change.names]
+        else:
+            counts.update(plan.counts)
+        if 0 < sum(change.folded.files for change in hits) <= FEW_TO_UNFOLD:
+            self.unfolding_wanted.emit(list(hits))
         # A row that only waits for another is shown with that one, and not counted.
         counts.subtract(c.category for c in plan.with_status(Status.WAITING) if text in c.names)
         counts[None] = counts.total() - counts[Category.LEFT_OUT]

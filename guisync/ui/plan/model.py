@@ -10,11 +10,9 @@ from typing import Any, overload
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, Qt
 from PySide6.QtGui import QFont
 
+from guisync.facade.plans import Change, Plan, explain
+from guisync.model.changes import Status
 from guisync.model.files import REMOVALS, Kind
-from guisync.planning.explaining.reasons import explain
-from guisync.planning.plan.change import Change
-from guisync.planning.plan.decision import Status
-from guisync.planning.plan.tree import Plan
 from guisync.ui import theme
 from guisync.ui.plan import cells
 from guisync.ui.plan.cells import SIDE_OF, PlanColumn
@@ -59,8 +57,12 @@ class PlanModel(QAbstractItemModel):
     def show(self, plan: Plan | None, shown: Collection[Change]) -> None:
         """A row whose parent is not among `shown` stands at the top."""
         self.beginResetModel()
+        # As many rows as before, so that the view can stay where it was scrolled to.
+        at_top = self._fetched.get(None, 0) if plan else 0
         self.plan, self.shown = plan, shown
         self._reset_rows()
+        if at_top:
+            self._fetched[None] = min(at_top, len(self.children_of(None)))
         self.endResetModel()
 
     def _reset_rows(self) -> None:
@@ -174,7 +176,8 @@ class PlanModel(QAbstractItemModel):
         owner = self.change_at(parent)
         if owner is None or not self.plan:
             return bool(self.shown)
-        return parent.column() == 0 and any(map(self.is_shown, self.plan.children_of(owner)))
+        inside = self.plan.children_of(owner)
+        return parent.column() == 0 and (owner.folded.files > 0 or any(map(self.is_shown, inside)))
 
     def canFetchMore(self, parent: Index) -> bool:
         return parent.column() <= 0 and self.rowCount(parent) < len(
@@ -217,7 +220,7 @@ class PlanModel(QAbstractItemModel):
             return cells.action_look(self.plan, change).word
         if column is PlanColumn.SIZE:
             size = cells.size_of(self.plan, change)
-            return size_text(size) if size or change.decision.item.kind is Kind.FILE else ""
+            return size_text(size) if size or change.kind is Kind.FILE else ""
         return explain(self.plan, change).brief
 
 

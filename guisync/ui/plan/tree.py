@@ -6,10 +6,8 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Sign
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeView
 
+from guisync.facade.plans import Change, Plan, requests
 from guisync.model.files import SIDES, Side
-from guisync.planning.editing import requests
-from guisync.planning.plan.change import Change
-from guisync.planning.plan.tree import Plan
 from guisync.ui import theme
 from guisync.ui.plan.cells import PlanColumn
 from guisync.ui.plan.model import PlanModel
@@ -36,6 +34,7 @@ def _marks(change: Change) -> list[Mark]:
 class PlanTree(QTreeView):
     chosen_changed = Signal()
     dropped = Signal(Change, Change)
+    unfolding_wanted = Signal(list)
 
     def __init__(self) -> None:
         super().__init__(uniformRowHeights=True, allColumnsShowFocus=True)
@@ -56,7 +55,7 @@ class PlanTree(QTreeView):
         self.header().sortIndicatorChanged.connect(self._sort)
         self._all_chosen = False
         self._open: set[Mark] = set()
-        self.expanded.connect(lambda index: self._open.update(_marks(index.internalPointer())))
+        self.expanded.connect(lambda index: self._note_opened(index.internalPointer()))
         self.collapsed.connect(
             lambda index: self._open.difference_update(_marks(index.internalPointer()))
         )
@@ -69,6 +68,11 @@ class PlanTree(QTreeView):
             "background: #2563c9; color: white; border-radius: 4px; padding: 3px 8px"
         )
         self._drag_label.hide()
+
+    def _note_opened(self, change: Change) -> None:
+        self._open.update(_marks(change))
+        if change.folded.files:
+            self.unfolding_wanted.emit([change])
 
     def chosen(self) -> list[Change]:
         """With everything selected, that includes the rows not yet handed to the view."""

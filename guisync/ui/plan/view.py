@@ -4,8 +4,7 @@ from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QWidget
 
-from guisync.engine.apply.repairing import repair_choices
-from guisync.planning.plan.tree import Plan
+from guisync.facade.plans import Plan, repair_choices
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan.details import Details
 from guisync.ui.plan.edit_actions import EditActions
@@ -25,6 +24,8 @@ class PlanView(QWidget):
         self.setLayout(column(self.filters, self.tree, self.details, spacing=6, grow=self.tree))
         self.setFocusProxy(self.tree)
         self.filters.changed.connect(self._filter)
+        for asker in (self.filters, self.tree):
+            asker.unfolding_wanted.connect(controller.unfold, Qt.ConnectionType.QueuedConnection)
         self.filters.search.returnPressed.connect(self.tree.setFocus)
         self.tree.chosen_changed.connect(self._describe)
         self.tree.customContextMenuRequested.connect(self._show_menu)

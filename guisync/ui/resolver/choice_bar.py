@@ -5,10 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
 
-from guisync.planning.explaining.advice import Suggestion
-from guisync.planning.explaining.reasons import choice_text
-from guisync.planning.plan.decision import OF_CONTENT, Choice, Conflict
-from guisync.planning.plan.tree import Plan
+from guisync.facade.plans import Plan, advice, choice_text
+from guisync.model.changes import OF_CONTENT, Choice, Conflict
 from guisync.ui.widgets import STRETCH, ElidedLabel, action, button, caption, column, restyle, row
 from guisync.words.language import counted, number_text, tr
 
@@ -40,7 +38,7 @@ class ChoiceBar(QWidget):
         self,
         plan: Plan,
         conflict: Conflict,
-        suggestion: Suggestion,
+        suggestion: advice.Suggestion,
         open_parts: int | None,
         alike: int,
     ) -> None:

@@ -3,8 +3,7 @@
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from guisync.content.text.merge_result import MergeResult
-from guisync.engine.conflicts.resolving import save_draft
-from guisync.engine.pairs.home import Home
+from guisync.facade.engine import Engine
 from guisync.ui.worker import Worker
 from guisync.words.errors import GuisyncError
 
@@ -12,7 +11,7 @@ from guisync.words.errors import GuisyncError
 class DraftKeeper(QObject):
     failed = Signal(GuisyncError)
 
-    def __init__(self, home: Home, parent: QObject) -> None:
+    def __init__(self, home: Engine, parent: QObject) -> None:
         super().__init__(parent)
         self._home = home
         self._unsaved: tuple[str, MergeResult] | None = None
@@ -31,13 +30,13 @@ class DraftKeeper(QObject):
         elif self._unsaved:
             name, snapshot = self._unsaved[0], self._unsaved[1].snapshot()
             self._unsaved = None
-            self._worker.submit(lambda _: save_draft(self._home, name, snapshot), lambda _: None)
+            self._worker.submit(lambda _: self._home.save_draft(name, snapshot), lambda _: None)
 
     def save_now(self) -> None:
         self._worker.wait()
         if self._unsaved:
             (name, result), self._unsaved = self._unsaved, None
             try:
-                save_draft(self._home, name, result.snapshot())
+                self._home.save_draft(name, result.snapshot())
             except GuisyncError as error:
                 self.failed.emit(error)

@@ -4,16 +4,10 @@ from dataclasses import dataclass, field
 
 from pygments.lexer import Lexer
 
-from guisync.engine.compare.comparing import Preview
-from guisync.engine.conflicts.resolving import Versions, load_versions
-from guisync.engine.monitor import Monitor
-from guisync.engine.pairs.connection import Connection
+from guisync.facade.engine import Monitor, OpenPair, Versions
+from guisync.facade.plans import Preview, advice, choice_text, requests
+from guisync.model.changes import OF_CONTENT, Choice, Conflict
 from guisync.model.files import SIDES
-from guisync.planning.explaining import advice
-from guisync.planning.explaining.advice import Placed
-from guisync.planning.explaining.reasons import choice_text
-from guisync.planning.plan.decision import OF_CONTENT, Choice, Conflict
-from guisync.planning.plan.edits import Choose, subject_of
 from guisync.ui.resolver.places_view import Offer
 from guisync.ui.resolver.text.syntax import lexer_for
 
@@ -22,7 +16,7 @@ from guisync.ui.resolver.text.syntax import lexer_for
 class Loaded:
     versions: Versions = field(default_factory=Versions)
     lexer: Lexer | None = None
-    now: list[list[Placed]] = field(default_factory=list)
+    now: list[list[advice.Placed]] = field(default_factory=list)
     offers: list[Offer] = field(default_factory=list)
 
 
@@ -30,14 +24,12 @@ def choices_for(conflict: Conflict) -> tuple[Choice, ...]:
     return (Choice.A, Choice.B, Choice.BOTH) if all(conflict.nodes) else (Choice.A, Choice.B)
 
 
-def load(connection: Connection, preview: Preview, conflict: Conflict, monitor: Monitor) -> Loaded:
+def load(connection: OpenPair, preview: Preview, conflict: Conflict, monitor: Monitor) -> Loaded:
     if conflict.kind not in OF_CONTENT:
-        items = advice.contenders(preview.comparison, conflict)
+        items = advice.contenders(preview.plan, conflict)
         offers = []
         for choice in choices_for(conflict):
-            settled = preview.with_edits(
-                [*preview.edits, Choose((subject_of(conflict.nodes),), choice)]
-            )
+            settled = preview.with_edits([*preview.edits, requests.settle([conflict], choice)])
             offers.append(
                 Offer(
                     choice,
@@ -46,6 +38,6 @@ def load(connection: Connection, preview: Preview, conflict: Conflict, monitor: 
                 )
             )
         return Loaded(now=[advice.before(items, side) for side in SIDES], offers=offers)
-    versions = load_versions(connection, preview.comparison, conflict, monitor)
+    versions = connection.versions_of(preview, conflict, monitor)
     node = conflict.nodes[0]
     return Loaded(versions, lexer=lexer_for(node.name) if node and versions.text else None)

@@ -8,17 +8,13 @@ from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
-from guisync.engine.conflicts import merge_tool
-from guisync.engine.conflicts.resolving import LARGEST_FILE, read_base, read_sides
-from guisync.engine.monitor import Monitor
-from guisync.engine.pairs.connection import Connection
-from guisync.engine.pairs.locations import is_remote
+from guisync.model.changes import Conflict
 from guisync.model.files import Kind, Node
-from guisync.planning.plan.decision import Conflict
+from guisync.model.location import Location
+from guisync.model.options import MERGE_TOOL_EXAMPLE
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan.dialogs import LineDialog
 from guisync.ui.worker import Worker
-from guisync.words.errors import GuisyncError
 from guisync.words.language import tr
 
 _SETTING = "merge tool"
@@ -47,8 +43,8 @@ _PROGRAMS = frozenset(
 )
 
 
-def can_open(root: str, node: Node | None) -> bool:
-    if is_remote(root) or node is None or node.kind is not Kind.FILE:
+def can_open(root: Location, node: Node | None) -> bool:
+    if root.is_remote or node is None or node.kind is not Kind.FILE:
         return False
     extension = splitext(node.name)[1].lower()
     return extension not in _PROGRAMS and bool(extension or not (node.mode or 0) & stat.S_IXUSR)
@@ -71,7 +67,7 @@ class MergeTool(QObject):
         home = self._controller.home
 
         def save(command: str) -> None:
-            merge_tool.check_command(command)
+            home.check_merge_tool(command)
             home.save_setting(_SETTING, command)
             if then:
                 then()
@@ -85,7 +81,7 @@ class MergeTool(QObject):
             tr("Merge tool"),
             tr("Which command starts your merge tool?"),
             hint,
-            home.setting(_SETTING) or merge_tool.EXAMPLE,
+            home.setting(_SETTING) or MERGE_TOOL_EXAMPLE,
             tr("Save"),
             save,
         ).open()
@@ -99,22 +95,16 @@ class MergeTool(QObject):
         node = conflict.nodes[0]
         assert preview and node
 
-        def read(connection: Connection, _: Monitor) -> tuple[bytes, bytes, bytes | None]:
-            if any(n and n.stat.size > LARGEST_FILE for n in conflict.nodes):
-                raise GuisyncError(
-                    tr("It is larger than {largest_file} MiB.", largest_file=LARGEST_FILE >> 20),
-                    tr("Choose a side, or keep both."),
-                )
-            return *read_sides(connection, conflict), read_base(
-                controller.home, preview.comparison, conflict
-            )
-
         def start(versions: tuple[bytes, bytes, bytes | None]) -> None:
             # On a worker of its own, so that the folders are not locked while the user works.
             self.worker.submit(
-                lambda monitor: merge_tool.merge_outside(command, node.name, *versions, monitor),
+                lambda monitor: controller.home.merge_outside(
+                    command, node.name, versions, monitor
+                ),
                 done,
             )
             self.waiting.emit()
 
-        controller.connected(read, start, "")
+        controller.connected(
+            lambda connection, _: connection.bytes_of(preview, conflict), start, ""
+        )

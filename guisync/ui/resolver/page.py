@@ -6,14 +6,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QWidget
 
-from guisync.engine.conflicts.resolving import automatic_merges, check_unchanged
-from guisync.engine.monitor import Monitor
-from guisync.engine.pairs.connection import Connection
-from guisync.model.files import SIDES, Kind, Side
-from guisync.planning.editing import requests
-from guisync.planning.explaining import advice
-from guisync.planning.plan.decision import OF_CONTENT, OF_NAME, Choice, Conflict
-from guisync.planning.plan.edits import Choose, Nodes, subject_of
+from guisync.facade.engine import Monitor, OpenPair
+from guisync.facade.plans import Edit, advice, requests
+from guisync.model.changes import OF_CONTENT, OF_NAME, Choice, Conflict
+from guisync.model.files import SIDES, Kind, Nodes, Side
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan.details import facts_about
 from guisync.ui.plan.dialogs import path_dialog
@@ -185,7 +181,7 @@ class ResolverPage(QWidget):
 
     def _reopen(self) -> None:
         if conflict := self.queue.conflict:
-            self._controller.edit(Choose((subject_of(conflict.nodes),), None))
+            self._controller.edit(requests.settle([conflict], None))
 
     def _choose(self, choice: Choice) -> None:
         conflict, body = self.queue.conflict, self.body
@@ -193,8 +189,7 @@ class ResolverPage(QWidget):
             return
         others = self.queue.others_like_this() if self.bar.for_all.isChecked() else []
         if choice is not Choice.MERGE:
-            subjects = tuple(subject_of(c.nodes) for c in (conflict, *others))
-            self._controller.edit(Choose(subjects, choice), then=self._go_on)
+            self._controller.edit(requests.settle([conflict, *others], choice), then=self._go_on)
         elif isinstance(body, MergeEditor) and body.check_encodable("".join(body.result.lines)):
             self._drafts.save_now()
             self._use_merge(conflict, body.result.content(), others)
@@ -203,12 +198,11 @@ class ResolverPage(QWidget):
         controller, preview = self._controller, self._controller.preview
         assert preview
 
-        def work(connection: Connection, monitor: Monitor) -> list[Choose]:
-            check_unchanged(connection, conflict)
-            merges = automatic_merges(connection, preview.comparison, others, monitor)
+        def work(connection: OpenPair, monitor: Monitor) -> list[Edit]:
+            merges = connection.merges_after(preview, conflict, others, monitor)
             return [requests.merge(c, merges[c.nodes]) for c in others if c.nodes in merges]
 
-        def done(more: list[Choose]) -> None:
+        def done(more: list[Edit]) -> None:
             controller.edit(requests.merge(conflict, content), *more, then=self._go_on)
 
         controller.connected(work, done, tr("Merging") if others else "")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from guisync.planning.explaining.advice import Placed
-from guisync.planning.plan.decision import Choice
+from guisync.facade.plans import advice
+from guisync.model.changes import Choice
 from guisync.ui.plan.cells import KIND_ICONS
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import (
@@ -32,14 +32,14 @@ _MOST_LINES = 4
 class Offer(NamedTuple):
     choice: Choice
     title: str
-    outcome: list[Placed]
+    outcome: list[advice.Placed]
 
 
 class PlacesView(QWidget):
     def __init__(
         self,
         labels: tuple[str, str],
-        now: list[list[Placed]],
+        now: list[list[advice.Placed]],
         offers: list[Offer],
         choose: Callable[[Choice], object],
     ) -> None:
@@ -63,7 +63,7 @@ class PlacesView(QWidget):
         self.setLayout(column(*parts, STRETCH))
 
 
-def _card(placed: list[Placed], above: Part = None, below: Part = None) -> QFrame:
+def _card(placed: list[advice.Placed], above: Part = None, below: Part = None) -> QFrame:
     lines: list[Part] = [above] if above else []
     for path, kind, remark, gone in placed[:_MOST_LINES]:
         picture = Picture(

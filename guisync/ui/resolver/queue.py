@@ -4,11 +4,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
 
-from guisync.planning.explaining.advice import are_alike
-from guisync.planning.explaining.reasons import explain
-from guisync.planning.plan.change import Change
-from guisync.planning.plan.decision import Conflict
-from guisync.planning.plan.tree import Plan
+from guisync.facade.plans import Change, Plan, advice, explain
+from guisync.model.changes import Conflict
 from guisync.ui import theme
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label, row
@@ -105,7 +102,7 @@ class Queue(QWidget):
             and c
             and c is not current
             and not c.choice
-            and are_alike(plan, current, c)
+            and advice.are_alike(plan, current, c)
         ]
 
     def _go_to(self, number: int) -> None:

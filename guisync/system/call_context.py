@@ -2,7 +2,7 @@
 
 from contextvars import ContextVar
 
-from guisync.replicas.protocol import Tick, no_tick
+from guisync.system.workers import Tick, no_tick
 
 # A program with which ssh may ask its questions. Without one it asks none.
 askpass: ContextVar[str] = ContextVar("askpass", default="")

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from guisync.content.text.encodings import decode_text
+from guisync.model.paths import folders_above
 from guisync.words.language import tr
 
 IGNORE_FILE = ".guisyncignore"
@@ -45,15 +46,14 @@ LITTER = (
 )
 
 
+def check_ignore_file_size(size: int) -> None:
+    if size > LARGEST_IGNORE_FILE:
+        raise ValueError(tr("it is larger than {largest} MiB", largest=LARGEST_IGNORE_FILE >> 20))
+
+
 def patterns_in(data: bytes) -> list[str]:
     """The lines of an ignore file. Raises ValueError, with words for people, if it is unusable."""
-    if len(data) > LARGEST_IGNORE_FILE:
-        raise ValueError(
-            tr(
-                "it is larger than {largest_ignore_file} MiB",
-                largest_ignore_file=LARGEST_IGNORE_FILE >> 20,
-            )
-        )
+    check_ignore_file_size(len(data))
     try:
         return decode_text(data).split("\n")
     except UnicodeDecodeError:
@@ -145,11 +145,8 @@ class IgnoreRules:
 
     def ignores_path(self, path: str, is_folder: bool) -> bool:
         """Whether it, or a folder above it, is ignored."""
-        names = path.split("/")
-        return any(
-            self.ignores("/".join(names[:depth]), names[depth - 1], is_folder or depth < len(names))
-            for depth in range(1, len(names) + 1)
-        )
+        above = (self.ignores(f, f.rpartition("/")[2], True) for f in folders_above(path))
+        return any(above) or self.ignores(path, path.rpartition("/")[2], is_folder)
 
 
 def _rules(patterns: Iterable[str], folder: str) -> list[_Rule]:

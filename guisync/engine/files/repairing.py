@@ -3,11 +3,11 @@
 from guisync.engine.compare.comparing import Preview
 from guisync.engine.files.plan_file import Listed
 from guisync.engine.files.replaying import narrow
+from guisync.model.changes import Choice, ConflictKind, Status
 from guisync.model.files import SIDES, Op
 from guisync.planning.editing import requests
 from guisync.planning.explaining.reasons import suspect_of
 from guisync.planning.plan.change import Change
-from guisync.planning.plan.decision import Choice, ConflictKind, Status
 from guisync.planning.plan.edits import Choose
 from guisync.planning.plan.tree import Plan
 

@@ -1,7 +1,7 @@
-"""The planner's shortcuts change nothing but its speed."""
+"""Folding, and deriving only part of a plan after an edit, change nothing but the speed."""
 
 import shutil
-from collections import Counter
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from unittest import mock
 
@@ -9,12 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from guisync.engine.compare import scanning
+from guisync.planning.comparison import folding
 from guisync.planning.editing import requests
 from guisync.planning.explaining.reasons import explain
-from guisync.planning.plan.decision import Status
-from guisync.planning.plan.tally import Tally
-from guisync.planning.reconcile import draft, incremental
 from guisync.planning.reconcile.derive import derive_plan
+from guisync.planning.reconcile.incremental import Planner
 from tests.random_trees.mutations import Mutator, changes, diverge, scratch, trees
 from tests.random_trees.plan_edits import EDITS, edited_at_random
 from tests.support.pairs import Ring
@@ -31,37 +30,36 @@ NAMES = ("a", "A", "b", "c")
 
 
 def shown(plan):
+    """With a row for every file, whether it is folded or not."""
+
     def mark(row):
         return row and (row.path, [node and node.path for node in row.nodes])
 
-    def parent_of(row):
-        return row.parent if plan.has(row.parent) else None
-
-    rows = plan.changes.values()
+    rows = [*plan.changes.values(), *(row for each in plan.folded for row in plan.folded_in(each))]
     described = (
-        (
-            mark(row),
-            row.status,
-            row.category,
-            row.actions,
-            explain(plan, row),
-            mark(parent_of(row)),
-            sorted(repr(mark(inner)) for inner in plan.children_of(row)),
-        )
-        for row in rows
+        (mark(r), r.status, r.category, r.actions, explain(plan, r), mark(plan.parent_of(r)))
+        for r in rows
     )
-    for parent in (None, *rows):
-        inside = plan.children_of(parent)
-        assert Counter(inside) == Counter(row for row in rows if parent_of(row) is parent)
-        assert inside == sorted(inside, key=lambda row: row.names)
-        if parent:
-            below = [row for row in plan.with_contents(inside) if row.actions]
-            assert plan.outline.bytes_below.get(parent, 0) == sum(r.actions[0].size for r in below)
-    afresh = Tally(rows)
-    assert (plan.tally.counts, plan.tally.conflicts) == (afresh.counts, afresh.conflicts)
-    for status in set(Status) - {Status.READY}:
-        assert set(plan.with_status(status)) == set(afresh.by_status.get(status, ()))
-    return sorted(map(repr, described)), plan.totals
+    sizes = {
+        row.path: size
+        for row, size in plan.bytes_below.items()
+        if row.actions and row.actions[0].op == "mkdir" and size
+    }
+    assert sorted(plan.bare_actions(), key=repr) == sorted((a for _, a in plan.actions()), key=repr)
+    return sorted(map(repr, described)), plan.totals, +plan.counts, sizes
+
+
+@contextmanager
+def nothing_folded():
+    with ExitStack() as patches:
+        for owner, name, stand_in in (
+            (folding, "_is_quiet", lambda *_: False),
+            (folding, "_may_fold_some", lambda *_: False),
+            (folding, "_holds", lambda *_: False),
+            (scanning, "fold_matched", lambda *_: None),
+        ):
+            patches.enter_context(mock.patch.object(owner, name, stand_in))
+        yield
 
 
 @given(
@@ -73,46 +71,44 @@ def shown(plan):
     OPTIONS,
     st.sampled_from([None, None, None, 9_000, 20_000]),
     st.booleans(),
-    st.sampled_from([0, 4, 1000]),
-    st.booleans(),
 )
 def test_an_edited_plan_is_the_one_derived_in_full(
-    tree, in_a, in_b, new, wishes, options, free_space, case_blind, worth_keeping, bulky
+    tree, in_a, in_b, new, wishes, options, free_space, bulky
 ):
     with scratch() as pair:
         diverge(pair, tree, in_a, in_b)
         Mutator().apply(type(pair.a)(pair.a / "new"), new)
         preview = pair.preview(**options)
-        b = preview.comparison.views[1]
-        b.free_space = free_space
-        # Only of a side that is not so already, as no such drive can be.
-        if len({n.path.lower() for n in b.ids}) == len(b.ids):
-            b.capabilities = replace(b.capabilities, case_blind=case_blind)
-        preview = replace(preview, patcher=incremental.Patcher(preview.comparison)).with_edits(())
-        preview.plan.look_ahead()
+        preview.comparison.views[1].free_space = free_space
+        preview = replace(preview, planner=Planner(preview.comparison)).with_edits(())
         if bulky:
             wishes = [(BULKY[wish[2] % len(BULKY)], *wish[1:]) for wish in wishes]
-        with mock.patch.object(incremental, "_WORTH_KEEPING", worth_keeping):
-            preview = edited_at_random(preview, wishes)
-            undone = preview.with_edits(preview.edits[:-1])
-        with mock.patch.object(draft, "find_followers", lambda *_: {}):
-            for each in (preview, undone):
-                assert shown(each.plan) == shown(derive_plan(each.comparison, each.edits))
+        preview = edited_at_random(preview, wishes)
+        edited = shown(preview.plan)
+        undone = shown(preview.with_edits(preview.edits[:-1]).plan)
+        assert shown(preview.unfolded().plan) == edited
+        with nothing_folded():
+            whole = pair.preview(**options).comparison
+        whole.views[1].free_space = free_space
+        assert edited == shown(derive_plan(whole, preview.edits))
+        assert undone == shown(derive_plan(whole, preview.edits[:-1]))
 
 
-@given(trees(), changes(), changes(), OPTIONS, st.booleans())
-def test_a_first_pairing_is_planned_as_without_twins(tree, in_a, in_b, options, inodes):
+@given(trees(), changes(), changes(), OPTIONS, st.booleans(), st.booleans())
+def test_a_plan_is_as_with_nothing_folded(tree, in_a, in_b, options, inodes, paired):
     with scratch(inodes) as pair:
         mutator = Mutator()
         mutator.apply(pair.a, tree)
         shutil.copytree(pair.a.root, pair.b.root, symlinks=True, dirs_exist_ok=True)
+        if paired:
+            pair.synced_steps()
         mutator.apply(pair.a, in_a)
         mutator.apply(pair.b, in_b)
         preview = pair.preview(**options)
-        with mock.patch.object(scanning, "_find_twins", lambda *_: None):
-            slow = pair.preview(**options)
-        assert pair.steps(preview) == pair.steps(slow)
-        assert pair.conflicts(preview) == pair.conflicts(slow)
+        with nothing_folded():
+            whole = pair.preview(**options)
+        assert pair.steps(preview) == pair.steps(whole)
+        assert pair.conflicts(preview) == pair.conflicts(whole)
         pair.synced_steps(preview, **options)
 
 
@@ -126,8 +122,8 @@ def test_a_third_folder_is_filled_as_file_by_file(tree, shared, unshared, inodes
             ring.sync(ring.ab)
         mutator.apply(ring.a, unshared)
         preview = ring.ca.preview()
-        with mock.patch.object(draft, "find_followers", lambda *_: {}):
-            assert shown(preview.plan) == shown(derive_plan(preview.comparison))
+        with nothing_folded():
+            assert shown(preview.plan) == shown(ring.ca.preview().plan)
         if ring.ca.synced_steps(preview):
             assert ring.c.tree() == ring.a.tree()
             ring.ca.undo()
@@ -156,5 +152,7 @@ def test_the_files_of_a_skipped_folder_are_as_derived_in_full(
         folders = [row for row in preview.plan.children_of(None) if requests.can_skip(row)]
         if folders:
             preview = preview.edited(requests.skip(preview.plan, folders))
-        for each in (preview, edited_at_random(preview, wishes[1:])):
-            assert shown(each.plan) == shown(derive_plan(each.comparison, each.edits))
+        for more in ((), wishes[1:]):
+            preview = edited_at_random(preview, more)
+            with nothing_folded():
+                assert shown(preview.plan) == shown(pair.preview(preview.edits, **options).plan)

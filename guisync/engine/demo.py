@@ -14,7 +14,8 @@ from guisync.engine.compare.comparing import compare
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import connect, explained_errors
 from guisync.engine.pairs.home import Home
-from guisync.store.pairs import Pair
+from guisync.model.location import locations_of
+from guisync.model.pair import Pair
 
 _DAY = 86400
 _NOTES = """# Trip notes
@@ -54,7 +55,9 @@ def make_demo(home: Home) -> Pair:
         usb.mkdir(parents=True)
         _fill(laptop)
         pair = home.pair_for(str(laptop), str(usb))
-        pair = home.save(replace(pair, name=home.free_name((str(folder.with_name("Demo")), ""))))
+        pair = home.save(
+            replace(pair, name=home.free_name(locations_of(str(folder.with_name("Demo")), "")))
+        )
         with connect(home, pair) as connection:
             sync(connection, compare(connection, Monitor()), Monitor())
         _diverge(laptop, usb)

@@ -1,4 +1,4 @@
-"""New folders, which arrive with their small files in them."""
+"""Many files on their way: in batches, by workers, and folded into their folders."""
 
 import os
 import signal
@@ -6,10 +6,9 @@ import signal
 import psutil
 import pytest
 
-from guisync.engine.apply import cargo
+from guisync.engine.apply import loop
 from guisync.engine.history import undoing
-from guisync.model.files import Side
-from guisync.replicas.local import bulk
+from guisync.replicas.local import staging
 from tests.support.pairs import OnTick, Ring
 
 TREE = {f"trip/day {n % 7}/{n}.txt": f"note {n}" for n in range(60)}
@@ -17,9 +16,8 @@ TREE = {f"trip/day {n % 7}/{n}.txt": f"note {n}" for n in range(60)}
 
 @pytest.fixture
 def workers(monkeypatch):
-    monkeypatch.setattr(bulk, "_WORTH_WORKERS", 0)
-    monkeypatch.setattr(bulk, "_FILES_A_JOB", 5)
-    monkeypatch.setattr(bulk, "_JOBS_AHEAD", 2)
+    monkeypatch.setattr(staging, "_WORTH_A_WORKER", 1)
+    monkeypatch.setattr(loop, "BATCH_STEPS", 5)
 
 
 def test_their_files_are_logged_and_undone_one_by_one(pair):
@@ -29,7 +27,10 @@ def test_their_files_are_logged_and_undone_one_by_one(pair):
     assert pair.b.mode("new/kept") == 0o666
     assert (pair.b / "new/kept").stat().st_mtime_ns == (pair.a / "new/kept").stat().st_mtime_ns
     stored = pair.stored()
-    assert pair.describe(undoing.actions_of(pair.home, stored, *pair.home.runs(stored))) == done
+    assert (
+        pair.describe(undoing.actions_of(pair.home, stored.locations, *pair.home.runs(stored)))
+        == done
+    )
     pair.b.write("new/kept", "edited since")
     pair.undo()
     assert pair.b.tree() == {"new/kept": "edited since"}
@@ -59,14 +60,8 @@ def test_a_folder_that_was_made_meanwhile_is_not_replaced(pair):
     assert pair.agreed_tree() == {"new/ours": "one", "new/theirs": "two"}
 
 
-def test_more_than_a_folder_carries_follows_it(pair, monkeypatch):
-    monkeypatch.setattr(cargo, "_FILES_A_FOLDER", 3)
-    pair.start(TREE | {"trip/day 1/film": "x" * (2 << 20)})
-    assert pair.steps() == []
-
-
 def test_other_processes_copy_them(pair, workers, monkeypatch):
-    monkeypatch.setattr(bulk, "_stage_load", None)  # here, but not in a new process
+    monkeypatch.setattr(staging, "Copier", None)  # here, but not in a new process
     pair.start(TREE)
     assert pair.steps() == []
 
@@ -81,7 +76,7 @@ def test_the_run_goes_on_when_those_processes_die(pair, workers):
                 os.kill(child.pid, signal.SIGKILL)
 
     pair.a.fill(TREE)
-    assert pair.sync(monitor=OnTick("Updating USB", 1, kill_workers)).complete
+    assert pair.sync(monitor=OnTick("Updating USB", 12, kill_workers)).complete
     assert killed
     assert (pair.agreed_tree(), pair.steps(), pair.b.debris()) == (TREE, [], set())
 
@@ -116,9 +111,7 @@ def test_files_that_are_indexed_already_come_along_to_a_third_folder(home, tmp_p
     ring.sync(ring.ab)
     ring.a.fill({"old/edited": "changed", "old/added": "six"})
     preview = ring.ca.preview()
-    with ring.ca.connected() as connection:
-        carried = cargo.Cargo(preview.plan, Side.A, connection.replicas, True).changes()
-    assert [change.path for change in carried] == ["old/kept"]
+    assert [(row.path, row.folded.files) for row in preview.plan.changes.values()] == [("old", 3)]
     ring.ca.synced_steps(preview)
     ring.ca.undo()
     ring.a.delete("old/kept")
@@ -127,3 +120,11 @@ def test_files_that_are_indexed_already_come_along_to_a_third_folder(home, tmp_p
         "b: delete old/kept",
         "b: update old/edited",
     ]
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="it takes root to give a folder any group")
+def test_a_copy_gets_the_same_group_however_it_travels(pair, workers):
+    os.chown(pair.b.root, -1, 4321)
+    pair.b.root.chmod(0o2775)
+    pair.start(TREE | {"alone": "x"})
+    assert len({(pair.b / path).stat().st_gid for path in (*TREE, "alone")}) == 1

@@ -1,0 +1,200 @@
+"""A plan as jobs for the loop: their paths at the last moment, and the records that they earn."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from guisync.engine.apply.loop import Job, Loop, Script
+from guisync.engine.apply.transfers import Wanted
+from guisync.engine.conflicts.bases import Settled
+from guisync.model.files import NO_STAT, TRANSFERS, Kind, Op, Place, Side
+from guisync.model.steps import Outcome, Step
+from guisync.planning.execution.ordering import Task, play
+from guisync.planning.execution.records import Ledger
+from guisync.planning.plan.change import Change
+from guisync.planning.plan.layout import PARKING_ID, Layout
+from guisync.planning.plan.tree import Plan
+from guisync.replicas.protocol import Original, Replica, Transfer
+from guisync.store.runs import LoggedStep
+from guisync.words.problems import Cause
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class _Job(Job):
+    task: Task
+    change: Change
+
+
+class PlanScript(Script[_Job]):
+    def __init__(
+        self,
+        plan: Plan,
+        ledger: Ledger,
+        settled: Settled,
+        replicas: tuple[Replica, Replica],
+        loop: Loop,
+    ) -> None:
+        self._plan, self._ledger, self._settled = plan, ledger, settled
+        self._replicas, self._loop = replicas, loop
+        # Where things really are. Paths are taken from here at the last moment, since a failed
+        # folder rename changes those of everything inside.
+        self._layouts = [Layout(view) for view in plan.comparison.views]
+        # Where the items of the batch in hand were before it was played through.
+        self._trail: list[tuple[int, Place | None]] = []
+        self._failed_ids: set[int] = set()
+        self._side, self._started = Side.A, time.time_ns()
+
+    def run(self, side: Side, units: list[list[Task]]) -> None:
+        self._side = side
+        self._loop.apply(side, self._jobs(units), self, source=side.other)
+        times = [
+            (path, original.stat.mtime)
+            for unit in units
+            for task in unit
+            if task.op is Op.MKDIR and (path := self._layouts[side].path(task.id))
+            if (original := self._plan.decisions[task.id].item.nodes[side.other])
+            and original.stat.mtime
+        ]
+        if times:
+            self._replicas[side].set_folder_times(times)
+
+    def _jobs(self, units: list[list[Task]]) -> Iterator[list[_Job]]:
+        """Folded files get their rows only now, and lose them again with their batch."""
+        for unit in units:
+            jobs = []
+            for task in unit:
+                change = self._plan.changes[task.id]
+                if change.decision.item.fold and task.op is not Op.MKDIR:
+                    for file in self._plan.folded_in(change):
+                        action, place = file.actions[0], file.decision.places[self._side]
+                        yield [
+                            _Job(file.id, action, task=Task(action.op, file.id, place), change=file)
+                        ]
+                if not (change.decision.item.fold and task.op is Op.COPY):
+                    parks = task.place and task.place.parent == PARKING_ID
+                    own = None if parks else change.action(task.op, self._side)
+                    jobs.append(_Job(task.id, own, task=task, change=change))
+            if jobs:
+                yield jobs
+
+    def _path(self, side: Side, job: _Job) -> str | None:
+        layout = self._layouts[side]
+        if job.id in self._plan.changes:
+            return layout.path(job.id)
+        place = job.change.decision.item.versions[side].place  # no layout has a folded file
+        return layout.path_to(place) if place else None
+
+    def wanted(self, job: _Job) -> Wanted | None:
+        if job.task.op not in TRANSFERS:
+            return None
+        side, decision = self._side, job.change.decision
+        source, path = decision.item.nodes[side.other], self._path(side.other, job)
+        if not (source and path) or job.id in self._failed_ids:
+            job.problem = Cause.DEPENDS.problem()
+            return None
+        size, mode, merged = decision.incoming_size(side), decision.modes[side], decision.merged
+        if merged is None:
+            transfer = Transfer(job.id, source.kind, size, source.stat.mtime, mode, source.digest)
+        else:
+            transfer = Transfer(job.id, source.kind, size, self._started, mode, None)
+        replaces = self._path(side, job) if job.task.op is Op.UPDATE else None
+        return Wanted(transfer, Original(path, source.kind, source.stat), replaces or "", merged)
+
+    def prepare(self, units: list[list[_Job]]) -> list[list[_Job]]:
+        self._trail = []
+        ready = [unit for unit in units if self._play(unit)]
+        # The source first: should we die in between, it is simply ahead, and nothing conflicts.
+        source, records = self._side.other, []
+        for job in (job for unit in ready for job in unit):
+            if job.logged and (record := job.logged.partner_after):
+                self._ledger.note(job.change.decision, source, record)
+                records.append(record)
+        if records:
+            self._replicas[source].save_records(records, [])
+        return ready
+
+    def _play(self, unit: list[_Job]) -> bool:
+        """Give its jobs their steps, played through in the layout, unless one cannot be done."""
+        start, steps = len(self._trail), []
+        for job in unit:
+            step = None if job.problem or job.id in self._failed_ids else self._step(job)
+            if step is None:
+                job.problem = job.problem or Cause.DEPENDS.problem()
+                self._failed_ids.update(job.id for job in unit)
+                self._rewind(start)
+                return False
+            steps.append(step)
+        for job, step in zip(unit, steps, strict=True):
+            job.logged = self._complete(job, step)
+        return True
+
+    def _step(self, job: _Job) -> Step | None:
+        layout, task, kind = self._layouts[self._side], job.task, job.change.kind
+        if job.id in self._plan.changes:
+            self._trail.append((job.id, layout.place(job.id)))
+            return play(task, kind, layout)
+        path = layout.path_to(task.place) if task.place else self._path(self._side, job)
+        return Step(task.op, job.id, kind, path) if path else None
+
+    def _rewind(self, length: int) -> None:
+        while len(self._trail) > length:
+            self._layouts[self._side].put(*self._trail.pop())
+
+    def _complete(self, job: _Job, step: Step) -> LoggedStep:
+        """Add what the step expects to find, what it brings, and what it records."""
+        side, decision, ledger, op = self._side, job.change.decision, self._ledger, step.op
+        node, source = decision.item.nodes[side], decision.item.nodes[side.other]
+        expect, digest, mode = (
+            (node.stat, node.digest, node.mode) if node else (NO_STAT, None, None)
+        )
+        if job.action is None:
+            return LoggedStep(step._replace(expect=expect), None, mode, expect)
+        if job.staged and source and decision.merged is None:
+            source.digest = job.staged.digest
+        record, partner = ledger.records_for_step(decision, op, side)
+        left, staged_at, keep_at = expect, "", ""
+        if job.staged:
+            left, staged_at = job.staged.stat, job.staged.path
+            record = record._replace(stat=left, digest=job.staged.digest)
+        if node and op in (Op.UPDATE, Op.DELETE):
+            keep_at = f"{self._loop.version_folders[side]}/{node.path}"
+        step = Step(
+            op,
+            step.id,
+            step.kind,
+            step.path,
+            step.origin,
+            expect,
+            digest,
+            mode if op is Op.RMDIR else decision.modes[side],
+            staged_at,
+            keep_at,
+            record,
+            vouches=record.stat == left,
+        )
+        partner_before = ledger.recorded(side.other, job.id) if partner else None
+        return LoggedStep(step, ledger.recorded(side, job.id), mode, left, partner_before, partner)
+
+    def conclude(self, units: list[list[_Job]], results: list[list[Outcome]]) -> None:
+        side = self._side
+        as_played = len(results) == len(units) and not any(r[0].problem for r in results)
+        if not as_played:
+            self._rewind(0)
+        for unit, outcomes in zip(units, results, strict=False):
+            for job, outcome in zip(unit, outcomes, strict=True):
+                if outcome.problem:
+                    self._failed_ids.add(job.id)
+                    continue
+                if (
+                    not as_played
+                    and job.id in self._plan.changes
+                    and job.task.op not in (Op.UPDATE, Op.CHMOD)
+                ):
+                    self._layouts[side].put(job.id, job.task.place)
+                if job.action and outcome.record:
+                    node = job.change.decision.item.nodes[side]
+                    if node and outcome.stat and node.kind is not Kind.FOLDER:
+                        node.stat = outcome.stat
+                    self._ledger.note(job.change.decision, side, outcome.record)
+                    if job.staged:
+                        self._settled.note(outcome.record)

@@ -1,0 +1,65 @@
+"""A pair of folders, how it stands, and its past runs."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from guisync.model.location import Locations, labels_for
+from guisync.model.options import Options
+from guisync.words.errors import BadInputError
+from guisync.words.language import tr
+
+
+@dataclass(frozen=True)
+class PairState:
+    """What runs have found out about a pair, as against what the user has set."""
+
+    # The UUIDs that the two folders had when they were first synced.
+    uuids: tuple[str, ...] = ()
+    # When a sync last ran to its end. None until the first one has.
+    synced_at: float | None = None
+    # What the latest Compare or Sync left to do.
+    pending: int = 0
+    conflicts: int = 0
+    problems: int = 0
+    # A run was undone, and automatic sync waits until the user has synced by hand.
+    undone: bool = False
+    # For a pair with a drive: its card there, and as of the last exchange that card and our own.
+    card_key: str = ""
+    cards: tuple[dict[str, Any], ...] = ()
+
+
+@dataclass(frozen=True)
+class Pair:
+    name: str
+    locations: Locations
+    options: Options = field(default_factory=Options)
+    state: PairState = field(default_factory=PairState)
+    id: int | None = None  # None until it is stored
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        return labels_for(self.locations)
+
+
+@dataclass(frozen=True)
+class Run:
+    id: int
+    started: float
+    # Steps done, by operation. None if the run never reached its end.
+    counts: dict[str, int] | None
+    # When the last of it was taken back.
+    undone: float | None
+    partly_undone: bool = False
+
+
+def find_run(runs: list[Run], run_id: int | None) -> Run:
+    """The run with this number, or else the latest that has not been undone."""
+    for run in runs:
+        if run.id == run_id or (run_id is None and run.undone is None):
+            return run
+    title = (
+        tr("This pair has no run to undo.")
+        if run_id is None
+        else tr("This pair has no run {run_id}.", run_id=run_id)
+    )
+    raise BadInputError(title, tr("`guisync history` lists its runs."))

@@ -1,0 +1,94 @@
+"""Our values as JSON, for the journal, the history and the wire.
+
+A named tuple is a list, a dataclass an object, and bytes are hexadecimal. Reading goes by the
+type's annotations, and trusts nothing. `Annotated[str, check]` also puts the value through `check`.
+"""
+
+import json
+from collections.abc import Callable
+from dataclasses import is_dataclass
+from enum import Enum
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
+
+from guisync.model.listing import DirEntry, Listing
+
+Reader = Callable[[Any], Any]
+# What a reader raises.
+MALFORMED = (TypeError, ValueError, LookupError, AttributeError, OverflowError)
+
+# During one call into C no other thread has a turn, nor has the window.
+_AT_ONCE = 100
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, bytes):
+        return value.hex()
+    if isinstance(value, Enum):
+        return value.name
+    if isinstance(value, Listing):
+        return value.entries()
+    return sorted(value) if isinstance(value, set | frozenset) else vars(value)
+
+
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False, default=_plain).encode
+
+
+def json_text(value: object) -> str:
+    if not isinstance(value, list | tuple) or len(value) <= _AT_ONCE:
+        return _encode(value)
+    starts = range(0, len(value), _AT_ONCE)
+    return f"[{','.join(_encode(value[i : i + _AT_ONCE])[1:-1] for i in starts)}]"
+
+
+@cache
+def reader_of(hint: Any) -> Reader:
+    """What makes a value of this type from parsed JSON."""
+    container, parts = get_origin(hint), get_args(hint)
+    if container is Annotated:
+        read, check = reader_of(parts[0]), parts[1]
+        return lambda plain: check(read(plain))
+    if container in (Union, UnionType):
+        return _union_reader(parts)
+    if container is dict:
+        read_key, read_value = map(reader_of, parts)
+        return lambda plain: {read_key(key): read_value(value) for key, value in plain.items()}
+    if container is tuple and parts[-1] is not ...:
+        readers = list(map(reader_of, parts))
+        return lambda plain: tuple([read(part) for read, part in zip(readers, plain, strict=True)])
+    if container:
+        read, collect = reader_of(parts[0]), container
+        return lambda plain: collect(map(read, plain))
+    return _class_reader(hint)
+
+
+def _class_reader(kind: Any) -> Reader:
+    if kind in (Any, NoneType):
+        return lambda plain: plain
+    if kind is bytes:
+        return bytes.fromhex
+    if kind is Listing:
+        return lambda plain: Listing(reader_of(list[DirEntry])(plain))
+    if issubclass(kind, Enum) and not issubclass(kind, int | str):
+        return lambda plain: kind[plain]
+    if not (is_dataclass(kind) or issubclass(kind, tuple)):
+        return kind  # type: ignore[no-any-return]
+    fields = {n: reader_of(hint) for n, hint in get_type_hints(kind, include_extras=True).items()}
+    if not issubclass(kind, tuple):
+        return lambda plain: kind(**{name: read(plain[name]) for name, read in fields.items()})
+    readers, make = fields.values(), kind
+    return lambda plain: make(*[read(part) for read, part in zip(readers, plain, strict=True)])
+
+
+def _union_reader(choices: tuple[Any, ...]) -> Reader:
+    """Of one type with None, with a dataclass, or with both."""
+    others = [choice for choice in choices if choice is not NoneType]
+    read_usual, read_object = reader_of(others[0]), reader_of(others[-1])
+
+    def read(plain: Any) -> Any:
+        if plain is None and NoneType in choices:
+            return None
+        return read_object(plain) if isinstance(plain, dict) else read_usual(plain)
+
+    return read

@@ -1,0 +1,177 @@
+"""Why one file cannot be synced, as a value. It becomes words only where it is shown."""
+
+import errno
+from collections import defaultdict
+from dataclasses import dataclass, field
+from enum import Enum
+
+from guisync.words.language import tr
+from guisync.words.wording import printable, sentences
+
+
+@dataclass(frozen=True, eq=False)
+class _Words:
+    title: str
+    advice: str = ""
+    # Only for a problem that goes away by itself: a few words for its row.
+    passing: str = ""
+    # A new comparison is all that it takes.
+    stale: bool = False
+
+
+class Cause(Enum):
+    # What the system reports.
+    DISK_FULL = _Words(tr("The disk is full."), tr("Free some space and try again."))
+    OVER_QUOTA = _Words(tr("The disk quota is used up."), tr("Free some space and try again."))
+    DENIED = _Words(tr("Permission was denied."), tr("Check who may read and write it."))
+    NOT_PERMITTED = _Words(
+        tr("The system does not permit it."), tr("Check its owner and the drive's settings.")
+    )
+    READ_ONLY_DRIVE = _Words(tr("The drive is read-only."), tr("Make it writable and try again."))
+    BAD_DRIVE = _Words(
+        tr("The drive reported an input/output error."), tr("Check the drive and its cable.")
+    )
+    GONE = _Words(tr("It is no longer there."), stale=True)
+    TAKEN = _Words(tr("Something else now has that name."), stale=True)
+    NOT_EMPTY = _Words(tr("The folder is no longer empty."), stale=True)
+    NAME_TOO_LONG = _Words(tr("The name or path is too long for this drive."), tr("Shorten it."))
+    TOO_LARGE = _Words(tr("The file is too large for this drive."))
+    OTHER_DRIVE = _Words(tr("It lies on another mounted drive."), tr("Pair that folder by itself."))
+    OTHER = _Words("{said}")
+
+    # Found by a scan.
+    UNREADABLE = _Words(tr("It cannot be read."), "{reason}")
+    MOUNTED = _Words(
+        tr("Another drive is mounted here."), tr("Pair that folder by itself to sync it.")
+    )
+    PATH_TOO_LONG = _Words(tr("Its path {objection}."), tr("Shorten it to sync it."))
+    BAD_GITIGNORE = _Words(tr("Its .gitignore cannot be used: {error}."))
+    SPECIAL = _Words(tr("Pipes, sockets, devices and junctions are not synced."))
+    SPECIAL_IN_CLOUD = _Words(
+        tr(
+            "Several things have this name in the cloud, or it is a link, or it has no content of "
+            "its own, as with Google Docs. `rclone dedupe` settles duplicates."
+        )
+    )
+
+    # Held back by the plan.
+    CORRUPT = _Words(
+        tr("Its content changed though nothing wrote to it, so it may be damaged."),
+        tr("Check it, and save it again if it is sound."),
+    )
+    READ_ONLY_FOLDER = _Words(tr("{label} is read-only."))
+    NAME_NOT_HELD = _Words(tr("{label} cannot hold {objection}."), tr("Rename it to sync it."))
+    CONTENT_NOT_HELD = _Words(tr("{label} cannot hold {objection}."))
+    NAME_IN_USE = _Words(tr("{label} has something else named {name}."), tr("Rename one of them."))
+    NAMES_CONFUSED = _Words(
+        tr("{label} cannot tell {name} from {other_name}."), tr("Rename one of them.")
+    )
+    INSIDE_ITSELF = _Words(tr("It would end up inside itself."))
+    NO_SPACE = _Words(
+        tr(
+            "There is not enough free space in {label}: the sync needs {size}, and {free} are free."
+        ),
+        tr("Free some space. The old versions in its .guisync folder may be deleted."),
+    )
+    OPEN = _Words(
+        tr("It is being edited on {label}."), tr("Close it there."), tr("being edited on {label}")
+    )
+    LOCKED = _Words(
+        tr("It is being edited on {label}."),
+        tr("Close it there; if it is not open, delete {lock}."),
+        tr("being edited on {label}"),
+    )
+    STILL_WRITTEN = _Words(tr("It is still being written."), passing=tr("still being written"))
+    TOO_HEAVY = _Words(
+        tr("It is large, and waits until there is power and the computer is idle."),
+        passing=tr("large, and waits until there is power and the computer is idle"),
+    )
+
+    # Met by a transfer or a step.
+    CHANGED = _Words(tr("It has changed since the comparison."), stale=True)
+    CHANGED_WHILE_READ = _Words(tr("It changed while it was being read."), stale=True)
+    NO_LONGER_A_FOLDER = _Words(tr("{folder} is no longer a folder."), stale=True)
+    NOT_A_FOLDER = _Words(tr("{folder} is a link or a file, and no folder."))
+    BEING_EDITED = _Words(tr("It is being edited."), tr("Close it, and try again."))
+    NOT_AS_HASHED = _Words(
+        tr("Its content is not what it was when last read, though its date is."),
+        tr("Verify the pair to find out whether it is damaged."),
+    )
+    STORED_IN_PART = _Words(tr("The drive did not store all of it."), tr("Check the drive."))
+    UPLOADED_IN_PART = _Words(tr("The remote did not store all of it."))
+    BAD_DELTA = _Words(tr("It was not rebuilt correctly from its old version."), tr("Try again."))
+    BAD_REFERENCE = _Words(tr("The other side referred to content that is not here."))
+    RCLONE = _Words(tr("rclone says: {said}."))
+    RCLONE_SILENT = _Words(tr("rclone has stopped answering."))
+    DEPENDS = _Words(tr("It depends on another step, which failed."))
+    EARLIER_STEP = _Words(tr("An earlier step for it failed."))
+    SWAP_FAILED = _Words(tr("It swaps places with {origin}, which failed."))
+
+    # Met by an undo or a restore.
+    CHANGED_SINCE = _Words(tr("It has changed since."))
+    SYNCED_SINCE = _Words(tr("A later run has changed it."), tr("Undo that one first."))
+    HELD_UP = _Words(tr("It depends on another step, which could not be taken back."))
+    OTHER_KIND = _Words(tr("Something of another kind is in its place."), tr("Move that first."))
+
+    # Met by a plan file or a rename map.
+    PLAN_OUTDATED = _Words(tr("It has changed since the plan was made."))
+    NOT_CALLED_FOR = _Words(tr("The folders do not call for this step, or no longer do."))
+    NOT_EMPTIED = _Words(tr("It still holds something that stays."))
+    NO_SUCH_FILE = _Words(tr("There is no such file."))
+
+    def problem(self, **details: str) -> "Problem":
+        return Problem(self, details)
+
+
+@dataclass(frozen=True)
+class Problem:
+    cause: Cause
+    # For the {places} in its words. They may come from another machine, and lack some.
+    details: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return self._filled(self.cause.value.title)
+
+    @property
+    def passing(self) -> str:
+        return self._filled(self.cause.value.passing)
+
+    def __str__(self) -> str:
+        words = self.cause.value
+        advice = tr("Compare again.") if words.stale else words.advice
+        return sentences(self.title, self._filled(advice))
+
+    def _filled(self, text: str) -> str:
+        return printable(text.format_map(defaultdict(str, self.details)))
+
+
+class ProblemError(OSError):
+    """What we ourselves find wrong with a file. It is handled as the system's errors are."""
+
+    def __init__(self, cause: Cause, **details: str) -> None:
+        self.problem = Problem(cause, details)
+        super().__init__(str(self.problem))
+
+
+_OF_THE_SYSTEM = {
+    errno.ENOSPC: Cause.DISK_FULL,
+    errno.EDQUOT: Cause.OVER_QUOTA,
+    errno.EACCES: Cause.DENIED,
+    errno.EPERM: Cause.NOT_PERMITTED,
+    errno.EROFS: Cause.READ_ONLY_DRIVE,
+    errno.EIO: Cause.BAD_DRIVE,
+    errno.ENOENT: Cause.GONE,
+    errno.EEXIST: Cause.TAKEN,
+    errno.ENOTEMPTY: Cause.NOT_EMPTY,
+    errno.ENAMETOOLONG: Cause.NAME_TOO_LONG,
+    errno.EFBIG: Cause.TOO_LARGE,
+    errno.EXDEV: Cause.OTHER_DRIVE,
+}
+
+
+def problem_of(error: OSError) -> Problem:
+    if isinstance(error, ProblemError):
+        return error.problem
+    cause = _OF_THE_SYSTEM.get(error.errno or 0)
+    return Problem(cause) if cause else Cause.OTHER.problem(said=f"{error.strerror or error}.")
