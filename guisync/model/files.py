@@ -189,6 +189,10 @@ class Record(NamedTuple):
     # It was ignored when last seen, so its absence afterwards is not taken for a deletion.
     ignored: bool = False
 
+    def with_content(self, stat: Stat, digest: bytes | None) -> Record:
+        item_id, kind, parent, name, _, _, mode, vectors, gone, ignored = self
+        return Record(item_id, kind, parent, name, stat, digest, mode, vectors, gone, ignored)
+
     @property
     def place(self) -> Place:
         return Place(self.parent, self.name)

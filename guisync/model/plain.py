@@ -12,34 +12,35 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
+import orjson
+
 from guisync.model.listing import DirEntry, Listing
+from guisync.words.problems import Problem
 
 Reader = Callable[[Any], Any]
 # What a reader raises.
 MALFORMED = (TypeError, ValueError, LookupError, AttributeError, OverflowError)
 
-# During one call into C no other thread has a turn, nor has the window.
-_AT_ONCE = 100
+_OPTIONS = orjson.OPT_NON_STR_KEYS | orjson.OPT_PASSTHROUGH_DATACLASS
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, tuple):
+        return [*value]
     if isinstance(value, bytes):
         return value.hex()
-    if isinstance(value, Enum):
-        return value.name
+    if isinstance(value, Problem):
+        return {"cause": value.cause.name, "details": value.details}
     if isinstance(value, Listing):
         return value.entries()
     return sorted(value) if isinstance(value, set | frozenset) else vars(value)
 
 
-_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False, default=_plain).encode
-
-
 def json_text(value: object) -> str:
-    if not isinstance(value, list | tuple) or len(value) <= _AT_ONCE:
-        return _encode(value)
-    starts = range(0, len(value), _AT_ONCE)
-    return f"[{','.join(_encode(value[i : i + _AT_ONCE])[1:-1] for i in starts)}]"
+    try:
+        return orjson.dumps(value, _plain, _OPTIONS).decode()
+    except orjson.JSONEncodeError:  # it takes no name that is not valid Unicode, nor a huge number
+        return json.dumps(value, separators=(",", ":"), default=_plain)
 
 
 @cache

@@ -65,8 +65,6 @@ class Index:
     def __init__(self, path: str) -> None:
         self._database = Database(path, _MIGRATIONS, _NONSENSE)
         self.notice = self._database.notice
-        # Whether permissions count in its summaries, once that has been settled.
-        self._modes: bool | None = None
 
     def close(self) -> None:
         self._database.close()
@@ -166,17 +164,11 @@ class Index:
     def save_records(
         self, records: Sequence[Record], forget: Sequence[int] = (), *, end_batch: bool = False
     ) -> None:
-        run, latest = (
-            self.fact("counter", 0),
-            list({record.id: record for record in records}.values()),
-        )
-        folders = summaries.by_folder(latest)
+        run = self.fact("counter", 0)
         with self._database.writing() as db:
-            # Their summaries can be had from these records, without reading them back.
-            new = summaries.empty_among(db, folders) if self._modes is not None else set()
-            summaries.outdate(db, list(forget), folders.keys() - new)
-            _insert(db, latest, run)
-            summaries.store(db, {folder: folders[folder] for folder in new}, bool(self._modes))
+            ids = [*forget, *[record.id for record in records]]
+            summaries.outdate(db, ids, {record.parent for record in records})
+            _insert(db, records, run)
             db.executemany("DELETE FROM items WHERE id = ?", ((i,) for i in forget))
             if end_batch:
                 db.execute("DELETE FROM facts WHERE name = 'journal'")
@@ -268,9 +260,7 @@ class Index:
                 if foreign:
                     summaries.outdate_all(db)
                     _set_facts(db, {"flavour": flavour})
-                for folder_ids in summaries.take_outdated(db):
-                    summaries.store(db, summaries.by_folder(self.records([], folder_ids)), modes)
-        self._modes = modes
+                summaries.refresh(db, _vectors(db), modes)
 
     def drop_unused_vectors(self) -> None:
         with self._database.writing() as db:
@@ -287,8 +277,7 @@ def _set_facts(db: sqlite3.Connection, facts: dict[str, object]) -> None:
     db.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", values)
 
 
-def _insert(db: sqlite3.Connection, records: list[Record], run: int) -> None:
-    """It outdates the summaries of the folders in which any of them were before."""
+def _insert(db: sqlite3.Connection, records: Sequence[Record], run: int) -> None:
     vector_id, latest, latest_id = cache(partial(_vector_id, db)), None, 0
     # Only int and bytearray are bound without a detour, and a statement costs more than a record.
     one = "(?,?,?,?,?,?,?,?,nullif(?,0),nullif(?,-1),?,?,?,?)"
@@ -302,10 +291,7 @@ def _insert(db: sqlite3.Connection, records: list[Record], run: int) -> None:
             values += stat
             values += (bytearray(digest) if digest else 0, -1 if mode is None else mode)
             values += (latest_id, int(gone), int(ignored), run)
-        into = f"INTO items VALUES {','.join([one] * len(part))}"
-        if db.execute(f"INSERT OR IGNORE {into}", values).rowcount < len(part):
-            summaries.outdate(db, [record.id for record in part], set())
-            db.execute(f"INSERT OR REPLACE {into}", values)
+        db.execute(f"INSERT OR REPLACE INTO items VALUES {','.join([one] * len(part))}", values)
 
 
 def _vectors(db: sqlite3.Connection) -> dict[int, Vectors]:

@@ -2,16 +2,22 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from operator import attrgetter
+import stat
 
-from guisync.model.files import Kind, Record
-from guisync.model.grouping import grouped
-from guisync.model.listing import entry_of, listing_digest
-from guisync.model.vectors import VersionVector
+from guisync.model.files import Kind
+from guisync.model.listing import listing_digest
+from guisync.model.vectors import Vectors
+from guisync.store.database import name_from_blob
 
-_FOLDERS_AT_ONCE = 1000
+_FILE, _FOLDER = int(Kind.FILE), int(Kind.FOLDER)
+# The fourth column is the mode as `entry_of` has it.
+_CHILDREN = f"""
+    SELECT id, kind, name,
+        CASE WHEN ignored THEN -1 WHEN kind = {Kind.LINK} THEN {stat.S_IFLNK}
+        ELSE iif(kind, {stat.S_IFDIR}, {stat.S_IFREG}) | (ifnull(mode, 0) & ?) END,
+        size, mtime, ctime, inode, mode & 511, histories
+    FROM items WHERE parent = ? AND NOT gone
+"""
 
 
 def outdate(db: sqlite3.Connection, item_ids: list[int], parents: set[int]) -> None:
@@ -26,47 +32,21 @@ def outdate_all(db: sqlite3.Connection) -> None:
     db.execute("INSERT INTO summaries (id) SELECT DISTINCT parent FROM items")
 
 
-def empty_among(db: sqlite3.Connection, folder_ids: Iterable[int]) -> set[int]:
-    query = (
-        "SELECT value FROM json_each(?) "
-        "WHERE NOT EXISTS (SELECT 1 FROM items WHERE items.parent = value)"
-    )
-    return {folder for (folder,) in db.execute(query, (json.dumps(list(folder_ids)),))}
-
-
-def by_folder(records: Iterable[Record]) -> dict[int, list[Record]]:
-    return grouped(records, attrgetter("parent"))
-
-
-def store(db: sqlite3.Connection, folders: dict[int, list[Record]], modes: bool) -> None:
-    """Each folder must come with all that it holds."""
-    db.executemany(
-        "INSERT OR REPLACE INTO summaries VALUES (?, ?, ?, ?, ?)",
-        [
-            (folder, *_summary(present, modes))
-            for folder, records in folders.items()
-            if (present := [record for record in records if not record.gone])
-        ],
-    )
-
-
-def take_outdated(db: sqlite3.Connection) -> list[list[int]]:
-    """The folders to `store` again, some at a time. One with nothing in it gets no summary."""
-    ids = [folder for (folder,) in db.execute("SELECT id FROM summaries WHERE listing IS NULL")]
+def refresh(db: sqlite3.Connection, vectors: dict[int, Vectors], modes: bool) -> None:
+    """Work out those that are outdated. A folder with nothing in it gets none."""
+    folders = [folder for (folder,) in db.execute("SELECT id FROM summaries WHERE listing IS NULL")]
     db.execute("DELETE FROM summaries WHERE listing IS NULL")
-    return [ids[i : i + _FOLDERS_AT_ONCE] for i in range(0, len(ids), _FOLDERS_AT_ONCE)]
-
-
-@lru_cache(maxsize=256)
-def _digest_of(vectors: tuple[VersionVector, ...]) -> bytes:
-    return listing_digest([vectors])
-
-
-def _summary(records: Sequence[Record], modes: bool) -> tuple[bytes, int, int, bytes]:
-    listing = sorted([entry_of(record, modes) for record in records])
-    agreement = sorted([(r.id, _digest_of(r.vectors), r.stat.size, r.mode) for r in records])
-    kinds = [record.kind for record in records]
-    file = Kind.FILE
-    size = sum([record.stat.size for record in records if record.kind is file])
-    files = len(kinds) - kinds.count(Kind.FOLDER)
-    return listing_digest(listing), files, size, listing_digest(agreement)
+    stamps = {number: listing_digest([triple]) for number, triple in vectors.items()}
+    for folder in folders:
+        if rows := db.execute(_CHILDREN, (0o777 if modes else 0, folder)).fetchall():
+            listing, agreement, files, total = [], [], 0, 0
+            for item_id, kind, name, listed_mode, size, mtime, ctime, inode, mode, vector in rows:
+                listing.append((name_from_blob(name), listed_mode, size, mtime, ctime, inode))
+                agreement.append((item_id, stamps[vector], size, mode))
+                files += kind != _FOLDER
+                total += size if kind == _FILE else 0
+            digests = listing_digest(sorted(listing)), listing_digest(sorted(agreement))
+            db.execute(
+                "INSERT INTO summaries VALUES (?, ?, ?, ?, ?)",
+                (folder, digests[0], files, total, digests[1]),
+            )

@@ -9,6 +9,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Generic, TypeVar
 
 from guisync.engine.apply.result import RunResult
@@ -25,7 +26,7 @@ from guisync.words.errors import StoppedError
 from guisync.words.problems import Cause, Problem
 
 # One journal entry and one flush cover this many steps, or the first that reach this many bytes.
-BATCH_STEPS = 2000
+BATCH_STEPS = 3000
 _BATCH_BYTES = 256 << 20
 # Under a speed limit, a batch has about this many seconds' worth.
 _LIMITED_BATCH = 5
@@ -45,6 +46,7 @@ class Job:
     problem: Problem | None = None
 
 
+_PROBLEM = attrgetter("problem")
 AnyJob = TypeVar("AnyJob", bound=Job)
 
 
@@ -56,7 +58,7 @@ class Script(Generic[AnyJob]):
 
     def prepare(self, units: list[list[AnyJob]]) -> list[list[AnyJob]]:
         """Give each job its step, or a problem. Returns the units that are to be tried."""
-        return [unit for unit in units if not any(job.problem for job in unit)]
+        return [unit for unit in units if not any(map(_PROBLEM, unit))]
 
     def conclude(self, units: list[list[AnyJob]], results: list[list[Outcome]]) -> None:
         """There are fewer results than units if the replica stopped early."""
@@ -117,7 +119,7 @@ class Loop:
         """Returns the units that the replica did not come to."""
         ready = script.prepare(batch)
         for unit in batch:
-            if any(job.problem for job in unit):
+            if any(map(_PROBLEM, unit)):
                 self._book(unit, [Outcome(job.problem or Cause.DEPENDS.problem()) for job in unit])
         results = (
             self._do(side, [[_step_of(job) for job in unit] for unit in ready]) if ready else []

@@ -155,7 +155,7 @@ class PlanScript(Script[_Job]):
         left, staged_at, keep_at = expect, "", ""
         if job.staged:
             left, staged_at = job.staged.stat, job.staged.path
-            record = record._replace(stat=left, digest=job.staged.digest)
+            record = record.with_content(left, job.staged.digest)
         if node and op in (Op.UPDATE, Op.DELETE):
             keep_at = f"{self._loop.version_folders[side]}/{node.path}"
         step = Step(

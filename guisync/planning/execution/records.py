@@ -7,7 +7,18 @@ found again by the next Compare, against the same base.
 from collections.abc import Iterator
 
 from guisync.model.changes import Status
-from guisync.model.files import ASPECTS, NO_STAT, SIDES, Aspect, Kind, Op, Record, Side
+from guisync.model.files import (
+    ASPECTS,
+    CREATIONS,
+    NO_STAT,
+    REMOVALS,
+    SIDES,
+    Aspect,
+    Kind,
+    Op,
+    Record,
+    Side,
+)
 from guisync.model.options import CompareBy, Mode
 from guisync.model.vectors import join, stamped
 from guisync.model.yielding import let_go
@@ -21,6 +32,7 @@ class Ledger:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._views = plan.comparison.views
+        self._by_size = plan.options.compare is CompareBy.SIZE
         # By side: records of items that are part of the way through their steps.
         self._records: list[dict[int, Record]] = [{}, {}]
         self._latest: tuple[Decision, Situation] | None = None
@@ -47,7 +59,8 @@ class Ledger:
 
     def note(self, decision: Decision, side: Side, record: Record) -> None:
         """Later steps of the item build on this record."""
-        if decision.item.nodes[side] and (all(decision.item.nodes) or decision.ops(side)):
+        a, b = decision.item.nodes
+        if (a and b) or ((a, b)[side] and decision.arrives(side)):
             self._records[side][record.id] = record
 
     def close(self) -> None:
@@ -61,19 +74,23 @@ class Ledger:
         self, decision: Decision, op: Op, side: Side
     ) -> tuple[Record, Record | None]:
         """The record that a step on `side` earns there, and the one it needs on the other side."""
-        if op in (Op.DELETE, Op.RMDIR):
+        if op in REMOVALS:
             tombstone = self._tombstone(decision)
             return tombstone, tombstone
-        if op in (Op.COPY, Op.MKDIR):
-            own = self._advanced(decision, side, self._own_record(decision, side), ASPECTS)
-            if not decision.item.nodes[side.other]:
+        if op in CREATIONS:
+            item, place = decision.item, decision.places[side]
+            assert place
+            vectors = self._situation(decision).vectors[side]
+            own = Record(item.id, item.kind, *place, NO_STAT, None, decision.modes[side], vectors)
+            if item.nodes[side.other] is None:
                 return own, None
             # If the source is itself still to be moved, that step records its place.
-            aspects = ASPECTS[1:] if decision.ops(side.other) else ASPECTS
-            source = self._records[side.other].get(decision.item.id) or self._own_record(
-                decision, side.other
-            )
-            return own, self._advanced(decision, side.other, source, aspects)
+            aspects: tuple[Aspect, ...] = ASPECTS
+            if any(self._situation(decision).changes[side.other]):
+                aspects = (Aspect.CONTENT, Aspect.MODE)
+            known = self._records[side.other].get(decision.item.id)
+            known = known or self._own_record(decision, side.other)
+            return own, self._advanced(decision, side.other, known, aspects)
         aspects = (Aspect.CONTENT, Aspect.MODE) if op is Op.UPDATE else (ASPECT_OF[op],)
         aspects = tuple(aspect for aspect in aspects if aspect not in decision.unsettled)
         changes = self._situation(decision).changes[side.other]
@@ -138,16 +155,10 @@ class Ledger:
         self, decision: Decision, side: Side, record: Record, aspects: tuple[Aspect, ...]
     ) -> Record:
         """The record with these aspects as the decision leaves them."""
-        parent, name, stat, digest, mode = (
-            record.parent,
-            record.name,
-            record.stat,
-            record.digest,
-            record.mode,
-        )
+        item_id, kind, parent, name, stat, digest, mode, before, _, _ = record
         vectors = self._situation(decision).vectors[side]
         if len(aspects) < len(ASPECTS):
-            vectors = tuple((vectors if a in aspects else record.vectors)[a] for a in ASPECTS)
+            vectors = tuple([(vectors if a in aspects else before)[a] for a in ASPECTS])
         node, place = decision.item.nodes[side], decision.places[side]
         if Aspect.PLACE in aspects and place:
             parent, name = place
@@ -155,13 +166,13 @@ class Ledger:
             mode = decision.modes[side]
         if Aspect.CONTENT in aspects and node:
             stat, digest = node.signature(), node.digest or self._carried_digest(decision, side)
-            if self._equal_by_size_alone(decision):
+            if self._by_size and self._equal_by_size_alone(decision):
                 # A later run that compares more closely must still look at these.
                 unchanged = not any(e.changed[Aspect.CONTENT] for e in decision.item.versions)
                 stat, digest = (
                     (record.stat, record.digest) if unchanged else (stat.in_doubt(), None)
                 )
-        return Record(record.id, record.kind, parent, name, stat, digest, mode, vectors)
+        return Record(item_id, kind, parent, name, stat, digest, mode, vectors)
 
     def _carried_digest(self, decision: Decision, side: Side) -> bytes | None:
         entry = decision.item.versions[side]
@@ -169,10 +180,7 @@ class Ledger:
 
     def _equal_by_size_alone(self, decision: Decision) -> bool:
         a, b = decision.item.nodes
-        by_size = self._plan.options.compare is CompareBy.SIZE
-        if not (by_size and a and b and a.kind is Kind.FILE) or any(
-            map(decision.gets_content, SIDES)
-        ):
+        if not (a and b and a.kind is Kind.FILE) or any(map(decision.gets_content, SIDES)):
             return False
         return not (a.digest and b.digest)
 

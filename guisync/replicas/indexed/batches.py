@@ -26,6 +26,7 @@ from guisync.words.problems import Cause, problem_of
 from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
+_KEEPING = (Op.UPDATE, Op.DELETE)
 
 
 class Batches:
@@ -47,14 +48,13 @@ class Batches:
         with suppress(CancelledError):
             for unit in units:
                 tick(0, 0)
-                storage.check_root()
                 outcomes = self._do_unit(unit, failed)
                 results.append(outcomes)
                 if outcomes[0].problem:
                     failed.update(step.id for step in unit)
                     if any(s.kind is Kind.FOLDER and s.op in (Op.MOVE, Op.MKDIR) for s in unit):
                         break
-                tick(sum(not step.staged_at.startswith(STAGING) for step in unit), 0)
+                tick(sum([not step.staged_at.startswith(STAGING) for step in unit]), 0)
         done = [
             (step, outcome.record)
             for unit, outcomes in zip(units, results, strict=False)
@@ -66,7 +66,7 @@ class Batches:
         return results
 
     def _do_unit(self, unit: Unit, failed: set[int]) -> list[Outcome]:
-        if any(step.id in failed for step in unit):
+        if failed and any(step.id in failed for step in unit):
             return [Outcome(Cause.EARLIER_STEP.problem())] * len(unit)
         outcomes: list[Outcome] = []
         try:
@@ -165,23 +165,24 @@ def _in_doubt(record: Record) -> Record:
 
 def _stays_inside(step: Step) -> bool:
     """Steps may come from a journal on a drive or from another machine, so none is trusted."""
-
-    def plain(path: str, *own_folders: str) -> bool:
-        rest = next((path[len(f) + 1 :] for f in own_folders if path.startswith(f + "/")), None)
-        return rest is not None and not objection_to_form(rest)
-
-    def users(path: str) -> bool:
-        return not objection_to_form(path) or plain(path, PARKING_PATH)
-
-    return (
-        users(step.path)
-        and (users(step.origin) if step.op is Op.MOVE else not step.origin)
-        and (
-            not (step.staged_at or step.op in TRANSFERS) or plain(step.staged_at, STAGING, VERSIONS)
-        )
-        and (step.op not in (Op.UPDATE, Op.DELETE) or plain(step.keep_at, VERSIONS))
-        and not (
-            files.WINDOWS
-            and set("\\:") & set("".join((step.path, step.origin, step.staged_at, step.keep_at)))
-        )
+    op, paths = step.op, (step.path, step.origin, step.staged_at, step.keep_at)
+    if files.WINDOWS and set("\\:") & set("".join(paths)):
+        return False
+    if (step.staged_at or op in TRANSFERS) and not _is_below(step.staged_at, STAGING, VERSIONS):
+        return False
+    if op in _KEEPING and not _is_below(step.keep_at, VERSIONS):
+        return False
+    return _is_the_users(step.path) and (
+        _is_the_users(step.origin) if op is Op.MOVE else not step.origin
     )
+
+
+def _is_the_users(path: str) -> bool:
+    return not objection_to_form(path) or _is_below(path, PARKING_PATH)
+
+
+def _is_below(path: str, *own_folders: str) -> bool:
+    for folder in own_folders:
+        if path.startswith(f"{folder}/"):
+            return not objection_to_form(path[len(folder) + 1 :])
+    return False

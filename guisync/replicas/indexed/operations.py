@@ -1,16 +1,18 @@
 """Single steps on disk: doing one, telling afterwards whether it was done, and taking it back."""
 
 import errno
+import logging
 import os
 
 from guisync.content.hashing import digest_of
-from guisync.model.files import CREATIONS, Kind, Op, Stat
+from guisync.model.files import CREATIONS, REMOVALS, Kind, Op, Stat
 from guisync.model.paths import PARKING_PATH, parent_path
 from guisync.model.steps import Outcome, Step
 from guisync.replicas.indexed import versions
 from guisync.replicas.indexed.storage import Storage, same_file
-from guisync.system.log import tolerated
 from guisync.words.problems import Cause, ProblemError
+
+_log = logging.getLogger(__name__)
 
 
 class Operations:
@@ -21,51 +23,54 @@ class Operations:
 
     def do(self, step: Step) -> Outcome:
         """Raises OSError. The user's files are then as they were, once an update is mended."""
-        storage, untouched = self._storage, True
-        if step.op not in CREATIONS:
-            untouched = self._check_expectation(step)
-        if step.op in CREATIONS and step.staged_at:
-            self._storage.rename(step.staged_at, step.path)
-        elif step.op is Op.UPDATE:
+        storage, op = self._storage, step.op
+        if op in CREATIONS:
+            if step.staged_at:
+                storage.rename(step.staged_at, step.path)
+            else:
+                storage.make_folder(step.path, step.mode)
+            return self._outcome(step)
+        untouched = self._check_expectation(step)
+        if op is Op.UPDATE:
             versions.make_folders_for(storage, step.keep_at)
             storage.replace_keeping(step.staged_at, step.path, step.keep_at)
-        elif step.op is Op.MOVE:
+        elif op is Op.MOVE:
             if parent_path(step.path) == PARKING_PATH:
                 storage.make_folders(PARKING_PATH)
-            self._storage.rename(step.origin, step.path)
-        elif step.op is Op.DELETE:
+            storage.rename(step.origin, step.path)
+        elif op is Op.DELETE:
             versions.make_folders_for(storage, step.keep_at)
-            self._storage.rename(step.path, step.keep_at)
-        elif step.op is Op.MKDIR:
-            self._storage.make_folder(step.path, step.mode)
-        elif step.op is Op.RMDIR:
+            storage.rename(step.path, step.keep_at)
+        elif op is Op.RMDIR:
             storage.remove_folder(step.path)
         elif step.mode is not None:
             storage.set_mode(step.path, step.mode)
-        if step.kind is Kind.FOLDER and step.op in (Op.MOVE, Op.RMDIR):
+        if step.kind is Kind.FOLDER and op is not Op.CHMOD:
             storage.forget_folders()
-        return self._outcome(step, untouched or step.op is Op.UPDATE)
-
-    def _outcome(self, step: Step, untouched: bool) -> Outcome:
-        found = None
-        if untouched and step.op not in (Op.DELETE, Op.RMDIR):
-            with tolerated("A step is done, but what it left cannot be seen", OSError):
-                found = self._storage.look(step.path)
-        if found is None:
+        if op in REMOVALS or not (untouched or op is Op.UPDATE):
             return Outcome(record=step.record)
-        left, record = found.stat, step.record
-        if step.op is not Op.COPY:
-            self._left_by_us.add(left)
+        outcome = self._outcome(step)
+        if outcome.stat:
+            self._left_by_us.add(outcome.stat)
+        return outcome
+
+    def _outcome(self, step: Step) -> Outcome:
+        record = step.record
+        try:
+            found = self._storage.look(step.path)
+        except OSError as error:
+            _log.warning("A step is done, but what it left cannot be seen: %s", error)
+            found = None
+        if found is None:
+            return Outcome(record=record)
+        left = found.stat
         if record and step.kind is Kind.FOLDER:
-            record = record._replace(stat=Stat(0, 0, 0, left.inode))
-        elif (
-            record
-            and step.vouches
-            and record.stat.size == left.size
-            and (record.stat.mtime == left.mtime or not left.inode)
-        ):
-            # Race: a write since the rename is in this stat. It is fresh, and so is hashed again.
-            record = record._replace(stat=left.in_doubt() if self._storage.is_fresh(left) else left)
+            record = record.with_content(Stat(0, 0, 0, left.inode), record.digest)
+        elif record and step.vouches and record.stat.size == left.size:
+            if record.stat.mtime == left.mtime or not left.inode:
+                # Race: a write since the rename is in this stat. Being fresh, it is hashed again.
+                stat = left.in_doubt() if self._storage.is_fresh(left) else left
+                record = record.with_content(stat, record.digest)
         return Outcome(None, left, record)
 
     def _check_expectation(self, step: Step) -> bool:

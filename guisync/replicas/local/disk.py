@@ -53,7 +53,12 @@ class Disk(Storage):
 
         Race: a folder that becomes a link in the middle of a batch is followed for the rest of it.
         """
-        folder, unchecked = parent_path(path), []
+        if (folder := parent_path(path)) not in self._real_folders:
+            self._check_way_to(folder)
+        return files.native_path(self.root, path)
+
+    def _check_way_to(self, folder: str) -> None:
+        unchecked = []
         while folder not in self._real_folders:
             unchecked.append(folder)
             folder = parent_path(folder)
@@ -62,7 +67,6 @@ class Disk(Storage):
             if kind is not Kind.FOLDER or ".." in folder.split("/"):
                 raise ProblemError(Cause.NO_LONGER_A_FOLDER, folder=quoted(folder))
             self._real_folders.add(folder)
-        return files.native_path(self.root, path)
 
     def stat_of(self, status: os.stat_result) -> Stat:
         mtime = storable_time(status.st_mtime_ns)
@@ -156,6 +160,7 @@ class Disk(Storage):
             self._in_folders(lambda: os.replace(self.full(staged_at), self.full(path)), path)
 
     def make_folder(self, path: str, mode: int | None) -> None:
+        self.check_root()  # all else needs something to be there, which an empty mount point lacks
         mode = mode if self.capabilities.modes else None
         self._in_folders(lambda: os.mkdir(self.full(path), 0o777 if mode is None else mode), path)
         try:
