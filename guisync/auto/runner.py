@@ -20,6 +20,7 @@ from guisync.engine.compare.scanning import Scopes
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs import drives
 from guisync.engine.pairs.home import Home
+from guisync.engine.pairs.portable_settings import exchange_settings
 from guisync.model.files import Stat
 from guisync.model.options import Trigger
 from guisync.model.pair import Pair
@@ -99,7 +100,7 @@ class AutoSyncRunner:
         # When each recent run ended, and by side what it left.
         self._left: deque[tuple[float, list[dict[str, Stat | None]]]] = deque()
         self._unreachable = False
-        self._thread = threading.Thread(target=self._keep, name="keeper", daemon=True)
+        self._thread = threading.Thread(target=self._keep, name="auto-sync runner", daemon=True)
 
     # Called from any thread.
 
@@ -272,7 +273,9 @@ class AutoSyncRunner:
         while_waiting.set(monitor.tick)
         _log.info("Automatic run of %s: %s", self.standing.pair.name, order)
         try:
-            stored, proposal = drives.made_ready(self._home, self._home.latest(self.standing.pair))
+            stored, proposal = exchange_settings(
+                self._home, drives.located(self._home, self._home.latest(self.standing.pair))
+            )
             pair, question = self._overrides(stored), proposal.text if proposal else ""
             if (pair.options, pair.locations) != (
                 (before := self._overrides(self.standing.pair)).options,

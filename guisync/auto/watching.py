@@ -103,7 +103,7 @@ def _is(sighting: Sighting, left: Stat | None) -> bool:
     if sighting is None or left is None:
         return sighting is None and left is None
     is_folder, now = sighting
-    same = now[:2] == left[:2] and left.ctime in (0, now.ctime)
+    same = (now.size, now.mtime) == (left.size, left.mtime) and left.ctime in (0, now.ctime)
     return left.inode in (0, now.inode) and (same or is_folder)
 
 

@@ -18,11 +18,11 @@ from guisync.engine.files.plan_file import read_plan_file
 from guisync.engine.files.replaying import narrow
 from guisync.engine.history import old_versions, undoing
 from guisync.engine.monitor import Monitor, Progress
-from guisync.engine.pairs import drives, partners
+from guisync.engine.pairs import drives, partners, portable_settings
 from guisync.engine.pairs.connection import Connection, connect, folder_key
-from guisync.engine.pairs.drives import Proposal
 from guisync.engine.pairs.home import Home
 from guisync.engine.pairs.partners import Partner
+from guisync.engine.pairs.portable_settings import Proposal
 from guisync.engine.pairs.reaching import folders_in, replica_at
 from guisync.model.changes import Action, Conflict
 from guisync.model.files import Nodes, OldVersion, Side
@@ -82,13 +82,13 @@ class Engine(Home):
         return drives.located(self, pair)
 
     def exchange_settings(self, pair: Pair) -> tuple[Pair, Proposal | None]:
-        return drives.exchange_settings(self, pair)
+        return portable_settings.exchange_settings(self, pair)
 
     def drives_of(self, pair: Pair) -> list[Side]:
         return drives.drive_sides(pair)
 
     def offers_on(self, mount_point: str) -> list[Pair]:
-        return drives.offers_on(self, mount_point)
+        return portable_settings.offers_on(self, mount_point)
 
     # Runs
 

@@ -165,8 +165,9 @@ class Node:
 
     def find(self, path: str) -> Node | None:
         node: Node | None = self
-        for name in path.split("/") if path else ():
-            node = node.children.get(name) if node and node.children else None
+        if path:
+            for name in path.split("/"):
+                node = node.children.get(name) if node and node.children else None
         return node
 
 

@@ -60,7 +60,7 @@ class Options:
 
     @property
     def a_leads(self) -> bool:
-        """Whether B's files take A's names, without asking, where no history says otherwise."""
+        """Whether B's files take A's names, without asking, where no index says otherwise."""
         return self.mode is Mode.MIRROR or (self.mode is Mode.UPDATE and self.renames_only)
 
     def plain(self) -> dict[str, Any]:

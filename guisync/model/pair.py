@@ -23,7 +23,8 @@ class PairState:
     problems: int = 0
     # A run was undone, and automatic sync waits until the user has synced by hand.
     undone: bool = False
-    # For a pair with a drive: its card there, and as of the last exchange that card and our own.
+    # For a pair with a drive: the key of its portable settings there, and as of the last exchange
+    # those settings and our own. These names are stored.
     card_key: str = ""
     cards: tuple[dict[str, Any], ...] = ()
 

@@ -52,14 +52,11 @@ class BaseStore:
                 for p in ("page_count", "freelist_count", "page_size")
             )
             excess, doomed = (pages - free) * size - BASE_BUDGET, []
-            for row, length in (
-                db.execute("SELECT rowid, length(packed) FROM bases ORDER BY worth")
-                if excess > 0
-                else ()
-            ):
-                doomed.append((row,))
-                if (excess := excess - length) <= 0:
+            for row, length in db.execute("SELECT rowid, length(packed) FROM bases ORDER BY worth"):
+                if excess <= 0:
                     break
+                doomed.append((row,))
+                excess -= length
             db.executemany("DELETE FROM bases WHERE rowid = ?", doomed)
 
 

@@ -1,4 +1,4 @@
-"""Whoever attends the run on this thread, as a remote replica needs them while it waits."""
+"""What a remote replica needs of the run on this thread while it waits."""
 
 from contextvars import ContextVar
 

@@ -1,6 +1,6 @@
 """Whether the window stays responsive with 100,000 files.
 
-xvfb-run .venv/bin/python -m tests.benchmarks.window
+xvfb-run .venv/bin/python -m tests.benchmarks.window [FILES]
 """
 
 import shutil
@@ -27,6 +27,7 @@ from guisync.ui.collector import Collector
 from guisync.ui.main_window import MainWindow
 from guisync.ui.plan.tree import PlanTree
 
+FILES = int(sys.argv[1]) if sys.argv[1:] else 100_000
 # Which plan was painted, by its id, and when that was done.
 PAINTS = []
 
@@ -69,7 +70,7 @@ def timed(title, window, act):
 def go_through_a_plan(window, pair, then_sync=True):
     timed("compare", window, lambda: window.open_pair(pair))
     view, controller = window.page.plan_view, window.page.controller
-    assert len(controller.preview.plan.changes) >= 100_000
+    assert controller.preview.plan.counts.total() >= FILES
 
     def press(key):
         return lambda: QTest.keyClick(view.tree, key)
@@ -97,9 +98,10 @@ def go_through_a_plan(window, pair, then_sync=True):
     view.filters.search.clear()
     timed_edit("undo an edit", controller.undo_edit)
     press(Qt.Key.Key_End)()
-    rows = len(controller.preview.plan.with_contents(view.tree.chosen()))
+    inside = controller.preview.plan.with_contents(view.tree.chosen())
+    rows = sum(1 + change.folded.files for change in inside)
     timed_edit(f"skip {rows:,} at once", press(Qt.Key.Key_Space))
-    view.filters.search.setText("part0/group0/folder0/")
+    timed("search in a folder", window, lambda: view.filters.search.setText("group0/folder0/"))
     press(Qt.Key.Key_Home)()
     go_down_to(can_skip)
     timed_edit("skip a row after that", press(Qt.Key.Key_Space))
@@ -115,7 +117,7 @@ def plans_that_are_harder_to_edit(window, home, top):
     print("Short of space")
     make_tree_elsewhere(f"{top}/c")
     Path(top, "small").mkdir()
-    with mock.patch.object(LocalReplica, "free_space", return_value=500 << 20):
+    with mock.patch.object(LocalReplica, "free_space", return_value=FILES * 5000):
         go_through_a_plan(window, home.save(home.pair_for(f"{top}/c", f"{top}/small")), False)
     assert window.page.controller.preview.plan.with_status(Status.HELD)
     print("100 conflicts, all kept both")
@@ -126,12 +128,12 @@ def plans_that_are_harder_to_edit(window, home, top):
     pair = home.pair_for(f"{top}/c", f"{top}/rival")
     pair = replace(pair, options=replace(pair.options, on_conflict=Policy("keep-both")))
     go_through_a_plan(window, home.save(pair), False)
-    assert window.page.controller.preview.plan.has_conflicts
+    assert window.page.controller.preview.plan.conflicts
 
 
 def make_tree_elsewhere(root):
     """In another process, which keeps this one's memory as a window's would be."""
-    script = f"from tests.benchmarks.trees import make_tree; make_tree('{root}', large_bytes=0)"
+    script = f"from tests.benchmarks.trees import make_tree; make_tree('{root}', {FILES}, 0)"
     subprocess.run([sys.executable, "-c", script], check=True)
 
 

@@ -8,7 +8,7 @@ from guisync.content.text.merge import Pick
 from guisync.engine.conflicts.resolving import load_versions
 from guisync.engine.history.old_versions import list_old_versions, restore
 from guisync.engine.monitor import Monitor
-from guisync.engine.pairs import drives
+from guisync.engine.pairs import portable_settings
 from guisync.facade.engine import Engine
 from guisync.model.options import Mode, Policy, Trigger
 from tests.random_trees.checks import contents, everything_kept
@@ -151,7 +151,9 @@ def test_the_settings_on_a_drive(release, exfat_pair, exfat, tmp_path):
     pair.start({"f": "one"})
     """
     release.script(WITH_PAIR + script, exfat_pair.a, exfat_pair.b)
-    (offer,) = drives.offers_on(Engine(tmp_path / "another computer"), str(exfat.mount_point))
+    (offer,) = portable_settings.offers_on(
+        Engine(tmp_path / "another computer"), str(exfat.mount_point)
+    )
     assert (offer.name, offer.options.mode, offer.options.ignore) == (
         "Holidays",
         Mode.UPDATE,

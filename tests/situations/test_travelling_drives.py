@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from guisync.engine.pairs import drives, partners
+from guisync.engine.pairs import drives, partners, portable_settings
 from guisync.facade.engine import Engine
 from guisync.model.location import locations_of
 from guisync.model.options import Mode, Options
@@ -19,7 +19,7 @@ def computers(exfat_pair, exfat, tmp_path):
     first.home.save(replace(first.stored(ignore=["*.tmp"]), name="Holidays"))
     first.start({"f": "one"})
     home = Engine(tmp_path / "second home")
-    (offer,) = drives.offers_on(home, str(exfat.mount_point))
+    (offer,) = portable_settings.offers_on(home, str(exfat.mount_point))
     assert (offer.name, offer.locations, offer.options.ignore) == (
         "Holidays",
         ("", str(first.b)),
@@ -29,8 +29,8 @@ def computers(exfat_pair, exfat, tmp_path):
     home.save(replace(offer, locations=locations_of(str(second.a), str(second.b))))
     second.sync()
     assert (
-        drives.offers_on(home, str(exfat.mount_point))
-        == drives.offers_on(first.home, str(exfat.mount_point))
+        portable_settings.offers_on(home, str(exfat.mount_point))
+        == portable_settings.offers_on(first.home, str(exfat.mount_point))
         == []
     )
     return first, second

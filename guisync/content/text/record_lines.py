@@ -167,12 +167,13 @@ def _block(lines: list[Line], at: int) -> range:
 
 def with_their_names(lines: list[Line], owners: dict[str, Owner]) -> Iterator[tuple[str, str]]:
     """For each line of these kinds: the name of its record, and itself."""
-    for is_above, ordered in ((True, lines), (False, lines[::-1])) if owners else ():
-        latest: dict[str, str] = {}
-        for line in ordered:
-            if (owner := owners.get(line.kind)) and owner.is_above is is_above:
-                yield latest.get(owner.kind, ""), line.gist
-            latest[line.kind] = line.gist
+    if owners:
+        for is_above, ordered in ((True, lines), (False, lines[::-1])):
+            latest: dict[str, str] = {}
+            for line in ordered:
+                if (owner := owners.get(line.kind)) and owner.is_above is is_above:
+                    yield latest.get(owner.kind, ""), line.gist
+                latest[line.kind] = line.gist
 
 
 def with_their_headings(lines: list[Line]) -> Iterator[tuple[tuple[str, ...], Line]]:

@@ -12,8 +12,8 @@ from guisync.engine.compare.comparing import Preview, state_with
 from guisync.engine.conflicts.bases import Settled, keep_bases
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
-from guisync.engine.pairs.drives import exchange_settings
-from guisync.engine.pairs.partners import note_meeting
+from guisync.engine.pairs.partners import note_partners
+from guisync.engine.pairs.portable_settings import exchange_settings
 from guisync.model.files import SIDES, Aspect
 from guisync.planning.execution.ordering import order_side
 from guisync.planning.execution.records import Ledger
@@ -79,7 +79,7 @@ def sync(
         connection.save_state(replace(state, synced_at=time.time()) if ended else state)
     with result.noting_interruptions():
         if not (result.stopped or result.cancelled):
-            note_meeting(connection, plan, result.done, result.complete)
+            note_partners(connection, plan, result.done, result.complete)
             if not (watched and connection.options.guard_open_files):
                 for replica in replicas:
                     replica.write_protect([])

@@ -33,10 +33,10 @@ def read_rename_map(path: str) -> dict[str, str]:
     renames: dict[str, str] = {}
     targets: set[str] = set()
     title = f"{quoted(path)} cannot be used as a rename map:"
-    for entry in read_json_object(path, "rename map").items():
-        if not isinstance(entry[1], str):
-            raise BadInputError(f"{title} the new path for {quoted(entry[0])} is not text.")
-        old, new = (text.removeprefix("./").rstrip("/") or text for text in entry)
+    for old, new in read_json_object(path, "rename map").items():
+        if not isinstance(new, str):
+            raise BadInputError(f"{title} the new path for {quoted(old)} is not text.")
+        old, new = (text.removeprefix("./").rstrip("/") or text for text in (old, new))
         for text in (old, new):
             if objection := objection_to_path(text):
                 raise BadInputError(

@@ -17,7 +17,7 @@ def damaged(plan: Plan) -> list[Change]:
     return [
         change
         for change in plan.with_status(Status.CONFLICT, Status.HELD)
-        if any(entry.suspicion for entry in change.decision.item.versions)
+        if any(version.suspicion for version in change.decision.item.versions)
         or (change.conflict and change.conflict.kind is ConflictKind.DAMAGED)
     ]
 

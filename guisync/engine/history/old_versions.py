@@ -42,25 +42,25 @@ def restore(
     to_a = connection.options.mode is Mode.MIRROR and connection.capabilities[Side.A].writable
     # Of several versions of one file only the latest can be meant.
     latest = {
-        (Side.A if to_a else keeper, version.path): (keeper, version)
-        for keeper, version in sorted(versions, key=lambda both: both[1].replaced)
+        (Side.A if to_a else holder, version.path): (holder, version)
+        for holder, version in sorted(versions, key=lambda both: both[1].replaced)
     }
     monitor.begin(tr("Restoring"), len(latest), sum(v.stat.size for _, v in latest.values()))
     actions: list[Action] = []
     with running(connection, monitor, lambda: actions) as loop:
-        for side, keeper in product(SIDES, SIDES):
-            chosen = [v for (to, _), (at, v) in latest.items() if (to, at) == (side, keeper)]
+        for side, holder in product(SIDES, SIDES):
+            chosen = [v for (to, _), (at, v) in latest.items() if (to, at) == (side, holder)]
             if chosen:
-                jobs = list(_jobs(connection, side, keeper, chosen, loop.version_folders[side]))
+                jobs = list(_jobs(connection, side, holder, chosen, loop.version_folders[side]))
                 actions += (job.action for job in jobs if job.action)
-                loop.apply(side, ([job] for job in jobs), Script(), source=keeper)
+                loop.apply(side, ([job] for job in jobs), Script(), source=holder)
     with loop.result.noting_interruptions():
         connection.add_pending(len(loop.result.done))
     return loop.result
 
 
 def _jobs(
-    connection: Connection, side: Side, keeper: Side, versions: list[OldVersion], keep_in: str
+    connection: Connection, side: Side, holder: Side, versions: list[OldVersion], keep_in: str
 ) -> Iterator[Job]:
     # By each path that is needed, its place among the old versions.
     kept_at = {
@@ -69,7 +69,7 @@ def _jobs(
         for path in (*folders_above(version.path), version.path)
     }
     now = dict(zip(kept_at, connection.replicas[side].look(list(kept_at)), strict=True))
-    kept = dict(zip(kept_at, connection.replicas[keeper].look(list(kept_at.values())), strict=True))
+    kept = dict(zip(kept_at, connection.replicas[holder].look(list(kept_at.values())), strict=True))
     numbers = count(1)
     for path, kept_path, _, kind, stat, mode in versions:
         found, above = now[path], folders_above(path)

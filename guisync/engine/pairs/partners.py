@@ -51,7 +51,9 @@ def _save(replica: Replica, partners: list[Partner], margin: int) -> None:
     replica.forget_deletions(min([counter - margin, *(partner.has_up_to for partner in partners)]))
 
 
-def note_meeting(connection: Connection, plan: Plan, actions: list[Action], complete: bool) -> None:
+def note_partners(
+    connection: Connection, plan: Plan, actions: list[Action], complete: bool
+) -> None:
     identities = [replica.identity() for replica in connection.replicas]
     drives, now = drive_sides(connection.pair), time.time()
     names = [
@@ -110,16 +112,17 @@ def forget_partner(replica: Replica, uuid: str) -> None:
 
 def part_ways(home: Home, pair: Pair) -> None:
     """Remove a pair. Whichever of its folders can be reached forgets the other."""
-    for location in pair.locations if pair.state.uuids else ():
-        if not set(pair.state.uuids).isdisjoint(home.lineage_at(location)):
-            with (
-                tolerated("A folder still remembers its partner", StoppedError, OSError),
-                closing(replica_at(location, home.folder)) as replica,
-            ):
-                replica.open()
-                other = home.lineage_at(pair.locations[location == pair.locations[0]])
-                for uuid in {*pair.state.uuids, *other}.difference(replica.lineage()):
-                    forget_partner(replica, uuid)
+    if pair.state.uuids:
+        for location in pair.locations:
+            if not set(pair.state.uuids).isdisjoint(home.lineage_at(location)):
+                with (
+                    tolerated("A folder still remembers its partner", StoppedError, OSError),
+                    closing(replica_at(location, home.folder)) as replica,
+                ):
+                    replica.open()
+                    other = home.lineage_at(pair.locations[location == pair.locations[0]])
+                    for uuid in {*pair.state.uuids, *other}.difference(replica.lineage()):
+                        forget_partner(replica, uuid)
     home.remove(pair)
 
 

@@ -178,7 +178,9 @@ def _fold_new(comparison: Comparison, side: Scanned, folder: Node) -> None:
     """Only if there is nothing that its files could be matched with."""
     entries, names = side.entries(folder), set()
     target = comparison.views[side.view.side.other].capabilities
-    if folder.path not in side.index.unsettled and _holds(target, {e[0]: e[2] for e in entries}):
+    if folder.path not in side.index.unsettled and _holds(
+        target, {name: size for name, _, size, *_ in entries}
+    ):
         names = {name for name, mode, *_ in entries if mode & TYPE_BITS == stat.S_IFREG}
     _pack(comparison, {side: (folder, entries)}, names.difference(folder.children or ()))
 

@@ -239,21 +239,21 @@ class Comparison:
             return Version(
                 record=record, vectors=record.vectors, hidden_by=view.hidden.get(item_id)
             )
-        entry = Version(node, record, view.place_of(node), node.mode, _EVERYTHING)
-        entry.evidence = view.evidence.get(item_id)
+        version = Version(node, record, view.place_of(node), node.mode, _EVERYTHING)
+        version.evidence = view.evidence.get(item_id)
         if node.problem:
-            entry.hidden_by = node
+            version.hidden_by = node
         if record and not record.gone:
             # A drive without permissions still carries them, in its index.
-            entry.mode = record.mode if node.mode is None else node.mode
-            moved = entry.place != record.place
-            chmodded = entry.mode != record.mode and record.mode is not None
-            edited = self._edited(node, record, _matched_by_hand(entry), moved or chmodded)
-            entry.changed = (moved, edited, chmodded)
-            entry.suspicion = self.suspicion_of(node, record) if edited else None
+            version.mode = record.mode if node.mode is None else node.mode
+            moved = version.place != record.place
+            chmodded = version.mode != record.mode and record.mode is not None
+            edited = self._edited(node, record, _matched_by_hand(version), moved or chmodded)
+            version.changed = (moved, edited, chmodded)
+            version.suspicion = self.suspicion_of(node, record) if edited else None
         before = record.vectors if record else _NO_VECTORS
-        entry.vectors = _with_changes(before, entry.changed, view.stamp)
-        return entry
+        version.vectors = _with_changes(before, version.changed, view.stamp)
+        return version
 
     def _edited(self, node: Node, record: Record, by_hand: bool, ctime_explained: bool) -> bool:
         if node.kind is Kind.FOLDER:
@@ -282,5 +282,5 @@ def _with_changes(
     return tuple(stamped(h, stamp) if new else h for h, new in zip(before, changed, strict=True))
 
 
-def _matched_by_hand(entry: Version) -> bool:
-    return entry.evidence is not None and entry.evidence.clue is Clue.BY_HAND
+def _matched_by_hand(version: Version) -> bool:
+    return version.evidence is not None and version.evidence.clue is Clue.BY_HAND

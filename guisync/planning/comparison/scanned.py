@@ -115,8 +115,10 @@ class Scanned:
 
     def load(self, folder_ids: set[int], records_in: Callable[[list[int]], list[Record]]) -> None:
         """Give the view these folders' records."""
-        stand_ins = {i for folder in self.unlisted if (i := self._described_by(folder)) is not None}
-        records = records_in(list(folder_ids | stand_ins))
+        describing = {
+            i for folder in self.unlisted if (i := self._described_by(folder)) is not None
+        }
+        records = records_in(list(folder_ids | describing))
         self.inside = grouped(records, lambda record: record.parent)
         self.view.records |= {
             record.id: record for record in records if record.parent in folder_ids

@@ -24,29 +24,38 @@ class Candidate(NamedTuple):
     edit: Match
 
 
+class _Rival(NamedTuple):
+    own: Node
+    side: Side
+    node: Node
+    rows: tuple[Change, Change]  # with the new name, and with the old
+
+
 def rank_candidates(plan: Plan, change: Change, search: str = "") -> list[Candidate]:
     """The best first. For a rename, both other old names and other new names are offered."""
-    found: list[tuple[Node, Side, Node, Change, bool]] = []
+    rivals: list[_Rival] = []
     for own_end, other_end in (
         (requests.new_end, requests.old_end),
         (requests.old_end, requests.new_end),
     ):
-        own = own_end(change)
-        for other in plan.changes.values() if own else ():
-            theirs = other_end(other) if other is not change else None
-            if own and theirs and theirs[0] is not own[0] and theirs[1].kind is own[1].kind:
-                if search.casefold() in theirs[1].path.casefold():
-                    found.append((own[1], *theirs, other, own_end is requests.new_end))
+        if (end := own_end(change)) is None:
+            continue
+        own_side, own = end
+        for other in plan.changes.values():
+            if other is not change and (theirs := other_end(other)):
+                side, node = theirs
+                if (
+                    side is not own_side
+                    and node.kind is own.kind
+                    and search.casefold() in node.path.casefold()
+                ):
+                    rows = (change, other) if own_end is requests.new_end else (other, change)
+                    rivals.append(_Rival(own, side, node, rows))
     # Comparing names is slow, so a rough order decides which are looked at closely.
-    shortlist = heapq.nlargest(_LONGEST_LIST, found, key=lambda f: _rough_score(f[0], f[2]))
+    shortlist = heapq.nlargest(_LONGEST_LIST, rivals, key=lambda r: _rough_score(r.own, r.node))
     ranked = [
-        Candidate(
-            side,
-            node,
-            *_score(plan, own_node, node),
-            requests.match(*((change, other) if own_is_new else (other, change))),
-        )
-        for own_node, side, node, other, own_is_new in shortlist
+        Candidate(side, node, *_score(plan, own, node), requests.match(*rows))
+        for own, side, node, rows in shortlist
     ]
     return sorted(ranked, key=lambda candidate: (-candidate.score, candidate.node.path))
 

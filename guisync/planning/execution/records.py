@@ -112,15 +112,17 @@ class Ledger:
         return record._replace(stat=own.stat, digest=own.digest, vectors=vectors)
 
     def _agreement(self, decision: Decision, side: Side) -> Record | None:
-        entries = decision.item.versions
-        hidden = entries[0].hidden_by or entries[1].hidden_by
-        if hidden and any(e.hidden_by and e.hidden_by.kind is Kind.IGNORED for e in entries):
-            record = entries[side].record
+        versions = decision.item.versions
+        hidden = versions[0].hidden_by or versions[1].hidden_by
+        if hidden and any(e.hidden_by and e.hidden_by.kind is Kind.IGNORED for e in versions):
+            record = versions[side].record
             return record._replace(ignored=True) if record and not record.gone else None
         if decision.status is not Status.READY:
             return None
         if not any(decision.item.nodes):
-            return self._tombstone(decision) if any(entry.record for entry in entries) else None
+            return (
+                self._tombstone(decision) if any(version.record for version in versions) else None
+            )
         if not all(decision.item.nodes):
             return None
         stepless = self._situation(decision).stepless
@@ -135,21 +137,23 @@ class Ledger:
         return bool(update and ruling and ruling.winners and not ruling.dropped_ops)
 
     def _current(self, decision: Decision, side: Side) -> Record:
-        entry = decision.item.versions[side]
-        known = self._records[side].get(decision.item.id) or (entry.record if entry.known else None)
+        version = decision.item.versions[side]
+        known = self._records[side].get(decision.item.id) or (
+            version.record if version.known else None
+        )
         if known is None:
             return self._own_record(decision, side)
         return known._replace(ignored=False) if known.ignored else known
 
     def _own_record(self, decision: Decision, side: Side) -> Record:
         """The item as this side has it now, agreed with nobody."""
-        item, entry = decision.item, decision.item.versions[side]
-        place = entry.place or decision.places[side]
+        item, version = decision.item, decision.item.versions[side]
+        place = version.place or decision.places[side]
         assert place
         stat, digest = (
-            (entry.node.signature(), entry.node.digest) if entry.node else (NO_STAT, None)
+            (version.node.signature(), version.node.digest) if version.node else (NO_STAT, None)
         )
-        return Record(item.id, item.kind, *place, stat, digest, entry.mode, entry.vectors)
+        return Record(item.id, item.kind, *place, stat, digest, version.mode, version.vectors)
 
     def _advanced(
         self, decision: Decision, side: Side, record: Record, aspects: tuple[Aspect, ...]
@@ -175,8 +179,12 @@ class Ledger:
         return Record(item_id, kind, parent, name, stat, digest, mode, vectors)
 
     def _carried_digest(self, decision: Decision, side: Side) -> bytes | None:
-        entry = decision.item.versions[side]
-        return entry.record.digest if entry.record and not entry.changed[Aspect.CONTENT] else None
+        version = decision.item.versions[side]
+        return (
+            version.record.digest
+            if version.record and not version.changed[Aspect.CONTENT]
+            else None
+        )
 
     def _equal_by_size_alone(self, decision: Decision) -> bool:
         a, b = decision.item.nodes
@@ -195,8 +203,8 @@ class Ledger:
     def _tombstone(self, decision: Decision) -> Record:
         a, b = decision.item.versions
         place, content, mode = map(join, a.vectors, b.vectors)
-        for view, entry in zip(self._views, (a, b), strict=True):
-            if entry.known and not entry.node:
+        for view, version in zip(self._views, (a, b), strict=True):
+            if version.known and not version.node:
                 content = stamped(content, view.stamp)
         # Both sides keep the last place that either knew, which tells a later move from none.
         last = a.place or b.place or max((e.record for e in (a, b) if e.record), key=_recency).place

@@ -29,12 +29,12 @@ class Situation(NamedTuple):
 
 
 def role_of(decision: Decision, side: Side) -> Role:
-    entry, changes = decision.item.versions[side], (True, True, True)
-    if node := entry.node:
-        chmod = node.mode is not None and decision.modes[side] != entry.mode
-        changes = (decision.places[side] != entry.place, decision.gets_content(side), chmod)
-    recorded = entry.record.vectors if entry.record else None
-    return Role(node is not None, entry.vectors, recorded, entry.changed, changes)
+    version, changes = decision.item.versions[side], (True, True, True)
+    if node := version.node:
+        chmod = node.mode is not None and decision.modes[side] != version.mode
+        changes = (decision.places[side] != version.place, decision.gets_content(side), chmod)
+    recorded = version.record.vectors if version.record else None
+    return Role(node is not None, version.vectors, recorded, version.changed, changes)
 
 
 @lru_cache(maxsize=256)

@@ -209,7 +209,9 @@ def _conflict(plan: Plan, conflict: Conflict) -> Explanation:
 def suspect_of(plan: Plan, conflict: Conflict) -> tuple[Side, Suspicion] | None:
     """The side whose file looks damaged, and how."""
     # Keeping both has taken the suspect file out of its item, so its row is asked.
-    for side in SIDES if conflict.kind in OF_DAMAGE else ():
+    if conflict.kind not in OF_DAMAGE:
+        return None
+    for side in SIDES:
         node, row = conflict.nodes[side], plan.comparison.views[side].records.get(conflict.ids[0])
         if (
             node
@@ -233,14 +235,14 @@ def _action(plan: Plan, change: Change, action: Action) -> Explanation:
     if action.op in (Op.DELETE, Op.RMDIR):
         return _fill(plan, _DELETES[decision.why or Why.DELETED], action.side)
 
-    aspect, entries = ASPECT_OF[action.op], decision.item.versions
+    aspect, versions = ASPECT_OF[action.op], decision.item.versions
     by_hand = change.evidence is not None and change.evidence.clue is Clue.BY_HAND
     if ruling and aspect in ruling.winners:
         texts = (tr("as chosen"), tr("You chose to make it as it is in {here}."))
     elif action.op is Op.UPDATE and by_hand:
         texts = ("", tr("The content of the one in {here} replaces the other."))
     elif plan.options.mode is not Mode.TWO_WAY and (
-        not entries[source].known or entries[action.side].changed[aspect]
+        not versions[source].known or versions[action.side].changed[aspect]
     ):
         texts = (tr("differs"), tr("{there} is made to match {here}."))
     elif action.op is Op.MOVE and _keeps_its_name(action):

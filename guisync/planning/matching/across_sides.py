@@ -66,7 +66,9 @@ class CrossMatcher:
 
     def _rekey_records(self) -> None:
         aliases = self._comparison.aliases
-        for view in self._comparison.views if aliases else ():
+        if not aliases:
+            return
+        for view in self._comparison.views:
             view.records = {
                 aliases.get(i, i): r._replace(
                     id=aliases.get(i, i), parent=aliases.get(r.parent, r.parent)

@@ -46,7 +46,12 @@ def match_alike(
             score = likeness(fingerprints[new], fingerprints[old])
             if score >= _ALIKE_WITH_HINT:
                 scored.append((new, old, score))
-    scored.sort(key=lambda s: (hints.get(s[0]) is not s[1], -s[2], s[0].path, s[1].path))
+
+    def rank(match: tuple[Node, Node, float]) -> tuple[bool, float, str, str]:
+        new, old, score = match
+        return hints.get(new) is not old, -score, new.path, old.path
+
+    scored.sort(key=rank)
     taken: set[Node] = set()
     for new, old, score in scored:
         if new not in taken and old not in taken:

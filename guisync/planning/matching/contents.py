@@ -19,8 +19,9 @@ def equal_groups(files: Group, reader: Reader) -> list[Group]:
         long = [group for group, worth in zip(groups, worthwhile, strict=True) if worth]
         groups = [group for group, worth in zip(groups, worthwhile, strict=True) if not worth]
         prefixes: dict[Node, bytes] = {}
-        for side in SIDES if long else ():
-            prefixes |= reader.hash_prefixes(side, [n for g in long for n in g[side]], length)
+        if long:
+            for side in SIDES:
+                prefixes |= reader.hash_prefixes(side, [n for g in long for n in g[side]], length)
         groups += _split(long, prefixes.get)
     for side in SIDES:
         ensure_digests(reader, side, (node for group in groups for node in group[side]))

@@ -17,6 +17,13 @@ class Candidate(NamedTuple):
     child_names: Collection[str]
 
 
+class _Claim(NamedTuple):
+    strength: tuple[int, ...]
+    folder: Node
+    folder_id: int
+    evidence: Evidence
+
+
 class Electorate(Protocol):
     def vote_of(self, child: Node) -> int | None:
         """The id of the folder that this child is known to come from."""
@@ -40,7 +47,7 @@ def elect_folders(folders: Iterable[Node], electorate: Electorate, *, mutual: fl
     standing = list(folders)
     while standing:
         claims = [c for folder in standing for c in _claims(folder, electorate, mutual)]
-        claims.sort(key=lambda claim: (claim[0], claim[1].path), reverse=True)
+        claims.sort(key=lambda claim: (claim.strength, claim.folder.path), reverse=True)
         parents: dict[Node | None, None] = {}
         for _, folder, folder_id, evidence in claims:
             if electorate.is_open(folder) and electorate.candidate(folder_id):
@@ -49,9 +56,7 @@ def elect_folders(folders: Iterable[Node], electorate: Electorate, *, mutual: fl
         standing = [parent for parent in parents if parent and electorate.is_open(parent)]
 
 
-def _claims(
-    folder: Node, electorate: Electorate, mutual: float
-) -> Iterable[tuple[tuple[int, ...], Node, int, Evidence]]:
+def _claims(folder: Node, electorate: Electorate, mutual: float) -> Iterable[_Claim]:
     children = folder.children or {}
     ballots = {name: electorate.vote_of(child) for name, child in children.items()}
     unmatched = {name for name, vote in ballots.items() if vote is None}
@@ -73,4 +78,4 @@ def _claims(
             evidence = (
                 Evidence(Clue.INODE) if same_inode else Evidence(Clue.CHILDREN, min(share, 1))
             )
-            yield (same_inode, same_path, same_name, support), folder, folder_id, evidence
+            yield _Claim((same_inode, same_path, same_name, support), folder, folder_id, evidence)

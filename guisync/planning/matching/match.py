@@ -140,8 +140,8 @@ def _at_risk(comparison: Comparison, side: Side) -> Iterator[Node]:
     Without a ctime, only their content can show an edit that kept the size and the mtime.
     """
     for item_id in comparison.active:
-        entries = comparison.item(item_id).versions
-        mine, theirs = entries[side], entries[side.other]
+        versions = comparison.item(item_id).versions
+        mine, theirs = versions[side], versions[side.other]
         if mine.node and mine.record and mine.record.digest and mine.node.stat == mine.record.stat:
             edited = theirs.vectors[Aspect.CONTENT] != mine.vectors[Aspect.CONTENT]
             gone = theirs.known and not theirs.node and not theirs.hidden_by

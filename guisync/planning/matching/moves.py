@@ -245,7 +245,9 @@ class MoveDetector:
         records = grouped(
             self._records(folders=False) + self._records(folders=True), lambda r: r.place
         )
-        for node in self._nodes(*Kind) if records else ():
+        if not records:
+            return
+        for node in self._nodes(*Kind):
             if node.parent not in view.ids:
                 continue
             for record in records.get(view.place_of(node), ()):
@@ -278,9 +280,10 @@ class MoveDetector:
             and (theirs := other.records.get(record.id))
             and theirs.stat.inode
         }
-        for node in other.root.walk() if inodes else ():
-            if node not in other.ids and node.stat.inode in inodes:
-                found[node] = inodes.pop(node.stat.inode)
+        if inodes:
+            for node in other.root.walk():
+                if node not in other.ids and node.stat.inode in inodes:
+                    found[node] = inodes.pop(node.stat.inode)
         return found
 
     # The Electorate of `elect_folders`.

@@ -26,7 +26,7 @@ class Why(Enum):
 
 @dataclass(slots=True)
 class Ruling:
-    """The word of the user or of a conflict policy on one item, which outranks its history."""
+    """The word of the user or of a conflict policy on one item, which outranks its vectors."""
 
     exists_as_on: Side | None = None
     winners: dict[Aspect, Side] = field(default_factory=dict)
@@ -84,15 +84,15 @@ class Decision:
 
     def ops(self, side: Side) -> list[Op]:
         """The intent for one side, as operations."""
-        entry, place = self.item.versions[side], self.places[side]
-        if entry.node is None:
+        version, place = self.item.versions[side], self.places[side]
+        if version.node is None:
             return [] if place is None else [Op.MKDIR if self.item.kind is Kind.FOLDER else Op.COPY]
         if place is None:
             return [Op.RMDIR if self.item.kind is Kind.FOLDER else Op.DELETE]
-        ops = [Op.MOVE] if place != entry.place else []
+        ops = [Op.MOVE] if place != version.place else []
         if self.gets_content(side):
             ops.append(Op.UPDATE)
-        elif entry.node.mode is not None and self.modes[side] != entry.mode:
+        elif version.node.mode is not None and self.modes[side] != version.mode:
             ops.append(Op.CHMOD)
         return ops
 
@@ -101,14 +101,14 @@ class Decision:
 
     def drop(self, op: Op, side: Side) -> None:
         """Take one operation out of the intent."""
-        entry, aspect = self.item.versions[side], ASPECT_OF.get(op)
+        version, aspect = self.item.versions[side], ASPECT_OF.get(op)
         dropped = [aspect] if aspect is not None else []
         if aspect in (Aspect.PLACE, None):
-            self.places[side] = entry.place
+            self.places[side] = version.place
         else:
             # New permissions come with an update, so they go with it too.
-            if self.modes[side] != entry.mode:
-                self.modes[side] = entry.mode
+            if self.modes[side] != version.mode:
+                self.modes[side] = version.mode
                 dropped.append(Aspect.MODE)
             if aspect is Aspect.CONTENT:
                 self.content_from = self.merged = None

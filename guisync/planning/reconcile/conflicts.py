@@ -48,8 +48,8 @@ class Settler:
                 winner = Side.A if lead > 0 else Side.B
         if conflict.kind in OF_DAMAGE and winner is not None:
             # Only a person may put a file that looks damaged over one that does not.
-            entries = self._draft.decisions[conflict.ids[0]].item.versions
-            return None if entries[winner].suspicion else Choice(winner)
+            versions = self._draft.decisions[conflict.ids[0]].item.versions
+            return None if versions[winner].suspicion else Choice(winner)
         return Choice(winner)
 
     def settle(self, conflict: Conflict, chosen: Choose) -> list[int]:
@@ -67,7 +67,7 @@ class Settler:
         # An update never changes A, so a version that loses there stays anyway.
         stays_anyway = winner is Side.B and self._options.mode is Mode.UPDATE
         keep_loser = winner is None or (self._options.keep_loser and not stays_anyway)
-        winner = self._keeper_of_the_name(conflict) if winner is None else winner
+        winner = self._winner_of_the_name(conflict) if winner is None else winner
         if conflict.kind in OF_NAME:
             return self._settle_name(conflict, winner, keep_loser)
         return self._settle_content(conflict, winner, keep_loser)
@@ -99,16 +99,16 @@ class Settler:
         self._draft.send_to(self._draft.id_of(side, node), side, path)
         return affected
 
-    def _keeper_of_the_name(self, conflict: Conflict) -> Side:
+    def _winner_of_the_name(self, conflict: Conflict) -> Side:
         if self._options.mode is Mode.UPDATE:
             return Side.A
 
         def claim(side: Side) -> tuple[object, ...]:
             node = conflict.nodes[side]
             assert node
-            entry = self._draft.decisions[self._draft.id_of(side, node)].item.versions[side]
+            version = self._draft.decisions[self._draft.id_of(side, node)].item.versions[side]
             label = self._draft.comparison.views[side].label
-            return not entry.suspicion, node.kind is Kind.FOLDER, node.stat.mtime, label
+            return not version.suspicion, node.kind is Kind.FOLDER, node.stat.mtime, label
 
         return max(SIDES, key=claim)
 

@@ -126,10 +126,10 @@ def _match(draft: Draft, side: Side, new: Node, old: Node) -> None:
         mine, theirs = draft.comparison.views[side], draft.comparison.views[side.other]
         # In two matched folders, namesakes that have no match yet are one file too.
         for name, child in (new.children or {}).items():
-            twin = (old.children or {}).get(name)
-            if twin and twin.kind is child.kind and not child.kind.opaque:
-                if not theirs.has(mine.ids[child]) and not mine.has(theirs.ids[twin]):
-                    pending.append((child, twin))
+            namesake = (old.children or {}).get(name)
+            if namesake and namesake.kind is child.kind and not child.kind.opaque:
+                if not theirs.has(mine.ids[child]) and not mine.has(theirs.ids[namesake]):
+                    pending.append((child, namesake))
 
 
 def _reverse(draft: Draft, edit: Reverse) -> None:

@@ -84,9 +84,9 @@ def _winner(comparison: Comparison, decision: Decision, aspect: Aspect) -> Side 
         return ruled
     if comparison.options.mode is Mode.MIRROR:
         return Side.A
-    entries = decision.item.versions
+    versions = decision.item.versions
     for side in SIDES:
-        mine, theirs = entries[side], entries[side.other]
+        mine, theirs = versions[side], versions[side.other]
         if not covers(theirs.vectors[aspect], mine.vectors[aspect]) and (
             covers(mine.vectors[aspect], theirs.vectors[aspect])
             or _changed_from_their_state(mine, theirs, aspect)
@@ -136,14 +136,14 @@ def _merge_content(comparison: Comparison, decision: Decision) -> None:
     suspects = item.versions if winner is None else (item.versions[winner],)
     if comparison.options.renames_only:
         decision.unsettled += (Aspect.CONTENT,)
-    elif unruled and (suspicions := {entry.suspicion for entry in suspects} - {None}):
+    elif unruled and (suspicions := {version.suspicion for version in suspects} - {None}):
         corrupt = Suspicion.CORRUPT in suspicions
         _dispute(decision, ConflictKind.DAMAGED if corrupt else ConflictKind.SUSPECT)
     elif winner is not None:
         decision.content_from = winner
-    elif len({entry.vectors[Aspect.CONTENT] for entry in item.versions}) == 1:
+    elif len({version.vectors[Aspect.CONTENT] for version in item.versions}) == 1:
         _dispute(decision, ConflictKind.DAMAGED)
-    elif all(entry.known for entry in item.versions):
+    elif all(version.known for version in item.versions):
         _dispute(decision, ConflictKind.BOTH_EDITED)
     else:
         _dispute(decision, ConflictKind.BOTH_CREATED)
@@ -197,9 +197,9 @@ def _is_corrupt(comparison: Comparison, decision: Decision, side: Side) -> bool:
 
 
 def copy_to_other(decision: Decision, holder: Side) -> None:
-    entry = decision.item.versions[holder]
-    decision.places = [entry.place, entry.place]
-    decision.modes = [entry.mode, entry.mode]
+    version = decision.item.versions[holder]
+    decision.places = [version.place, version.place]
+    decision.modes = [version.mode, version.mode]
 
 
 def _why_only_one_has_it(comparison: Comparison, item: Item, holder: Side) -> Why | None:
@@ -221,6 +221,6 @@ def _why_only_one_has_it(comparison: Comparison, item: Item, holder: Side) -> Wh
     return Why.DELETED
 
 
-def _touched(entry: Version) -> bool:
-    node, record = entry.node, entry.record
+def _touched(version: Version) -> bool:
+    node, record = version.node, version.record
     return bool(node and record and node.kind is Kind.FILE and node.stat.mtime != record.stat.mtime)

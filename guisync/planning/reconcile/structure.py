@@ -92,7 +92,9 @@ class _Structure:
         if conflict.kind not in (ConflictKind.RENAME_DELETE, ConflictKind.LOCATION):
             return
         for view, folder in zip(self._comparison.views, conflict.nodes, strict=True):
-            for node in folder.walk() if folder else ():
+            if folder is None:
+                continue
+            for node in folder.walk():
                 inner = self._decisions.get(view.ids[node])
                 if not inner or inner.status is not Status.READY:
                     continue

@@ -6,7 +6,6 @@ long by our own clock, since theirs may be wrong.
 
 import time
 
-from guisync.model.files import Kind
 from guisync.model.paths import PARKING_PATH, STAGING
 from guisync.replicas.indexed.storage import Storage
 from guisync.store.index import Index
@@ -36,9 +35,7 @@ class Neighbours:
     def check_idle(self) -> None:
         """A file is missing while another computer replaces it or swaps its name."""
         for top in _ABANDONED_AFTER:
-            found = self._storage.look(top)
-            names = self._storage.children(top) if found and found.kind is Kind.FOLDER else ()
-            ages = self._ages(top, [f"{top}/{name}" for name in names])
+            ages = self._ages(top, self._storage.paths_in(top))
             if any(age < _AT_WORK_FOR for age in ages.values()):
                 raise BusyError(
                     tr(

@@ -32,7 +32,7 @@ def _emptying(storage: Storage, top: str, abandoned: Abandoned, ours: set[str]) 
     """What is to be taken out of the folder. If that is all, the folder then goes too."""
     found = storage.look(top)
     is_folder = found is not None and found.kind is Kind.FOLDER
-    paths = [f"{top}/{name}" for name in storage.children(top)] if is_folder else []
+    paths = storage.paths_in(top) if is_folder else []
     leftovers = {*abandoned(top, paths), *ours.intersection(paths)}
     yield from sorted(leftovers)
     if found and len(leftovers) == len(paths):

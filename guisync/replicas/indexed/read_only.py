@@ -1,5 +1,7 @@
 """Knowing a read-only folder again. It holds no UUID of ours, and another may take its path."""
 
+from contextlib import closing
+
 from guisync.model.files import Kind, Stat
 from guisync.model.paths import objection_to_form
 from guisync.replicas.local.disk import Disk
@@ -23,18 +25,17 @@ def is_described_by(disk: Disk, index_path: str) -> bool:
     """By the marks of its volume and, where those leave a doubt, by the files on it."""
     known: dict[str, str] = {}
     sample: dict[str, Stat] = {}
-    with tolerated("The records of a read-only folder cannot be checked", StoppedError):
-        index = Index(index_path)
-        try:
-            known, sample = index.fact("volume", {}), index.some_files(_FILES_SAMPLED)
-        finally:
-            index.close()
     volume = volume_at(disk.root)
+    with (
+        tolerated("The records of a read-only folder cannot be checked", StoppedError),
+        closing(Index(index_path)) as index,
+    ):
+        known = index.fact("volume", {})
+        if not (volume.conclusive and known.keys() & volume.marks.keys()):
+            sample = index.some_files(_FILES_SAMPLED)
     agreeing = [known[kind] == mark for kind, mark in volume.marks.items() if kind in known]
-    if not all(agreeing):
-        return False
-    if (agreeing and volume.conclusive) or not sample:
-        return True
+    if not (sample and all(agreeing)):
+        return all(agreeing)
     # In bytes, since the small files that every card has say nothing.
     kept = replaced = 0
     for path, indexed in sample.items():

@@ -78,11 +78,19 @@ class Storage(ABC):
         """`top` and all below it, parents first. For our own folders, not for the user's."""
         pending = [(top, found)] if (found := self.look(top)) else []
         while pending:
-            yield (entry := pending.pop())
-            if entry[1].kind is Kind.FOLDER:
+            path, found = pending.pop()
+            yield path, found
+            if found.kind is Kind.FOLDER:
                 pending += (
-                    (f"{entry[0]}/{name}", inner) for name, inner in self.children(entry[0]).items()
+                    (f"{path}/{name}", inner) for name, inner in self.children(path).items()
                 )
+
+    def paths_in(self, top: str) -> list[str]:
+        """Of what is directly in one of our folders, if it is there."""
+        found = self.look(top)
+        if found and found.kind is Kind.FOLDER:
+            return [f"{top}/{name}" for name in self.children(top)]
+        return []
 
     @abstractmethod
     def check_root(self) -> None:

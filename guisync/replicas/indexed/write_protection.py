@@ -21,20 +21,20 @@ class WriteProtection:
     def __init__(self, storage: Storage, index: Index) -> None:
         self._storage, self._index = storage, index
         # By inode, which follows a file that is renamed meanwhile: its path and its own mode.
-        self._guarded: dict[int, tuple[str, int]] = {}
+        self._protected: dict[int, tuple[str, int]] = {}
         with suppress(TypeError, ValueError):
             for inode, path, mode in index.fact("guards", []):
                 if not objection_to_form(str(path)):
-                    self._guarded[int(inode)] = (str(path), int(mode) & 0o777)
-        self._stored = dict(self._guarded)
+                    self._protected[int(inode)] = (str(path), int(mode) & 0o777)
+        self._stored = dict(self._protected)
 
     @property
     def folders(self) -> set[str]:
-        return {parent_path(path) for path, _ in self._guarded.values()}
+        return {parent_path(path) for path, _ in self._protected.values()}
 
     def disguised(self, survey: Survey) -> Survey:
         """With protected files under the permissions that they will have again."""
-        if not self._guarded:
+        if not self._protected:
             return survey
         disguised, names = [], list[str]()
         for folder in survey:
@@ -48,10 +48,10 @@ class WriteProtection:
 
     def _disguised(self, folder: str, entry: DirEntry) -> DirEntry:
         name, mode, size, mtime, ctime, inode = entry
-        _, own = self._guarded.get(inode, ("", None))
+        _, own = self._protected.get(inode, ("", None))
         if own is None or mode != stat.S_IFREG | own & ~_WRITE_BITS:
             return entry
-        self._guarded[inode] = (join_path(folder, name), own)
+        self._protected[inode] = (join_path(folder, name), own)
         return name, stat.S_IFREG | own, size, mtime, ctime, inode
 
     def set_to(self, paths: Collection[str]) -> None:
@@ -61,19 +61,19 @@ class WriteProtection:
             for path in paths:
                 found = storage.look(path)
                 if found and found.kind is Kind.FILE and found.mode is not None:
-                    _, own = self._guarded.get(found.stat.inode, (path, found.mode))
+                    _, own = self._protected.get(found.stat.inode, (path, found.mode))
                     wanted[found.stat.inode] = (path, own)
-        self._store(self._guarded | wanted)
-        for inode, (path, own) in (self._guarded | wanted).items():
+        self._store(self._protected | wanted)
+        for inode, (path, own) in (self._protected | wanted).items():
             found, protected = storage.look(path), own & ~_WRITE_BITS
             now, then = (own, protected) if inode in wanted else (protected, own)
             if found and found.stat.inode == inode and found.mode == now != then:
                 with tolerated("A file's write protection is not changed", PermissionError):
                     storage.set_mode(path, then)
         self._store(wanted)
-        self._guarded = wanted
+        self._protected = wanted
 
-    def _store(self, guards: dict[int, tuple[str, int]]) -> None:
-        if guards != self._stored:
-            self._index.set_facts(guards=[(inode, *guard) for inode, guard in guards.items()])
-            self._stored = guards
+    def _store(self, protected: dict[int, tuple[str, int]]) -> None:
+        if protected != self._stored:
+            self._index.set_facts(guards=[(inode, *guard) for inode, guard in protected.items()])
+            self._stored = protected

@@ -1,4 +1,4 @@
-"""The cards that a drive carries: one for each pair it belongs to, with that pair's settings."""
+"""The file in which a drive carries the settings of each pair that it belongs to."""
 
 import json
 import os
@@ -17,7 +17,7 @@ _DEEPEST_SEARCH = 3
 _MOST_FOLDERS_SEARCHED = 2000
 
 
-def read_cards(root: str) -> dict[str, Any]:
+def read_settings(root: str) -> dict[str, Any]:
     """By key, as they stand in the file: nothing in them has been checked."""
     try:
         stored = json.loads(Disk(root).read_at(_PATH, [(0, _LARGEST)]))
@@ -28,27 +28,27 @@ def read_cards(root: str) -> dict[str, Any]:
         return {}
 
 
-def write_cards(root: str, cards: dict[str, Any]) -> None:
+def write_settings(root: str, by_key: dict[str, Any]) -> None:
     """Raises OSError."""
     path = Disk(root).full(_PATH)
     with suppress(FileNotFoundError):
         os.unlink(f"{path}.new")
     with open(os.open(f"{path}.new", files.CREATE_FLAGS, 0o666), "w", encoding="ascii") as file:
-        json.dump({"format": _FORMAT, "pairs": cards}, file, indent=1)
+        json.dump({"format": _FORMAT, "pairs": by_key}, file, indent=1)
         file.flush()
         os.fsync(file.fileno())
     os.replace(f"{path}.new", path)
 
 
-def folders_with_cards(top: str) -> dict[str, dict[str, Any]]:
+def folders_with_settingss(top: str) -> dict[str, dict[str, Any]]:
     """Near the top of a drive."""
     found, level, budget = {}, [top], _MOST_FOLDERS_SEARCHED
     for _ in range(_DEEPEST_SEARCH + 1):
         below = []
         for folder in level[:budget]:
             with suppress(OSError, StoppedError):
-                if cards := read_cards(folder):
-                    found[folder] = cards
+                if by_key := read_settings(folder):
+                    found[folder] = by_key
                     continue
                 with os.scandir(folder) as entries:
                     below += [

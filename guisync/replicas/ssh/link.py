@@ -26,7 +26,7 @@ _log = logging.getLogger(__name__)
 _LONGEST_BANNER = 64 << 10
 _ANSWERING_TIME = 300
 _IDLE_FOR = 600
-_idle: list[tuple[list[str], float, "Link"]] = []
+_idle: list["Link"] = []
 _idle_lock = threading.Lock()
 
 
@@ -34,7 +34,7 @@ class Link:
     def __init__(self, address: Address) -> None:
         self._address, self._key = address, ssh_command(address, may_ask=False)
         self._complaints: deque[bytes] = deque(maxlen=20)
-        self._silent = False
+        self._silent, self._idle_since = False, 0.0
         _log.info("Connecting to %s", address.host)
         asking = (
             {"SSH_ASKPASS": askpass.get(), "SSH_ASKPASS_REQUIRE": "force"} if askpass.get() else {}
@@ -70,15 +70,13 @@ class Link:
     @classmethod
     def to(cls, address: Address) -> "Link":
         with _idle_lock:
-            for entry in [
-                e for e in _idle if time.monotonic() - e[1] > _IDLE_FOR or not e[2].alive
-            ]:
-                _idle.remove(entry)
-                entry[2].end()
-            for entry in _idle:
-                if entry[0] == ssh_command(address, may_ask=False):
-                    _idle.remove(entry)
-                    return entry[2]
+            for link in list(_idle):
+                if time.monotonic() - link._idle_since > _IDLE_FOR or not link.alive:
+                    _idle.remove(link)
+                    link.end()
+                elif link._key == ssh_command(address, may_ask=False):
+                    _idle.remove(link)
+                    return link
         return cls(address)
 
     @property
@@ -87,7 +85,8 @@ class Link:
 
     def put_back(self) -> None:
         with _idle_lock:
-            _idle.append((self._key, time.monotonic(), self))
+            self._idle_since = time.monotonic()
+            _idle.append(self)
 
     def end(self) -> None:
         self.channel.close()
@@ -225,4 +224,4 @@ class Link:
 def end_idle_links() -> None:
     with _idle_lock:
         while _idle:
-            _idle.pop()[2].say_goodbye()
+            _idle.pop().say_goodbye()

@@ -29,7 +29,12 @@ class RunsTab(QWidget):
         self.runs.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.steps: Table[Action] = Table(
             tr("Steps of the chosen run"),
-            Column(tr("Step"), lambda a: OPS[a.op].word, 16, lambda a: theme.icon(*OPS[a.op][1:])),
+            Column(
+                tr("Step"),
+                lambda a: OPS[a.op].word,
+                16,
+                lambda a: theme.icon(OPS[a.op].icon, OPS[a.op].tone),
+            ),
             Column(tr("In"), lambda action: controller.labels[action.side], 18),
             Column(tr("File"), paths_of),
         )

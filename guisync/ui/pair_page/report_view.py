@@ -67,7 +67,7 @@ class ReportView(QWidget):
                 tr("Result"),
                 lambda line: line.look.word,
                 15,
-                lambda line: theme.icon(*line.look[1:]),
+                lambda line: theme.icon(line.look.icon, line.look.tone),
             ),
             Column(tr("Step"), self._step, 26),
             Column(tr("File"), _path),

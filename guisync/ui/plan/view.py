@@ -52,8 +52,9 @@ class PlanView(QWidget):
             self._filter()
 
     def choose_repairs(self) -> None:
-        for edit in repair_choices(self._plan) if self._plan else ():
-            self._controller.edit(edit)
+        if self._plan:
+            for edit in repair_choices(self._plan):
+                self._controller.edit(edit)
 
     def _filter(self) -> None:
         self.tree.show_rows(self._plan, self.filters.rows_of(self._plan) if self._plan else [])

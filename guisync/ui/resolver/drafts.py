@@ -8,7 +8,7 @@ from guisync.ui.worker import Worker
 from guisync.words.errors import GuisyncError
 
 
-class DraftKeeper(QObject):
+class DraftSaver(QObject):
     failed = Signal(GuisyncError)
 
     def __init__(self, home: Engine, parent: QObject) -> None:

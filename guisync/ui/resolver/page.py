@@ -15,7 +15,7 @@ from guisync.ui.plan.details import facts_about
 from guisync.ui.plan.dialogs import path_dialog
 from guisync.ui.resolver import outside
 from guisync.ui.resolver.choice_bar import ChoiceBar, emphasise
-from guisync.ui.resolver.drafts import DraftKeeper
+from guisync.ui.resolver.drafts import DraftSaver
 from guisync.ui.resolver.image_view import ImageView
 from guisync.ui.resolver.loading import Loaded, load
 from guisync.ui.resolver.places_view import PlacesView
@@ -53,7 +53,7 @@ class ResolverPage(QWidget):
             Label(role="quiet", wrap=True),
         )
         self._drafts, self._tool = (
-            DraftKeeper(controller.home, self),
+            DraftSaver(controller.home, self),
             outside.MergeTool(controller, self),
         )
         self.stories, self._facts = (
@@ -142,8 +142,9 @@ class ResolverPage(QWidget):
         self.bar.show_conflict(
             preview.plan, conflict, suggestion, open_parts, len(self.queue.others_like_this())
         )
-        for choice, control in body.buttons.items() if isinstance(body, PlacesView) else ():
-            emphasise(control, choice is (conflict.choice or suggestion.choice))
+        if isinstance(body, PlacesView):
+            for choice, control in body.buttons.items():
+                emphasise(control, choice is (conflict.choice or suggestion.choice))
 
     def _set_body(self, body: QWidget, note: str) -> None:
         clear_layout(self._body)
