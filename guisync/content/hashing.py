@@ -8,7 +8,6 @@ import xxhash
 CHUNK_SIZE = 1 << 20
 
 new_hasher = xxhash.xxh3_128
-digest_of_bytes = xxhash.xxh3_128_digest
 
 
 def digest_of(chunks: Iterable[bytes]) -> bytes:

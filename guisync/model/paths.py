@@ -1,6 +1,5 @@
 """Paths below a root, which use "/", and checking those that others hand us."""
 
-import re
 from typing import Annotated
 
 from guisync.words.language import number_text, tr
@@ -13,8 +12,6 @@ PARKING_PATH = f"{STATE_FOLDER}/parked"
 # Leaves room below the system's 4,096 bytes for the root and the old-versions folder.
 LONGEST_PATH = 3500
 DEEPEST_PATH = 1000
-# Nearly every path: no name is empty or begins with a dot, and all is valid Unicode.
-_PLAINLY_SOUND = re.compile(r"(?:[^./\0\ud800-\udfff][^/\0\ud800-\udfff]*(?:/(?!\Z)|\Z))+")
 
 
 def join_path(folder: str, name: str) -> str:
@@ -58,8 +55,9 @@ def objection_to_path(path: str) -> str:
 
 def objection_to_form(path: str) -> str:
     """Why this is not a plain path below a root, or "" if it is."""
-    if _PLAINLY_SOUND.fullmatch(path):
-        return ""
+    enclosed = f"/{path}/"
+    if path.isascii() and not ("/." in enclosed or "//" in enclosed or "\0" in path):
+        return ""  # as for nearly all
     if not path:
         return tr("is empty")
     if path.startswith("/"):

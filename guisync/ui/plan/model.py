@@ -61,7 +61,7 @@ class PlanModel(QAbstractItemModel):
         at_top = self._fetched.get(None, 0) if plan else 0
         self.plan, self.shown = plan, shown
         self._reset_rows()
-        if at_top:
+        if at_top > _PAGE:
             self._fetched[None] = min(at_top, len(self.children_of(None)))
         self.endResetModel()
 
