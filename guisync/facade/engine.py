@@ -12,7 +12,7 @@ from dataclasses import replace
 from guisync.engine.apply.result import RunResult
 from guisync.engine.apply.syncing import sync
 from guisync.engine.compare.comparing import Preview, compare
-from guisync.engine.conflicts.versions import Versions
+from guisync.engine.conflicts.viewable import Versions
 from guisync.engine.files import renaming
 from guisync.engine.files.plan_file import read_plan_file
 from guisync.engine.files.replaying import narrow
@@ -183,13 +183,13 @@ class OpenPair:
         return partners.travels_of(self._connection, path, date_text)
 
     def versions_of(self, preview: Preview, conflict: Conflict, monitor: Monitor) -> Versions:
-        from guisync.engine.conflicts.resolving import load_versions
+        from guisync.engine.conflicts.reading import load_versions
 
         return load_versions(self._connection, preview.comparison, conflict, monitor)
 
     def bytes_of(self, preview: Preview, conflict: Conflict) -> tuple[bytes, bytes, bytes | None]:
         """Of both sides, and of the last synced version."""
-        from guisync.engine.conflicts.resolving import read_all
+        from guisync.engine.conflicts.reading import read_all
 
         return read_all(self._connection, preview.comparison, conflict)
 
@@ -197,7 +197,7 @@ class OpenPair:
         self, preview: Preview, merged: Conflict, others: list[Conflict], monitor: Monitor
     ) -> dict[Nodes, bytes]:
         """Of the others that merge by themselves. Raises if the one merged by hand has changed."""
-        from guisync.engine.conflicts.resolving import automatic_merges, check_unchanged
+        from guisync.engine.conflicts.reading import automatic_merges, check_unchanged
 
         check_unchanged(self._connection, merged)
         return automatic_merges(self._connection, preview.comparison, others, monitor)

@@ -16,6 +16,8 @@ DirEntry = tuple[Name, int, int, int, int, int]
 # Digests made under another flavour are worked out again.
 FLAVOUR = f"2 {sys.version_info[:2]}"
 TYPE_BITS = 0o170000
+# In place of a mode. Nothing on disk has it, so the folder is looked at.
+WAS_IGNORED = -1
 _TYPES = {Kind.FILE: stat.S_IFREG, Kind.FOLDER: stat.S_IFDIR, Kind.LINK: stat.S_IFLNK}
 
 
@@ -39,7 +41,7 @@ def entry_of(record: Record, modes: bool) -> DirEntry:
     """What a scan would list, had nothing changed. `modes` is whether the drive has permissions."""
     mode = _TYPES[record.kind]
     if record.ignored:
-        mode = -1  # which nothing on disk has, so that it is looked at
+        mode = WAS_IGNORED
     elif modes and record.mode and mode != stat.S_IFLNK:
         mode |= record.mode
     size, mtime, ctime, inode = record.stat

@@ -5,7 +5,7 @@ import sqlite3
 import stat
 
 from guisync.model.files import Kind
-from guisync.model.listing import listing_digest
+from guisync.model.listing import WAS_IGNORED, listing_digest
 from guisync.model.vectors import Vectors
 from guisync.store.database import name_from_blob
 
@@ -13,7 +13,7 @@ _FILE, _FOLDER = int(Kind.FILE), int(Kind.FOLDER)
 # The fourth column is the mode as `entry_of` has it.
 _CHILDREN = f"""
     SELECT id, kind, name,
-        CASE WHEN ignored THEN -1 WHEN kind = {Kind.LINK} THEN {stat.S_IFLNK}
+        CASE WHEN ignored THEN {WAS_IGNORED} WHEN kind = {Kind.LINK} THEN {stat.S_IFLNK}
         ELSE iif(kind, {stat.S_IFDIR}, {stat.S_IFREG}) | (ifnull(mode, 0) & ?) END,
         size, mtime, ctime, inode, mode & 511, histories
     FROM items WHERE parent = ? AND NOT gone

@@ -203,6 +203,7 @@ class TestRenameMaps:
         (pair.b / "dir").chmod(0o700)
         renames = save({"one": "two", "two": "one", "dir/only": "new/place"})
         done = guisync("apply", "--renames", renames, pair.b, "--json").json["actions"]
+        assert guisync("pairs").status == 0
         (run,) = guisync("history", "--renames", pair.b, "--json").json["runs"]
         listed = guisync("history", "--renames", pair.b, "--run", run["run"], "--json")
         assert [action for action in listed.json["actions"] if action["op"] == "move"] == done
@@ -211,6 +212,12 @@ class TestRenameMaps:
         assert not (pair.b / ".guisync").exists()
         again = guisync("undo", "--renames", pair.b)
         assert (again.status, "no such rename map" in again.err) == (2, True)
+
+    def test_a_map_needs_no_folder_for_settings(self, guisync, pair, save, monkeypatch):
+        pair.b.fill({"one": "1"})
+        monkeypatch.setenv("GUISYNC_HOME", "/dev/null/home")
+        ran = guisync("apply", "--renames", save({"one": "uno"}), pair.b)
+        assert (ran.status, pair.b.tree(), "cannot be undone" in ran.err) == (0, {"uno": "1"}, True)
 
     def test_undoing_a_map_leaves_what_has_changed_since(self, guisync, pair, save):
         pair.start({"one": "1", "two": "22"})

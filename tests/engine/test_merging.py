@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from guisync.content.text.merge import Pick
-from guisync.engine.conflicts import bases, resolving
+from guisync.engine.conflicts import bases, reading
 from guisync.engine.monitor import Monitor
 from guisync.model.files import Side
 from guisync.planning.editing import requests
@@ -27,7 +27,7 @@ def edit_apart(pair, name="f"):
 def versions(pair, name="f"):
     preview = pair.preview()
     with pair.connected() as connection:
-        return resolving.load_versions(
+        return reading.load_versions(
             connection, preview.comparison, row(preview, name).conflict, Monitor()
         )
 
@@ -144,7 +144,7 @@ def test_unfinished_work_is_kept_even_when_a_file_changes(pair):
     first.text.pick(1, Pick.B)
     first.text.pick(3, Pick.A)
     first.text.type(8, 1, ["typed"])
-    resolving.save_draft(pair.home, first.draft_name, first.text.snapshot())
+    reading.save_draft(pair.home, first.draft_name, first.text.snapshot())
     assert versions(pair).text.content() == text(n1="b1", n5="a5", n8="typed").encode()
 
     pair.b.write("f", text(n1="b1", n5="b5 again", n10="b10"))

@@ -4,7 +4,11 @@ import shutil
 
 import pytest
 
+from guisync.engine.compare.comparing import compare
+from guisync.engine.monitor import Monitor
+from guisync.model.files import Kind
 from guisync.planning.editing import requests
+from guisync.replicas.protocol import Scope
 from tests.support.pairs import row
 
 TRIP = {"trip/1": "one", "trip/2": "22", "trip/day/3": "three"}
@@ -63,3 +67,16 @@ def test_nor_are_equal_files_at_a_first_pairing(pair):
     assert pair.synced_steps(preview) == ["a: copy trip/extra"]
     pair.b.delete("trip/1")
     assert pair.synced_steps() == ["a: delete trip/1"]
+
+
+def test_a_folder_that_is_taken_on_trust_still_hides_what_is_ignored(pair):
+    pair.start({"dir/ignored": "one", "dir/edited": "22", "top": "333"})
+    pair.sync(ignore=["ignored"])
+    pair.b.write("dir/edited", "stays different in this mode")
+    pair.a.write("dir/edited", "a conflict")
+    pair.sync(ignore=["ignored"], mode="update", on_conflict="b")
+    with pair.connected(ignore=["ignored"], mode="update") as connection:
+        top_only = Scope(frozenset([""]))
+        preview = compare(connection, Monitor(), scopes=(top_only, top_only))
+    assert preview.comparison.views[0].root.find("dir/ignored").kind is Kind.IGNORED
+    assert pair.steps(preview) == []

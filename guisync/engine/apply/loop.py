@@ -7,7 +7,7 @@ and books what came of each. A `Script` adds what only one kind of run knows.
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Generic, TypeVar
@@ -189,8 +189,8 @@ def running(
     site: Site, monitor: Monitor, expected: Callable[[], Iterable[Action]], *, logged: bool = True
 ) -> Iterator[Loop]:
     """`expected` gives all that the run is to do, should it be cut short."""
-    with site.home.run_store() as history:
-        loop = Loop(site, monitor, history if logged else None)
+    with site.home.run_store() if logged else nullcontext() as history:
+        loop = Loop(site, monitor, history)
         with loop.result.noting_interruptions():
             yield loop
         loop.finish(expected)

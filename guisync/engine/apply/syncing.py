@@ -1,4 +1,4 @@
-"""Sync: the safety stops, and the frame around carrying out a plan."""
+"""Sync: what comes before and after carrying out a plan."""
 
 import time
 from contextlib import closing, suppress
@@ -17,29 +17,13 @@ from guisync.engine.pairs.portable_settings import exchange_settings
 from guisync.model.files import SIDES, Aspect
 from guisync.planning.execution.ordering import order_side
 from guisync.planning.execution.records import Ledger
+from guisync.planning.plan.mass_deletion import check_deletions
 from guisync.planning.plan.tree import Plan
-from guisync.words.errors import CancelledError, MassDeleteError, OutdatedPlanError
-from guisync.words.language import counted, number_text, tr
+from guisync.words.errors import CancelledError, OutdatedPlanError
+from guisync.words.language import tr
 from guisync.words.wording import printable, quoted
 
 _RECORDS_AT_ONCE = 25_000
-
-
-def check_deletions(plan: Plan) -> None:
-    if alarm := plan.mass_deletion():
-        side, deleted, had = alarm
-        label, files = printable(plan.labels[side]), counted(had, "{n} file", "{n} files")
-        raise MassDeleteError(
-            tr(
-                "This would delete {deleted} of the {files} in {label}.",
-                deleted=number_text(deleted),
-                files=files,
-                label=label,
-            )
-            if deleted < had
-            else tr("This would delete everything ({files}) in {label}.", files=files, label=label),
-            tr("Check that this is what you want."),
-        )
 
 
 def sync(

@@ -97,7 +97,7 @@ def compare(
     planner, plan = derived()
     conflicts = {change.conflict for change in plan.changes.values() if change.conflict}
     if conflicts and pair.options.merge_text and pair.options.mode is Mode.TWO_WAY:
-        from guisync.engine.conflicts.resolving import automatic_merges  # slow to import
+        from guisync.engine.conflicts.reading import automatic_merges  # slow to import
 
         comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
         planner, plan = derived()

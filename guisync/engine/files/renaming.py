@@ -94,11 +94,21 @@ def apply_rename_map(renames: dict[str, str], site: Site, monitor: Monitor) -> R
         units.append(jobs)
     expected = [job.action for jobs in units for job in jobs if job.action]
     monitor.begin("Renaming", sum(map(len, units)))
-    with running(site, monitor, lambda: expected) as loop:
+    with running(site, monitor, lambda: expected, logged=_has_history(site.home)) as loop:
         loop.result.failed += missing
         loop.apply(Side.B, units, Script(), source=Side.B)
     loop.result.run_id = None  # a run's number, as it is reported, is one of a pair's
     return loop.result
+
+
+def _has_history(home: Home) -> bool:
+    """A map needs nothing else of guisync's own folder, and so does without it."""
+    try:
+        home.pairs()  # a list of pairs that is made later would start the history afresh
+    except StoppedError as error:
+        home.notices.append(f"This cannot be undone. {error}")
+        return False
+    return True
 
 
 def _scan(site: Site, monitor: Monitor) -> View:

@@ -12,7 +12,7 @@ from guisync.model.location import Location, locations_of
 from guisync.model.options import Mode, Options
 from guisync.model.pair import Pair, PairState
 from guisync.replicas.local.portable_settings import (
-    folders_with_settingss,
+    folders_with_settings,
     read_settings,
     write_settings,
 )
@@ -148,7 +148,7 @@ def offers_on(home: Home, mount_point: str) -> list[Pair]:
     pairs = home.pairs()
     known = {pair.state.card_key for pair in pairs}
     offers = []
-    for root, by_key in folders_with_settingss(mount_point).items():
+    for root, by_key in folders_with_settings(mount_point).items():
         with tolerated("The pairs on a drive are not offered", StoppedError, BadInputError):
             if any(
                 set(pair.state.uuids).intersection(home.lineage_at(Location.of(root)))

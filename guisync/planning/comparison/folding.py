@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from guisync.model.capabilities import Capabilities
-from guisync.model.files import ROOT_ID, SIDES, Extent, Kind, Node, Record, Side
+from guisync.model.files import ROOT_ID, SIDES, Extent, Kind, Node, Op, Record, Side
 from guisync.model.listing import TYPE_BITS, DirEntry, Listing, entry_of
 from guisync.model.office_locks import is_lock
 from guisync.model.options import CompareBy
@@ -130,7 +130,8 @@ def _agree(a: Record, b: Record) -> bool:
         (a.parent, a.name, a.vectors, a.mode) == (b.parent, b.name, b.vectors, b.mode)
         and a.stat.size == b.stat.size
         and (a.digest == b.digest or not (a.digest and b.digest))
-        and not (a.kind or a.gone or b.gone or is_lock(a.name))
+        and a.kind is Kind.FILE
+        and not (a.gone or b.gone or a.ignored or b.ignored or is_lock(a.name))
     )
 
 
@@ -161,7 +162,7 @@ def _fold_equal(comparison: Comparison, sides: Sides) -> None:
                     alike = mode == their_mode or (not modes and stat.S_ISREG(their_mode))
                     if alike and stat.S_ISREG(mode) and may_be_copies(found, their_stat, tick):
                         equal.add(name)
-        _pack(comparison, dict(zip(sides, zip(folders, entries, strict=True), strict=True)), equal)
+        _pack(comparison, {a: (folder_a, entries[0]), b: (folder_b, entries[1])}, equal)
 
 
 def _has_losses(side: Scanned) -> bool:
@@ -234,16 +235,19 @@ def fold_matched(comparison: Comparison) -> None:
     comparison.active[:] = [item_id for item_id in comparison.active if item_id not in folded]
 
 
-def _standing(item: Item, holder: Side) -> str | None:
-    """Whether it is plainly "new" or "deleted". Items that stand alike are reconciled alike."""
+def _standing(item: Item, holder: Side) -> Op | None:
+    """COPY if it is plainly new, and DELETE if plainly deleted.
+
+    Items that stand alike are reconciled alike.
+    """
     here, there = item.versions[holder], item.versions[holder.other]
     if there.node or here.hidden_by or there.hidden_by or here.suspicion:
         return None
     if there.record is None:
-        return "new"
+        return Op.COPY
     as_recorded = here.node and here.record and here.node.signature() == here.record.stat
     as_shared = there.known and not there.record.ignored and here.vectors == there.vectors
-    return "deleted" if as_recorded and as_shared else None
+    return Op.DELETE if as_recorded and as_shared else None
 
 
 def _take_out(

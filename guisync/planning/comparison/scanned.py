@@ -16,10 +16,12 @@ from guisync.model.files import (
     storable_time,
 )
 from guisync.model.grouping import grouped
-from guisync.model.listing import TYPE_BITS, DirEntry, entry_of
+from guisync.model.listing import TYPE_BITS, WAS_IGNORED, DirEntry, entry_of
 from guisync.model.paths import join_path
 from guisync.model.survey import Indexed, Survey, Surveyed
 from guisync.planning.comparison.view import Clue, Evidence, View
+
+_KINDS = {stat.S_IFREG: Kind.FILE, stat.S_IFLNK: Kind.LINK, WAS_IGNORED & TYPE_BITS: Kind.IGNORED}
 
 
 class Scanned:
@@ -168,6 +170,3 @@ def nodes_of(
             Node(prefix + name, name, folder, kind, found, permissions, None, name in fresh)
         )
     return nodes
-
-
-_KINDS = {stat.S_IFREG: Kind.FILE, stat.S_IFLNK: Kind.LINK}

@@ -18,8 +18,6 @@ from guisync.planning.plan.decision import Decisions
 from guisync.planning.plan.layout import PlannedPaths
 from guisync.planning.plan.totals import totals_of
 
-_MASS_DELETE_MINIMUM = 10
-
 
 @dataclass(eq=False)
 class Plan:
@@ -171,13 +169,3 @@ class Plan:
             if fold := change.decision.item.fold:
                 holder = Side.A if fold.folders[Side.A] else Side.B
                 yield from map(action.for_file, fold.files(holder))
-
-    def mass_deletion(self) -> tuple[Side, int, int] | None:
-        """The side that would lose alarmingly many files, how many, and out of how many."""
-        for view, totals in zip(self.comparison.views, self.totals, strict=True):
-            deleted = totals.files_deleted
-            had = view.root.extent().files if deleted else 0
-            emptied = deleted and deleted == had and not totals.files_added
-            if emptied or (deleted >= _MASS_DELETE_MINIMUM and 2 * deleted > had):
-                return view.side, deleted, had
-        return None

@@ -3,12 +3,12 @@
 from guisync.content.hashing import digest_of
 from guisync.model.changes import OF_CONTENT, OF_DAMAGE, OF_NAME, Choice, Conflict, ConflictKind
 from guisync.model.files import SIDES, Aspect, Kind, Node, Place, Side
-from guisync.model.names import tagged_names
 from guisync.model.options import Mode, Policy
 from guisync.planning.plan.decision import Why
 from guisync.planning.plan.edits import Choose
 from guisync.planning.plan.layout import Layout
 from guisync.planning.reconcile.draft import Draft
+from guisync.planning.reconcile.tagged_names import tagged_names
 
 _MEASURES = {
     Policy.NEWER: lambda node: node.stat.mtime,

@@ -8,7 +8,7 @@ from guisync.content.hashing import digest_of
 from guisync.model.files import CREATIONS, REMOVALS, Kind, Op, Stat
 from guisync.model.paths import PARKING_PATH, parent_path
 from guisync.model.steps import Outcome, Step
-from guisync.replicas.indexed import versions
+from guisync.replicas.indexed import old_versions
 from guisync.replicas.indexed.storage import Storage, same_file
 from guisync.words.problems import Cause, ProblemError
 
@@ -32,14 +32,14 @@ class Operations:
             return self._outcome(step)
         untouched = self._check_expectation(step)
         if op is Op.UPDATE:
-            versions.make_folders_for(storage, step.keep_at)
+            old_versions.make_folders_for(storage, step.keep_at)
             storage.replace_keeping(step.staged_at, step.path, step.keep_at)
         elif op is Op.MOVE:
             if parent_path(step.path) == PARKING_PATH:
                 storage.make_folders(PARKING_PATH)
             storage.rename(step.origin, step.path)
         elif op is Op.DELETE:
-            versions.make_folders_for(storage, step.keep_at)
+            old_versions.make_folders_for(storage, step.keep_at)
             storage.rename(step.path, step.keep_at)
         elif op is Op.RMDIR:
             storage.remove_folder(step.path)

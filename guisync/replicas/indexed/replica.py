@@ -14,7 +14,7 @@ from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, OldVersion, Record
 from guisync.model.steps import Outcome, Unit
 from guisync.model.survey import CachedHashes, Indexed, Survey
-from guisync.replicas.indexed import versions
+from guisync.replicas.indexed import old_versions
 from guisync.replicas.indexed.batches import Batches
 from guisync.replicas.indexed.leftovers import clear_away
 from guisync.replicas.indexed.scan import Scanner, why_unreadable
@@ -68,7 +68,7 @@ class IndexedReplica(ABC):
         state.establish_identity()
         self._protection = WriteProtection(self._storage, self._index)
         if self.capabilities.writable and self.capabilities.modes:
-            versions.hide_those_of_the_first_release(self._storage, self._index)
+            old_versions.hide_those_of_the_first_release(self._storage, self._index)
         return self.capabilities
 
     def _recover(self) -> None:
@@ -97,7 +97,7 @@ class IndexedReplica(ABC):
 
     def _counter(self) -> int:
         # After the index is lost, the folders of old versions must still be told apart.
-        return int(self._index.fact("counter", 0)) or versions.last_counter(self._storage)
+        return int(self._index.fact("counter", 0)) or old_versions.last_counter(self._storage)
 
     def subfolders(self, path: str) -> list[str]:
         found = self._storage.look(path)
@@ -192,7 +192,7 @@ class IndexedReplica(ABC):
     def begin_run(self) -> str:
         counter = self._counter() + 1
         self._index.set_facts(counter=counter)
-        return versions.folder_for_run(counter)
+        return old_versions.folder_for_run(counter)
 
     def save_records(self, records: list[Record], forget: list[int]) -> None:
         self._storage.check_root()
@@ -237,8 +237,8 @@ class IndexedReplica(ABC):
         return found and (found[0], [Move(found[0].id, *move) for move in found[1]])
 
     def old_versions(self) -> list[OldVersion]:
-        return list(versions.old_versions(self._storage))
+        return list(old_versions.listed(self._storage))
 
     def prune_old_versions(self, keep_days: int, keep_bytes: int, spare_latest: int) -> None:
         if self.capabilities.writable:
-            versions.prune(self._storage, self._index, keep_days, keep_bytes, spare_latest)
+            old_versions.prune(self._storage, self._index, keep_days, keep_bytes, spare_latest)

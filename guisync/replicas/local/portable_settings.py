@@ -40,7 +40,7 @@ def write_settings(root: str, by_key: dict[str, Any]) -> None:
     os.replace(f"{path}.new", path)
 
 
-def folders_with_settingss(top: str) -> dict[str, dict[str, Any]]:
+def folders_with_settings(top: str) -> dict[str, dict[str, Any]]:
     """Near the top of a drive."""
     found, level, budget = {}, [top], _MOST_FOLDERS_SEARCHED
     for _ in range(_DEEPEST_SEARCH + 1):

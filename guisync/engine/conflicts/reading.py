@@ -12,7 +12,7 @@ from guisync.content.text.merge import TextMerge
 from guisync.content.text.merge_result import MergeResult
 from guisync.engine.conflicts import decoding
 from guisync.engine.conflicts.bases import base_digests
-from guisync.engine.conflicts.versions import Versions
+from guisync.engine.conflicts.viewable import Versions
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
 from guisync.engine.pairs.home import Home

@@ -56,7 +56,7 @@ def _make_private(storage: Storage, runs: list[_RunFolder]) -> None:
                 storage.set_mode(run.path, PRIVATE)
 
 
-def old_versions(storage: Storage) -> Iterator[OldVersion]:
+def listed(storage: Storage) -> Iterator[OldVersion]:
     for run in _run_folders(storage):
         with suppress(PermissionError):  # another user's
             for path, found in storage.walk(run.path):

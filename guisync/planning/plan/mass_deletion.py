@@ -1,0 +1,29 @@
+"""The safety stop for a plan that would delete alarmingly much."""
+
+from guisync.planning.plan.tree import Plan
+from guisync.words.errors import MassDeleteError
+from guisync.words.language import counted, number_text, tr
+from guisync.words.wording import printable
+
+_FEWEST = 10
+
+
+def check_deletions(plan: Plan) -> None:
+    """Raises if a side would be emptied, or lose more than half of its files."""
+    for view, totals in zip(plan.comparison.views, plan.totals, strict=True):
+        deleted = totals.files_deleted
+        had = view.root.extent().files if deleted else 0
+        emptied = deleted and deleted == had and not totals.files_added
+        if emptied or (deleted >= _FEWEST and 2 * deleted > had):
+            words = {"label": printable(view.label), "files": counted(had, "{n} file", "{n} files")}
+            some = tr(
+                "This would delete {deleted} of the {files} in {label}.",
+                deleted=number_text(deleted),
+                **words,
+            )
+            title = (
+                some
+                if deleted < had
+                else tr("This would delete everything ({files}) in {label}.", **words)
+            )
+            raise MassDeleteError(title, tr("Check that this is what you want."))
