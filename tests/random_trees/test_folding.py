@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from guisync.engine.compare import scanning
+from guisync.model.changes import Status
 from guisync.planning.comparison import folding
 from guisync.planning.editing import requests
 from guisync.planning.explaining.reasons import explain
@@ -33,11 +34,15 @@ def shown(plan):
     """With a row for every file, whether it is folded or not."""
 
     def mark(row):
-        return row and (row.path, [node and node.path for node in row.nodes])
+        return row and [node and node.path for node in row.nodes]
+
+    def steps(row):
+        """Where a file would have gone, had it been copied, is shown only once it is unfolded."""
+        return row.actions if row.status is Status.READY else [(a.op, a.side) for a in row.actions]
 
     rows = [*plan.changes.values(), *(row for each in plan.folded for row in plan.folded_in(each))]
     described = (
-        (mark(r), r.status, r.category, r.actions, explain(plan, r), mark(plan.parent_of(r)))
+        (mark(r), r.status, r.category, steps(r), explain(plan, r), mark(plan.parent_of(r)))
         for r in rows
     )
     sizes = {

@@ -9,8 +9,8 @@ from guisync.ui.plan import filters
 
 @pytest.fixture
 def user(user, pair, monkeypatch):
-    monkeypatch.setattr(controller, "FEW_TO_UNFOLD", 2)
-    monkeypatch.setattr(filters, "FEW_TO_UNFOLD", 2)
+    monkeypatch.setattr(controller, "_FEW_TO_UNFOLD", 2)
+    monkeypatch.setattr(filters, "_MOST_UNFOLDED", 2)
     pair.a.fill({"big/x1": "1", "big/x2": "2", "big/y": "3", "small/z": "4"})
     user.start(pair)
     assert names(user) == ["big  (3 files)", "small  (1 file)"]

@@ -160,7 +160,8 @@ class Plan:
         """All that Sync will do."""
         yield from ready_actions(self.changes.values())
         for folder in self.folded:
-            yield from ready_actions(self.folded_in(folder))
+            if folder.status is Status.READY:
+                yield from ready_actions(self.folded_in(folder))
 
     def bare_actions(self) -> Iterator[Action]:
         """The same without their rows, which is much quicker for folded files."""

@@ -29,7 +29,7 @@ from guisync.words.wording import listed, printable, quoted
 
 Result = TypeVar("Result")
 # So many folded files get their rows in a moment, and so without being asked for.
-FEW_TO_UNFOLD = 3000
+_FEW_TO_UNFOLD = 3000
 # A preview, and the edits that can be redone from there.
 _Edited = tuple[Preview, tuple[Edit, ...]]
 
@@ -187,7 +187,7 @@ class PairController(QObject):
                     run = replace(pair, options=replace(pair.options, compare=CompareBy.CONTENT))
                 with self.home.open(run, afresh=afresh) as connection:
                     preview = connection.compare(monitor, self.edits)
-                if sum(change.folded.files for change in preview.plan.folded) <= FEW_TO_UNFOLD:
+                if sum(change.folded.files for change in preview.plan.folded) <= _FEW_TO_UNFOLD:
                     preview = preview.unfolded()
                 preview.plan.look_ahead()
                 free_gently_when_unused(preview.planner.unedited)

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
 
 from guisync.facade.plans import Change, Plan
 from guisync.model.changes import Category, Status
-from guisync.ui.pair_page.controller import FEW_TO_UNFOLD
 from guisync.ui.widgets import STRETCH, row, search_field
 from guisync.words.language import number_text, tr
 
@@ -23,6 +22,8 @@ _TITLES: dict[Category | None, str] = {
     Category.SKIPPED: tr("Skipped"),
     Category.LEFT_OUT: tr("Left out"),
 }
+# A search unfolds this many files, which takes about a second. Past that it shows their folders.
+_MOST_UNFOLDED = 20_000
 _ONLY_WHEN_FILLED = (Category.PROBLEM, Category.SKIPPED, Category.LEFT_OUT)
 
 
@@ -66,7 +67,7 @@ class Filters(QWidget):
             found += [change for change in hits if text not in change.names]
         else:
             counts.update(plan.counts)
-        if 0 < sum(change.folded.files for change in hits) <= FEW_TO_UNFOLD:
+        if 0 < sum(change.folded.files for change in hits) <= _MOST_UNFOLDED:
             self.unfolding_wanted.emit(list(hits))
         # A row that only waits for another is shown with that one, and not counted.
         counts.subtract(c.category for c in plan.with_status(Status.WAITING) if text in c.names)
