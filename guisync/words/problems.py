@@ -122,6 +122,10 @@ class Cause(Enum):
     def problem(self, **details: str) -> "Problem":
         return Problem(self, details)
 
+    def __reduce_ex__(self, protocol: object) -> tuple[object, ...]:
+        """By name, since a worker process may have other words for it."""
+        return getattr, (Cause, self.name)
+
 
 @dataclass(frozen=True)
 class Problem:

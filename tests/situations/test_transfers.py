@@ -9,6 +9,7 @@ import pytest
 from guisync.engine.apply import loop
 from guisync.engine.history import undoing
 from guisync.replicas.local import staging
+from guisync.words.problems import Cause
 from tests.support.pairs import OnTick, Ring
 
 TREE = {f"trip/day {n % 7}/{n}.txt": f"note {n}" for n in range(60)}
@@ -64,6 +65,14 @@ def test_other_processes_copy_them(pair, workers, monkeypatch):
     monkeypatch.setattr(staging, "Copier", None)  # here, but not in a new process
     pair.start(TREE)
     assert pair.steps() == []
+
+
+def test_a_worker_tells_why_a_file_failed(pair, workers, monkeypatch):
+    pair.a.fill(TREE)
+    preview = pair.preview()
+    pair.a.write("trip/day 1/1.txt", "changed since")
+    monkeypatch.setattr(staging, "Copier", None)
+    assert [problem.cause for _, problem in pair.sync(preview).failed] == [Cause.CHANGED]
 
 
 def test_the_run_goes_on_when_those_processes_die(pair, workers):
