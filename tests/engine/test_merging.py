@@ -144,7 +144,7 @@ def test_unfinished_work_is_kept_even_when_a_file_changes(pair):
     first.text.pick(1, Pick.B)
     first.text.pick(3, Pick.A)
     first.text.type(8, 1, ["typed"])
-    reading.save_draft(pair.home, first.draft_name, first.text.snapshot())
+    pair.home.save_draft(first.draft_name, first.text.snapshot())
     assert versions(pair).text.content() == text(n1="b1", n5="a5", n8="typed").encode()
 
     pair.b.write("f", text(n1="b1", n5="b5 again", n10="b10"))

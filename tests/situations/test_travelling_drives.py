@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from guisync.engine.pairs import drives, partners, portable_settings
+from guisync.engine.pairs import partners, portable_settings
 from guisync.facade.engine import Engine
 from guisync.model.location import locations_of
 from guisync.model.options import Mode, Options
@@ -37,7 +37,7 @@ def computers(exfat_pair, exfat, tmp_path):
 
 
 def exchange(computer):
-    return drives.made_ready(computer.home, computer.home.pairs()[0])
+    return computer.home.exchange_settings(computer.home.located(computer.home.pairs()[0]))
 
 
 def change(computer, name="Holidays", **options):

@@ -7,14 +7,22 @@ from pathlib import Path
 _PROJECT = Path(__file__).parents[2]
 
 
+def _first_manual():
+    """Today's would give another sample whenever a page is edited."""
+
+    def git(*words):
+        return subprocess.check_output(["git", "-C", _PROJECT, *words])
+
+    names = git("ls-tree", "--name-only", "48dd61f", "docs/").decode().split()
+    return [git("show", f"48dd61f:{name}") for name in names if name.endswith(".md")]
+
+
 def real_texts(chance, count):
     """Stretches of Python's own library and of this project's manual."""
-    files = [
-        *sorted(Path(argparse.__file__).parent.glob("*.py")),
-        *sorted(_PROJECT.glob("docs/*.md")) * 5,
-    ]
+    library = sorted(Path(argparse.__file__).parent.glob("*.py"))
+    texts = [*(file.read_bytes() for file in library), *_first_manual() * 5]
     while count:
-        lines = chance.choice(files).read_bytes().splitlines(keepends=True)
+        lines = chance.choice(texts).splitlines(keepends=True)
         if len(lines) > 30:
             start = chance.randrange(len(lines) - 30)
             yield b"".join(lines[start : start + chance.randint(30, 200)])

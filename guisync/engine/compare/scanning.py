@@ -22,6 +22,7 @@ from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.scanned import Scanned
 from guisync.planning.comparison.view import View, Views
 from guisync.planning.matching.match import match
+from guisync.replicas.indexed.storage import same_file
 from guisync.replicas.protocol import Original, Replica, Scope, read_one, whole
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
@@ -107,9 +108,17 @@ def _unrecorded_hashes(view: View) -> CachedHashes:
     for node in view.root.walk():
         if node.digest and node.kind is Kind.FILE and not node.fresh:
             record = view.records.get(view.ids.get(node, ROOT_ID))
-            if record is None or (record.stat, record.digest) != (node.stat, node.digest):
+            if record is None or not _describes(record, node):
                 hashes[node.path] = (node.stat, node.digest)
     return hashes
+
+
+def _describes(record: Record, node: Node) -> bool:
+    """A renamed file has its hash from its record, and will have it from there next time too."""
+    renamed = (
+        node.name != record.name and node.stat.inode != 0 and same_file(node.stat, record.stat)
+    )
+    return record.digest == node.digest and (record.stat == node.stat or renamed)
 
 
 def _records_in(

@@ -173,6 +173,7 @@ class MoveDetector:
         for (node, record), born in zip(found.items(), births, strict=True):
             if born is not None and born <= record.stat.ctime and record.id not in view.nodes:
                 view.assign(node, record.id, Evidence(Clue.INODE))
+                node.digest = node.digest or record.digest
                 self.renamed.add(node)
 
     def _has_moved(self, node: Node, record: Record) -> bool:
