@@ -11,7 +11,7 @@ from guisync.cli.progress import watched
 from guisync.facade.engine import Engine
 from guisync.facade.plans import check_deletions, damaged, plan_file, repairs_only
 from guisync.model.files import Side
-from guisync.model.location import Location, Locations, check_pairable, labels_for
+from guisync.model.location import Location, Locations, labels_for
 from guisync.model.options import CompareBy, Mode, Options, Policy, Trigger
 from guisync.model.pair import Pair, find_run
 from guisync.words.errors import QT_ADVICE, BadInputError, MassDeleteError, StoppedError
@@ -140,7 +140,7 @@ def _watch(arguments: Namespace) -> int:
 
     home = Engine()
     pair = _stored_pair(home, arguments)
-    check_pairable(pair.locations)
+    home.check_pairable(pair)
     if pair.id is None:
         home.check_present(pair)
     trigger = (

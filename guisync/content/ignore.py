@@ -43,6 +43,31 @@ LITTER = (
     ".#*",
     "*.kate-swp",
     ".goutputstream-*",
+    # The snapshots of file systems and file servers
+    ".snapshot/",
+    ".snapshots/",
+    ".zfs/",
+    "[#]snapshot/",
+    # The working files of other synchronizers
+    ".stfolder",
+    ".stversions/",
+    "[.~]syncthing[.~]*.tmp",
+    ".dropbox",
+    ".dropbox.attr",
+    ".dropbox.cache/",
+    ".sync_*.db",
+    ".sync_*.db-*",
+    ".nextcloudsync.log",
+    ".owncloudsync.log",
+    ".tmp.drivedownload/",
+    ".tmp.driveupload/",
+    "*.ffs_db",
+    "*.ffs_lock",
+    "*.ffs_tmp",
+    ".unison.*.tmp",
+    "**/.sync/ID",
+    "**/.sync/Archive/",
+    "*.!sync",
 )
 
 

@@ -16,4 +16,11 @@ class Verify(NamedTuple):
     digest: bytes
 
 
-Piece = bytes | Reuse | Verify
+class Traits(NamedTuple):
+    """What a file has besides its bytes. It comes first, if there is anything to tell."""
+
+    attributes: dict[str, bytes]
+    sparse: bool
+
+
+Piece = bytes | Reuse | Verify | Traits

@@ -23,12 +23,13 @@ def damaged(plan: Plan) -> list[Change]:
 
 
 def repair_choices(plan: Plan) -> list[Choose]:
-    """For each damaged file that has a sound copy, the choice of that copy."""
+    """For each file that is surely damaged and has a sound copy, the choice of that copy."""
     by_sound_side: tuple[list[Change], list[Change]] = ([], [])
     for change in damaged(plan):
         suspect = change.conflict and suspect_of(plan, change.conflict)
         if suspect and not change.decision.item.versions[suspect[0].other].suspicion:
-            by_sound_side[suspect[0].other].append(change)
+            if not plan.comparison.may_be_an_edit(suspect[0], change.id):
+                by_sound_side[suspect[0].other].append(change)
     return [requests.choose(rows, Choice(side)) for side in SIDES if (rows := by_sound_side[side])]
 
 

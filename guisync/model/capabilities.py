@@ -26,6 +26,12 @@ class Capabilities:
     modes: bool = True
     links: bool = True
     inodes: bool = True
+    # Whether it keeps a change time, which no program can set back.
+    ctimes: bool = True
+    # Whether we may set modification times.
+    times: bool = True
+    # Whether the holes in a sparse file take no room.
+    holes: bool = True
     # Its stats hold part of the remote's own hash in place of a ctime.
     hash_in_stat: bool = False
     forbidden: str = ""

@@ -9,6 +9,11 @@ VERSIONS = f"{STATE_FOLDER}/versions"
 STAGING = f"{STATE_FOLDER}/staging"
 # Where an item waits while a cycle of renames is untangled.
 PARKING_PATH = f"{STATE_FOLDER}/parked"
+# Large transfers that were cut off.
+PARTIAL = f"{STATE_FOLDER}/partial"
+# Everybody who may change the root may add to these. What they add is private.
+SHARED_FOLDERS = (STATE_FOLDER, VERSIONS, STAGING, PARTIAL)
+
 # Leaves room below the system's 4,096 bytes for the root and the old-versions folder.
 LONGEST_PATH = 3500
 DEEPEST_PATH = 1000

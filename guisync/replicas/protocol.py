@@ -139,6 +139,9 @@ class Replica(Protocol):
 
     def look(self, paths: list[InsidePath]) -> list[Found | None]: ...
 
+    def room_taken(self, paths: list[InsidePath]) -> list[int | None]:
+        """On its drive, where that is known. A sparse file takes less than its size."""
+
     def birth_times(self, paths: list[InsidePath]) -> list[int | None]:
         """When each file was made, where the system knows."""
 

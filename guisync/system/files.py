@@ -24,6 +24,8 @@ _LASTING_INODES = frozenset(
     {"apfs", "bcachefs", "btrfs", "ext2", "ext3", "ext4", "f2fs"}
     | {"hfs", "jfs", "overlay", "tmpfs", "ufs", "xfs", "zfs"}
 )
+# Their inode numbers may not last, but many of them have a change time that does.
+_MAYBE_WITH_CTIMES = ("ntfs", "fuse", "nfs", "cifs", "smb", "9p", "virtiofs", "ceph", "ecryptfs")
 
 
 @cache
@@ -156,6 +158,15 @@ def native_path(root: str, path: str) -> str:
 def keeps_inodes(file_system: str) -> bool:
     """Whether inode numbers and ctimes mean the same after the drive is mounted again."""
     return file_system in _LASTING_INODES
+
+
+def may_keep_ctimes(file_system: str) -> bool:
+    return file_system.startswith(_MAYBE_WITH_CTIMES) and not WINDOWS
+
+
+def room_taken(status: os.stat_result) -> int:
+    """It is less than the size for a file with holes."""
+    return min(status.st_size, getattr(status, "st_blocks", status.st_size) * 512)
 
 
 @contextmanager

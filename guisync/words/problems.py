@@ -99,6 +99,10 @@ class Cause(Enum):
     )
     STORED_IN_PART = _Words(tr("The drive did not store all of it."), tr("Check the drive."))
     UPLOADED_IN_PART = _Words(tr("The remote did not store all of it."))
+    STATE_IN_THE_WAY = _Words(
+        tr("{path}, which guisync needs for its own use, belongs to somebody else."),
+        tr("Sync this pair once as its owner or with sudo, which opens it to all who share it."),
+    )
     BAD_DELTA = _Words(tr("It was not rebuilt correctly from its old version."), tr("Try again."))
     BAD_REFERENCE = _Words(tr("The other side referred to content that is not here."))
     RCLONE = _Words(tr("rclone says: {said}."))
@@ -153,7 +157,7 @@ class Problem:
 class ProblemError(OSError):
     """What we ourselves find wrong with a file. It is handled as the system's errors are."""
 
-    def __init__(self, cause: Cause, **details: str) -> None:
+    def __init__(self, cause: Cause, /, **details: str) -> None:
         self.problem = Problem(cause, details)
         super().__init__(str(self.problem))
 

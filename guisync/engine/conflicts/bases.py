@@ -74,7 +74,7 @@ def keep_bases(connection: Connection, plan: Plan, ids: list[int], monitor: Moni
         for (record, _), content in zip(files, streams, strict=True):
             monitor.tick(1)
             with tolerated("A text is not kept for later merges", OSError):
-                chunks = iter(content)
+                chunks = (piece for piece in content if isinstance(piece, bytes))
                 if looks_like_text(head := whole(islice(chunks, 1))):
                     data = head + whole(chunks)
                     digest = digest_of([data])

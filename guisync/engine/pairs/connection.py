@@ -11,7 +11,7 @@ from guisync.engine.pairs.home import Home
 from guisync.engine.pairs.reaching import replica_at
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import SIDES, Side
-from guisync.model.location import Locations, check_pairable
+from guisync.model.location import Locations
 from guisync.model.options import Options
 from guisync.model.pair import Pair, PairState
 from guisync.replicas.protocol import Replica
@@ -104,9 +104,9 @@ def explained_errors() -> Iterator[None]:
 
 @contextmanager
 def connect(home: Home, pair: Pair, *, afresh: bool = False) -> Iterator[Connection]:
-    check_pairable(pair.locations)
     with explained_errors(), ExitStack() as opened:
         pair = home.current(pair)
+        home.check_pairable(pair)
         _log.info("Opening %s and %s (%s)", *pair.locations, pair.options.mode)
         a, b = (opened.enter_context(closing(replica_at(at, home.folder))) for at in pair.locations)
         if pair.state.uuids and not afresh:

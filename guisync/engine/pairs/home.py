@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
@@ -9,8 +10,10 @@ from itertools import count, permutations
 from pathlib import Path
 from typing import Any
 
+from guisync.content.ignore import IgnoreRules
 from guisync.engine.pairs.reaching import replica_at
 from guisync.model.location import Location, Locations, check_pairable, suggested_name
+from guisync.model.nesting import nests_for_ever
 from guisync.model.pair import Pair, PairState, Run
 from guisync.planning.plan.edits import Edit, skips_as_text, skips_from
 from guisync.store.database import set_aside
@@ -197,7 +200,7 @@ class Home:
                     longest_name=_LONGEST_NAME,
                 )
             )
-        check_pairable(pair.locations)
+        self.check_pairable(pair)
         twin = self._stored_with(pair.locations)
         if twin and twin.id != pair.id:
             raise BadInputError(
@@ -213,6 +216,20 @@ class Home:
             if other.id == pair.id and (twin or self._holds(other, pair.locations)):
                 state = other.state
         return self.store(replace(pair, name=name, state=state))
+
+    def check_pairable(self, pair: Pair) -> None:
+        """Of two stored pairs that cannot both be, the later one is refused."""
+        check_pairable(pair.locations)
+        others = [other for other in self.pairs() if (other.id or 0) < (pair.id or math.inf)]
+        if others and nests_for_ever([*others, pair], _ignores):
+            if not nests_for_ever(others, _ignores):
+                raise BadInputError(
+                    tr(
+                        "Together with your other pairs, this one would copy a folder into "
+                        "itself, deeper with every sync."
+                    ),
+                    tr("Choose other folders, or have the outer pair ignore the inner folder."),
+                )
 
     def save_state(self, pair: Pair, state: PairState) -> Pair:
         if pair.id is not None and state != pair.state:
@@ -239,6 +256,10 @@ class Home:
     def runs_under(self, key: int) -> list[Run]:
         with self.run_store() as store:
             return store.of_pair(key)
+
+
+def _ignores(pair: Pair, folder: str) -> bool:
+    return bool(pair.options.ignore) and IgnoreRules(pair.options.ignore).ignores_path(folder, True)
 
 
 def _same(ours: Locations, theirs: Locations) -> list[bool]:

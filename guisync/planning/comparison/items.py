@@ -228,8 +228,16 @@ class Comparison:
         if now.size == 0:
             return Suspicion.EMPTIED
         # A tag editor may shrink a file and keep its date, but not its ctime, nor all its bytes.
-        unwritten = now.inode and (now.ctime, now.inode) == (before.ctime, before.inode)
+        unwritten = now.ctime and (now.ctime, now.inode) == (before.ctime, before.inode)
         return Suspicion.CUT_SHORT if unwritten or edited in self.beginnings else None
+
+    def may_be_an_edit(self, side: Side, item_id: int) -> bool:
+        """Of a file that looks corrupt. Only an unchanged ctime shows that nothing wrote to it."""
+        view = self.views[side]
+        node, record = view.nodes.get(item_id), view.records.get(item_id)
+        if not (node and record) or self.suspicion_of(node, record) is not Suspicion.CORRUPT:
+            return False
+        return not (node.stat.ctime and node.stat == record.stat)
 
     def _version(self, view: View, item_id: int, node: Node | None) -> Version:
         record = view.records.get(item_id)

@@ -39,7 +39,7 @@ def story(plan: Plan, conflict: Conflict, side: Side) -> str:
     if suspect == (side, Suspicion.CUT_SHORT):
         return tr("In {label} its end is missing, but it has its old date.", label=label)
     if suspect == (side, Suspicion.CORRUPT):
-        return tr("In {label} it changed without being written to.", label=label)
+        return tr("In {label} it changed, but has its old size and date.", label=label)
     item_id = conflict.ids[side] if conflict.kind in OF_NAME else conflict.ids[0]
     if conflict.kind is ConflictKind.FOLDER_CYCLE:
         folders = (view.nodes[i] for i in conflict.ids if i in view.nodes)
@@ -89,6 +89,8 @@ def _old_path(view: View, record: Record) -> str:
 def suggest(plan: Plan, conflict: Conflict, can_merge: bool = False) -> Suggestion:
     kind, (a, b) = conflict.kind, conflict.nodes
     if suspect := suspect_of(plan, conflict):
+        if plan.comparison.may_be_an_edit(suspect[0], conflict.ids[0]):
+            return Suggestion(Choice.BOTH, tr("it may be an edit"))
         return Suggestion(Choice(suspect[0].other), tr("that one looks sound"))
     if can_merge:
         return Suggestion(Choice.MERGE, tr("it keeps the changes of both"))

@@ -103,6 +103,13 @@ _SUSPICIONS = {
         tr("In {here} its content changed though nothing wrote to it, so it may be damaged."),
     ),
 }
+_DAMAGE_OR_EDIT = (
+    tr("damaged, or edited"),
+    tr(
+        "In {here} its content changed though its size and date did not. That drive cannot tell "
+        "damage from such an edit, so choose which to keep."
+    ),
+)
 _CLUES = {
     Clue.INODE: (tr("same {thing}"), tr("It is the very same {thing} on the disk.")),
     Clue.STAT: (tr("same name, size and date"), tr("It has the same name, size and date.")),
@@ -190,6 +197,8 @@ def _conflict(plan: Plan, conflict: Conflict) -> Explanation:
     here = Side.A if a and (not b or a.kind is Kind.FOLDER) else Side.B
     if suspect := suspect_of(plan, conflict):
         here, texts = suspect[0], _SUSPICIONS[suspect[1]]
+        if plan.comparison.may_be_an_edit(here, conflict.ids[0]):
+            texts = _DAMAGE_OR_EDIT
     else:
         texts = _CONFLICTS[conflict.kind]
     in_a, in_b = (quoted(node.path) if node else "" for node in (a, b))

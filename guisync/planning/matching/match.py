@@ -99,7 +99,7 @@ def _read_doubtful_files(
 
     views = comparison.views
     for view in views:
-        if not (view.capabilities.inodes or view.capabilities.hash_in_stat) and (
+        if not (view.capabilities.ctimes or view.capabilities.hash_in_stat) and (
             at_risk := list(_at_risk(comparison, view.side))
         ):
             reader.hash_files(view.side, at_risk)

@@ -112,7 +112,10 @@ def _merge_place(comparison: Comparison, decision: Decision) -> None:
     if a.place == b.place or (decision.ruling and decision.ruling.destination):
         return
     if a.place.parent == b.place.parent and composed(a.place.name) == composed(b.place.name):
-        return
+        # Two forms of one name may stay as they are, unless somebody has turned one into the other.
+        renamed = a.known and b.known and a.vectors[Aspect.PLACE] != b.vectors[Aspect.PLACE]
+        if not renamed or any(view.capabilities.form_blind for view in comparison.views):
+            return
     winner = _winner(comparison, decision, Aspect.PLACE)
     if winner is None and comparison.options.a_leads and not (a.known and b.known):
         winner = Side.A
@@ -191,7 +194,7 @@ def _copy_or_delete(comparison: Comparison, decision: Decision, holder: Side) ->
 
 def _is_corrupt(comparison: Comparison, decision: Decision, side: Side) -> bool:
     # Without a ctime it may as well be an edit, which must outweigh a deletion.
-    if decision.why is Why.EDITED_BUT_DELETED and not comparison.views[side].capabilities.inodes:
+    if decision.why is Why.EDITED_BUT_DELETED and not comparison.views[side].capabilities.ctimes:
         return False
     return decision.item.versions[side].suspicion is Suspicion.CORRUPT
 

@@ -57,6 +57,9 @@ class CloudStorage(Storage):
             modes=False,
             links=False,
             inodes=False,
+            ctimes=False,
+            times=False,
+            holes=False,
             unicode_only=True,
             hash_in_stat=remote.hash is not None,
         )

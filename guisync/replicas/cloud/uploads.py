@@ -4,6 +4,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from queue import SimpleQueue
 
+from guisync.model.capabilities import Capabilities
 from guisync.model.paths import STAGING
 from guisync.replicas.cloud.storage import CloudStorage
 from guisync.replicas.local.copier import Copier
@@ -37,7 +38,9 @@ class Uploads:
                 with ExitStack() as scratch:
                     local = scratch.enter_context(self._cloud.scratch_file())
                     try:
-                        digest = Copier(tick).copy(local, transfer._replace(mode=0o600), content)
+                        digest = Copier(tick, Capabilities()).copy(
+                            local, transfer._replace(mode=0o600), content
+                        )
                     except OSError as error:
                         uploads.append(problem_of(error))
                     else:

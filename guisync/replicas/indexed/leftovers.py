@@ -22,7 +22,8 @@ def clear_away(storage: Storage, abandoned: Abandoned, ours: set[str]) -> list[s
     notices = [_rescue(storage, path) for path in _emptying(storage, PARKING_PATH, abandoned, ours)]
     began = time.monotonic()
     for path in _emptying(storage, STAGING, abandoned, ours):
-        storage.remove_tree(path)
+        with tolerated("What another user has staged is left", PermissionError):
+            storage.remove_tree(path)
         if time.monotonic() - began > _CLEARING_AFTER_CANCEL:
             while_waiting.get()(0, 0)  # the next run clears away the rest
     return notices

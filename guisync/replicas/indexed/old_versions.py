@@ -32,7 +32,7 @@ def make_folders_for(storage: Storage, kept_at: str) -> None:
     """The run's folder is private. Those in it note their originals' permissions, for a restore."""
 
     def mode_for(folder: str) -> int | None:
-        if folder == VERSIONS or not storage.capabilities.modes:
+        if not storage.capabilities.modes:
             return None
         _, _, original = folder.removeprefix(f"{VERSIONS}/").partition("/")
         found = storage.look(original) if original else None

@@ -6,7 +6,7 @@ import os
 
 from guisync.content.hashing import digest_of
 from guisync.model.files import CREATIONS, REMOVALS, Kind, Op, Stat
-from guisync.model.paths import PARKING_PATH, parent_path
+from guisync.model.paths import PARKING_PATH, STAGING, parent_path
 from guisync.model.steps import Outcome, Step
 from guisync.replicas.indexed import old_versions
 from guisync.replicas.indexed.storage import Storage, same_file
@@ -26,6 +26,7 @@ class Operations:
         storage, op = self._storage, step.op
         if op in CREATIONS:
             if step.staged_at:
+                self._fit_in(step)
                 storage.rename(step.staged_at, step.path)
             else:
                 storage.make_folder(step.path, step.mode)
@@ -33,6 +34,7 @@ class Operations:
         untouched = self._check_expectation(step)
         if op is Op.UPDATE:
             old_versions.make_folders_for(storage, step.keep_at)
+            self._fit_in(step)
             storage.replace_keeping(step.staged_at, step.path, step.keep_at)
         elif op is Op.MOVE:
             if parent_path(step.path) == PARKING_PATH:
@@ -53,6 +55,11 @@ class Operations:
         if outcome.stat:
             self._left_by_us.add(outcome.stat)
         return outcome
+
+    def _fit_in(self, step: Step) -> None:
+        """An old version that goes back is as it was."""
+        if step.staged_at.startswith(STAGING):
+            self._storage.fit_in(step.staged_at, step.path, replacing=step.op is Op.UPDATE)
 
     def _outcome(self, step: Step) -> Outcome:
         record = step.record

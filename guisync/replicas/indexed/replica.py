@@ -57,6 +57,7 @@ class IndexedReplica(ABC):
     def open(self) -> Capabilities:
         known, state = bool(self.lineage()), self._open_state()
         self._index = state.open()
+        self.notices += filter(None, [state.notice])
         if known and not self._index.fact("anchor", ""):
             lost = self._index.notice or tr(
                 "guisync's records of {root} are missing.", root=quoted(self._storage.root)
@@ -66,6 +67,8 @@ class IndexedReplica(ABC):
         self._batches = Batches(self._storage, self._index)
         self._recover()
         state.establish_identity()
+        if self.capabilities.writable and self.capabilities.modes:
+            state.follow_root_in_access()
         self._protection = WriteProtection(self._storage, self._index)
         if self.capabilities.writable and self.capabilities.modes:
             old_versions.hide_those_of_the_first_release(self._storage, self._index)
@@ -112,6 +115,9 @@ class IndexedReplica(ABC):
     def look(self, paths: list[str]) -> list[Found | None]:
         self._storage.forget_folders()
         return [self._storage.look(path) for path in paths]
+
+    def room_taken(self, paths: list[str]) -> list[int | None]:
+        return [None] * len(paths)
 
     def birth_times(self, paths: list[str]) -> list[int | None]:
         return [None] * len(paths)

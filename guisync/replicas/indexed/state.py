@@ -16,14 +16,17 @@ from guisync.model.paths import STATE_FOLDER
 from guisync.replicas.indexed import read_only
 from guisync.replicas.local.disk import Disk, kind_of
 from guisync.store.index import Index
-from guisync.system import files
+from guisync.system import access, files
+from guisync.system.log import tolerated
 from guisync.words.errors import BusyError, NewerFormatError, StoppedError
 from guisync.words.language import tr
+from guisync.words.problems import Cause, Problem
 from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
 _FORMAT = 1
 _IDENTITY_FILE = "replica.json"
+_SHARED = (_IDENTITY_FILE, "lock", "index.db", "pairs.json", "versions", "staging", "partial")
 _LARGEST_IDENTITY_FILE = 1 << 20
 # Long enough to outlast another run's no-change check, short enough not to seem stuck.
 _LOCK_WAIT = 1.0
@@ -35,9 +38,11 @@ class State:
         self._in_root = files.native_path(disk.root, STATE_FOLDER)
         self._home = home
         usable = self._in_root if os.path.isdir(self._in_root) else disk.root
-        self.writable = os.access(
-            usable, os.W_OK, effective_ids=os.access in os.supports_effective_ids
-        )
+        self.writable = _may_write(usable)
+        # What to tell the user, if the root could be changed but for our own folder.
+        self.notice = ""
+        if not self.writable and _may_write(disk.root):
+            self.notice = str(_in_the_way(self._in_root))
         self._resources = ExitStack()
         self._copied = False
 
@@ -71,9 +76,14 @@ class State:
             with suppress(FileExistsError):
                 os.mkdir(self._folder)
                 files.hide(self._folder)
+                access.share_like(self._folder, self._disk.root)
         else:
             os.makedirs(self._folder, exist_ok=True)
         self._refuse_links()
+        for name in ("lock", "index.db"):
+            if os.path.exists(path := os.path.join(self._folder, name)) and not _may_write(path):
+                problem = _in_the_way(path)
+                raise StoppedError(problem.title, problem.cause.value.advice)
         self._lock()
         if not self.writable:
             self._take_over_records()
@@ -116,6 +126,16 @@ class State:
         ):
             self.renew_identity()
 
+    def follow_root_in_access(self) -> None:
+        """Whoever may change the root may sync it. This is done again whenever that changes."""
+        paths = [self._folder, *(os.path.join(self._folder, name) for name in _SHARED)]
+        with tolerated("Our own files keep their owner and permissions", OSError, StoppedError):
+            wanted = access.access_to(self._disk.root)
+            if self.index.fact("access", "") != wanted:
+                shared = [access.share_like(p, self._disk.root) for p in paths if os.path.exists(p)]
+                # Race: a crash right here costs the UUID, since the anchor has a new ctime.
+                self.index.set_facts(access=wanted if all(shared) else "", anchor=self._anchor())
+
     def renew_identity(self) -> None:
         _log.info("%s takes a new identity: it is new, a copy or a backup", self._disk.root)
         self.index.distrust_inodes()
@@ -125,13 +145,16 @@ class State:
             json.dump({"format": _FORMAT, "lineage": lineage}, file)
             file.flush()
             os.fsync(file.fileno())
+        if self.writable:
+            access.share_like(f"{path}.new", self._disk.root)
         os.replace(f"{path}.new", path)
         self.index.set_facts(anchor=self._anchor())
 
     def _anchor(self) -> str:
         # A copy or a restored backup has the same bytes, but cannot have the same ctime.
         found = self._disk.stat_of(os.stat(os.path.join(self._folder, _IDENTITY_FILE)))
-        return f"{_read_lineage(self._folder)[-1]} {found.inode} {found.ctime}"
+        ctime = found.ctime if found.inode else 0
+        return f"{_read_lineage(self._folder)[-1]} {found.inode} {ctime}"
 
     def _refuse_links(self) -> None:
         paths = [self._folder]
@@ -161,6 +184,14 @@ class State:
                 )
             time.sleep(0.05)
         self._resources.callback(os.close, descriptor)
+
+
+def _may_write(path: str) -> bool:
+    return os.access(path, os.W_OK, effective_ids=os.access in os.supports_effective_ids)
+
+
+def _in_the_way(path: str) -> Problem:
+    return Cause.STATE_IN_THE_WAY.problem(path=quoted(path))
 
 
 def _read_lineage(folder: str) -> tuple[str, ...]:

@@ -5,17 +5,19 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from itertools import chain
 
+from guisync.content.pieces import Traits
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, Stat
 from guisync.model.listing import DirEntry
-from guisync.model.paths import parent_path
+from guisync.model.paths import SHARED_FOLDERS, parent_path
 from guisync.replicas.protocol import Content, Found, Original
 from guisync.system.log import tolerated
 from guisync.system.workers import Tick
 from guisync.words.errors import FolderAwayError
 from guisync.words.language import tr
-from guisync.words.problems import Cause
+from guisync.words.problems import Cause, ProblemError
 from guisync.words.wording import quoted
 
 PRIVATE = 0o700
@@ -67,7 +69,23 @@ class Storage(ABC):
             missing.append(path)
             path = parent_path(path)
         for folder in reversed(missing):
-            self.make_folder(folder, mode_for(folder))
+            try:
+                if folder in SHARED_FOLDERS:
+                    self.make_shared_folder(folder)
+                else:
+                    self.make_folder(folder, mode_for(folder))
+            except PermissionError as error:
+                path = quoted(f"{self.root}/{parent_path(folder)}")
+                raise ProblemError(Cause.STATE_IN_THE_WAY, path=path) from error
+
+    def make_shared_folder(self, path: str) -> None:
+        self.make_folder(path, None)
+
+    def fit_in(self, staged_at: str, path: str, *, replacing: bool) -> None:  # noqa: B027
+        """Give a staged file the owner, group and attributes that it would have there."""
+
+    def traits(self, file: Original) -> Traits | None:
+        return None
 
     def remove_tree(self, path: str) -> None:
         for inner, found in reversed(list(self.walk(path))):
@@ -166,13 +184,13 @@ class Contents:
         self.storage.forget_folders()
         self.storage.flush_originals(self.files)
         for number, file in enumerate(self.files):
-            chunks = self.storage.read(*file)
+            chunks: Content = self.storage.read(*file)
             if number in self.signatures:
                 from guisync.content.delta import delta  # numpy is slow to import
 
-                yield delta(chunks, self.signatures[number])
-            else:
-                yield chunks
+                chunks = delta(self.storage.read(*file), self.signatures[number])
+            traits = self.storage.traits(file)
+            yield chain([traits], chunks) if traits else chunks
 
 
 def same_file(found: Stat, expect: Stat) -> bool:

@@ -8,14 +8,13 @@ from typing import BinaryIO
 from guisync.content.hashing import CHUNK_SIZE, digest_of
 from guisync.content.pieces import Reuse
 from guisync.model.files import Kind
-from guisync.model.paths import STATE_FOLDER
+from guisync.model.paths import PARTIAL
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Expected
 from guisync.system.log import tolerated
 from guisync.system.workers import Tick
 from guisync.words.problems import Cause, ProblemError
 
-PARTIAL = f"{STATE_FOLDER}/partial"
 # A transfer at least this large is kept if it is cut off, for a week.
 RESUMABLE = 8 << 20
 _KEPT_FOR = 7 * 86400 * 10**9

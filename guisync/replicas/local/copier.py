@@ -3,23 +3,27 @@
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import groupby
 
 from guisync.content.hashing import new_hasher
-from guisync.content.pieces import Reuse, Verify
+from guisync.content.pieces import Reuse, Traits, Verify
+from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind
 from guisync.replicas.local.basis import Reader
 from guisync.replicas.protocol import Content, Transfer
-from guisync.system import files
+from guisync.system import access, files
 from guisync.system.workers import Tick
 from guisync.system.write_behind import WriteBehind
 from guisync.words.problems import Cause, ProblemError
 
 _LONGEST_LINK = 4096
+_EMPTY_BLOCK = bytes(4096)
 
 
 class Copier:
-    def __init__(self, tick: Tick) -> None:
-        self._tick, self._behind = tick, WriteBehind()
+    def __init__(self, tick: Tick, drive: Capabilities) -> None:
+        self._tick, self._drive, self._behind = tick, drive, WriteBehind()
+        self._traits: Traits | None = None
         self._hasher = new_hasher()
         # Of the latest file, the bytes that came from its basis.
         self.reused = 0
@@ -29,18 +33,20 @@ class Copier:
     ) -> bytes:
         """To a new file or link. Returns its digest. It does not flush."""
         self._hasher.reset()
-        self.reused = 0
+        self.reused, self._traits = 0, None
         chunks, times = self._chunks(transfer, content, basis), (transfer.mtime, transfer.mtime)
         if transfer.kind is Kind.LINK:
             if b"\0" in (target := b"".join(chunks)):
                 raise ProblemError(Cause.CHANGED)
             os.symlink(os.fsdecode(target), path)
-            with suppress(NotImplementedError):
-                os.utime(path, ns=times, follow_symlinks=False)
+            if self._drive.inodes:  # a server may date the link's target instead
+                with suppress(NotImplementedError):
+                    os.utime(path, ns=times, follow_symlinks=False)
         else:
             # Private until it is whole, in case the original is.
             self._write(path, 0o666 if transfer.mode is None else 0o600, chunks)
-            os.utime(path, ns=times)  # only now, since closing may date it anew
+            if self._drive.times:
+                os.utime(path, ns=times)  # only now, since closing may date it anew
             if transfer.mode is not None:
                 os.chmod(path, transfer.mode)
             self._behind.note_closed(path, transfer.size)
@@ -53,11 +59,15 @@ class Copier:
         descriptor = os.open(path, files.CREATE_FLAGS, mode)
         try:
             for chunk in chunks:
-                written = 0
-                while written < len(chunk):
-                    written += os.write(descriptor, chunk[written:])
-                self._behind.note_written(descriptor, written)
-                self._tick(0, written)
+                if self._traits and self._traits.sparse and self._drive.holes:
+                    _write_with_holes(descriptor, chunk)
+                else:
+                    _write_all(descriptor, chunk)
+                self._behind.note_written(descriptor, len(chunk))
+                self._tick(0, len(chunk))
+            if self._traits:
+                os.ftruncate(descriptor, os.lseek(descriptor, 0, os.SEEK_CUR))  # a hole at its end
+                access.set_users_attributes(descriptor, self._traits.attributes)
         finally:
             os.close(descriptor)
 
@@ -66,6 +76,9 @@ class Copier:
     ) -> Iterator[bytes]:
         room = max(transfer.size, _LONGEST_LINK)
         for piece in content:
+            if isinstance(piece, Traits):
+                self._traits = piece
+                continue
             if isinstance(piece, Verify):
                 if piece.digest != self._hasher.digest():
                     raise ProblemError(Cause.BAD_DELTA)
@@ -78,3 +91,18 @@ class Copier:
                     raise ProblemError(Cause.CHANGED)
                 self._hasher.update(chunk)
                 yield chunk
+
+
+def _write_all(descriptor: int, data: bytes) -> None:
+    written = 0
+    while written < len(data):
+        written += os.write(descriptor, data[written:])
+
+
+def _write_with_holes(descriptor: int, data: bytes) -> None:
+    blocks = (data[at : at + len(_EMPTY_BLOCK)] for at in range(0, len(data), len(_EMPTY_BLOCK)))
+    for is_empty, run in groupby(blocks, _EMPTY_BLOCK.startswith):
+        if is_empty:
+            os.lseek(descriptor, sum(map(len, run)), os.SEEK_CUR)
+        else:
+            _write_all(descriptor, b"".join(run))

@@ -3,20 +3,24 @@
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 from guisync.content.hashing import CHUNK_SIZE
+from guisync.content.pieces import Traits
 from guisync.model.files import LARGEST_NUMBER, Kind, Stat, storable_time
 from guisync.model.listing import TYPE_BITS, DirEntry
 from guisync.model.paths import join_path, parent_path
 from guisync.replicas.indexed.storage import Storage, same_file
-from guisync.replicas.protocol import Found
-from guisync.system import files
+from guisync.replicas.protocol import Found, Original
+from guisync.system import access, files
+from guisync.system.log import tolerated
 from guisync.system.open_files import is_open_for_writing
 from guisync.words.errors import FolderAwayError
 from guisync.words.language import tr
 from guisync.words.problems import Cause, ProblemError
 from guisync.words.wording import quoted
+
+_SMALLEST_SPARSE = 64 << 10
 
 
 class Disk(Storage):
@@ -25,6 +29,12 @@ class Disk(Storage):
     def __init__(self, root: str) -> None:
         super().__init__(root)
         self._root_identity = self._identify_root()
+        # By a folder of ours and one of the user's: what a file must be given to go between them.
+        self._lacking: dict[tuple[str, str], access.Inheritance | None] = {}
+
+    def forget_folders(self) -> None:
+        super().forget_folders()
+        self._lacking = {}
 
     def _identify_root(self) -> tuple[int, int]:
         try:
@@ -72,7 +82,7 @@ class Disk(Storage):
         mtime = storable_time(status.st_mtime_ns)
         if self.capabilities.inodes:
             return Stat(status.st_size, mtime, status.st_ctime_ns, status.st_ino & LARGEST_NUMBER)
-        return Stat(status.st_size, mtime, 0, 0)
+        return Stat(status.st_size, mtime, status.st_ctime_ns if self.capabilities.ctimes else 0, 0)
 
     def mode_of(self, status: os.stat_result) -> int | None:
         # Set-id bits are not carried over: they would hand out the rights of whoever syncs.
@@ -142,7 +152,44 @@ class Disk(Storage):
                 )
         if self.capabilities.inodes:
             return entries
-        return [(name, mode, size, mtime, 0, 0) for name, mode, size, mtime, _, _ in entries]
+        ctimes = self.capabilities.ctimes
+        return [
+            (name, mode, size, mtime, ctime if ctimes else 0, 0)
+            for name, mode, size, mtime, ctime, _ in entries
+        ]
+
+    def room_taken(self, path: str) -> int | None:
+        try:
+            return files.room_taken(os.lstat(self.full(path)))
+        except OSError:
+            return None
+
+    def traits(self, file: Original) -> Traits | None:
+        try:
+            attributes = access.users_attributes(self.full(file.path))
+        except OSError:  # reading it will say why
+            return None
+        size = file.stat.size
+        sparse = size >= _SMALLEST_SPARSE and (self.room_taken(file.path) or 0) < size
+        return Traits(attributes, sparse) if attributes or sparse else None
+
+    def fit_in(self, staged_at: str, path: str, *, replacing: bool) -> None:
+        # Where there are no inodes, what is done to a link may be done to its target.
+        staged = self.full(staged_at)
+        if not self.capabilities.inodes and os.path.islink(staged):
+            return
+        with tolerated("A file does not get its owner or attributes", PermissionError):
+            if replacing:
+                access.take_over(staged, self.full(path))
+            elif lacking := self._lacking_between(parent_path(staged_at), parent_path(path)):
+                access.inherit(staged, lacking)
+
+    def _lacking_between(self, ours: str, theirs: str) -> access.Inheritance | None:
+        if (ours, theirs) not in self._lacking:
+            wanted = access.fitting_into(self.full(theirs))
+            has_it = wanted == access.inheritance_in(self.full(ours))
+            self._lacking[ours, theirs] = None if has_it else wanted
+        return self._lacking[ours, theirs]
 
     def rename(self, origin: str, target: str) -> None:
         paths = self.full(origin), self.full(target)
@@ -164,11 +211,22 @@ class Disk(Storage):
         mode = mode if self.capabilities.modes else None
         self._in_folders(lambda: os.mkdir(self.full(path), 0o777 if mode is None else mode), path)
         try:
+            if (
+                access.is_superuser()
+                and (fit := access.fitting_into(self.full(parent_path(path)))).owner
+            ):
+                access.give_to(self.full(path), fit.owner, fit.group)
             if mode not in (None, os.lstat(self.full(path)).st_mode & 0o777):  # the umask's doing
                 self.set_mode(path, mode or 0)
         except OSError:
             self.remove_folder(path)
             raise
+
+    def make_shared_folder(self, path: str) -> None:
+        with suppress(FileExistsError):  # a worker has just made it
+            self.make_folder(path, None)
+            if self.capabilities.modes:
+                access.share_like(self.full(path), self.root)
 
     def remove_folder(self, path: str) -> None:
         self._in_folders(lambda: os.rmdir(self.full(path)), path)
@@ -177,7 +235,10 @@ class Disk(Storage):
         os.unlink(self.full(path))
 
     def set_mode(self, path: str, mode: int) -> None:
-        os.chmod(self.full(path), mode)
+        status = os.lstat(self.full(path))
+        # These say what a shared folder passes on, and who may delete in it.
+        kept = status.st_mode & (stat.S_ISGID | stat.S_ISVTX) if stat.S_ISDIR(status.st_mode) else 0
+        os.chmod(self.full(path), mode | kept)
 
     def is_open_for_writing(self, path: str) -> bool:
         return is_open_for_writing(files.native_path(self.root, path))

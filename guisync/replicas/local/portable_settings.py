@@ -7,7 +7,7 @@ from typing import Any
 
 from guisync.model.paths import STATE_FOLDER
 from guisync.replicas.local.disk import Disk
-from guisync.system import files
+from guisync.system import access, files
 from guisync.words.errors import NewerFormatError, StoppedError
 
 _FORMAT = 1
@@ -37,6 +37,7 @@ def write_settings(root: str, by_key: dict[str, Any]) -> None:
         json.dump({"format": _FORMAT, "pairs": by_key}, file, indent=1)
         file.flush()
         os.fsync(file.fileno())
+    access.share_like(f"{path}.new", root)
     os.replace(f"{path}.new", path)
 
 

@@ -47,10 +47,10 @@ class LocalReplica(IndexedReplica):
         file_system = mount_of(self.disk.root).file_system
         if not self._own_state.writable:
             return probe.guess(file_system, writable=False)
-        trials = f"{STAGING}/trials"
+        trials = f"{STAGING}/trials-{os.urandom(4).hex()}"
         remembered = self._index.fact("abilities", {})
         try:
-            self.disk.remove_tree(trials)
+            self.disk.capabilities = Capabilities(modes=False)  # until the trial says otherwise
             self.disk.make_folders(trials)
             found = probe.probe(self.disk.full(trials), file_system)
         except OSError as error:
@@ -71,6 +71,9 @@ class LocalReplica(IndexedReplica):
         usage = shutil.disk_usage(self.disk.root)
         return usage.free if usage.total else None
 
+    def room_taken(self, paths: list[str]) -> list[int | None]:
+        return list(map(self.disk.room_taken, paths))
+
     def birth_times(self, paths: list[str]) -> list[int | None]:
         return [files.birth_time(files.native_path(self.disk.root, path)) for path in paths]
 
@@ -90,7 +93,7 @@ class LocalReplica(IndexedReplica):
     def set_folder_times(self, times: list[tuple[str, int]]) -> None:
         for path, mtime in times:
             with tolerated("A new folder is not given its original's date", OSError):
-                found = self.disk.look(path)
+                found = self.disk.look(path) if self.capabilities.times else None
                 if found and found.kind is Kind.FOLDER:
                     os.utime(self.disk.full(path), ns=(mtime, mtime))
 

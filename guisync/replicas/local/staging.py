@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 
 from guisync.model.files import Kind
-from guisync.model.paths import STAGING
+from guisync.model.paths import PARTIAL, STAGING
 from guisync.replicas.indexed.storage import Contents
-from guisync.replicas.local.basis import PARTIAL, RESUMABLE, Basis, partial_path
+from guisync.replicas.local.basis import RESUMABLE, Basis, partial_path
 from guisync.replicas.local.copier import Copier
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Batch, Content, Expected, Staged, Staging, Transfer
@@ -43,14 +43,12 @@ def _stage_batch(disk: Disk, batch: Batch, bases: Bases, tick: Tick) -> list[Sta
     # Of its own, since workers that make files in one folder wait for each other.
     folder = f"{STAGING}/{os.urandom(4).hex()}"
     results: list[Staged | Problem] = []
-    copier = Copier(tick)
+    copier = Copier(tick, disk.capabilities)
     for transfer, content in zip(batch.transfers, batch.contents, strict=True):
         path = f"{folder}/{transfer.id:x}"
         if not disk.capabilities.modes:
             transfer = transfer._replace(mode=None)
         try:
-            with suppress(FileExistsError):  # another worker has just made the one above
-                disk.make_folders(STAGING)
             disk.make_folders(folder)
             results.append(_write(disk, path, transfer, content, bases, copier))
         except OSError as error:

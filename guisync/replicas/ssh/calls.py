@@ -35,7 +35,9 @@ CHANGING = frozenset({"apply", "save_records", "end_run", "close"})
 # Nothing is lost by leaving these out when the link has gone. The next run clears up.
 DISPENSABLE = frozenset({"cache_hashes", "end_run", "prune_old_versions"})
 # They answer with one result for each thing in their first argument.
-ONE_FOR_EACH = frozenset({"look", "birth_times", "hashes", "fingerprints", "signatures"})
+ONE_FOR_EACH = frozenset(
+    {"look", "room_taken", "birth_times", "hashes", "fingerprints", "signatures"}
+)
 # Their answers have an entry for every folder, and cross the wire only where they have changed.
 LONG = frozenset({"indexed", "survey"})
 

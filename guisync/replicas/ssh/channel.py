@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
-from guisync.content.pieces import Piece, Reuse, Verify
+from guisync.content.pieces import Piece, Reuse, Traits, Verify
 from guisync.model.plain import MALFORMED, json_text, reader_of
 from guisync.system.workers import Tick, no_tick
 from guisync.words.language import tr
 from guisync.words.problems import Problem, ProblemError, problem_of
 
-VERSION = 2
+VERSION = 3
 GREETING = b"guisync serve, protocol "
 LARGEST_FRAME = 2 << 20
 LARGEST_MESSAGE = 512 << 20  # unpacked
@@ -23,7 +23,7 @@ PULSE, SILENCE = 10.0, 90.0  # seconds
 
 _HEAD, _PAIR = struct.Struct("<cI"), struct.Struct("<QQ")
 _PING, _TICK, _PART, _MESSAGE = b"p", b"t", b"m", b"M"
-_BYTES, _REUSE, _VERIFY, _END, _FAILED = b"b", b"r", b"v", b"e", b"f"
+_BYTES, _REUSE, _VERIFY, _TRAITS, _END, _FAILED = b"b", b"r", b"v", b"a", b"e", b"f"
 
 
 class BrokenChannelError(Exception):
@@ -141,6 +141,8 @@ class Channel:
                     self._send(_REUSE, _PAIR.pack(*piece), flush=True)
                 elif isinstance(piece, Verify):
                     self._send(_VERIFY, piece.digest)
+                elif isinstance(piece, Traits):
+                    self._send(_TRAITS, json_text(piece).encode())
                 else:
                     for at in range(0, len(piece), LARGEST_FRAME):
                         self._send(_BYTES, piece[at : at + LARGEST_FRAME])
@@ -155,23 +157,25 @@ class Channel:
             if kind == _END:
                 return
             if kind == _FAILED:
-                raise _failure(payload)
+                problem = _parsed(Problem, payload)
+                raise ProblemError(problem.cause, **problem.details)
             if kind == _BYTES:
                 yield payload
             elif kind == _REUSE:
                 yield Reuse(*_pair(payload))
             elif kind == _VERIFY:
                 yield Verify(payload)
+            elif kind == _TRAITS:
+                yield _parsed(Traits, payload)
             else:
                 raise BrokenChannelError(tr("it sent something that is not a file"))
 
 
-def _failure(payload: bytes) -> Exception:
+def _parsed(kind: type, payload: bytes) -> Any:
     try:
-        problem = reader_of(Problem)(json.loads(payload))
-        return ProblemError(problem.cause, **problem.details)
+        return reader_of(kind)(json.loads(payload))
     except (*MALFORMED, RecursionError):
-        return BrokenChannelError(tr("it sent a malformed frame"))
+        raise BrokenChannelError(tr("it sent a malformed frame")) from None
 
 
 def drain(pieces: Iterable[Piece]) -> None:
