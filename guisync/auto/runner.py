@@ -97,6 +97,7 @@ class AutoSyncRunner:
         self._presence: object = ()
         self._conditions, self._conditions_at = Conditions(), -math.inf
         self._unsettled: set[str] = set()
+        self._waiting_since: dict[str, float] = {}
         # When each recent run ended, and by side what it left.
         self._left: deque[tuple[float, list[dict[str, Stat | None]]]] = deque()
         self._unreachable = False
@@ -286,12 +287,13 @@ class AutoSyncRunner:
             if not order.urgent:
                 power.lower_priority_of_this_thread()
                 monitor.speed_limit = pair.options.speed_limit
+            waited = {path: time.monotonic() - since for path, since in self._waiting_since.items()}
             outcome = run_unattended(
                 self._home,
                 pair,
                 monitor,
                 scopes,
-                None if order.urgent else Unattended(order.small_only),
+                None if order.urgent else Unattended(order.small_only, waited),
                 allow_mass_delete=self._allow_mass_delete,
             )
             error = outcome.result.stopped
@@ -326,6 +328,9 @@ class AutoSyncRunner:
                 pair, id=outcome.pair.id, name=outcome.pair.name, state=outcome.pair.state
             )
             self._unsettled = outcome.unsettled_folders()
+            self._waiting_since = {
+                path: self._waiting_since.get(path, now) for path in outcome.being_written()
+            }
             self._left.append((now, outcome.result.left))
             for watch in self._watches:
                 watch.rules = outcome.rules

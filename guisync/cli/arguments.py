@@ -173,6 +173,13 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
         const=True,
         help="obey .gitignore files too",
     )
+    add(
+        "--unit",
+        dest="units",
+        action="append",
+        metavar="PATTERN",
+        help="folders that change only as a whole; may be repeated",
+    )
     add("--ignore-links", action="store_const", const=True, help="leave symbolic links alone")
     add(
         "--sync-litter",
@@ -186,4 +193,8 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
 def with_given_options(options: Options, arguments: argparse.Namespace) -> Options:
     given = {k: v for k, v in vars(arguments).items() if k in options.plain() and v is not None}
     merged = Options.from_plain(options.plain() | given)
-    return replace(merged, ignore=(*options.ignore, *given.get("ignore", ())))
+    return replace(
+        merged,
+        ignore=(*options.ignore, *given.get("ignore", ())),
+        units=(*options.units, *given.get("units", ())),
+    )

@@ -97,3 +97,5 @@ class Conflict:
     # What each side brings to it.
     nodes: Nodes
     choice: Choice | None = None
+    # If both sides have changed a unit: what it is, as a noun.
+    unit: str = ""

@@ -49,6 +49,8 @@ class Options:
     ignore_litter: bool = True
     use_gitignore: bool = False
     ignore_links: bool = False
+    # Further folders that change as a whole, in gitignore syntax.
+    units: tuple[str, ...] = ()
     # Old versions go when they are older than this, or oldest first beyond this size per side.
     keep_days: int = 90
     keep_bytes: int = 20 * 10**9

@@ -93,7 +93,7 @@ def checked_name(name: str) -> str:
 
 
 def _checked_path(path: str) -> str:
-    if objection_to_form(path.removeprefix(f"{VERSIONS}/")):
+    if objection_to_form(path.removeprefix(f"{VERSIONS}/").removeprefix(f"{STAGING}/")):
         raise ValueError("a path leads out of the folder")
     return path
 
@@ -101,6 +101,6 @@ def _checked_path(path: str) -> str:
 # Values of these types are checked when they are read from another machine.
 Name = Annotated[str, checked_name]
 AnyName = Annotated[str, lambda name: name if is_state_folder(name) else checked_name(name)]
-# Of one of the user's files, or of an old version.
+# Of one of the user's files, an old version or a snapshot.
 InsidePath = Annotated[str, _checked_path]
 FolderPath = Annotated[str, lambda path: path and _checked_path(path)]

@@ -50,7 +50,8 @@ class Step(NamedTuple):
         return files
 
 
-# Steps that are done all or not at all. Only a cycle of renames makes more than one.
+# Steps that are done all or not at all. Several are a cycle of renames, or of files that
+# belong together.
 Unit = list[Step]
 
 

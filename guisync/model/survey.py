@@ -1,10 +1,11 @@
 """What a replica tells of its folders: as they are, and as its index has them."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, NamedTuple
 
 from guisync.model.files import Kind, Permissions, Record, Stat
-from guisync.model.listing import Listing
+from guisync.model.listing import Listing, listing_digest
 from guisync.model.paths import AnyName, InsidePath, checked_name
 from guisync.words.problems import Problem
 
@@ -52,6 +53,11 @@ def _as_tree(folders: list[Surveyed]) -> list[Surveyed]:
 
 # Each folder is followed by all that are below it.
 Survey = Annotated[list[Surveyed], _as_tree]
+
+
+def tree_digest(listings: Iterable[bytes]) -> bytes:
+    """Of a folder and all below it, from the digests of their listings."""
+    return listing_digest(sorted(listings))
 
 
 class Indexed(NamedTuple):

@@ -52,6 +52,26 @@ class Original(NamedTuple):
     path: InsidePath
     kind: Kind
     stat: Stat
+    # Only as much of it as the stat says is read, and more may be added meanwhile.
+    growing: bool = False
+
+
+class Live(NamedTuple):
+    """A file that may be being written. If it is a database, its sidecars follow it."""
+
+    files: list[Original]
+    wanted: list[InsidePath]
+    # Of what was last synced of it, if anything.
+    synced_size: int = 0
+    synced_digest: bytes | None = None
+
+
+class Snapshot(NamedTuple):
+    """What to read for a live file, and the stat and digest which that state of it had."""
+
+    original: Original
+    stat: Stat
+    digest: bytes | None
 
 
 class Expected(NamedTuple):
@@ -160,6 +180,14 @@ class Replica(Protocol):
         """Add these aliases, and return all."""
 
     # Transferring
+
+    def snapshots(self, files: list[Live], tick: Tick) -> list[list[Snapshot] | None]:
+        """Of each wanted file, all of one moment. None where they are to be read as they are."""
+
+    def tree_digests(
+        self, folders: list[InsidePath], ignore: tuple[str, ...], tick: Tick
+    ) -> list[bytes | None]:
+        """Of all that a scan would list below each now. None where that is too slow to find out."""
 
     def signatures(self, expected: list[Expected], tick: Tick) -> list[bytes | None]:
         """Of what is here to build each from, if anything."""

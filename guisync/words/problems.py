@@ -82,6 +82,12 @@ class Cause(Enum):
         tr("being edited on {label}"),
     )
     STILL_WRITTEN = _Words(tr("It is still being written."), passing=tr("still being written"))
+    UNIT_LOCKED = _Words(
+        tr("A program is at work on it in {label}."),
+        tr("It is synced when that has finished. If none is running, delete {lock}."),
+        tr("a program is at work on it"),
+    )
+    PART_OF_A_UNIT = _Words(tr("It changes only as a whole, and some of its steps are left out."))
     TOO_HEAVY = _Words(
         tr("It is large, and waits until there is power and the computer is idle."),
         passing=tr("large, and waits until there is power and the computer is idle"),
@@ -109,11 +115,16 @@ class Cause(Enum):
     RCLONE_SILENT = _Words(tr("rclone has stopped answering."))
     DEPENDS = _Words(tr("It depends on another step, which failed."))
     EARLIER_STEP = _Words(tr("An earlier step for it failed."))
+    UNIT_FAILED = _Words(tr("It belongs together with {origin}, which failed."))
     SWAP_FAILED = _Words(tr("It swaps places with {origin}, which failed."))
 
     # Met by an undo or a restore.
     CHANGED_SINCE = _Words(tr("It has changed since."))
     SYNCED_SINCE = _Words(tr("A later run has changed it."), tr("Undo that one first."))
+    HAS_SIDECAR = _Words(
+        tr("It is a database, and {name} beside it holds later changes."),
+        tr("Open it in its program and close that, which takes them in."),
+    )
     HELD_UP = _Words(tr("It depends on another step, which could not be taken back."))
     OTHER_KIND = _Words(tr("Something of another kind is in its place."), tr("Move that first."))
 

@@ -14,7 +14,8 @@ from guisync.system import files
 from tests.support.folders import Folder, prose
 from tests.support.pairs import TestPair
 
-NAMES = ("a", "b", "c", "d")
+# A folder with the last of them is a unit.
+NAMES = ("a", "b", "c", "d.app")
 _GROWING = ("file", "file", "file", "folder", "folder", "link", "duplicate", "empty")
 _CHANGING = (
     "move",

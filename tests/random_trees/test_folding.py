@@ -27,7 +27,7 @@ OPTIONS = st.fixed_dictionaries(
     }
 )
 BULKY = ("skip", "skip", "include", "reverse")
-NAMES = ("a", "A", "b", "c")
+NAMES = ("a", "A", "b", "c.app")
 
 
 def shown(plan):

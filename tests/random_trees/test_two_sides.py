@@ -77,8 +77,9 @@ def test_partial_modes_keep_to_their_limits(tree, in_a, in_b, mode, renames_only
 
         steps = pair.synced_steps(mode=mode, renames_only=renames_only)
         ops = {step.split()[1] for step in steps}
+        outside_units = {step.split()[1] for step in steps if ".app/" not in step}
         assert mode == "two-way" or pair.a.tree() == source
-        assert mode != "update" or not ops & {"delete", "rmdir"}
+        assert mode != "update" or not outside_units & {"delete", "rmdir"}
         assert not renames_only or ops <= {"move", "mkdir"}
         pair.synced_steps(on_conflict="keep-both")
         assert pair.a.tree() == pair.b.tree()

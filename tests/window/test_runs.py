@@ -141,9 +141,9 @@ def test_old_versions_are_browsed_restored_and_cleared(user, pair):
     assert pair.b.old_versions() == []
 
 
-def test_verify_offers_a_repair(user, pair, no_inodes):
+def test_verify_offers_a_repair(user, pair):
     pair.start({"photo": "sound"})
-    pair.b.write_keeping_mtime("photo", "rot!!")
+    pair.b.write_keeping_mtime("photo", "")
     user.start(pair)
     user.press(Qt.Key.Key_F5, Qt.KeyboardModifier.ControlModifier)
     assert "1 file may be damaged" in user.notice

@@ -53,6 +53,9 @@ AnyJob = TypeVar("AnyJob", bound=Job)
 class Script(Generic[AnyJob]):
     """As it stands, for jobs that come with their steps."""
 
+    def begin(self, units: list[list[AnyJob]]) -> None:
+        """Before a batch's files are asked for."""
+
     def wanted(self, job: AnyJob) -> Wanted | None:
         return job.wanted
 
@@ -68,6 +71,7 @@ class Loop:
     def __init__(self, site: Site, monitor: Monitor, history: RunStore | None) -> None:
         self.result = RunResult()
         self._site, self._monitor, self._history = site, monitor, history
+        self.tick = monitor.tick
         self._uuids = {side: site.replicas[side].identity().uuid for side in site.sides}
         # By side: the folder for this run's old versions.
         self.version_folders = {side: site.replicas[side].begin_run() for side in site.sides}
@@ -81,6 +85,7 @@ class Loop:
 
         def transfers() -> Iterator[Batch]:
             for batch in self._batches(units):
+                script.begin(batch)
                 wanted = {job: w for unit in batch for job in unit if (w := script.wanted(job))}
                 begun.append((batch, list(wanted)))
                 yield batch_of(list(wanted.values()), replicas[source], replicas[side], tick)

@@ -4,10 +4,11 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from guisync.engine.apply.live_files import LiveFiles
 from guisync.engine.apply.loop import Job, Loop, Script
 from guisync.engine.apply.transfers import Wanted
 from guisync.engine.conflicts.bases import Settled
-from guisync.model.files import NO_STAT, TRANSFERS, Kind, Op, Place, Side
+from guisync.model.files import NO_STAT, TRANSFERS, Kind, Node, Op, Place, Side
 from guisync.model.steps import Outcome, Step
 from guisync.planning.execution.ordering import Task, play
 from guisync.planning.execution.records import Ledger
@@ -33,6 +34,7 @@ class PlanScript(Script[_Job]):
         settled: Settled,
         replicas: tuple[Replica, Replica],
         loop: Loop,
+        ignore: tuple[str, ...],
     ) -> None:
         self._plan, self._ledger, self._settled = plan, ledger, settled
         self._replicas, self._loop = replicas, loop
@@ -43,6 +45,7 @@ class PlanScript(Script[_Job]):
         self._trail: list[tuple[int, Place | None]] = []
         self._failed_ids: set[int] = set()
         self._side, self._started = Side.A, time.time_ns()
+        self._live = LiveFiles(plan, replicas, ignore, self._path_of)
 
     def run(self, side: Side, units: list[list[Task]]) -> None:
         self._side = side
@@ -84,6 +87,17 @@ class PlanScript(Script[_Job]):
         place = job.change.decision.item.versions[side].place  # no layout has a folded file
         return layout.path_to(place) if place else None
 
+    def _path_of(self, side: Side, node: Node) -> str:
+        layout, view = self._layouts[side], self._plan.comparison.views[side]
+        path = (
+            layout.path(view.ids[node]) if node in view.ids else layout.path_to(view.place_of(node))
+        )
+        return path or node.path
+
+    def begin(self, units: list[list[_Job]]) -> None:
+        sent = (job.change.decision for unit in units for job in unit if job.task.op in TRANSFERS)
+        self._live.take_snapshots(self._side.other, sent, self._loop.tick)
+
     def wanted(self, job: _Job) -> Wanted | None:
         if job.task.op not in TRANSFERS:
             return None
@@ -98,10 +112,12 @@ class PlanScript(Script[_Job]):
         else:
             transfer = Transfer(job.id, source.kind, size, self._started, mode, None)
         replaces = self._path(side, job) if job.task.op is Op.UPDATE else None
-        return Wanted(transfer, Original(path, source.kind, source.stat), replaces or "", merged)
+        original = self._live.snapshots.get(source) or Original(path, source.kind, source.stat)
+        return Wanted(transfer, original, replaces or "", merged)
 
     def prepare(self, units: list[list[_Job]]) -> list[list[_Job]]:
         self._trail = []
+        self._hold_back_what_is_written(units)
         ready = [unit for unit in units if self._play(unit)]
         # The source first: should we die in between, it is simply ahead, and nothing conflicts.
         source, records = self._side.other, []
@@ -112,6 +128,26 @@ class PlanScript(Script[_Job]):
         if records:
             self._replicas[source].save_records(records, [])
         return ready
+
+    def _hold_back_what_is_written(self, units: list[list[_Job]]) -> None:
+        tasks = [job.task for unit in units for job in unit if job.task.unit]
+        targets = {task.unit for task in tasks if task.unit}
+        sources = {task.unit for task in tasks if task.unit and task.op is not Op.MOVE}
+        changed = self._live.changed_units(self._side, targets, self._loop.tick)
+        changed |= self._live.changed_units(self._side.other, sources, self._loop.tick)
+        for unit in units:
+            if any(
+                job.task.unit in changed or (job.problem and self._was_written(job)) for job in unit
+            ):
+                for job in unit:
+                    job.problem = Cause.STILL_WRITTEN.problem()
+
+    def _was_written(self, job: _Job) -> bool:
+        source = job.change.decision.item.nodes[self._side.other]
+        signs = (Cause.CHANGED, Cause.CHANGED_WHILE_READ, Cause.NOT_AS_HASHED)
+        return bool(
+            source and job.problem and job.problem.cause in signs and self._live.is_recent(source)
+        )
 
     def _play(self, unit: list[_Job]) -> bool:
         """Give its jobs their steps, played through in the layout, unless one cannot be done."""
@@ -125,7 +161,12 @@ class PlanScript(Script[_Job]):
                 return False
             steps.append(step)
         for job, step in zip(unit, steps, strict=True):
-            job.logged = self._complete(job, step)
+            job.logged = logged = self._complete(job, step)
+            if job.task.unit is not None and len(job.change.actions) > 1 and logged.step.record:
+                # A database that moves and changes has both steps in one unit.
+                self._ledger.note(job.change.decision, self._side, logged.step.record)
+                if logged.partner_after:
+                    self._ledger.note(job.change.decision, self._side.other, logged.partner_after)
         return True
 
     def _step(self, job: _Job) -> Step | None:
@@ -196,5 +237,5 @@ class PlanScript(Script[_Job]):
                     if node and outcome.stat and node.kind is not Kind.FOLDER:
                         node.stat = outcome.stat
                     self._ledger.note(job.change.decision, side, outcome.record)
-                    if job.staged:
+                    if job.staged and not job.change.decision.unit:  # those are never merged
                         self._settled.note(outcome.record)

@@ -50,13 +50,14 @@ def sync(
     _remember_pair(connection, tuple(identity.uuid for identity in identities), preview.afresh)
 
     monitor.begin(tr("Preparing"))
-    result = _carry_out(connection, plan, monitor, watched)
+    result = _carry_out(connection, plan, preview.rules.patterns, monitor, watched)
     state = state_with(connection.pair.state, plan)
+    passing = sum(bool(problem.passing) for _, problem in result.failed)
     state = replace(
         state,
         undone=False,
-        pending=state.pending - plan.step_count + len(result.not_tried),
-        problems=state.problems + len(result.failed),
+        pending=state.pending - plan.step_count + len(result.not_tried) + passing,
+        problems=state.problems + len(result.failed) - passing,
     )
     with result.noting_interruptions():
         ended = not (result.cancelled or result.stopped)
@@ -74,7 +75,9 @@ def sync(
     return result
 
 
-def _carry_out(connection: Connection, plan: Plan, monitor: Monitor, watched: bool) -> RunResult:
+def _carry_out(
+    connection: Connection, plan: Plan, ignore: tuple[str, ...], monitor: Monitor, watched: bool
+) -> RunResult:
     ledger, settled = Ledger(plan), Settled()
     with monitor.interruptible():
         if not (
@@ -98,7 +101,7 @@ def _carry_out(connection: Connection, plan: Plan, monitor: Monitor, watched: bo
                         or before.vectors[Aspect.CONTENT] != record.vectors[Aspect.CONTENT]
                     ):
                         settled.note(record)
-        script = PlanScript(plan, ledger, settled, connection.replicas, loop)
+        script = PlanScript(plan, ledger, settled, connection.replicas, loop, ignore)
         monitor.begin(tr("Syncing"), plan.step_count, sum(t.bytes_to_copy for t in plan.totals))
         for side in SIDES:
             monitor.rename_phase(tr("Updating {label}", label=printable(plan.labels[side])))

@@ -18,7 +18,7 @@ from guisync.model.paths import parent_path
 from guisync.planning.plan.tree import Plan
 from guisync.words.errors import NeedsYouError
 from guisync.words.language import tr
-from guisync.words.problems import Problem
+from guisync.words.problems import Cause, Problem
 from guisync.words.wording import quoted
 
 
@@ -43,13 +43,23 @@ class AutomaticRun:
             if change.status is not Status.READY:
                 paths += [node.path for node in change.decision.item.nodes if node]
                 paths += filter(None, (plan.planned_paths[side].path(change.id) for side in SIDES))
-        skipped = (
+        # These rows stand for what is inside them too.
+        wholes = (
             node.path
-            for c in plan.folded
+            for c in plan.changes.values()
             for node in c.nodes
-            if node and c.status is not Status.READY
+            if node and c.status is not Status.READY and (c.decision.unit or c.folded.files)
         )
-        return {*map(parent_path, paths), *skipped}
+        return {*map(parent_path, paths), *wholes}
+
+    def being_written(self) -> set[str]:
+        return {
+            node.path
+            for change in self.plan.with_status(Status.HELD)
+            if change.decision.problem and change.decision.problem.cause is Cause.STILL_WRITTEN
+            for node in change.nodes
+            if node
+        }
 
 
 def run_unattended(

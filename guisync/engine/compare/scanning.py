@@ -1,6 +1,7 @@
 """Scanning both sides and matching them up, reading no more than that takes."""
 
 import os
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
@@ -13,6 +14,7 @@ from guisync.content.ignore import (
     patterns_in,
 )
 from guisync.content.similarity import Fingerprint
+from guisync.content.units import NEVER_SYNCED, UnitRules
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection, connect
 from guisync.model.files import ROOT_ID, Kind, Node, Record, Side
@@ -26,7 +28,7 @@ from guisync.replicas.indexed.storage import same_file
 from guisync.replicas.protocol import Original, Replica, Scope, read_one, whole
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
-from guisync.words.problems import Problem
+from guisync.words.problems import Cause, Problem
 from guisync.words.wording import printable, quoted
 
 Result = TypeVar("Result")
@@ -39,7 +41,8 @@ def scan_and_match(
 ) -> Comparison:
     pair, replicas = connection.pair, connection.replicas
     _share_aliases(replicas)
-    sides = _scan(connection, rules, monitor, _joined(scopes))
+    began = time.time_ns()
+    sides = _scan(connection, rules, monitor, _joined(scopes, UnitRules(pair.options.units)))
     views, reader = (sides[0].view, sides[1].view), _Reader(replicas, monitor)
     # Of a folder that was emptied, the deletions are all that is left.
     known = all(
@@ -48,7 +51,8 @@ def scan_and_match(
     )
     first_sync = afresh or pair.state.synced_at is None or not known
     # Ids count up from a random start: unique enough among replicas, and quick to store.
-    comparison = Comparison(views, pair.options, first_sync, int.from_bytes(os.urandom(8)) >> 2)
+    first_id = int.from_bytes(os.urandom(8)) >> 2
+    comparison = Comparison(views, pair.options, first_sync, first_id, began)
     comparison.fetch_records = partial(_records_in, connection, monitor, afresh)
     monitor.begin(tr("Looking for changes"))
     with monitor.interruptible():
@@ -67,10 +71,13 @@ def scan_and_match(
     return comparison
 
 
-def _joined(scopes: Scopes) -> Scope | None:
-    """Where one side has changed, the other is looked at too."""
+def _joined(scopes: Scopes, units: UnitRules) -> Scope | None:
+    """Where one side has changed, the other is looked at too; and so is all of a unit."""
     a, b = scopes
-    return Scope(a.folders | b.folders, a.trees | b.trees) if a and b else None
+    if not (a and b):
+        return None
+    folders = a.folders | b.folders
+    return Scope(folders, a.trees.union(b.trees, filter(units.of_folder, folders)))
 
 
 def _scan(
@@ -155,7 +162,8 @@ def ignore_rules(connection: Connection) -> IgnoreRules:
     from_files = (
         files[0] if files[0] == files[1] else [p for patterns in sorted(files) for p in patterns]
     )
-    patterns = (*(LITTER if options.ignore_litter else ()), *from_files, *options.ignore)
+    litter = LITTER if options.ignore_litter else ()
+    patterns = (*NEVER_SYNCED, *litter, *from_files, *options.ignore)
     return IgnoreRules(patterns, use_gitignore=options.use_gitignore)
 
 
@@ -221,8 +229,8 @@ class _Reader:
             results = read(files, *more, self._monitor.tick)
         found = {}
         for node, result in zip(nodes, results, strict=True):
-            if isinstance(result, Problem):
-                node.problem = result
-            else:
+            if not isinstance(result, Problem):
                 found[node] = result
+            elif result.cause is not Cause.STILL_WRITTEN:  # then its stat shows it to be edited
+                node.problem = result
         return found

@@ -92,7 +92,9 @@ def automatic_merges(
 ) -> dict[Nodes, bytes]:
     """For the text files among these whose edits do not overlap, the merged content."""
     edited = [
-        c for c in conflicts if c.kind is ConflictKind.BOTH_EDITED and _size(c) <= LARGEST_TEXT
+        c
+        for c in conflicts
+        if c.kind is ConflictKind.BOTH_EDITED and not c.unit and _size(c) <= LARGEST_TEXT
     ]
     monitor.begin(tr("Merging text"), len(edited))
     merges = {}
@@ -119,6 +121,8 @@ def load_versions(
 ) -> Versions:
     node = conflict.nodes[0]
     assert node
+    if conflict.unit:
+        return Versions()
     extension = splitext(node.name)[1].lower()
     limit = LARGEST_FILE if extension in FORMATS or extension in TEXT_PARTS else LARGEST_TEXT
     if _size(conflict) > limit:

@@ -6,14 +6,17 @@ from itertools import count, product
 from guisync.engine.apply.loop import Job, Script, running
 from guisync.engine.apply.result import RunResult
 from guisync.engine.apply.transfers import Wanted
+from guisync.engine.history.sidecars import sidecars_in_the_way
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
 from guisync.model.changes import Action
+from guisync.model.databases import SIDECARS
 from guisync.model.files import NO_STAT, SIDES, Kind, OldVersion, Op, Side
+from guisync.model.grouping import grouped
 from guisync.model.options import Mode
 from guisync.model.paths import folders_above
 from guisync.model.steps import Step
-from guisync.replicas.protocol import Found, Original, Transfer
+from guisync.replicas.protocol import Found, Original, Replica, Transfer
 from guisync.store.runs import LoggedStep
 from guisync.words.language import tr
 from guisync.words.problems import Cause
@@ -53,10 +56,25 @@ def restore(
             if chosen:
                 jobs = list(_jobs(connection, side, holder, chosen, loop.version_folders[side]))
                 actions += (job.action for job in jobs if job.action)
-                loop.apply(side, ([job] for job in jobs), Script(), source=holder)
+                units = _in_units(connection.replicas[side], jobs)
+                loop.apply(side, units, Script(), source=holder)
     with loop.result.noting_interruptions():
         connection.add_pending(len(loop.result.done))
     return loop.result
+
+
+def _in_units(replica: Replica, jobs: list[Job]) -> list[list[Job]]:
+    """A database and the sidecars that were chosen with it go back together."""
+
+    def database_of(job: Job) -> object:
+        path = job.action.path if job.action else ""
+        return path.rpartition("-")[0] if path.endswith(SIDECARS) else path or job
+
+    units = list(grouped(jobs, database_of).values())
+    steps = [[job.logged.step for job in unit if job.logged] for unit in units]
+    for unit, problem in zip(units, sidecars_in_the_way(replica, steps), strict=True):
+        unit[0].problem = unit[0].problem or problem
+    return units
 
 
 def _jobs(

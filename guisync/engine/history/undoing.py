@@ -9,6 +9,7 @@ from itertools import chain, groupby
 
 from guisync.engine.apply.loop import Job, Loop, Script, running
 from guisync.engine.apply.result import RunResult
+from guisync.engine.history.sidecars import sidecars_in_the_way
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection, Site
 from guisync.engine.pairs.home import Home
@@ -146,7 +147,7 @@ class _UndoScript(Script[_Job]):
         records = self._records(side, [job.id for jobs in units for job in jobs])
         for jobs in units:
             unit = jobs[0].unit
-            recorded = [logged for logged in unit.steps if logged.step.record]
+            recorded = [logged for logged in _by_item(unit) if logged.step.record]
             if any(map(self._is_held_up, jobs)):
                 self._fail(jobs, Cause.HELD_UP.problem())
             elif all(_is(records.get(s.step.id), s.step.record) for s in recorded):
@@ -157,6 +158,13 @@ class _UndoScript(Script[_Job]):
                 undone.append(unit)  # by a try that was cut short before it could note that
             else:
                 self._fail(jobs, Cause.SYNCED_SINCE.problem())
+        steps = [[job.step for job in jobs] for jobs in ready]
+        for jobs, problem in zip(
+            list(ready), sidecars_in_the_way(self._replicas[side], steps), strict=True
+        ):
+            if problem:
+                self._fail(jobs, problem)
+        ready = [jobs for jobs in ready if not jobs[0].problem]
         for job in chain.from_iterable(ready):
             step, record = job.step, records.get(job.id)
             if step.kind is Kind.FOLDER and record and record.stat.inode:
@@ -195,7 +203,7 @@ class _UndoScript(Script[_Job]):
 
     def _take_as_undone(self, side: Side, units: list[LoggedUnit]) -> None:
         """The side that the steps came from gets back the records that it had."""
-        steps = [logged for unit in units for logged in unit.steps if logged.partner_after]
+        steps = [logged for unit in units for logged in _by_item(unit) if logged.partner_after]
         if steps:
             now = self._records(side.other, [logged.step.id for logged in steps])
             steps = [s for s in steps if _is(now.get(s.step.id), s.partner_after)]
@@ -203,6 +211,22 @@ class _UndoScript(Script[_Job]):
             forgotten = [s.step.id for s in steps if not s.partner_before]
             self._replicas[side.other].save_records(restored, forgotten)
         self._note_undone(units)
+
+
+def _by_item(unit: LoggedUnit) -> list[LoggedStep]:
+    """An item's steps as one, from before the first to after the last."""
+    merged: dict[int, LoggedStep] = {}
+    for logged in unit.steps:
+        first = merged.get(logged.step.id)
+        if first and first.step.record:
+            partner = first if first.partner_after else logged
+            logged = logged._replace(
+                record_before=first.record_before,
+                partner_before=partner.partner_before,
+                partner_after=logged.partner_after or first.partner_after,
+            )
+        merged[logged.step.id] = logged
+    return list(merged.values())
 
 
 def _is(record: Record | None, expected: Record | None) -> bool:

@@ -2,7 +2,8 @@
 memory follow the folders and what has changed.
 
 Files fold if they are unchanged on both sides, equal at a first pairing, or new or deleted with
-their folder. `Comparison.unfold` makes nodes of them, which changes nothing but the cost.
+their folder outside a unit. `Comparison.unfold` makes nodes of them, which changes nothing but
+the cost.
 """
 
 import stat
@@ -10,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from guisync.model.capabilities import Capabilities
+from guisync.model.databases import has_sidecars
 from guisync.model.files import ROOT_ID, SIDES, Extent, Kind, Node, Op, Record, Side
 from guisync.model.listing import TYPE_BITS, DirEntry, Listing, entry_of
 from guisync.model.office_locks import is_lock
@@ -35,6 +37,8 @@ def may_be_copies(a: Sequence[int], b: Sequence[int], tick: int) -> bool:
 def fold_or_list(comparison: Comparison, sides: Sides, load: Load) -> None:
     """Before matching: each file becomes a node or is folded, and the views get their records."""
     a, b = sides
+    for side in sides:
+        side.find_units(comparison.unit_rules)
     if comparison.options.compare is not CompareBy.CONTENT:
         a.recognise()
         b.recognise()
@@ -85,6 +89,8 @@ def _may_fold_some(
     sides: Sides, folders: Sequence[Node], entries: Sequence[list[DirEntry]]
 ) -> bool:
     """Not where a folded file could be in the way of one whose name only a drive takes for its."""
+    if has_sidecars([entry[0] for listed in entries for entry in listed]):
+        return False
     for side, folder in zip(sides, folders, strict=True):
         can = side.view.capabilities
         if folder.path in side.index.unsettled or any(
@@ -179,14 +185,18 @@ def _fold_new(comparison: Comparison, side: Scanned, folder: Node) -> None:
     """Only if there is nothing that its files could be matched with."""
     entries, names = side.entries(folder), set()
     target = comparison.views[side.view.side.other].capabilities
-    if folder.path not in side.index.unsettled and _holds(
-        target, {name: size for name, _, size, *_ in entries}
+    if (
+        folder.path not in side.index.unsettled
+        and folder not in side.view.units
+        and _holds(target, {name: size for name, _, size, *_ in entries})
     ):
         names = {name for name, mode, *_ in entries if mode & TYPE_BITS == stat.S_IFREG}
     _pack(comparison, {side: (folder, entries)}, names.difference(folder.children or ()))
 
 
 def _holds(target: Capabilities, sizes: dict[str, int]) -> bool:
+    if has_sidecars(sizes):
+        return False
     largest = max(sizes.values(), default=0)
     return target.holds_names(sizes) and not target.objection_to_content(Kind.FILE, largest)
 
@@ -224,7 +234,7 @@ def fold_matched(comparison: Comparison) -> None:
                 continue
             standing = _standing(comparison.item(folder_id), holder)
             sizes = {name: node.stat.size for name, node in folder.children.items()}
-            if standing and _holds(other.capabilities, sizes):
+            if standing and folder not in view.units and _holds(other.capabilities, sizes):
                 files = [
                     node
                     for node in folder.children.values()

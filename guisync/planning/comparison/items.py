@@ -8,6 +8,7 @@ from enum import Enum, auto
 from functools import cached_property, lru_cache
 
 from guisync.content.similarity import Fingerprint
+from guisync.content.units import UnitRules
 from guisync.model.capabilities import composed
 from guisync.model.files import NOTHING, SIDES, Extent, Kind, Node, Nodes, Place, Record, Side
 from guisync.model.grouping import grouped
@@ -90,6 +91,7 @@ class Comparison:
     options: Options
     first_sync: bool
     next_id: int
+    began: int = 0  # when the scan did, in nanoseconds
     # Items that two replicas had given different ids: the id that goes, and the one that stays.
     aliases: dict[int, int] = field(default_factory=dict)
     # Files taken for equal, unread, by their size and time at a first pairing.
@@ -112,6 +114,10 @@ class Comparison:
     fetch_records: Callable[[list[int]], list[list[Record]]] = lambda folder_ids: [[], []]
     # The views that this comparison's were forked from.
     originals: Views | None = None
+
+    @cached_property
+    def unit_rules(self) -> UnitRules:
+        return UnitRules(self.options.units)
 
     def unfold(self, nodes: Iterable[Node | None]) -> None:
         """Make children of the files that are folded into these, on both sides and for good."""

@@ -4,6 +4,7 @@ import stat
 from collections import Counter
 from collections.abc import Callable, Iterable
 
+from guisync.content.units import UnitRules
 from guisync.model.files import (
     LARGEST_NUMBER,
     NO_STAT,
@@ -19,7 +20,7 @@ from guisync.model.grouping import grouped
 from guisync.model.listing import TYPE_BITS, WAS_IGNORED, DirEntry, entry_of
 from guisync.model.paths import join_path
 from guisync.model.survey import Indexed, Survey, Surveyed
-from guisync.planning.comparison.view import Clue, Evidence, View
+from guisync.planning.comparison.view import Clue, Evidence, UnitAt, View
 
 _KINDS = {stat.S_IFREG: Kind.FILE, stat.S_IFLNK: Kind.LINK, WAS_IGNORED & TYPE_BITS: Kind.IGNORED}
 
@@ -53,6 +54,17 @@ class Scanned:
         node = Node(path, folder.name, parent, Kind.FOLDER, folder.stat, mode)
         parent.children[folder.name] = node
         return node
+
+    def find_units(self, rules: UnitRules) -> None:
+        """The outermost counts. No folder must have been listed yet."""
+        units = self.view.units
+        for node, folder in self.unlisted.items():
+            unit = units.get(node.parent or node)
+            if unit is None and (rule := rules.of_folder(node.path)):
+                unit = UnitAt(node, rule)
+            if unit:
+                units[node] = unit
+                unit.listings.append(folder.summary.digest)
 
     def recognise(self) -> None:
         """Find the index's folders: in their place, or elsewhere by their listing."""

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
+from guisync.content.units import UnitRule
 from guisync.model.capabilities import Capabilities
+from guisync.model.databases import SIDECARS, has_whole_pages
 from guisync.model.files import NO_STAT, ROOT_ID, Kind, Node, Place, Record, Side
 from guisync.model.vectors import Stamp
 
@@ -29,6 +31,21 @@ class Evidence(NamedTuple):
 
 
 @dataclass(eq=False)
+class UnitAt:
+    """A unit as one side has it."""
+
+    top: Node
+    rule: UnitRule
+    # Of a database: its own file, and its sidecars.
+    files: tuple[Node, ...] = ()
+    # Of a folder: the digest of each listing in it.
+    listings: list[bytes] = field(default_factory=list)
+
+    def path_of(self, node: Node) -> str:
+        return node.path[len(self.top.path) + 1 :]
+
+
+@dataclass(eq=False)
 class View:
     side: Side
     label: str
@@ -44,8 +61,35 @@ class View:
     # Rows at or below an opaque node, with that node: unseen, but not absent.
     hidden: dict[int, Node] = field(default_factory=dict)
 
+    # By each folder of a unit, and by each file of a database.
+    units: dict[Node, UnitAt] = field(default_factory=dict)
+
     def __post_init__(self) -> None:
         self.assign(self.root, ROOT_ID)
+
+    def unit_of(self, node: Node) -> UnitAt | None:
+        """The one that it is, or is part of."""
+        return self.units.get(node) or self.units.get(node.parent or node)
+
+    def whole(self, node: Node) -> Iterable[Node]:
+        """The node, and all that is in it or goes with it."""
+        unit = self.units.get(node)
+        return unit.files if unit and unit.top is node and unit.files else node.walk()
+
+    def path_in_unit(self, node: Node) -> str:
+        """Empty unless it is inside a folder that is a unit."""
+        unit = self.units.get(node.parent or node)
+        return unit.path_of(node) if unit else ""
+
+    def is_evidence(self, node: Node) -> bool:
+        """Whether its content says anything about which file it is."""
+        if unit := self.units.get(node.parent or node):
+            return node.stat.size > 0 and not unit.rule.is_stock(unit.path_of(node))
+        return not (node.name.endswith(SIDECARS) and self._has_database_beside(node))
+
+    def _has_database_beside(self, node: Node) -> bool:
+        main = node.parent.find(node.name.rpartition("-")[0]) if node.parent else None
+        return main is not None and main.kind is Kind.FILE and has_whole_pages(main.stat.size)
 
     def assign(self, node: Node, item_id: int, evidence: Evidence | None = None) -> None:
         """Give the node this identity. The one it had before is then absent from this side."""

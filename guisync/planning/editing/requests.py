@@ -86,7 +86,8 @@ def reverse(plan: Plan, changes: Sequence[Change]) -> Reverse:
 
 def is_match(change: Change) -> bool:
     """Whether the row is a rename that rests on two files being taken for one."""
-    return bool(change.move and all(change.decision.item.nodes) and not change.conflict)
+    free = not (change.conflict or change.decision.is_inside_unit)
+    return bool(change.move and all(change.decision.item.nodes) and free)
 
 
 def unmatch(changes: Sequence[Change]) -> Unmatch:
@@ -112,6 +113,7 @@ def _end(change: Change, ops: frozenset[str], *, opposite: bool) -> tuple[Side, 
     if (
         not action
         or change.conflict
+        or change.decision.is_inside_unit
         or change.status is Status.WAITING
         or (ruling and ruling.destination)
     ):

@@ -1,18 +1,21 @@
 """Putting one side's operations in an order in which each can be done."""
 
+from collections import deque
 from collections.abc import Iterable
 from operator import itemgetter
 from typing import NamedTuple
 
 from guisync.model.changes import Action
 from guisync.model.files import REMOVALS, Kind, Op, Place, Side
+from guisync.model.grouping import grouped
 from guisync.model.paths import PARKING_PATH, parent_path
 from guisync.model.steps import Step
 from guisync.planning.plan.change import ready_actions
 from guisync.planning.plan.layout import PARKING_ID, Layout
 from guisync.planning.plan.tree import Plan
 
-_RANKS = {Op.MKDIR: 0, Op.MOVE: 1, Op.COPY: 2, Op.UPDATE: 2, Op.CHMOD: 2, Op.DELETE: 3, Op.RMDIR: 3}
+# Copies go before updates, since a new file may be what an updated one refers to, or once held.
+_RANKS = {Op.MKDIR: 0, Op.MOVE: 1, Op.COPY: 2, Op.UPDATE: 3, Op.CHMOD: 3, Op.DELETE: 4, Op.RMDIR: 4}
 
 
 class Task(NamedTuple):
@@ -20,6 +23,8 @@ class Task(NamedTuple):
     id: int
     # Where the item stands afterwards. None for a removal, or if it stays where it is.
     place: Place | None = None
+    # Tasks with the same one are done all or not at all.
+    unit: int | None = None
 
 
 def order_side(plan: Plan, side: Side) -> list[list[Task]]:
@@ -31,7 +36,13 @@ def order_side(plan: Plan, side: Side) -> list[list[Task]]:
     for change, action in ready_actions(plan.changes.values()):
         if action.side is side:
             in_place = action.op in (Op.UPDATE, Op.CHMOD)
-            task = Task(action.op, change.id, None if in_place else change.decision.places[side])
+            place, unit = None if in_place else change.decision.places[side], change.decision.unit
+            task = Task(
+                action.op,
+                change.id,
+                place,
+                unit.top if unit and change.is_content_of_unit else None,
+            )
             folder = change.kind is Kind.FOLDER
             rank = 0 if folder and action.op is Op.MOVE else _RANKS[action.op]
             ranked.append((rank, action.path, task))
@@ -44,15 +55,13 @@ def order_side(plan: Plan, side: Side) -> list[list[Task]]:
 def order_tasks(wishes: Iterable[Task], layout: Layout) -> list[list[Task]]:
     """Keep the given order where possible. Chains run from their end; cycles park one item.
 
-    The tasks come in units. A unit has more than one only for as long as something is parked.
+    The tasks come in units. A unit has more than one only for as long as something is parked, or
+    files that belong together are not all done.
     """
     wishes = list(wishes)
     sequencer = _Sequencer(wishes, layout)
     for task in wishes:
-        if task.place or task.op in REMOVALS:
-            sequencer.complete(task.id)
-        else:
-            sequencer.units.append([task])
+        sequencer.complete(task)
     return sequencer.units
 
 
@@ -62,11 +71,29 @@ class _Sequencer:
         self._layout = layout
         self._pending = {t.id: t for t in wishes if t.place or t.op in REMOVALS}
         self._parked: dict[int, None] = {}
+        self._together = grouped((t for t in wishes if t.unit is not None), lambda task: task.unit)
+        # Of the units of files that have been begun.
+        self._owed: deque[Task] = deque()
+        self._open = False
 
-    def complete(self, item_id: int) -> None:
-        """Add the item's task, after all that it waits for, and leave nothing parked."""
-        while item_id in self._pending or self._parked:
-            self._follow(next(iter(self._parked), item_id))
+    def complete(self, task: Task) -> None:
+        """Add it, after all that it waits for, and leave nothing parked or half done."""
+        if task.unit is not None:
+            self._owed += self._together.pop(task.unit, ())
+        elif task.place or task.op in REMOVALS:
+            self._owed.append(task)
+        else:
+            self.units.append([task])
+        while self._owed or self._parked:
+            if self._parked:
+                self._follow(next(iter(self._parked)))
+            elif not (self._owed[0].place or self._owed[0].op in REMOVALS):
+                self._add(self._owed.popleft())
+            elif self._owed[0].id in self._pending:
+                self._follow(self._owed[0].id)
+            else:
+                self._owed.popleft()
+        self._open = False
 
     def _follow(self, start: int) -> None:
         waiting = {start: None}
@@ -106,9 +133,13 @@ class _Sequencer:
         return None
 
     def _add(self, task: Task) -> None:
-        self._layout.put(task.id, task.place)
-        if not self._parked:
+        if task.place or task.op in REMOVALS:
+            self._layout.put(task.id, task.place)
+        if not (self._parked or self._open):
             self.units.append([])
+        if task.unit is not None:
+            self._owed += self._together.pop(task.unit, ())
+            self._open = True
         self.units[-1].append(task)
 
 

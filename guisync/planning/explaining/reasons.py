@@ -41,9 +41,11 @@ _COPIES = {
         tr("It is needed in {there} for something that is in it."),
     ),
     Why.RULED: (tr("as chosen"), tr("It is kept, and so copied to {there}.")),
+    Why.WITH_ITS_UNIT: (tr("part of a whole"), tr("It is missing from {there}.")),
 }
 _DELETES = {
     Why.DELETED: (tr("deleted"), tr("It was deleted in {there}.")),
+    Why.WITH_ITS_UNIT: (tr("part of a whole"), tr("It is not in {there}.")),
     Why.ONE_WAY: (tr("extra"), tr("It is not in {there}, and {here} is to be its mirror.")),
     Why.RULED: (tr("as chosen"), tr("It is to go from {here}, since {there} does not have it.")),
 }
@@ -85,6 +87,16 @@ _CONFLICTS = {
     ConflictKind.FOLDER_CYCLE: (
         tr("moved into each other"),
         tr("Folders were moved into each other: this one is {in_a} in {a} and {in_b} in {b}."),
+    ),
+}
+_UNIT_CONFLICTS = {
+    ConflictKind.BOTH_EDITED: (
+        tr("both changed"),
+        tr("This {unit} was changed in both {a} and {b}, and their files cannot be mixed."),
+    ),
+    ConflictKind.BOTH_CREATED: (
+        tr("two different ones"),
+        tr("{a} and {b} each have their own {unit} by this name, and their files cannot be mixed."),
     ),
 }
 _SUSPICIONS = {
@@ -153,6 +165,9 @@ def explain(plan: Plan, change: Change) -> Explanation:
         parts = [_action(plan, change, action) for action in change.actions]
         briefs, sentences = (dict.fromkeys(part[at] for part in parts) for at in (0, 1))
         reason = Explanation(", ".join(filter(None, briefs)), " ".join(sentences))
+    if decision.unit and decision.is_inside_unit:
+        whole = tr("It is part of a {unit}, which changes only as a whole.")
+        reason = reason._replace(full=f"{reason.full} {whole.format(unit=decision.unit.rule.noun)}")
     if decision.status is Status.SKIPPED:
         return Explanation(
             tr("skipped by you"), tr("You skipped it. {full}", full=reason.full).strip()
@@ -200,9 +215,9 @@ def _conflict(plan: Plan, conflict: Conflict) -> Explanation:
         if plan.comparison.may_be_an_edit(here, conflict.ids[0]):
             texts = _DAMAGE_OR_EDIT
     else:
-        texts = _CONFLICTS[conflict.kind]
+        texts = (_UNIT_CONFLICTS if conflict.unit else _CONFLICTS)[conflict.kind]
     in_a, in_b = (quoted(node.path) if node else "" for node in (a, b))
-    brief, full = _fill(plan, texts, here, in_a=in_a, in_b=in_b)
+    brief, full = _fill(plan, texts, here, in_a=in_a, in_b=in_b, unit=conflict.unit)
     if conflict.choice is None:
         return Explanation(brief, full)
     return Explanation(
@@ -240,13 +255,17 @@ def _action(plan: Plan, change: Change, action: Action) -> Explanation:
             tr("to {path}", path=printable(action.path)), tr("You chose where it goes.")
         )
     if action.op in (Op.COPY, Op.MKDIR):
-        return _fill(plan, _COPIES[decision.why or Why.NEW], source)
+        return _fill(plan, _COPIES.get(decision.why or Why.NEW, _COPIES[Why.RULED]), source)
     if action.op in (Op.DELETE, Op.RMDIR):
-        return _fill(plan, _DELETES[decision.why or Why.DELETED], action.side)
+        return _fill(
+            plan, _DELETES.get(decision.why or Why.DELETED, _DELETES[Why.RULED]), action.side
+        )
 
     aspect, versions = ASPECT_OF[action.op], decision.item.versions
     by_hand = change.evidence is not None and change.evidence.clue is Clue.BY_HAND
-    if ruling and aspect in ruling.winners:
+    if decision.why is Why.WITH_ITS_UNIT:
+        texts = (tr("part of a whole"), tr("{there} is made to match {here}."))
+    elif ruling and aspect in ruling.winners:
         texts = (tr("as chosen"), tr("You chose to make it as it is in {here}."))
     elif action.op is Op.UPDATE and by_hand:
         texts = ("", tr("The content of the one in {here} replaces the other."))

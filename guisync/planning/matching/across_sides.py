@@ -2,7 +2,9 @@
 
 from collections import Counter
 
+from guisync.content.units import is_stock_name
 from guisync.model.files import SIDES, Kind, Node, Side
+from guisync.model.grouping import grouped
 from guisync.model.options import CompareBy, Mode
 from guisync.planning.comparison.folding import may_be_copies
 from guisync.planning.comparison.items import Comparison
@@ -10,7 +12,7 @@ from guisync.planning.comparison.view import Clue, Evidence, View
 from guisync.planning.matching.alike import match_alike
 from guisync.planning.matching.contents import Group, equal_groups
 from guisync.planning.matching.duplicates import pair_by_paths
-from guisync.planning.matching.folders import Candidate, elect_folders
+from guisync.planning.matching.folders import Candidate, elect_folders, is_matched_stock
 from guisync.planning.matching.reader import Reader, ensure_digests
 
 
@@ -35,6 +37,8 @@ class CrossMatcher:
             self._unite_folders()
             self._unite_by_likeness()
             self._unite_folders()
+            self._part_strays()
+            self._unite_by_place()
         elif self._comparison.options.mode is Mode.TWO_WAY:
             self._unite_by_unique_content()
             self._unite_folders()
@@ -126,19 +130,46 @@ class CrossMatcher:
         return self._a_leads or not moved_here or bool(equal_groups(([a], [b]), self._reader))
 
     def _unite_by_content(self) -> None:
-        for ours, theirs in equal_groups(self._singles(Kind.FILE, Kind.LINK), self._reader):
-            paths_a, paths_b = ({node: node.path for node in nodes} for nodes in (ours, theirs))
-            for a, b in pair_by_paths(paths_a, paths_b, same_name_only=not ours[0].stat.size):
-                self._unite(a, b, Evidence(Clue.CONTENT))
+        singles_a, singles_b = self._singles(Kind.FILE, Kind.LINK)
+        telling = (
+            [*filter(self._a.is_evidence, singles_a)],
+            [*filter(self._b.is_evidence, singles_b)],
+        )
+        for ours, theirs in equal_groups(telling, self._reader):
+            rivals = grouped(theirs, self._b.path_in_unit)
+            for inner_path, some in grouped(ours, self._a.path_in_unit).items():
+                olds, news = ({n: n.path for n in ns} for ns in (some, rivals.get(inner_path, ())))
+                for a, b in pair_by_paths(olds, news, same_name_only=not ours[0].stat.size):
+                    self._unite(a, b, Evidence(Clue.CONTENT))
+
+    def _loose_files(self) -> Group:
+        """The singles that are no part of a unit."""
+        a, b = (
+            [node for node in nodes if not view.unit_of(node) and view.is_evidence(node)]
+            for view, nodes in zip(self._comparison.views, self._singles(Kind.FILE), strict=True)
+        )
+        return a, b
+
+    def _part_strays(self) -> None:
+        """What is united inside a unit must have turned out to be in one place on both sides."""
+        a, b = self._a, self._b
+        for node in list(a.root.walk()) if a.units or b.units else ():
+            other = b.nodes.get(item_id := a.ids[node])
+            if other and (node.parent in a.units or other.parent in b.units):
+                unshared = [v for v in (b, a) if item_id not in v.records]
+                together = self._comparison.same_place(a.place_of(node), b.place_of(other))
+                if unshared and not together:
+                    unshared[0].assign(unshared[0].nodes[item_id], self._comparison.mint_id())
 
     def _unite_by_unique_content(self) -> None:
-        singles_a, singles_b = self._singles(Kind.FILE)
+        singles_a, singles_b = self._loose_files()
         strangers = (
             [n for n in singles_a if n.stat.size and self._a.ids[n] not in self._b.records],
             [n for n in singles_b if n.stat.size and self._b.ids[n] not in self._a.records],
         )
         groups = equal_groups(strangers, self._reader)
         alone = [(ours[0], theirs[0]) for ours, theirs in groups if len(ours) == len(theirs) == 1]
+        alone = [(a, b) for a, b in alone if not (is_stock_name(a.name) and a.name == b.name)]
         sizes = {a.stat.size for a, _ in alone}
         copies: Counter[bytes | None] = Counter()
         if not alone:
@@ -153,7 +184,7 @@ class CrossMatcher:
                 self._unite(a, b, Evidence(Clue.CONTENT))
 
     def _unite_by_likeness(self) -> None:
-        ours, theirs = self._singles(Kind.FILE)
+        ours, theirs = self._loose_files()
         fingerprints = self._comparison.fingerprints
         for a, b, score in match_alike(Side.A, ours, theirs, {}, self._reader, fingerprints):
             self._unite(a, b, Evidence(Clue.ALIKE, score))
@@ -167,7 +198,9 @@ class CrossMatcher:
     # The Electorate of `elect_folders`: A's folders stand for B's.
 
     def vote_of(self, child: Node) -> int | None:
-        counterpart = self._b.nodes.get(self._a.ids[child])
+        counterpart = self._b.nodes.get(item_id := self._a.ids[child])
+        if is_matched_stock(child, self._a.evidence.get(item_id) or self._b.evidence.get(item_id)):
+            return None
         return self._b.ids[counterpart.parent] if counterpart and counterpart.parent else None
 
     def candidate(self, folder_id: int) -> Candidate | None:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import NamedTuple, Protocol
 
+from guisync.content.units import is_stock_name
 from guisync.model.files import Node
 from guisync.planning.comparison.view import Clue, Evidence
 
@@ -54,6 +55,12 @@ def elect_folders(folders: Iterable[Node], electorate: Electorate, *, mutual: fl
                 electorate.elect(folder, folder_id, evidence)
                 parents[folder.parent] = None
         standing = [parent for parent in parents if parent and electorate.is_open(parent)]
+
+
+def is_matched_stock(child: Node, evidence: Evidence | None) -> bool:
+    """Two folders that have a licence in common need have nothing else."""
+    by_content = evidence is not None and evidence.clue in (Clue.CONTENT, Clue.ALIKE)
+    return by_content and is_stock_name(child.name)
 
 
 def _claims(folder: Node, electorate: Electorate, mutual: float) -> Iterable[_Claim]:

@@ -6,6 +6,7 @@ from guisync.model.files import ROOT_ID, SIDES, Aspect, Kind, Node, Record, Side
 from guisync.model.options import CompareBy, Mode
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.matching.across_sides import CrossMatcher
+from guisync.planning.matching.databases import find_databases
 from guisync.planning.matching.moves import MoveDetector
 from guisync.planning.matching.reader import Reader, ensure_digests
 
@@ -30,6 +31,8 @@ def match(comparison: Comparison, reader: Reader) -> None:
         view.assign_new(new, comparison.mint_ids(len(new)))
     CrossMatcher(comparison, reader).run()
     comparison.active[:] = list(_active_ids(comparison))
+    find_databases(comparison, reader)
+    _activate_units(comparison)
     if comparison.options.compare is not CompareBy.SIZE:
         _read_doubtful_files(comparison, detectors, reader)
     for detector in detectors:
@@ -44,6 +47,16 @@ def _active_ids(comparison: Comparison) -> Iterator[int]:
             continue
         if item_id not in a.records or not _is_settled(comparison, item_id):
             yield item_id
+
+
+def _activate_units(comparison: Comparison) -> None:
+    """A unit has a decision of its own if any of its files has, and a database has all."""
+    ids = dict.fromkeys(comparison.active)
+    for view in comparison.views:
+        nodes = filter(None, map(view.nodes.get, comparison.active if view.units else ()))
+        for unit in dict.fromkeys(filter(None, map(view.unit_of, nodes))):
+            ids.update((view.ids[node], None) for node in (unit.top, *unit.files))
+    comparison.active[:] = ids
 
 
 def _is_settled(comparison: Comparison, item_id: int) -> bool:

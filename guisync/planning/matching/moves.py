@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from guisync.content.units import is_stock_name
 from guisync.model.files import ROOT_ID, Aspect, Kind, Node, Record, Side
 from guisync.model.grouping import grouped
 from guisync.model.options import CompareBy
@@ -10,7 +11,7 @@ from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.view import Clue, Evidence
 from guisync.planning.matching.alike import match_alike
 from guisync.planning.matching.duplicates import pair_by_paths
-from guisync.planning.matching.folders import Candidate, elect_folders
+from guisync.planning.matching.folders import Candidate, elect_folders, is_matched_stock
 from guisync.planning.matching.reader import Reader, ensure_digests
 
 
@@ -21,16 +22,19 @@ class MoveDetector:
         self._comparison, self.side = comparison, side
         self._view, self._other = comparison.views[side], comparison.views[side.other]
         self._reader = reader
-        present = (record for record in self._view.records.values() if not record.gone)
-        self._records_in = grouped(present, lambda record: record.parent)
         self._old_paths: dict[int, str] = {ROOT_ID: ""}
         self._folder_ids: dict[str, int] = {}
-        self._loose_records = [
-            record.id for records in self._records_in.values() for record in records
-        ]
-        self._loose_nodes = list(self._view.root.walk())
+        # By each folder that was a unit or in one: the length of that unit's path.
+        self._old_units: dict[int, int] = {}
+        self._take_stock()
         # Files whose new ctime is explained by their being renamed, so that they need not be read.
         self.renamed: set[Node] = set()
+
+    def _take_stock(self) -> None:
+        present = [record for record in self._view.records.values() if not record.gone]
+        self._records_in = grouped(present, lambda record: record.parent)
+        self._loose_records = [record.id for record in present]
+        self._loose_nodes = list(self._view.root.walk())
 
     def match_unchanged(self) -> None:
         """What needs no reading: found as it was, or carried along by its folder."""
@@ -61,6 +65,23 @@ class MoveDetector:
             self._view.assign(node, item_id, Evidence(Clue.ALIKE, score))
         self._match_folders()
         self._match_by_place()
+        if (self._view.units or self._old_units) and self._release_moves_in_units():
+            self._take_stock()
+            self._match_by_place()
+
+    def _release_moves_in_units(self) -> bool:
+        """Inside a unit a file is known by its path alone, so none moves in, out or about."""
+        view, strays = self._view, []
+        for item_id, node in view.nodes.items():
+            record = view.records.get(item_id)
+            if record and (node.parent in view.units or record.parent in self._old_units):
+                if (view.ids.get(node.parent or node), node.name) != record.place:
+                    strays.append(node)
+        self._comparison.unfold(node for stray in strays for node in stray.walk())
+        for stray in strays:
+            for node in stray.walk():
+                view.release(node)
+        return bool(strays)
 
     def borrow_digests(self, records: list[Record]) -> None:
         """Give records that were recorded unread the digest of the other side's untouched copy."""
@@ -108,12 +129,18 @@ class MoveDetector:
                         self._old_paths[folder_id], record.name
                     )
                     self._folder_ids[path] = record.id
+                    if folder_id in self._old_units or self._comparison.unit_rules.of_folder(path):
+                        self._old_units[record.id] = self._old_units.get(folder_id, len(path))
                     pending.append((record.id, node))
                 if node:
                     yield record, node
 
     def _old_path(self, record: Record) -> str:
         return join_path(self._old_paths.get(record.parent, "?"), record.name)
+
+    def _old_path_in_unit(self, record: Record) -> str:
+        top = self._old_units.get(record.parent)
+        return "" if top is None else self._old_path(record)[top + 1 :]
 
     def _hide(self, record: Record, cover: Node) -> None:
         pending = [record]
@@ -204,8 +231,10 @@ class MoveDetector:
             ):
                 view.assign(node, record.id, Evidence(Clue.INODE))
 
-        by_digest = grouped((n for n in nodes if n.digest), lambda n: (n.kind, n.digest))
-        for content, equal in grouped(records, lambda record: (record.kind, record.digest)).items():
+        telling = (node for node in nodes if node.digest and view.is_evidence(node))
+        by_digest = grouped(telling, lambda n: (n.kind, n.digest, view.path_in_unit(n)))
+        recorded = grouped(records, lambda r: (r.kind, r.digest, self._old_path_in_unit(r)))
+        for content, equal in recorded.items():
             if content in by_digest:
                 self._pair(equal, by_digest[content], Clue.CONTENT, not equal[0].stat.size)
 
@@ -217,9 +246,11 @@ class MoveDetector:
         }
         for node in self._nodes(Kind.FOLDER):
             record = by_inode.pop(node.stat.inode, None)
-            if record and (former := self.candidate(record.id)):
+            # All units of a kind have the same names inside.
+            if record and node not in self._view.units and (former := self.candidate(record.id)):
                 names = (node.children or {}).keys()
-                if names & former.child_names or not (names or former.child_names):
+                shared = [name for name in names & former.child_names if not is_stock_name(name)]
+                if shared or not (names or former.child_names):
                     self.elect(node, record.id, Evidence(Clue.INODE))
 
     def _keep_saved_files_in_place(self) -> None:
@@ -258,8 +289,10 @@ class MoveDetector:
 
     def find_alike(self) -> list[tuple[Node, int, float]]:
         """Both sides find before either takes, so that it does not matter which is first."""
-        news = self._nodes(Kind.FILE)
-        vanished = self._counterparts(self._records(folders=False)) if news else {}
+        view = self._view
+        news = [n for n in self._nodes(Kind.FILE) if not view.unit_of(n) and view.is_evidence(n)]
+        olds = [r for r in self._records(folders=False) if r.parent not in self._old_units]
+        vanished = self._counterparts(olds) if news else {}
         if not vanished:
             return []
         by_inode = {record.stat.inode: old for old, record in vanished.items() if record.stat.inode}
@@ -290,7 +323,9 @@ class MoveDetector:
 
     def vote_of(self, child: Node) -> int | None:
         record = self._view.records.get(self._view.ids.get(child, ROOT_ID))
-        return record.parent if record else None
+        if record is None or is_matched_stock(child, self._view.evidence.get(record.id)):
+            return None
+        return record.parent
 
     def candidate(self, folder_id: int) -> Candidate | None:
         record = self._view.records.get(folder_id)

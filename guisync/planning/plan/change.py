@@ -49,6 +49,15 @@ class Change:
         return self.decision.merged is not None
 
     @property
+    def is_content_of_unit(self) -> bool:
+        """Whether it is done only together with the others. A unit's folder moves by itself."""
+        decision = self.decision
+        if decision.unit is None:
+            return False
+        stays = self.kind is Kind.FOLDER and all(decision.item.nodes)
+        return decision.is_inside_unit or not (stays or (self.kind is Kind.FOLDER and self.move))
+
+    @property
     def leads_conflict(self) -> bool:
         return self.conflict is not None and self.conflict.ids[0] == self.id
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
+from guisync.content.units import UnitRule
 from guisync.model.changes import Conflict, Status
 from guisync.model.files import Aspect, Kind, Op, Place, Side
 from guisync.planning.comparison.items import Item
@@ -22,6 +24,14 @@ class Why(Enum):
     ONE_WAY = auto()
     NEEDED_FOLDER = auto()
     RULED = auto()
+    WITH_ITS_UNIT = auto()  # by itself it would fare otherwise
+
+
+class Membership(NamedTuple):
+    """A unit, by the id of its folder or of its database's own file."""
+
+    top: int
+    rule: UnitRule
 
 
 @dataclass(slots=True)
@@ -55,11 +65,16 @@ class Decision:
     problem: Problem | None = None
     conflict: Conflict | None = None
     waits_for: int | None = None
+    unit: Membership | None = None
 
     @classmethod
     def unchanged(cls, item: Item, ruling: Ruling | None = None) -> Decision:
         a, b = item.versions
         return cls(item, [a.place, b.place], [a.mode, b.mode], ruling)
+
+    @property
+    def is_inside_unit(self) -> bool:
+        return self.unit is not None and self.unit.top != self.item.id
 
     def final_place(self, side: Side) -> Place | None:
         return self.places[side] if self.status is Status.READY else self.item.versions[side].place

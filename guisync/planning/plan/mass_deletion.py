@@ -1,5 +1,7 @@
 """The safety stop for a plan that would delete alarmingly much."""
 
+from guisync.model.files import Op, Side
+from guisync.planning.plan.change import ready_actions
 from guisync.planning.plan.tree import Plan
 from guisync.words.errors import MassDeleteError
 from guisync.words.language import counted, number_text, tr
@@ -8,10 +10,21 @@ from guisync.words.wording import printable
 _FEWEST = 10
 
 
+def _repacked(plan: Plan, side: Side) -> int:
+    """The files that go from a repository which itself stays."""
+    return sum(
+        action.op is Op.DELETE
+        and action.side is side
+        and bool(plan.decisions[unit.top].places[side])
+        for change, action in ready_actions(plan.changes.values())
+        if (unit := change.decision.unit) and unit.rule.repacks
+    )
+
+
 def check_deletions(plan: Plan) -> None:
     """Raises if a side would be emptied, or lose more than half of its files."""
     for view, totals in zip(plan.comparison.views, plan.totals, strict=True):
-        deleted = totals.files_deleted
+        deleted = totals.files_deleted and totals.files_deleted - _repacked(plan, view.side)
         had = view.root.extent().files if deleted else 0
         emptied = deleted and deleted == had and not totals.files_added
         if emptied or (deleted >= _FEWEST and 2 * deleted > had):

@@ -14,7 +14,7 @@ from guisync.model.grouping import grouped
 from guisync.model.options import Options
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.plan.change import Change, ready_actions
-from guisync.planning.plan.decision import Decisions
+from guisync.planning.plan.decision import Decisions, Membership
 from guisync.planning.plan.layout import PlannedPaths
 from guisync.planning.plan.totals import totals_of
 
@@ -75,6 +75,11 @@ class Plan:
         return grouped(stopped, attrgetter("decision.status"))
 
     @cached_property
+    def _units(self) -> dict[Membership | None, list[Change]]:
+        inside = (change for change in self.changes.values() if change.is_content_of_unit)
+        return grouped(inside, attrgetter("decision.unit"))
+
+    @cached_property
     def _children(self) -> dict[Change | None, list[Change]]:
         for change in self.changes.values():
             if not change.names:
@@ -124,13 +129,16 @@ class Plan:
         return [row for row in dict.fromkeys(rows) if row and row.nodes[side] is node]
 
     def with_contents(self, changes: Iterable[Change]) -> list[Change]:
-        """Parents first."""
+        """Parents first. A file of a unit brings all the others with it."""
         found: dict[Change, None] = {}
+        units = dict(self._units)
         pending = list(changes)[::-1]
         while pending:
             if (change := pending.pop()) not in found:
                 found[change] = None
                 pending += reversed(self.children_of(change))
+                if change.is_content_of_unit:
+                    pending += units.pop(change.decision.unit, ())
         return list(found)
 
     def folded_in(self, folder: Change) -> list[Change]:

@@ -40,7 +40,8 @@ class Settler:
             return None
         winner = {Policy.A: Side.A, Policy.B: Side.B}.get(policy)
         a, b = conflict.nodes
-        if policy in _MEASURES and a and b and Kind.FOLDER not in (a.kind, b.kind):
+        two_files = a and b and Kind.FOLDER not in (a.kind, b.kind) and not conflict.unit
+        if policy in _MEASURES and a and b and two_files:
             lead = _MEASURES[policy](a) - _MEASURES[policy](b)
             by_time = policy in (Policy.NEWER, Policy.OLDER)
             tick = max(view.capabilities.tick for view in self._draft.comparison.views)
@@ -108,7 +109,9 @@ class Settler:
             assert node
             version = self._draft.decisions[self._draft.id_of(side, node)].item.versions[side]
             label = self._draft.comparison.views[side].label
-            return not version.suspicion, node.kind is Kind.FOLDER, node.stat.mtime, label
+            whole = self._draft.comparison.views[side].whole(node) if conflict.unit else [node]
+            written = max(inner.stat.mtime for inner in whole)
+            return not version.suspicion, node.kind is Kind.FOLDER, written, label
 
         return max(SIDES, key=claim)
 
@@ -190,7 +193,8 @@ class Settler:
         former = self._draft.detach(side, node)
         for item_id in former:
             self._draft.ruling(item_id).exists_as_on = side.other
-        return former + [self._draft.id_of(side, inner) for inner in node.walk()]
+        view = self._draft.comparison.views[side]
+        return former + [view.ids[inner] for inner in view.whole(node)]
 
     def _unfold(self, folder_id: int) -> None:
         """Before its names are looked at."""
@@ -200,7 +204,9 @@ class Settler:
     def _tag(self, side: Side, node: Node, beside: Place) -> None:
         comparison = self._draft.comparison
         self._unfold(beside.parent)
-        for name in tagged_names(beside.name, node, comparison.views[side].label):
+        view = comparison.views[side]
+        has_type = node.kind is not Kind.FOLDER or node in view.units
+        for name in tagged_names(beside.name, node, view.label, has_type=has_type):
             place = Place(beside.parent, name)
             slot = Place(beside.parent, comparison.name_key(name))
             if slot not in self._tags and all(at.occupant(place) is None for at in self._scanned):

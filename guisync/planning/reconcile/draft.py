@@ -12,6 +12,7 @@ from guisync.planning.plan.decision import Decisions, Ruling
 from guisync.planning.plan.layout import Layout
 from guisync.planning.reconcile.rules import decide
 from guisync.planning.reconcile.structure import make_consistent
+from guisync.planning.reconcile.units import decide_units
 
 
 class Part(NamedTuple):
@@ -59,7 +60,7 @@ class Draft:
     def detach(self, side: Side, top: Node) -> list[int]:
         """Make a node and all in it new items. Returns the identities that they gave up."""
         self.comparison.unfold(top.walk())
-        nodes = [node for node in top.walk() if not node.kind.opaque]
+        nodes = [node for node in self.comparison.views[side].whole(top) if not node.kind.opaque]
         former = [self.id_of(side, node) for node in nodes]
         for node in nodes:
             self.reassign(side, node, self.comparison.mint_id())
@@ -101,6 +102,7 @@ class Draft:
             item_id: decide(comparison, comparison.item(item_id), self._rulings.get(item_id))
             for item_id in self._active
         }
+        decide_units(comparison, self.decisions)
         self.space_wanted = make_consistent(comparison, self.decisions, self._emptied)
 
     def _final_layout(self, side: Side) -> Layout:

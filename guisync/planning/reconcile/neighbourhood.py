@@ -11,7 +11,7 @@ from guisync.planning.plan.edits import Edit, destination_of, subjects_of
 
 
 class Neighbourhood:
-    """Items affect each other in two ways: by being in one another, and by wanting one name.
+    """Items affect each other by being in one another or in one unit, and by wanting one name.
 
     `affected` may come out otherwise. `surrounding` are folders that will not, but must be known.
     `emptied` are folders that were to be removed. They may now stay, but their other contents go.
@@ -45,12 +45,15 @@ class Neighbourhood:
             self._pending += ((item_id, depth == len(names)) for item_id in folders)
 
     def _visit(self, item_id: int, affected: bool) -> None:
-        if affected or (group := self._group_of(item_id)) is self.affected:
+        units = [(v, u) for v in self._views if (n := v.nodes.get(item_id)) and (u := v.unit_of(n))]
+        if affected or units or (group := self._group_of(item_id)) is self.affected:
             group = self.affected
             self.emptied.discard(item_id)
         if item_id in group or item_id in self.affected:
             return
         group.add(item_id)
+        for view, unit in units:
+            self._pending += ((view.ids[node], True) for node in (unit.top, *unit.files))
         for view in self._views:
             if node := view.nodes.get(item_id):
                 place = view.place_of(node)

@@ -16,6 +16,8 @@ def read_plan(draft: Draft, settled: dict[int, Conflict]) -> Plan:
     changes = {}
     for item_id, decision in draft.decisions.items():
         conflict, actions = decision.conflict or settled.get(item_id), []
+        if _is_told_by_another(decision, draft):
+            continue
         if decision.status is not Status.CONFLICT:
             actions = [
                 action for side in SIDES for action in _actions(decision, side, planned_paths)
@@ -31,6 +33,14 @@ def read_plan(draft: Draft, settled: dict[int, Conflict]) -> Plan:
         change.parent = _parent(change, changes)
     _break_circles(changes)
     return Plan(draft.comparison, draft.decisions, changes, draft.space_wanted)
+
+
+def _is_told_by_another(decision: Decision, draft: Draft) -> bool:
+    """A unit that cannot be synced has one row: that of what stops it."""
+    if not (decision.is_inside_unit and decision.status is Status.WAITING):
+        return False
+    blocker = draft.decisions.get(decision.waits_for or 0)
+    return blocker is not None and blocker.unit == decision.unit
 
 
 def _actions(decision: Decision, side: Side, planned_paths: list[PlannedPaths]) -> Iterator[Action]:

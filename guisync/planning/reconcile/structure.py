@@ -42,11 +42,15 @@ class _Structure:
         self._claims: list[dict[Place, Decision]] = [{}, {}]
         self._arrivals_in: list[dict[int, list[Decision]]] = [defaultdict(list) for _ in SIDES]
         self._unchecked = deque(decisions.values())
+        self._in_units = sorted(
+            (d for d in decisions.values() if d.unit), key=lambda d: d.is_inside_unit
+        )
 
     def settle(self) -> list[int]:
         for decision in self._decisions.values():
             self._hold_disputed_contents(decision)
         self._hold_folders_of_disputed_layouts()
+        self._hold_units()
         for decision in self._decisions.values():
             self._check_capabilities(decision)
         space_wanted = [self._check_space(view) for view in self._comparison.views]
@@ -58,7 +62,16 @@ class _Structure:
                 self._check(self._unchecked.popleft())
             for side in SIDES:
                 self._stop_cycles(side)
+            self._hold_units()
         return space_wanted
+
+    def _hold_units(self) -> None:
+        """If anything of a unit is stopped, all of it waits."""
+        stopped = {d.unit: d.item.id for d in reversed(self._in_units) if _stops_its_unit(d)}
+        for decision in self._in_units:
+            if decision.unit in stopped and decision.status is Status.READY:
+                if decision.has_ops():
+                    self._wait(decision, stopped[decision.unit])
 
     def _stop(self, decision: Decision, status: Status, problem: Problem | None = None) -> None:
         decision.status, decision.problem = status, problem
@@ -277,6 +290,14 @@ class _Structure:
         for decision in involved:
             if decision.arrives(side):
                 self._stop(decision, Status.HELD, Cause.INSIDE_ITSELF.problem())
+
+
+def _stops_its_unit(decision: Decision) -> bool:
+    if decision.status is Status.UNTOUCHED:  # nothing needs a socket, or what is ignored
+        return decision.problem is not None and decision.problem.cause is not Cause.SPECIAL
+    if decision.status is Status.LEFT_OUT:
+        return any(Op.MOVE in decision.ops(side) for side in SIDES)
+    return decision.status is not Status.READY
 
 
 def _beyond(view: View, decision: Decision) -> Problem | None:

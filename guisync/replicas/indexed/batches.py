@@ -81,7 +81,9 @@ class Batches:
             if culprit.op is Op.UPDATE:
                 self._operations.mend_half_done_update(culprit)
             problem = problem_of(error)
-            shared = Cause.SWAP_FAILED.problem(origin=quoted(culprit.origin or culprit.path))
+            name = quoted(culprit.origin or culprit.path)
+            cause = Cause.SWAP_FAILED if _is_cycle(unit) else Cause.UNIT_FAILED
+            shared = cause.problem(origin=name)
             return [Outcome(problem if step.id == culprit.id else shared) for step in unit]
         return outcomes
 
@@ -113,7 +115,7 @@ class Batches:
             )
             lost = self._lost_on_their_way(units)
             for unit in reversed(units):
-                self._mend(unit, unit[0].id in lost)
+                self._mend(unit, lost)
             moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
             # Files of one size and time may have changed places, so their content must tell.
             self._index.save_records(
@@ -138,25 +140,54 @@ class Batches:
             moved_later.add(step.origin)
         return lost
 
-    def _mend(self, unit: Unit, is_lost: bool) -> None:
+    def _mend(self, unit: Unit, lost: set[int]) -> None:
+        """Afterwards it is done or not, and nothing in between."""
         operations, look = self._operations, self._storage.look
-        if unit[0].op is Op.UPDATE and (is_lost or look(unit[0].staged_at)):
-            with tolerated("An old version is not put back", FileNotFoundError):
-                operations.mend_half_done_update(unit[0])
-        if any(parent_path(step.path) == PARKING_PATH and look(step.path) for step in unit):
+        for step in unit:
+            if step.op is Op.UPDATE and (step.id in lost or look(step.staged_at)):
+                with tolerated("An old version is not put back", FileNotFoundError):
+                    operations.mend_half_done_update(step)
+        if len(unit) > 1 and self._is_half_done(unit):
             for step in reversed(unit):
                 # Somebody may have taken a name since. What stays parked is rescued below.
-                with tolerated("A rename is not taken back", FileExistsError, FileNotFoundError):
+                with tolerated("A step is not taken back", OSError):
                     if operations.was_done(step):
                         operations.take_back(step)
+
+    def _is_half_done(self, unit: Unit) -> bool:
+        """If a program has gone on from what it found, that stays, and the next Compare judges."""
+        operations = self._operations
+        if any(parent_path(s.path) == PARKING_PATH and self._storage.look(s.path) for s in unit):
+            return True
+        telling = _telling(unit)
+        done = [step for step in telling if operations.was_done(step)]
+        begun = done or any(operations.was_done(s) for s in unit if s.op in (Op.MOVE, Op.MKDIR))
+        is_half = len(done) < len(telling) and bool(done if _is_cycle(unit) else begun)
+        return is_half and not any(map(operations.was_written_since, done))
 
     def _done_steps(self, units: list[Unit]) -> Iterator[tuple[Step, Record | None]]:
         was_done = self._operations.was_done
         for unit in units:
-            # A cycle is now either all done or not at all. Its last step tells which.
-            can_tell = len(unit) == 1 or self._storage.capabilities.inodes
-            if can_tell and was_done(unit[-1]):
-                yield from ((step, step.record and _in_doubt(step.record)) for step in unit)
+            if _is_cycle(unit):
+                # It is now either all done or not at all. Its last step tells which.
+                done = unit if self._storage.capabilities.inodes and was_done(unit[-1]) else []
+            elif len(unit) == 1 or all(map(was_done, _telling(unit))):
+                done = list(filter(was_done, unit))
+            else:
+                done = []
+            yield from ((step, step.record and _in_doubt(step.record)) for step in done)
+
+
+def _is_cycle(unit: Unit) -> bool:
+    return any(parent_path(step.path) == PARKING_PATH for step in unit)
+
+
+def _telling(unit: Unit) -> list[Step]:
+    """The steps without which the unit is not whole, and which leave a trace of being done."""
+    staged = [step for step in unit if step.staged_at or step.op is Op.DELETE]
+    updated = {step.id for step in staged}  # their move no longer shows once they are
+    moves = [step for step in unit if step.op is Op.MOVE and step.id not in updated]
+    return staged if _is_cycle(unit) else staged + moves
 
 
 def _in_doubt(record: Record) -> Record:

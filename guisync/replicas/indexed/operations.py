@@ -139,9 +139,22 @@ class Operations:
             return same and (found.stat.inode != 0 or look(step.origin) is None)
         return step.op is Op.MKDIR or found.mode == step.mode
 
+    def was_written_since(self, step: Step) -> bool:
+        """Whether taking back a step that was done would cost somebody's work."""
+        found = self._storage.look(step.path) if step.staged_at else None
+        if not (found and found.kind is Kind.FILE and step.record and step.vouches):
+            return False
+        return (found.stat.size, found.stat.mtime) != (
+            step.record.stat.size,
+            step.record.stat.mtime,
+        )
+
     def take_back(self, step: Step) -> None:
-        """For the steps that a cycle of renames can involve."""
-        if step.op is Op.MOVE:
+        """All but a change of permissions, which harms nothing by itself."""
+        if step.op is Op.UPDATE:
+            self._storage.rename(step.path, step.staged_at)
+            self._storage.rename(step.keep_at, step.path)
+        elif step.op is Op.MOVE:
             self._storage.rename(step.path, step.origin)
         elif step.op is Op.DELETE:
             self._storage.rename(step.keep_at, step.path)

@@ -21,7 +21,17 @@ from guisync.replicas.indexed.scan import Scanner, why_unreadable
 from guisync.replicas.indexed.state import State
 from guisync.replicas.indexed.storage import Contents, Storage
 from guisync.replicas.indexed.write_protection import WriteProtection
-from guisync.replicas.protocol import Content, Expected, Found, Identity, Move, Original, Scope
+from guisync.replicas.protocol import (
+    Content,
+    Expected,
+    Found,
+    Identity,
+    Live,
+    Move,
+    Original,
+    Scope,
+    Snapshot,
+)
 from guisync.system.log import tolerated
 from guisync.system.workers import Background, Tick
 from guisync.words.errors import StoppedError
@@ -165,7 +175,7 @@ class IndexedReplica(ABC):
                 span = (0, min(limit, _LONGEST_PREFIX))
                 return digest_of([self._storage.read_at(file.path, [span], file.stat)])
             hasher = new_hasher()
-            for chunk in self._storage.read(*file):
+            for chunk in self._storage.content(file):
                 hasher.update(chunk)
                 tick(0, len(chunk))
             return hasher.digest()
@@ -206,6 +216,14 @@ class IndexedReplica(ABC):
 
     def read(self, files: list[Original], signatures: dict[int, bytes]) -> Iterable[Content]:
         return Contents(self._storage, files, signatures)
+
+    def snapshots(self, files: list[Live], tick: Tick) -> list[list[Snapshot] | None]:
+        return [None] * len(files)
+
+    def tree_digests(
+        self, folders: list[str], ignore: tuple[str, ...], tick: Tick
+    ) -> list[bytes | None]:
+        return [None] * len(folders)
 
     def signatures(self, expected: list[Expected], tick: Tick) -> list[bytes | None]:
         return [None] * len(expected)

@@ -8,14 +8,16 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from guisync.content.ignore import LARGEST_IGNORE_FILE, IgnoreRules, patterns_in
+from guisync.content.units import UnitRules
+from guisync.model.databases import SHARED_MEMORY, is_shared_memory
 from guisync.model.files import LARGEST_NUMBER, NO_STAT, ROOT_ID, Kind, Stat, storable_time
 from guisync.model.grouping import grouped
 from guisync.model.listing import TYPE_BITS, DirEntry, Listing, entry_of, listing_digest
 from guisync.model.paths import is_state_folder, join_path, objection_to_length, parent_path
-from guisync.model.survey import Indexed, Opaque, Summary, Survey, Surveyed
+from guisync.model.survey import Indexed, Opaque, Summary, Survey, Surveyed, tree_digest
 from guisync.replicas.indexed.storage import Storage
 from guisync.replicas.protocol import Scope
-from guisync.system.workers import Tick
+from guisync.system.workers import Tick, no_tick
 from guisync.words.language import tr
 from guisync.words.problems import Cause, Problem, ProblemError, problem_of
 
@@ -39,6 +41,7 @@ class Scanner:
         self._storage = storage
         self._rules = {"": rules} if not rules.use_gitignore else {}
         self._top_rules = rules
+        self._units, self._in_units = UnitRules(), set[str]()
         inside = own_folder.startswith(storage.root.rstrip(os.sep) + os.sep)
         self._own_path = (
             os.path.relpath(own_folder, storage.root).replace(os.sep, "/") if inside else None
@@ -55,7 +58,12 @@ class Scanner:
             path = parent_path(path)
         rules = self._rules.get(path, self._top_rules)
         for folder in reversed(unread):
-            rules = self._rules[folder] = self._with_gitignore(folder, rules)
+            # A project's "logs" or "*.idx" is not meant for what git keeps by those names.
+            if self._units.of_folder(folder) or parent_path(folder) in self._in_units:
+                self._in_units.add(folder)
+                rules = self._rules[folder] = self._top_rules
+            else:
+                rules = self._rules[folder] = self._with_gitignore(folder, rules)
         return rules
 
     def _with_gitignore(self, folder: str, rules: IgnoreRules) -> IgnoreRules:
@@ -75,12 +83,14 @@ class Scanner:
         entries = sorted(self._storage.entries(path), key=itemgetter(0))
         rules, names = self._rules_in(path), "/".join([entry[0] for entry in entries])
         holds_own = self._own_path is not None and parent_path(self._own_path) == path
-        if not (holds_own or ".guisync" in names.lower() or rules.may_match_any(names)):
+        special = holds_own or ".guisync" in names.lower() or SHARED_MEMORY in names
+        if not (special or rules.may_match_any(names)):
             return entries, []
         ignored = {
             name: None
-            for name, mode, *_ in entries
+            for name, mode, size, *_ in entries
             if is_state_folder(name)
+            or (stat.S_ISREG(mode) and is_shared_memory(name, size))
             or (inner := join_path(path, name)) == self._own_path
             or rules.ignores(inner, name, stat.S_ISDIR(mode))
         }
@@ -129,6 +139,17 @@ class Scanner:
         # Had the drive gone away meanwhile, the rest of it would now look deleted.
         self._storage.check_root()
         return survey
+
+    def tree_digest(self, top: str, tick: Tick) -> bytes:
+        listings, pending = [], [top]
+        blank = Surveyed(0, "", NO_STAT, 0, _EMPTY, None, {}, frozenset())
+        while pending:
+            tick(0, 0)
+            with suppress(OSError):  # as in a survey, it then has no listing
+                folder, subfolders = self._listed(blank, path := pending.pop(), set(), no_tick)
+                listings.append(folder.summary.digest)
+                pending += (join_path(path, name) for name, *_ in subfolders)
+        return tree_digest(listings)
 
     def _listed(
         self, folder: Surveyed, path: str, known: set[bytes], tick: Tick
@@ -181,4 +202,7 @@ class Scanner:
 
 
 def why_unreadable(error: OSError) -> Problem:
-    return Cause.UNREADABLE.problem(reason=str(problem_of(error)))
+    problem = problem_of(error)
+    if problem.cause in (Cause.CHANGED, Cause.CHANGED_WHILE_READ):
+        return Cause.STILL_WRITTEN.problem()
+    return Cause.UNREADABLE.problem(reason=str(problem))

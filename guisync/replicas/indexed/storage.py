@@ -84,6 +84,9 @@ class Storage(ABC):
     def fit_in(self, staged_at: str, path: str, *, replacing: bool) -> None:  # noqa: B027
         """Give a staged file the owner, group and attributes that it would have there."""
 
+    def content(self, file: Original) -> Iterator[bytes]:
+        return self.read(file.path, file.kind, file.stat)
+
     def traits(self, file: Original) -> Traits | None:
         return None
 
@@ -168,7 +171,7 @@ class Storage(ABC):
         long_ago = time.time_ns() - _UNFLUSHED_FOR
         with tolerated("Files are read without being flushed", OSError):
             self.flush(
-                path for path, _, stat in originals if max(stat.mtime, stat.ctime) > long_ago
+                file.path for file in originals if max(file.stat.mtime, file.stat.ctime) > long_ago
             )
 
 
@@ -184,11 +187,11 @@ class Contents:
         self.storage.forget_folders()
         self.storage.flush_originals(self.files)
         for number, file in enumerate(self.files):
-            chunks: Content = self.storage.read(*file)
+            chunks: Content = self.storage.content(file)
             if number in self.signatures:
                 from guisync.content.delta import delta  # numpy is slow to import
 
-                chunks = delta(self.storage.read(*file), self.signatures[number])
+                chunks = delta(self.storage.content(file), self.signatures[number])
             traits = self.storage.traits(file)
             yield chain([traits], chunks) if traits else chunks
 

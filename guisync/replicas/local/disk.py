@@ -122,6 +122,14 @@ class Disk(Storage):
             while chunk := os.read(descriptor, size):
                 yield chunk
 
+    def content(self, file: Original) -> Iterator[bytes]:
+        return self._beginning(file) if file.growing else super().content(file)
+
+    def _beginning(self, file: Original) -> Iterator[bytes]:
+        with open(os.open(self.full(file.path), files.READ_FLAGS), "rb") as stream:
+            for start in range(0, file.stat.size, CHUNK_SIZE):
+                yield stream.read(min(CHUNK_SIZE, file.stat.size - start))
+
     def read_at(self, path: str, spans: list[tuple[int, int]], expect: Stat | None = None) -> bytes:
         """The (offset, length) spans of a file, joined."""
         with self.opened(path, expect) as descriptor, open(descriptor, "rb", closefd=False) as file:

@@ -7,15 +7,18 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
+from guisync.content.ignore import IgnoreRules
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind
 from guisync.model.paths import STAGING
 from guisync.replicas.indexed.replica import IndexedReplica
+from guisync.replicas.indexed.scan import Scanner
 from guisync.replicas.indexed.state import State
 from guisync.replicas.local import probe, staging
 from guisync.replicas.local.basis import Basis, drop_partials
 from guisync.replicas.local.disk import Disk
-from guisync.replicas.protocol import Batch, Expected, Staging
+from guisync.replicas.local.snapshots import snapshots_of
+from guisync.replicas.protocol import Batch, Expected, Live, Snapshot, Staging
 from guisync.system import files
 from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of
@@ -76,6 +79,16 @@ class LocalReplica(IndexedReplica):
 
     def birth_times(self, paths: list[str]) -> list[int | None]:
         return [files.birth_time(files.native_path(self.disk.root, path)) for path in paths]
+
+    def snapshots(self, files: list[Live], tick: Tick) -> list[list[Snapshot] | None]:
+        self.disk.forget_folders()
+        return [snapshots_of(self.disk, live, tick) for live in files]
+
+    def tree_digests(
+        self, folders: list[str], ignore: tuple[str, ...], tick: Tick
+    ) -> list[bytes | None]:
+        scanner = Scanner(self.disk, IgnoreRules(ignore), os.path.realpath(self._home))
+        return [scanner.tree_digest(folder, tick) for folder in folders]
 
     def signatures(self, expected: list[Expected], tick: Tick) -> list[bytes | None]:
         self._bases.clear()

@@ -36,7 +36,16 @@ CHANGING = frozenset({"apply", "save_records", "end_run", "close"})
 DISPENSABLE = frozenset({"cache_hashes", "end_run", "prune_old_versions"})
 # They answer with one result for each thing in their first argument.
 ONE_FOR_EACH = frozenset(
-    {"look", "room_taken", "birth_times", "hashes", "fingerprints", "signatures"}
+    {
+        "look",
+        "room_taken",
+        "birth_times",
+        "hashes",
+        "fingerprints",
+        "signatures",
+        "snapshots",
+        "tree_digests",
+    }
 )
 # Their answers have an entry for every folder, and cross the wire only where they have changed.
 LONG = frozenset({"indexed", "survey"})
