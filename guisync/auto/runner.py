@@ -14,6 +14,7 @@ from typing import Any
 from guisync.auto.remote_watching import watch_of
 from guisync.auto.schedule import Conditions, Order, Reason, Schedule
 from guisync.auto.watching import Hints
+from guisync.engine.apply.syncing import may_fit_now
 from guisync.engine.apply.unattended import AutomaticRun, lift_write_protection, run_unattended
 from guisync.engine.compare.busy_files import Unattended
 from guisync.engine.compare.scanning import Scopes
@@ -317,7 +318,9 @@ class AutoSyncRunner:
                 order,
                 now,
                 stopped=error is not None,
-                failed=bool(outcome and outcome.result.failed),
+                failed=bool(
+                    outcome and (outcome.result.failed or may_fit_now(outcome.plan, outcome.result))
+                ),
                 waiting=any(problem.cause is not Cause.TOO_HEAVY for problem in waiting),
                 heavy=any(problem.cause is Cause.TOO_HEAVY for problem in waiting),
             )

@@ -90,6 +90,19 @@ def build_parser() -> argparse.ArgumentParser:
     ).add_argument("--forget", metavar="UUID", help="stop keeping records for one that is lost")
     for sub in (sync, plan, watch):
         _add_options(sub)
+        sub.add_argument(
+            "--make-room",
+            action="store_const",
+            const=True,
+            help="on a full drive, let even the latest old versions give way",
+        )
+        sub.add_argument(
+            "--go-ahead",
+            action="append",
+            type=lambda path: path.removeprefix("./").strip("/") or ".",
+            metavar="PATH",
+            help="answer yes to what is asked about this path in the pair; . is all of it",
+        )
     for sub in (sync, plan, apply):
         sub.add_argument(
             "--allow-mass-delete",
@@ -179,6 +192,18 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="PATTERN",
         help="folders that change only as a whole; may be repeated",
+    )
+    add(
+        "--thin-versions",
+        action=argparse.BooleanOptionalAction,
+        help="thin out old versions, and let them give way to new files (default for new pairs)",
+    )
+    add("--times", action=argparse.BooleanOptionalAction, help="pass on a corrected date too")
+    add(
+        "--merge-folders",
+        action="store_const",
+        const=True,
+        help="make one of two folders with one name, though names in them clash",
     )
     add("--ignore-links", action="store_const", const=True, help="leave symbolic links alone")
     add(

@@ -63,6 +63,7 @@ def _sync(arguments: Namespace) -> int:
         preview = connection.compare(monitor)
         say(*preview.notices)
         result = connection.sync(preview, monitor, allow_mass_delete=arguments.allow_mass_delete)
+        preview = connection.sync_the_rest(preview, result, monitor)
     return output.report_run(result, connection.pair.labels, preview.plan, arguments.json)
 
 

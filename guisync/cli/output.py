@@ -91,7 +91,7 @@ def print_actions(actions: list[Action], labels: Labels, as_json: bool) -> None:
         print_json(
             {
                 "format": plan_file.FORMAT,
-                "actions": [plan_file.plain_action(action) for action in actions],
+                **plan_file.by_key(map(plan_file.plain_action, actions)),
             }
         )
     else:
@@ -114,7 +114,7 @@ def report_run(result: RunResult, labels: Labels, plan: Plan | None, as_json: bo
         if result.done
         else "Nothing was changed."
     ]
-    if copied := sum(action.size for action in result.done):
+    if copied := result.bytes_copied:
         summary.append(f"{size_text(copied)} copied.")
     if result.bytes_spared_by_delta:
         summary.append(
@@ -139,7 +139,7 @@ def plain_result(result: RunResult, plan: Plan | None) -> dict[str, object]:
     return {
         "format": plan_file.FORMAT,
         "run": result.run_id if result.done else None,
-        "actions": [plan_file.plain_action(action) for action in result.done],
+        **plan_file.by_key(map(plan_file.plain_action, result.done)),
         "failed": [
             plan_file.plain_action(action) | {"reason": str(problem)}
             for action, problem in result.failed
@@ -150,7 +150,8 @@ def plain_result(result: RunResult, plan: Plan | None) -> dict[str, object]:
             if plan
             else {"conflicts": [], "held": [], "waiting": [], "skipped": []}
         ),
-        "bytes_copied": sum(action.size for action in result.done),
+        "bytes_copied": result.bytes_copied,
+        "bytes_reused": result.bytes_reused,
         "bytes_spared_by_delta": result.bytes_spared_by_delta,
         "cancelled": result.cancelled,
         "error": stopped and {"title": stopped.title, "advice": stopped.advice},
@@ -241,6 +242,7 @@ def print_runs(runs: list[Run], as_json: bool) -> None:
                 "steps": r.counts,
                 "undone": r.undone,
                 "partly_undone": r.partly_undone,
+                "lacks_versions": r.lacks_versions,
             }
             for r in runs
         ]
@@ -249,6 +251,7 @@ def print_runs(runs: list[Run], as_json: bool) -> None:
     for run in runs:
         what = "cut short" if run.counts is None else summary_of_steps(run.counts)
         undone = " (undone)" if run.undone else " (partly undone)" if run.partly_undone else ""
-        print(f"{run.id}\t{_when(run.started)}\t{what}{undone}")
+        lacking = " (can no longer be undone in full)" if run.lacks_versions else ""
+        print(f"{run.id}\t{_when(run.started)}\t{what}{undone}{lacking}")
     if not runs:
         say("This pair has no runs that changed anything.")

@@ -8,11 +8,14 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from guisync.content.text.encodings import decode_text
-from guisync.model.paths import folders_above
+from guisync.model.paths import INCOMING, folders_above
 from guisync.words.language import tr
 
 IGNORE_FILE = ".guisyncignore"
 LARGEST_IGNORE_FILE = 1 << 20
+# Up to macOS 13, the stub that stands for a file which is only in iCloud.
+PLACEHOLDER = re.compile(r"\.(.+)\.icloud", re.DOTALL)
+ALWAYS_IGNORED = (INCOMING, ".?*.icloud")
 LITTER = (
     # macOS
     ".DS_Store",

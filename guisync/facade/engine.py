@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from guisync.engine.apply.result import RunResult
-from guisync.engine.apply.syncing import sync
+from guisync.engine.apply.syncing import may_fit_now, sync
 from guisync.engine.compare.comparing import Preview, compare
 from guisync.engine.conflicts.viewable import Versions
 from guisync.engine.files import renaming
@@ -159,6 +159,13 @@ class OpenPair:
         self, preview: Preview, monitor: Monitor, *, allow_mass_delete: bool = False
     ) -> RunResult:
         return sync(self._connection, preview, monitor, allow_mass_delete=allow_mass_delete)
+
+    def sync_the_rest(self, preview: Preview, result: RunResult, monitor: Monitor) -> Preview:
+        """What fits only now that a run has deleted something. It is added to that one's result."""
+        if result.complete and may_fit_now(preview.plan, result):
+            preview = self.compare(monitor)
+            result.go_on_with(self.sync(preview, monitor))
+        return preview
 
     def undo(self, run_id: int | None, monitor: Monitor) -> RunResult:
         run = find_run(self._connection.home.runs(self.pair), run_id)

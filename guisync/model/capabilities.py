@@ -34,6 +34,10 @@ class Capabilities:
     holes: bool = True
     # Its stats hold part of the remote's own hash in place of a ctime.
     hash_in_stat: bool = False
+    # Reading any of a file means fetching all of it.
+    slow_reads: bool = False
+    # Whether it can copy a file of its own without that.
+    copies: bool = True
     forbidden: str = ""
     # No trailing dot or space, and no device names.
     windows_names: bool = False

@@ -50,7 +50,7 @@ class Aspect(IntEnum):
 
     PLACE = 0
     CONTENT = 1
-    MODE = 2
+    MODE = 2  # and a date that has changed by itself, where dates are synced
 
 
 ASPECTS = tuple(Aspect)
@@ -64,10 +64,12 @@ class Op(StrEnum):
     MKDIR = "mkdir"
     RMDIR = "rmdir"
     CHMOD = "chmod"
+    TOUCH = "touch"  # only with `times`
 
 
 CREATIONS = frozenset({Op.COPY, Op.MKDIR})
 REMOVALS = frozenset({Op.DELETE, Op.RMDIR})
+IN_PLACE = frozenset({Op.UPDATE, Op.CHMOD, Op.TOUCH})
 TRANSFERS = frozenset({Op.COPY, Op.UPDATE})
 
 
@@ -92,6 +94,11 @@ def storable_time(time: int) -> int:
     if -LARGEST_NUMBER < time < LARGEST_NUMBER:
         return time
     return LARGEST_NUMBER if time > 0 else -LARGEST_NUMBER
+
+
+def is_time_zone_shift(shift: int) -> bool:
+    """FAT stores local times, so all its dates seem to move when the time zone does."""
+    return abs(shift) <= 26 * 3600 * 10**9 and shift % (900 * 10**9) == 0
 
 
 NO_STAT = Stat(0, 0, 0, 0)
@@ -146,6 +153,13 @@ class Node:
             yield node
             if node.children:
                 pending.extend(reversed(node.children.values()))
+
+    def ancestry(self) -> Iterator[Node]:
+        """This node and the folders above it."""
+        node: Node | None = self
+        while node:
+            yield node
+            node = node.parent
 
     def extent(self) -> Extent:
         """Of all that is here and below. It is worked out once, so the scan must be complete."""

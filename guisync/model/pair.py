@@ -21,6 +21,9 @@ class PairState:
     pending: int = 0
     conflicts: int = 0
     problems: int = 0
+    # What cannot be synced at all, such as another drive: how many, and the first few paths.
+    left_out: int = 0
+    first_left_out: tuple[str, ...] = ()
     # A run was undone, and automatic sync waits until the user has synced by hand.
     undone: bool = False
     # For a pair with a drive: the key of its portable settings there, and as of the last exchange
@@ -51,6 +54,8 @@ class Run:
     # When the last of it was taken back.
     undone: float | None
     partly_undone: bool = False
+    # Some of what it replaced or deleted is no longer kept, so it cannot be undone in full.
+    lacks_versions: bool = False
 
 
 def find_run(runs: list[Run], run_id: int | None) -> Run:

@@ -1,5 +1,6 @@
 """Paths below a root, which use "/", and checking those that others hand us."""
 
+from collections.abc import Collection
 from typing import Annotated
 
 from guisync.words.language import number_text, tr
@@ -12,7 +13,11 @@ PARKING_PATH = f"{STATE_FOLDER}/parked"
 # Large transfers that were cut off.
 PARTIAL = f"{STATE_FOLDER}/partial"
 # Everybody who may change the root may add to these. What they add is private.
-SHARED_FOLDERS = (STATE_FOLDER, VERSIONS, STAGING, PARTIAL)
+_SHARED_FOLDERS = (STATE_FOLDER, VERSIONS, STAGING, PARTIAL)
+# Each volume below the root has those folders too, here. Its state folder may be another pair's.
+_IN_A_VOLUME = f"/{STATE_FOLDER}/outer"
+# A file's name while it is copied to a folder that no rename can reach.
+INCOMING = f"{STATE_FOLDER}.incoming"
 
 # Leaves room below the system's 4,096 bytes for the root and the old-versions folder.
 LONGEST_PATH = 3500
@@ -31,6 +36,37 @@ def folders_above(path: str) -> list[str]:
     """From the top down, without the root."""
     names = path.split("/")
     return ["/".join(names[:depth]) for depth in range(1, len(names))]
+
+
+def volume_of(path: str, volumes: Collection[str]) -> str:
+    """The innermost of these that it is in, or "" for the root's own."""
+    above = folders_above(path) if volumes else []
+    return next((folder for folder in reversed(above) if folder in volumes), "")
+
+
+def in_volume(volume: str, own_path: str) -> str:
+    """The counterpart there of a path in the root's state folder."""
+    return f"{volume}{_IN_A_VOLUME}{own_path.removeprefix(STATE_FOLDER)}" if volume else own_path
+
+
+def as_in_root(path: str) -> str:
+    """The other way round. Any other path stays as it is."""
+    volume, found, rest = path.partition(f"{_IN_A_VOLUME}/")
+    return f"{STATE_FOLDER}/{rest}" if found and not objection_to_form(volume) else path
+
+
+def is_below(path: str, own_folder: str) -> bool:
+    """Whether it is a plain path inside that folder of ours, in whichever volume."""
+    path = as_in_root(path)
+    return path.startswith(f"{own_folder}/") and not objection_to_form(path[len(own_folder) + 1 :])
+
+
+def is_parked(path: str) -> bool:
+    return parent_path(as_in_root(path)) == PARKING_PATH
+
+
+def is_shared_folder(path: str) -> bool:
+    return as_in_root(path) in _SHARED_FOLDERS or path.endswith((f"/{STATE_FOLDER}", _IN_A_VOLUME))
 
 
 def byte_length(text: str) -> int:
@@ -93,7 +129,7 @@ def checked_name(name: str) -> str:
 
 
 def _checked_path(path: str) -> str:
-    if objection_to_form(path.removeprefix(f"{VERSIONS}/").removeprefix(f"{STAGING}/")):
+    if objection_to_form(path) and not (is_below(path, VERSIONS) or is_below(path, STAGING)):
         raise ValueError("a path leads out of the folder")
     return path
 

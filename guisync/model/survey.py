@@ -1,12 +1,12 @@
 """What a replica tells of its folders: as they are, and as its index has them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Annotated, NamedTuple
 
 from guisync.model.files import Kind, Permissions, Record, Stat
 from guisync.model.listing import Listing, listing_digest
-from guisync.model.paths import AnyName, InsidePath, checked_name
+from guisync.model.paths import AnyName, InsidePath, checked_name, join_path
 from guisync.words.problems import Problem
 
 # By path, of files that no record describes.
@@ -26,6 +26,13 @@ class Opaque(NamedTuple):
     problem: Problem | None = None
 
 
+class Volume(NamedTuple):
+    """A subvolume or a bind mount below the root. No rename leads into it or out of it."""
+
+    is_mount: bool
+    shares_space: bool  # with the root
+
+
 class Surveyed(NamedTuple):
     """One folder."""
 
@@ -39,6 +46,7 @@ class Surveyed(NamedTuple):
     opaque: dict[AnyName, Opaque]
     # Written so close to the scan that another write could leave the same stat.
     fresh: frozenset[str]
+    volume: Volume | None = None
 
 
 def _as_tree(folders: list[Surveyed]) -> list[Surveyed]:
@@ -53,6 +61,13 @@ def _as_tree(folders: list[Surveyed]) -> list[Surveyed]:
 
 # Each folder is followed by all that are below it.
 Survey = Annotated[list[Surveyed], _as_tree]
+
+
+def with_paths(survey: Survey) -> Iterator[tuple[str, Surveyed]]:
+    above: list[str] = []
+    for folder in survey:
+        above[folder.depth :] = [join_path(above[folder.depth - 1], folder.name) if above else ""]
+        yield above[-1], folder
 
 
 def tree_digest(listings: Iterable[bytes]) -> bytes:

@@ -12,6 +12,7 @@ from guisync.content.pieces import Piece
 from guisync.content.similarity import Fingerprint
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, OldVersion, Permissions, Record, Stat
+from guisync.model.options import Retention
 from guisync.model.paths import AnyName, FolderPath, InsidePath
 from guisync.model.steps import Outcome, Unit
 from guisync.model.survey import CachedHashes, Indexed, Survey
@@ -79,6 +80,7 @@ class Expected(NamedTuple):
 
     name: str  # by which an attempt that was cut off is found again
     replaces: FolderPath  # the path of its old version, or ""
+    volume: FolderPath = ""
 
 
 class Transfer(NamedTuple):
@@ -91,6 +93,9 @@ class Transfer(NamedTuple):
     mode: Permissions | None
     digest: bytes | None  # what the content must hash to, if that is known
     expected: Expected | None = None
+    volume: FolderPath = ""  # that it is going to
+    # A file of that replica which has the very same bytes, so that only its traits are sent.
+    copy_of: Original | None = None
 
 
 # Going through it may raise OSError.
@@ -145,8 +150,17 @@ class Replica(Protocol):
 
     # Comparing
 
-    def start_survey(self, ignore: tuple[str, ...], gitignore: bool, scope: Scope | None) -> None:
-        """Begin to look at the folders, in the background if that pays."""
+    def start_survey(
+        self,
+        ignore: tuple[str, ...],
+        gitignore: bool,
+        scope: Scope | None,
+        go_ahead: tuple[str, ...],
+    ) -> None:
+        """Begin to look at the folders, in the background if that pays.
+
+        `go_ahead` names the volumes that are to be taken in, though they have been left out so far.
+        """
 
     def indexed(self) -> Indexed: ...
 
@@ -156,6 +170,9 @@ class Replica(Protocol):
 
     def records(self, ids: list[int], parents: list[int]) -> list[Record]:
         """Those with these ids, and those in these folders."""
+
+    def records_of_size(self, sizes: list[int]) -> list[Record]:
+        """Of the files that are still there."""
 
     def look(self, paths: list[InsidePath]) -> list[Found | None]: ...
 
@@ -193,7 +210,10 @@ class Replica(Protocol):
         """Of what is here to build each from, if anything."""
 
     def read(self, files: list[Original], signatures: dict[int, bytes]) -> Iterable[Content]:
-        """Plain bytes; or a delta, where there is a signature under the file's number."""
+        """Plain bytes; or a delta, where there is a signature under the file's number.
+
+        An empty signature asks for no bytes at all.
+        """
 
     def stage(self, batches: Iterator[Batch], tick: Tick) -> Staging:
         """Write each batch out of sight and flush it. It may work a few batches ahead."""
@@ -202,6 +222,9 @@ class Replica(Protocol):
 
     def begin_run(self) -> InsidePath:
         """Raise the counter. Returns the folder in which this run is to keep old versions."""
+
+    def volumes(self) -> list[InsidePath]:
+        """Those below the root, as of the last survey and of the steps since."""
 
     def save_records(self, records: list[Record], forget: list[int]) -> None: ...
 
@@ -235,7 +258,14 @@ class Replica(Protocol):
 
     def old_versions(self) -> list[OldVersion]: ...
 
-    def prune_old_versions(self, keep_days: int, keep_bytes: int, spare_latest: int) -> None: ...
+    def sizes_of_old_versions(self) -> list[int]:
+        """Of each run's, the latest first."""
+
+    def prune_old_versions(self, retention: Retention) -> list[str] | None:
+        """Returns the names of the runs' folders that still have all that they had, if known."""
+
+    def make_room(self, size: int, spare_latest: int) -> None:
+        """Remove that much of the oldest versions."""
 
 
 def whole(content: Content) -> bytes:

@@ -105,6 +105,12 @@ class Index:
         among = "IN (SELECT value FROM json_each(?))"
         return self._records(f"id {among} OR parent {among}", json.dumps(ids), json.dumps(parents))
 
+    def records_of_size(self, sizes: list[int]) -> list[Record]:
+        condition = (
+            "size IN (SELECT value FROM json_each(?)) AND kind = 0 AND NOT (gone OR ignored)"
+        )
+        return self._records(condition, json.dumps(sizes))
+
     def some_files(self, count: int) -> dict[str, Stat]:
         """By path, from all over the tree."""
         query = """

@@ -17,6 +17,11 @@ _MIGRATIONS = (
     );
     CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)
     """,
+    # Pairs from before there was thinning keep their old versions as they always have.
+    """
+    UPDATE pairs SET options = json_set(options, '$.thin_versions', json('false'))
+    WHERE json_valid(options)
+    """,
 )
 _NONSENSE = (
     "SELECT 1 FROM pairs WHERE NOT (json_valid(options) AND json_valid(state))",
@@ -67,10 +72,11 @@ class PairStore:
 
 def _pair(pair_id: int, name: bytes, a: bytes, b: bytes, options: str, state: str) -> Pair:
     plain: dict[str, Any] = dict(json.loads(state))
+    plain.update({name: tuple(plain.get(name, ())) for name in ("cards", "first_left_out")})
     return Pair(
         name_from_blob(name),
         locations_of(name_from_blob(a), name_from_blob(b)),
         Options.from_plain(dict(json.loads(options))),
-        PairState(tuple(plain.pop("uuids")), cards=tuple(plain.pop("cards", ())), **plain),
+        PairState(tuple(plain.pop("uuids")), **plain),
         pair_id,
     )

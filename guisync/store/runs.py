@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from guisync.model.files import Op, Permissions, Record, Stat
 from guisync.model.pair import Run
-from guisync.model.paths import join_path
+from guisync.model.paths import VERSIONS, as_in_root, join_path
 from guisync.model.plain import reader_of
 from guisync.model.steps import Step
 from guisync.store.database import Database, name_from_blob, name_to_blob, pack, unpack
@@ -26,6 +26,14 @@ _MIGRATIONS = (
     """
     CREATE TABLE undone_units (run INTEGER NOT NULL, numbers BLOB NOT NULL);
     CREATE INDEX undone_units_by_run ON undone_units (run)
+    """,
+    # Where each run kept its old versions. A folder of NULL is still to be looked up.
+    """
+    CREATE TABLE kept (
+        run INTEGER NOT NULL, replica TEXT NOT NULL, folder TEXT, lost INTEGER NOT NULL,
+        UNIQUE (run, replica)
+    );
+    INSERT INTO kept SELECT DISTINCT run, replica, NULL, 0 FROM batches
     """,
 )
 _NONSENSE = ("SELECT 1 FROM runs WHERE counts IS NOT NULL AND NOT json_valid(counts)",)
@@ -64,7 +72,8 @@ class RunStore:
         """Newest first."""
         query = """
             SELECT id, started, counts, undone,
-                undone IS NULL AND id IN (SELECT run FROM undone_units)
+                undone IS NULL AND id IN (SELECT run FROM undone_units),
+                undone IS NULL AND id IN (SELECT run FROM kept WHERE lost)
             FROM runs WHERE pair = ? ORDER BY id DESC
         """
         with self._database.reading() as db:
@@ -75,8 +84,9 @@ class RunStore:
                     counts and dict(json.loads(counts)),
                     undone,
                     bool(partly),
+                    bool(lost),
                 )
-                for run_id, started, counts, undone, partly in db.execute(query, (pair_id,))
+                for run_id, started, counts, undone, partly, lost in db.execute(query, (pair_id,))
             ]
 
     def begin(self, pair_id: int, now: float) -> int:
@@ -90,6 +100,7 @@ class RunStore:
             db.execute("UPDATE runs SET counts = ? WHERE id = ?", (json.dumps(counts), run_id))
             if not counts:
                 db.execute("DELETE FROM batches WHERE run = ?", (run_id,))
+                db.execute("DELETE FROM kept WHERE run = ?", (run_id,))
                 db.execute("DELETE FROM runs WHERE id = ?", (run_id,))
 
     def note_undone(self, run_id: int, units: Sequence[LoggedUnit]) -> None:
@@ -105,7 +116,7 @@ class RunStore:
     def forget(self, pair_id: int, keep: int = 0) -> None:
         old = "SELECT id FROM runs WHERE pair = ? ORDER BY id DESC LIMIT -1 OFFSET ?"
         with self._database.writing() as db:
-            for table in ("batches", "undone_units"):
+            for table in ("batches", "undone_units", "kept"):
                 db.execute(f"DELETE FROM {table} WHERE run IN ({old})", (pair_id, keep))
             db.execute(f"DELETE FROM runs WHERE id IN ({old})", (pair_id, keep))
 
@@ -114,6 +125,8 @@ class RunStore:
     ) -> int:
         """Written before the steps are done, so that a run that is killed can be undone too."""
         with self._database.writing() as db:
+            if folder := _version_folder(units):
+                db.execute("INSERT OR IGNORE INTO kept VALUES (?,?,?,0)", (run_id, replica, folder))
             query = "INSERT INTO batches (run, replica, location, units) VALUES (?, ?, ?, ?)"
             return (
                 db.execute(query, (run_id, replica, name_to_blob(location), pack(units))).lastrowid
@@ -124,6 +137,25 @@ class RunStore:
         """For each unit that was tried: None if it failed, else what each of its steps left."""
         with self._database.writing() as db:
             db.execute("UPDATE batches SET results = ? WHERE id = ?", (pack(results), batch_id))
+
+    def note_whole(self, lineage: Sequence[str], folders: Sequence[str]) -> None:
+        """Of this replica's folders of old versions, only these still have all that they had."""
+        among = "IN (SELECT value FROM json_each(?))"
+        ours, whole = json.dumps(lineage), json.dumps(folders)
+        with self._database.reading() as db:
+            query = f"SELECT run, replica FROM kept WHERE folder IS NULL AND replica {among}"
+            unknown = db.execute(query, (ours,)).fetchall()
+        found = [
+            (_version_folder([u.steps for u in self.units(run) if u.replica == uuid]), run, uuid)
+            for run, uuid in unknown
+        ]
+        with self._database.writing() as db:
+            db.executemany("UPDATE kept SET folder = ? WHERE run = ? AND replica = ?", found)
+            db.execute(
+                f"UPDATE kept SET lost = 1 WHERE NOT lost AND folder != '' AND replica {among} "
+                f"AND folder NOT {among}",
+                (ours, whole),
+            )
 
     def units(self, run_id: int) -> list[LoggedUnit]:
         """What the run did, in order."""
@@ -139,6 +171,11 @@ class RunStore:
                         LoggedUnit(replica, where, steps, certain, number, number in undone)
                     )
             return units
+
+
+def _version_folder(units: Sequence[Sequence[LoggedStep]]) -> str:
+    kept_at = next((s.step.keep_at for unit in units for s in unit if s.step.keep_at), "")
+    return as_in_root(kept_at).removeprefix(f"{VERSIONS}/").partition("/")[0]
 
 
 def _steps_by_unit(packed: bytes, results: bytes | None) -> Iterator[list[LoggedStep]]:

@@ -5,6 +5,7 @@ import re
 import sys
 from typing import NamedTuple
 
+_TABLE = "/proc/self/mountinfo"
 _SHARES = ("nfs", "cifs", "smb", "afpfs", "webdav", "9p", "fuse.", "ceph", "davfs")
 _SYSTEM_FOLDERS = (
     "/boot",
@@ -28,6 +29,9 @@ class Mount(NamedTuple):
     point: str
     file_system: str
     source: str = ""
+    # Known only on Linux: its device's numbers, and whether it shows just a folder of that.
+    device: str | None = None
+    is_bound: bool = False
 
     @property
     def is_share(self) -> bool:
@@ -51,24 +55,27 @@ class Mount(NamedTuple):
 
 
 def mounts() -> list[Mount]:
-    if sys.platform == "linux" and os.path.exists("/proc/self/mounts"):
+    if sys.platform == "linux" and os.path.exists(_TABLE):
         # Read here, since importing psutil would take longer than the rest of a short run.
-        with open("/proc/self/mounts", "rb") as table:
-            fields = [line.split() for line in table]
-        return [
-            Mount(
-                os.fsdecode(re.sub(rb"\\(\d{3})", lambda m: bytes([int(m[1], 8)]), f[1])),
-                f[2].decode(),
-                os.fsdecode(f[0]),
-            )
-            for f in fields
-        ]
+        with open(_TABLE, "rb") as table:
+            return list(map(_mount_in, table))
     import psutil
 
     return [
         Mount(found.mountpoint, found.fstype.lower(), found.device)
         for found in psutil.disk_partitions(all=True)
     ]
+
+
+def _mount_in(line: bytes) -> Mount:
+    of_the_mount, _, of_the_file_system = line.partition(b" - ")
+    _, _, device, folder, point, *_ = map(_unescaped, of_the_mount.split(b" "))
+    file_system, source, *_ = map(_unescaped, of_the_file_system.split(b" "))
+    return Mount(point, file_system, source, device, is_bound=folder != "/")
+
+
+def _unescaped(field: bytes) -> str:
+    return os.fsdecode(re.sub(rb"\\(\d{3})", lambda found: bytes([int(found[1], 8)]), field))
 
 
 def mount_of(path: str) -> Mount:

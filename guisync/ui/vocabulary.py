@@ -22,6 +22,7 @@ OPS = {
     Op.MKDIR: Look(tr("new folder"), "folder-plus-outline", Tone.GOOD),
     Op.UPDATE: Look(tr("update"), "pencil-outline", Tone.GOOD),
     Op.CHMOD: Look(tr("permissions"), "lock-outline", Tone.GOOD),
+    Op.TOUCH: Look(tr("date"), "calendar-outline", Tone.GOOD),
     Op.DELETE: Look(tr("delete"), "trash-can-outline", Tone.DANGER),
     Op.RMDIR: Look(tr("delete"), "trash-can-outline", Tone.DANGER),
 }

@@ -17,6 +17,8 @@ class _Words:
     passing: str = ""
     # A new comparison is all that it takes.
     stale: bool = False
+    # Only for a problem that the user can wave through: what the button says.
+    answer: str = ""
 
 
 class Cause(Enum):
@@ -43,6 +45,31 @@ class Cause(Enum):
     UNREADABLE = _Words(tr("It cannot be read."), "{reason}")
     MOUNTED = _Words(
         tr("Another drive is mounted here."), tr("Pair that folder by itself to sync it.")
+    )
+    SNAPSHOT = _Words(tr("It is a snapshot."), tr("Pair that folder by itself to sync it."))
+    NOT_TAKEN_IN = _Words(
+        tr("It is a subvolume or a bind mount, which this pair has left out so far."),
+        tr("To sync it from now on, go ahead in the window, or give its path with --go-ahead."),
+        answer=tr("Sync it from now on"),
+    )
+    MOUNT_AWAY = _Words(
+        tr("Something was mounted here in {label}, and is away."),
+        tr(
+            "Mount it again. If its files are gone for good, go ahead in the window, or give its "
+            "path with --go-ahead."
+        ),
+        answer=tr("Take its files for deleted"),
+    )
+    BECAME_A_LINK = _Words(
+        tr("In {label} this folder has been replaced by a link, which is not followed."),
+        tr(
+            "To keep its files in sync, ignore it here and pair its new place. To sync the link "
+            "instead, go ahead in the window, or give its path with --go-ahead."
+        ),
+        answer=tr("Sync the link instead"),
+    )
+    PLACEHOLDER = _Words(
+        tr("It is only in iCloud, and not on this drive."), tr("Download it to sync it.")
     )
     PATH_TOO_LONG = _Words(tr("Its path {objection}."), tr("Shorten it to sync it."))
     BAD_GITIGNORE = _Words(tr("Its .gitignore cannot be used: {error}."))
@@ -71,7 +98,14 @@ class Cause(Enum):
         tr(
             "There is not enough free space in {label}: the sync needs {size}, and {free} are free."
         ),
-        tr("Free some space. The old versions in its .guisync folder may be deleted."),
+        tr("Free some space."),
+    )
+    OLD_VERSIONS_IN_THE_WAY = _Words(
+        tr(
+            "There is not enough free space in {label}: the sync needs {size}, and {free} are "
+            "free. Old versions take {old} more."
+        ),
+        tr("To let them go, make room in the window, or add --make-room."),
     )
     OPEN = _Words(
         tr("It is being edited on {label}."), tr("Close it there."), tr("being edited on {label}")

@@ -69,7 +69,7 @@ def test_a_name_changes_its_kind(pair, before, after):
     pair.start(before)
     pair.a.delete("x")
     pair.a.fill(after)
-    pair.synced_steps()
+    pair.synced_steps(go_ahead=["x"])
     assert pair.agreed_tree() == after
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from guisync.facade.engine import Engine
 from guisync.system import files
 from tests.support.folders import Folder, prose
-from tests.support.pairs import TestPair
+from tests.support.pairs import YES_TO_ALL, TestPair
 
 # A folder with the last of them is a unit.
 NAMES = ("a", "b", "c", "d.app")
@@ -59,7 +59,9 @@ def scratch(inodes=True):
         if inodes is None
         else mock.patch.object(files, "keeps_inodes", lambda _: inodes),
     ):
-        yield TestPair(Engine(Path(top, "home")), Folder(Path(top, "A")), Folder(Path(top, "B")))
+        pair = TestPair(Engine(Path(top, "home")), Folder(Path(top, "A")), Folder(Path(top, "B")))
+        pair.defaults = YES_TO_ALL
+        yield pair
 
 
 def diverge(pair, tree, in_a, in_b, history=True):

@@ -22,6 +22,10 @@ on_disks = pytest.mark.parametrize("any_pair", DISKS, indirect=True)
 with_empty_folders = pytest.mark.parametrize("any_pair", [*DISKS, "webdav"], indirect=True)
 
 
+# For random trees, in which folders are often replaced by links.
+YES_TO_ALL = {"go_ahead": ["."]}
+
+
 class TestPair:
     """With `swapped`, the folder that the test calls `a` is the engine's side B."""
 
@@ -29,11 +33,14 @@ class TestPair:
 
     def __init__(self, home, a: Folder, b: Folder, swapped=False):
         self.home, self.a, self.b, self.swapped = home, a, b, swapped
+        self.defaults = {}
 
     def stored(self, **options):
         locations = locations_of(self.a.location, self.b.location)[:: -1 if self.swapped else 1]
         pair = self.home.pair_for(*locations)
-        return replace(pair, locations=locations, options=Options.from_plain(options))
+        return replace(
+            pair, locations=locations, options=Options.from_plain(self.defaults | options)
+        )
 
     @property
     def label_of_b(self):
@@ -139,6 +146,8 @@ class Ring:
         self.a, self.b, self.c = self.folders = [Folder(top / name) for name in "ABC"]
         self.pairs = [TestPair(home, self.folders[n], self.folders[(n + 1) % 3]) for n in range(3)]
         self.ab, self.bc, self.ca = self.pairs
+        for pair in self.pairs:
+            pair.defaults = YES_TO_ALL
 
     def sync(self, *pairs):
         for pair in pairs or self.pairs:

@@ -18,7 +18,8 @@ from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Site
 from guisync.model.changes import Action
 from guisync.model.files import Side
-from guisync.model.steps import Outcome
+from guisync.model.paths import PARKING_PATH, in_volume, parent_path, volume_of
+from guisync.model.steps import Outcome, Step
 from guisync.replicas.protocol import Batch, Staged
 from guisync.store.runs import LoggedStep, RunStore
 from guisync.system.log import tolerated
@@ -30,8 +31,6 @@ BATCH_STEPS = 3000
 _BATCH_BYTES = 256 << 20
 # Under a speed limit, a batch has about this many seconds' worth.
 _LIMITED_BATCH = 5
-# The old versions of this many of the latest runs are kept whatever their age and size.
-_RUNS_SPARED = 3
 
 
 @dataclass(slots=True, eq=False)
@@ -72,6 +71,7 @@ class Loop:
         self.result = RunResult()
         self._site, self._monitor, self._history = site, monitor, history
         self.tick = monitor.tick
+        self._volumes: set[str] = set()  # of the side that is being changed
         self._uuids = {side: site.replicas[side].identity().uuid for side in site.sides}
         # By side: the folder for this run's old versions.
         self.version_folders = {side: site.replicas[side].begin_run() for side in site.sides}
@@ -81,12 +81,15 @@ class Loop:
     ) -> None:
         """Change `side`, with files from `source`."""
         replicas, tick = self._site.replicas, self._monitor.tick
+        self._volumes = volumes = set(replicas[side].volumes())
         begun: deque[tuple[list[list[AnyJob]], list[AnyJob]]] = deque()
 
         def transfers() -> Iterator[Batch]:
             for batch in self._batches(units):
                 script.begin(batch)
                 wanted = {job: w for unit in batch for job in unit if (w := script.wanted(job))}
+                for job, file in wanted.items():
+                    job.wanted = wanted[job] = _staged_near(job, file, volumes) if volumes else file
                 begun.append((batch, list(wanted)))
                 yield batch_of(list(wanted.values()), replicas[source], replicas[side], tick)
 
@@ -141,9 +144,13 @@ class Loop:
             elif job.action:
                 self.result.done.append(job.action)
                 self.result.bytes_spared_by_delta += job.staged.reused if job.staged else 0
+                if job.wanted and job.wanted.transfer.copy_of:
+                    self.result.bytes_reused += job.action.size
 
     def _do(self, side: Side, units: list[list[LoggedStep]]) -> list[list[Outcome]]:
         site, history, batch_id = self._site, self._history, 0
+        if self._volumes:
+            units = [_within_reach(unit, self._volumes) for unit in units]
         if history:
             if self.result.run_id is None:
                 self.result.run_id = history.begin(site.history_key, time.time())
@@ -172,7 +179,7 @@ class Loop:
             with result.noting_interruptions():
                 replica.end_run(result.complete)
                 if options and result.done and not result.cancelled:
-                    replica.prune_old_versions(options.keep_days, options.keep_bytes, _RUNS_SPARED)
+                    self._site.prune_old_versions(side, options.retention)
         # A run that had to stop may have done more than it knows, so it is left open.
         if self._history and result.run_id is not None and not result.stopped:
             with result.noting_interruptions():
@@ -187,6 +194,31 @@ def _step_of(job: Job) -> LoggedStep:
         return job.logged
     step = job.logged.step._replace(staged_at=job.staged.path)
     return job.logged._replace(step=step, stat_after=job.staged.stat)
+
+
+def _staged_near(job: Job, wanted: Wanted, volumes: set[str]) -> Wanted:
+    volume = volume_of(job.action.path if job.action else "", volumes)
+    return wanted._replace(transfer=wanted.transfer._replace(volume=volume))
+
+
+def _within_reach(unit: list[LoggedStep], volumes: set[str]) -> list[LoggedStep]:
+    """With old versions kept, and items parked, in the volume that they come from."""
+    parked = {
+        step.path: in_volume(volume_of(step.origin, volumes), step.path)
+        for step, *_ in unit
+        if parent_path(step.path) == PARKING_PATH
+    }
+
+    def near(path: str) -> str:
+        place = next((place for place in parked if f"{path}/".startswith(f"{place}/")), None)
+        return parked[place] + path.removeprefix(place) if place else path
+
+    def moved(step: Step) -> Step:
+        path = near(step.path)
+        keep_at = step.keep_at and in_volume(volume_of(path, volumes), step.keep_at)
+        return step._replace(path=path, origin=near(step.origin), keep_at=keep_at)
+
+    return [logged._replace(step=moved(logged.step)) for logged in unit]
 
 
 @contextmanager

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from guisync.engine.apply.live_files import LiveFiles
 from guisync.engine.apply.loop import Job, Loop, Script
+from guisync.engine.apply.reuse import Copies
 from guisync.engine.apply.transfers import Wanted
 from guisync.engine.conflicts.bases import Settled
-from guisync.model.files import NO_STAT, TRANSFERS, Kind, Node, Op, Place, Side
+from guisync.model.files import IN_PLACE, NO_STAT, TRANSFERS, Kind, Node, Op, Place, Side
 from guisync.model.steps import Outcome, Step
 from guisync.planning.execution.ordering import Task, play
 from guisync.planning.execution.records import Ledger
@@ -45,11 +46,18 @@ class PlanScript(Script[_Job]):
         self._trail: list[tuple[int, Place | None]] = []
         self._failed_ids: set[int] = set()
         self._side, self._started = Side.A, time.time_ns()
+        # Of the latest batch: the items that it replaces or deletes, and the files that it reuses.
+        self._in_hand: list[int] = []
+        self._at_hand: dict[Node, Original] = {}
         self._live = LiveFiles(plan, replicas, ignore, self._path_of)
 
     def run(self, side: Side, units: list[list[Task]]) -> None:
-        self._side = side
-        self._loop.apply(side, self._jobs(units), self, source=side.other)
+        self._side, self._copies = (
+            side,
+            Copies(self._plan, side, self._replicas, self._layouts[side]),
+        )
+        for part in self._parts(units):
+            self._loop.apply(side, self._jobs(part), self, source=side.other)
         times = [
             (path, original.stat.mtime)
             for unit in units
@@ -60,6 +68,14 @@ class PlanScript(Script[_Job]):
         ]
         if times:
             self._replicas[side].set_folder_times(times)
+
+    def _parts(self, units: list[list[Task]]) -> list[list[list[Task]]]:
+        """Files are staged ahead. Where that depends on this side's paths, the moves go first."""
+        if not (self._plan.comparison.views[self._side].volumes or self._copies.has_candidates):
+            return [units]
+        moves = (n for n, unit in enumerate(units, 1) if any(task.op is Op.MOVE for task in unit))
+        end = max(moves, default=0)
+        return [units[:end], units[end:]]
 
     def _jobs(self, units: list[list[Task]]) -> Iterator[list[_Job]]:
         """Folded files get their rows only now, and lose them again with their batch."""
@@ -95,8 +111,19 @@ class PlanScript(Script[_Job]):
         return path or node.path
 
     def begin(self, units: list[list[_Job]]) -> None:
-        sent = (job.change.decision for unit in units for job in unit if job.task.op in TRANSFERS)
-        self._live.take_snapshots(self._side.other, sent, self._loop.tick)
+        source, tick = self._side.other, self._loop.tick
+        self._copies.note_changed(self._in_hand)
+        jobs = [job for unit in units for job in unit]
+        sent = [job for job in jobs if job.task.op in TRANSFERS]
+        self._live.take_snapshots(source, (job.change.decision for job in sent), tick)
+        paths = {
+            node: path
+            for job in (sent if self._copies.has_candidates else ())
+            if (node := job.change.decision.item.nodes[source]) and not job.change.merges
+            if node not in self._live.snapshots and (path := self._path(source, job))
+        }
+        self._at_hand = self._copies.copies_of(paths, tick)
+        self._in_hand = [job.id for job in jobs if job.task.op in (Op.UPDATE, Op.DELETE)]
 
     def wanted(self, job: _Job) -> Wanted | None:
         if job.task.op not in TRANSFERS:
@@ -111,7 +138,11 @@ class PlanScript(Script[_Job]):
             transfer = Transfer(job.id, source.kind, size, source.stat.mtime, mode, source.digest)
         else:
             transfer = Transfer(job.id, source.kind, size, self._started, mode, None)
-        replaces = self._path(side, job) if job.task.op is Op.UPDATE else None
+        replaces = (
+            self._path(side, job) if job.task.op is Op.UPDATE else self._copies.earlier_self(source)
+        )
+        if source in self._at_hand:
+            transfer = transfer._replace(copy_of=self._at_hand[source])
         original = self._live.snapshots.get(source) or Original(path, source.kind, source.stat)
         return Wanted(transfer, original, replaces or "", merged)
 
@@ -199,6 +230,10 @@ class PlanScript(Script[_Job]):
             record = record.with_content(left, job.staged.digest)
         if node and op in (Op.UPDATE, Op.DELETE):
             keep_at = f"{self._loop.version_folders[side]}/{node.path}"
+        vouches = record.stat == left
+        if op is Op.TOUCH and source:
+            left = left._replace(mtime=source.stat.mtime)
+            record = record.with_content(record.stat._replace(mtime=left.mtime), record.digest)
         step = Step(
             op,
             step.id,
@@ -211,7 +246,7 @@ class PlanScript(Script[_Job]):
             staged_at,
             keep_at,
             record,
-            vouches=record.stat == left,
+            vouches=vouches,
         )
         partner_before = ledger.recorded(side.other, job.id) if partner else None
         return LoggedStep(step, ledger.recorded(side, job.id), mode, left, partner_before, partner)
@@ -226,11 +261,7 @@ class PlanScript(Script[_Job]):
                 if outcome.problem:
                     self._failed_ids.add(job.id)
                     continue
-                if (
-                    not as_played
-                    and job.id in self._plan.changes
-                    and job.task.op not in (Op.UPDATE, Op.CHMOD)
-                ):
+                if not as_played and job.id in self._plan.changes and job.task.op not in IN_PLACE:
                     self._layouts[side].put(job.id, job.task.place)
                 if job.action and outcome.record:
                     node = job.change.decision.item.nodes[side]

@@ -26,12 +26,29 @@ class RunResult:
     notices: list[str] = field(default_factory=list)
     run_id: int | None = None
     bytes_spared_by_delta: int = 0
+    # Of whole files that were copied from another on their own side.
+    bytes_reused: int = 0
     # By side and path, what the run left there, so that a watcher knows its echo; else empty.
     left: list[dict[str, Stat | None]] = field(default_factory=list)
 
     @property
     def complete(self) -> bool:
         return not (self.failed or self.not_tried or self.cancelled or self.stopped)
+
+    @property
+    def bytes_copied(self) -> int:
+        """From one side to the other."""
+        return sum([action.size for action in self.done]) - self.bytes_reused
+
+    def go_on_with(self, later: "RunResult") -> None:
+        """For a complete run, and one that follows it at once."""
+        self.done += later.done
+        self.notices += later.notices
+        self.bytes_spared_by_delta += later.bytes_spared_by_delta
+        self.bytes_reused += later.bytes_reused
+        self.failed, self.not_tried = later.failed, later.not_tried
+        self.cancelled, self.stopped = later.cancelled, later.stopped
+        self.run_id = later.run_id or self.run_id
 
     @contextmanager
     def noting_interruptions(self) -> Iterator[None]:

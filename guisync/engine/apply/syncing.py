@@ -9,18 +9,20 @@ from guisync.engine.apply.loop import running
 from guisync.engine.apply.plan_script import PlanScript
 from guisync.engine.apply.result import RunResult
 from guisync.engine.compare.comparing import Preview, state_with
+from guisync.engine.compare.room import make_room
 from guisync.engine.conflicts.bases import Settled, keep_bases
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
 from guisync.engine.pairs.partners import note_partners
 from guisync.engine.pairs.portable_settings import exchange_settings
-from guisync.model.files import SIDES, Aspect
+from guisync.model.files import SIDES, Aspect, Op
 from guisync.planning.execution.ordering import order_side
 from guisync.planning.execution.records import Ledger
 from guisync.planning.plan.mass_deletion import check_deletions
 from guisync.planning.plan.tree import Plan
 from guisync.words.errors import CancelledError, OutdatedPlanError
 from guisync.words.language import tr
+from guisync.words.problems import Cause
 from guisync.words.wording import printable, quoted
 
 _RECORDS_AT_ONCE = 25_000
@@ -34,7 +36,7 @@ def sync(
     allow_mass_delete: bool = False,
     watched: bool = False,
 ) -> RunResult:
-    """Raises only if nothing was changed. A preview can be synced once."""
+    """Raises only if none of the user's files was changed. A preview can be synced once."""
     # Looking at other plans of its comparison may have unfolded some files.
     plan, replicas = preview.with_edits(preview.edits).plan, connection.replicas
     identities = [replica.identity() for replica in replicas]
@@ -47,6 +49,7 @@ def sync(
         )
     if not allow_mass_delete:
         check_deletions(plan)
+    make_room(connection, plan)
     _remember_pair(connection, tuple(identity.uuid for identity in identities), preview.afresh)
 
     monitor.begin(tr("Preparing"))
@@ -73,6 +76,12 @@ def sync(
                 connection.pair = connection.home.current(connection.pair)
     result.notices += connection.take_notices()
     return result
+
+
+def may_fit_now(plan: Plan, result: RunResult) -> bool:
+    """Whether another run could make room of what this one has just replaced or deleted."""
+    short = plan.options.make_room and plan.held_by(Cause.NO_SPACE)
+    return bool(short) and any(action.op in (Op.DELETE, Op.UPDATE) for action in result.done)
 
 
 def _carry_out(

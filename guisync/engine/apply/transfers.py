@@ -16,7 +16,7 @@ _WORTH_A_DELTA = 16 << 10
 class Wanted(NamedTuple):
     transfer: Transfer
     original: Original
-    replaces: str = ""  # the path of the file that it is to take the place of
+    replaces: str = ""  # the path of an earlier state of it, to build on
     # What is sent in place of the original, provided that that is still as it was.
     merged: bytes | None = None
 
@@ -24,12 +24,14 @@ class Wanted(NamedTuple):
 def batch_of(wanted: list[Wanted], source: Replica, target: Replica, tick: Tick) -> Batch:
     if not wanted:
         return Batch([], [])
-    transfers, signatures = [each.transfer for each in wanted], {}
+    transfers = [each.transfer for each in wanted]
+    signatures = {number: b"" for number, transfer in enumerate(transfers) if transfer.copy_of}
     if (source.far or target.far) and source is not target:
         expected = {
-            number: Expected(original.path, replaces)
-            for number, (_, original, replaces, merged) in enumerate(wanted)
+            number: Expected(original.path, replaces, transfer.volume)
+            for number, (transfer, original, replaces, merged) in enumerate(wanted)
             if merged is None
+            and number not in signatures
             and original.kind is Kind.FILE
             and original.stat.size >= _WORTH_A_DELTA
         }

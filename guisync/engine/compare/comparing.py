@@ -8,6 +8,7 @@ from guisync.content.ignore import (
     IgnoreRules,
 )
 from guisync.engine.compare.busy_files import Unattended, find_busy_files
+from guisync.engine.compare.room import find_more_room
 from guisync.engine.compare.scanning import Scopes, ignore_rules, scan_and_match
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
@@ -26,6 +27,7 @@ from guisync.words.errors import EditRefusedError
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
+_LEFT_OUT_NAMED = 3
 _log = logging.getLogger(__name__)
 
 
@@ -101,6 +103,8 @@ def compare(
 
         comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
         planner, plan = derived()
+    if find_more_room(connection, plan):
+        planner, plan = derived()
     if find_busy_files(connection, plan, unattended, monitor):
         planner, plan = derived()
     monitor.tick()
@@ -149,4 +153,12 @@ def state_with(state: PairState, plan: Plan) -> PairState:
     conflicts, held = plan.with_status(Status.CONFLICT), plan.with_status(Status.HELD)
     problems = sum(not (c.decision.problem and c.decision.problem.passing) for c in held)
     pending = plan.step_count + len(held) - problems + plan.counts[Category.SKIPPED]
-    return replace(state, pending=pending, conflicts=len(conflicts), problems=problems)
+    left_out = sorted(c.path for c in plan.with_status(Status.UNTOUCHED) if c.decision.problem)
+    return replace(
+        state,
+        pending=pending,
+        conflicts=len(conflicts),
+        problems=problems,
+        left_out=len(left_out),
+        first_left_out=tuple(left_out[:_LEFT_OUT_NAMED]),
+    )

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from guisync.content.ignore import (
+    ALWAYS_IGNORED,
     IGNORE_FILE,
     LITTER,
     IgnoreRules,
@@ -23,9 +24,11 @@ from guisync.planning.comparison.folding import Sides, fold_matched, fold_or_lis
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.scanned import Scanned
 from guisync.planning.comparison.view import View, Views
+from guisync.planning.matching.absences import mounts_to_remember
 from guisync.planning.matching.match import match
 from guisync.replicas.indexed.storage import same_file
 from guisync.replicas.protocol import Original, Replica, Scope, read_one, whole
+from guisync.system.log import tolerated
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
 from guisync.words.problems import Cause, Problem
@@ -66,6 +69,10 @@ def scan_and_match(
         for replica, side in zip(replicas, sides, strict=True):
             if (hashes := _unrecorded_hashes(side.view)) != side.index.hashes:
                 replica.cache_hashes(hashes)
+    for replica, view in zip(replicas, views, strict=True):
+        if (mounts := mounts_to_remember(view)) != view.mounts_before:
+            with tolerated("What is mounted is not remembered", StoppedError):  # on a full disk
+                replica.save_notes("mounts", dict.fromkeys(map(str, mounts), True))
     with monitor.interruptible():
         fold_matched(comparison)
     return comparison
@@ -83,8 +90,9 @@ def _joined(scopes: Scopes, units: UnitRules) -> Scope | None:
 def _scan(
     connection: Connection, rules: IgnoreRules, monitor: Monitor, scope: Scope | None
 ) -> Sides:
+    go_ahead = connection.options.go_ahead
     for replica in connection.replicas:
-        replica.start_survey(rules.patterns, rules.use_gitignore, scope)
+        replica.start_survey(rules.patterns, rules.use_gitignore, scope, go_ahead)
     monitor.begin(tr("Scanning"))
 
     def scanned(side: Side) -> Scanned:
@@ -97,6 +105,7 @@ def _scan(
         )
         stamp = (identity.uuid, identity.counter + 1)
         view = View(side, label, connection.capabilities[side], stamp, replica.free_space())
+        view.mounts_before = {int(i) for i in replica.notes("mounts") if i.isdecimal()}
         with monitor.interruptible():
             return Scanned(view, survey, index)
 
@@ -163,7 +172,7 @@ def ignore_rules(connection: Connection) -> IgnoreRules:
         files[0] if files[0] == files[1] else [p for patterns in sorted(files) for p in patterns]
     )
     litter = LITTER if options.ignore_litter else ()
-    patterns = (*NEVER_SYNCED, *litter, *from_files, *options.ignore)
+    patterns = (*ALWAYS_IGNORED, *NEVER_SYNCED, *litter, *from_files, *options.ignore)
     return IgnoreRules(patterns, use_gitignore=options.use_gitignore)
 
 

@@ -1,5 +1,6 @@
 """Plan files: writing one, and checking one that is read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ from guisync.engine.compare.comparing import Preview
 from guisync.engine.files.json_files import read_json_object
 from guisync.model.changes import Action, Status
 from guisync.model.files import SIDES, Kind, Op, Side
+from guisync.model.grouping import grouped
 from guisync.model.options import Options
 from guisync.model.paths import objection_to_path
 from guisync.planning.explaining.reasons import explain
@@ -41,6 +43,12 @@ def plain_action(action: Action) -> dict[str, Any]:
     return plain
 
 
+def by_key(actions: Iterable[dict[str, Any]]) -> dict[str, list[dict[str, Any]]]:
+    """A kind of step that the first release did not have stands under a key of its own."""
+    keys = grouped(actions, lambda plain: "dates" if plain["op"] == Op.TOUCH else "actions")
+    return {"actions": []} | keys
+
+
 def plain_change(plan: Plan, change: Change) -> dict[str, Any]:
     kind = {"kind": change.conflict.kind.value} if change.conflict else {}
     paths = {side.letter: (node := change.nodes[side]) and node.path for side in SIDES}
@@ -70,7 +78,7 @@ def plain_plan(preview: Preview) -> dict[str, Any]:
         actions.append(plain)
     a, b = preview.pair.locations
     head = {"format": FORMAT, "a": a, "b": b, "options": preview.pair.options.plain()}
-    return {**head, "actions": actions, **plain_leftovers(plan)}
+    return {**head, **by_key(actions), **plain_leftovers(plan)}
 
 
 def _plain_anchor(anchor: Anchor | None) -> list[str] | None:
@@ -89,8 +97,9 @@ def read_plan_file(path: str) -> PlanFile:
         if version != FORMAT:
             raise ValueError('it has no "format": 1. For a rename map, use --renames')
         a, b = (_field(content, side.letter, str) for side in SIDES)
-        options = Options.from_plain(_field({"options": {}} | content, "options", dict))
-        entries = _field(content, "actions", list)
+        given = _field({"options": {}} | content, "options", dict)
+        options = Options.from_plain({"thin_versions": False} | given)  # as in the first release
+        entries = _field(content, "actions", list) + _field({"dates": []} | content, "dates", list)
         actions = [_listed(entry, number) for number, entry in enumerate(entries, 1)]
     except ValueError as error:
         raise BadInputError(

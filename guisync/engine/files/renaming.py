@@ -114,7 +114,7 @@ def _has_history(home: Home) -> bool:
 def _scan(site: Site, monitor: Monitor) -> View:
     monitor.begin("Scanning")
     replica = site.replicas[Side.B]
-    replica.start_survey((), False, None)
+    replica.start_survey((), False, None, (".",))
     view = View(Side.B, "", site.capabilities[Side.B], ("", 0))
     scanned = Scanned(view, replica.survey(monitor.tick), replica.indexed())
     scanned.load(set(), partial(replica.records, []))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from guisync.engine.compare.comparing import Preview
 from guisync.engine.files.plan_file import Listed
 from guisync.model.changes import Action, Status
-from guisync.model.files import Op, Side
+from guisync.model.files import IN_PLACE, Op, Side
 from guisync.planning.editing import requests
 from guisync.planning.explaining.reasons import explain
 from guisync.planning.plan.change import Change
@@ -109,10 +109,6 @@ def _edit_behind(action: Action, expect: Subject | None, planned: _Lookup) -> Ed
     if op in (Op.DELETE, Op.RMDIR) and (move := planned.steps.get((Op.MOVE, side, path))):
         return requests.unmatch([move[0]])
     change = planned.subjects.get(expect) if expect else None
-    if (
-        change
-        and [(a.op, a.side) for a in change.actions] == [(op, side.other)]
-        and op in (Op.UPDATE, Op.CHMOD)
-    ):
+    if change and [(a.op, a.side) for a in change.actions] == [(op, side.other)] and op in IN_PLACE:
         return requests.reverse(planned.plan, [change])
     return None

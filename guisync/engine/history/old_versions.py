@@ -13,7 +13,7 @@ from guisync.model.changes import Action
 from guisync.model.databases import SIDECARS
 from guisync.model.files import NO_STAT, SIDES, Kind, OldVersion, Op, Side
 from guisync.model.grouping import grouped
-from guisync.model.options import Mode
+from guisync.model.options import Mode, Retention
 from guisync.model.paths import folders_above
 from guisync.model.steps import Step
 from guisync.replicas.protocol import Found, Original, Replica, Transfer
@@ -31,8 +31,8 @@ def list_old_versions(connection: Connection) -> list[tuple[Side, OldVersion]]:
 
 
 def clear_old_versions(connection: Connection) -> None:
-    for replica in connection.replicas:
-        replica.prune_old_versions(0, -1, 0)
+    for side in SIDES:
+        connection.prune_old_versions(side, Retention(0, -1, spare_latest=0, thin=False))
 
 
 def restore(

@@ -238,6 +238,8 @@ def _is(record: Record | None, expected: Record | None) -> bool:
 def _inverse(logged: LoggedStep, version_folder: str) -> Step:
     step, before = logged.step, logged.record_before
     op = _INVERSE.get(step.op, step.op)
+    if op is Op.TOUCH and before:  # the record says which date is to be set
+        before = before._replace(stat=before.stat._replace(mtime=step.expect.mtime))
     path, origin = (step.origin, step.path) if op is Op.MOVE else (step.path, "")
     return Step(
         op,

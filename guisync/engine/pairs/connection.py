@@ -12,9 +12,10 @@ from guisync.engine.pairs.reaching import replica_at
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import SIDES, Side
 from guisync.model.location import Locations
-from guisync.model.options import Options
+from guisync.model.options import Options, Retention
 from guisync.model.pair import Pair, PairState
 from guisync.replicas.protocol import Replica
+from guisync.system.log import tolerated
 from guisync.words.errors import DifferentFolderError, StoppedError
 from guisync.words.language import tr
 from guisync.words.problems import problem_of
@@ -43,6 +44,13 @@ class Site:
     @property
     def options(self) -> Options | None:
         return None
+
+    def prune_old_versions(self, side: Side, retention: Retention) -> None:
+        """The history is told which runs have lost some."""
+        replica = self.replicas[side]
+        if (whole := replica.prune_old_versions(retention)) is not None:
+            with tolerated("The history is not told", StoppedError), self.home.run_store() as runs:
+                runs.note_whole(replica.lineage(), whole)
 
     def take_notices(self) -> list[str]:
         notices = self.home.take_notices()

@@ -10,7 +10,18 @@ from functools import cached_property, lru_cache
 from guisync.content.similarity import Fingerprint
 from guisync.content.units import UnitRules
 from guisync.model.capabilities import composed
-from guisync.model.files import NOTHING, SIDES, Extent, Kind, Node, Nodes, Place, Record, Side
+from guisync.model.files import (
+    NOTHING,
+    SIDES,
+    Extent,
+    Kind,
+    Node,
+    Nodes,
+    Place,
+    Record,
+    Side,
+    is_time_zone_shift,
+)
 from guisync.model.grouping import grouped
 from guisync.model.options import CompareBy, Options
 from guisync.model.paths import join_path
@@ -42,6 +53,8 @@ class Version:
     evidence: Evidence | None = None
     suspicion: Suspicion | None = None
     hidden_by: Node | None = None
+    # Its date has changed, its content has not, and dates are synced.
+    redated: bool = False
 
     @property
     def known(self) -> bool:
@@ -104,6 +117,8 @@ class Comparison:
     # Files that must not be changed just now, and files that must not be copied yet, with why.
     in_use: dict[Node, Problem] = field(default_factory=dict)
     unready: dict[Node, Problem] = field(default_factory=dict)
+    # What files take on their drive, where it matters that that is less than their size.
+    room_taken: dict[Node, int] = field(default_factory=dict)
     # The items that may need a step or a record. All others are only looked up.
     active: list[int] = field(default_factory=list)
     # By each of their folders.
@@ -263,11 +278,25 @@ class Comparison:
             moved = version.place != record.place
             chmodded = version.mode != record.mode and record.mode is not None
             edited = self._edited(node, record, _matched_by_hand(version), moved or chmodded)
-            version.changed = (moved, edited, chmodded)
+            version.redated = not edited and self._redated(view, node, record)
+            version.changed = (moved, edited, chmodded or version.redated)
             version.suspicion = self.suspicion_of(node, record) if edited else None
         before = record.vectors if record else _NO_VECTORS
         version.vectors = _with_changes(before, version.changed, view.stamp)
         return version
+
+    @cached_property
+    def syncs_dates(self) -> bool:
+        wanted = self.options.times and self.options.compare is not CompareBy.SIZE
+        return wanted and all(view.capabilities.times for view in self.views)
+
+    def _redated(self, view: View, node: Node, record: Record) -> bool:
+        if not self.syncs_dates or node.kind is not Kind.FILE or view.unit_of(node):
+            return False
+        if node.stat.inode and not record.stat.inode:
+            return False  # the whole root is a copy, which may not have kept the dates
+        shift = node.stat.mtime - record.stat.mtime
+        return shift != 0 and (view.capabilities.ctimes or not is_time_zone_shift(shift))
 
     def _edited(self, node: Node, record: Record, by_hand: bool, ctime_explained: bool) -> bool:
         if node.kind is Kind.FOLDER:

@@ -21,6 +21,7 @@ from guisync.model.listing import TYPE_BITS, WAS_IGNORED, DirEntry, entry_of
 from guisync.model.paths import join_path
 from guisync.model.survey import Indexed, Survey, Surveyed
 from guisync.planning.comparison.view import Clue, Evidence, UnitAt, View
+from guisync.words.problems import Cause
 
 _KINDS = {stat.S_IFREG: Kind.FILE, stat.S_IFLNK: Kind.LINK, WAS_IGNORED & TYPE_BITS: Kind.IGNORED}
 
@@ -44,6 +45,10 @@ class Scanned:
             for name, (kind, problem) in folder.opaque.items():
                 path = join_path(node.path, name)
                 node.children[name] = Node(path, name, node, kind, NO_STAT, problem=problem)
+                if problem and problem.cause is Cause.PLACEHOLDER:
+                    view.placeholders.append(node.children[name])
+            if folder.volume:
+                view.volumes[node] = folder.volume
             above[folder.depth :] = [node]
             self.unlisted[node] = folder
 

@@ -11,6 +11,7 @@ from guisync.content.units import UnitRule
 from guisync.model.capabilities import Capabilities
 from guisync.model.databases import SIDECARS, has_whole_pages
 from guisync.model.files import NO_STAT, ROOT_ID, Kind, Node, Place, Record, Side
+from guisync.model.survey import Volume
 from guisync.model.vectors import Stamp
 
 
@@ -63,6 +64,18 @@ class View:
 
     # By each folder of a unit, and by each file of a database.
     units: dict[Node, UnitAt] = field(default_factory=dict)
+
+    volumes: dict[Node, Volume] = field(default_factory=dict)
+    # The ids of the folders on which something was mounted at the last look.
+    mounts_before: set[int] = field(default_factory=set)
+    placeholders: list[Node] = field(default_factory=list)
+    # Only if space is short: the bytes of old versions that may give way, and of all others.
+    reclaimable: int = 0
+    withheld: int = 0
+
+    @property
+    def room(self) -> int | None:
+        return None if self.free_space is None else self.free_space + self.reclaimable
 
     def __post_init__(self) -> None:
         self.assign(self.root, ROOT_ID)

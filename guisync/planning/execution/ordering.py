@@ -6,16 +6,18 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from guisync.model.changes import Action
-from guisync.model.files import REMOVALS, Kind, Op, Place, Side
+from guisync.model.files import IN_PLACE, REMOVALS, Kind, Op, Place, Side
 from guisync.model.grouping import grouped
-from guisync.model.paths import PARKING_PATH, parent_path
+from guisync.model.paths import is_parked
 from guisync.model.steps import Step
 from guisync.planning.plan.change import ready_actions
 from guisync.planning.plan.layout import PARKING_ID, Layout
 from guisync.planning.plan.tree import Plan
 
 # Copies go before updates, since a new file may be what an updated one refers to, or once held.
-_RANKS = {Op.MKDIR: 0, Op.MOVE: 1, Op.COPY: 2, Op.UPDATE: 3, Op.CHMOD: 3, Op.DELETE: 4, Op.RMDIR: 4}
+_RANKS = (
+    {Op.MKDIR: 0, Op.MOVE: 1, Op.COPY: 2} | dict.fromkeys(IN_PLACE, 3) | dict.fromkeys(REMOVALS, 4)
+)
 
 
 class Task(NamedTuple):
@@ -35,7 +37,7 @@ def order_side(plan: Plan, side: Side) -> list[list[Task]]:
     ranked: list[tuple[int, str, Task]] = []
     for change, action in ready_actions(plan.changes.values()):
         if action.side is side:
-            in_place = action.op in (Op.UPDATE, Op.CHMOD)
+            in_place = action.op in IN_PLACE
             place, unit = None if in_place else change.decision.places[side], change.decision.unit
             task = Task(
                 action.op,
@@ -162,10 +164,10 @@ def play(task: Task, kind: Kind, layout: Layout) -> Step | None:
 
 def actions_for(side: Side, unit: list[Step]) -> list[Action | None]:
     """Each step as people know it: a move by way of the parking place is one move, at its end."""
-    parked_from = {s.id: s.origin for s in unit if parent_path(s.path) == PARKING_PATH}
+    parked_from = {s.id: s.origin for s in unit if is_parked(s.path)}
     return [
         None
-        if parent_path(step.path) == PARKING_PATH
+        if is_parked(step.path)
         else Action(step.op, side, step.path, parked_from.get(step.id, step.origin) or None)
         for step in unit
     ]

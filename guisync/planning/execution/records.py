@@ -91,7 +91,7 @@ class Ledger:
             known = self._records[side.other].get(decision.item.id)
             known = known or self._own_record(decision, side.other)
             return own, self._advanced(decision, side.other, known, aspects)
-        aspects = (Aspect.CONTENT, Aspect.MODE) if op is Op.UPDATE else (ASPECT_OF[op],)
+        aspects = (Aspect.CONTENT, Aspect.MODE) if op in (Op.UPDATE, Op.TOUCH) else (ASPECT_OF[op],)
         aspects = tuple(aspect for aspect in aspects if aspect not in decision.unsettled)
         changes = self._situation(decision).changes[side.other]
         shared = tuple(aspect for aspect in aspects if not changes[aspect])
@@ -126,6 +126,8 @@ class Ledger:
         if not all(decision.item.nodes):
             return None
         stepless = self._situation(decision).stepless
+        if decision.date_from is not None:  # a date is recorded with the content
+            stepless = tuple(aspect for aspect in stepless if aspect is not Aspect.CONTENT)
         if decision.unsettled and not self._overruled(decision):
             stepless = tuple(aspect for aspect in stepless if aspect not in decision.unsettled)
         return self._advanced(decision, side, self._current(decision, side), stepless)

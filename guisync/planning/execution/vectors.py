@@ -32,6 +32,7 @@ def role_of(decision: Decision, side: Side) -> Role:
     version, changes = decision.item.versions[side], (True, True, True)
     if node := version.node:
         chmod = node.mode is not None and decision.modes[side] != version.mode
+        chmod = chmod or decision.date_from is side.other
         changes = (decision.places[side] != version.place, decision.gets_content(side), chmod)
     recorded = version.record.vectors if version.record else None
     return Role(node is not None, version.vectors, recorded, version.changed, changes)

@@ -9,6 +9,7 @@ from guisync.planning.comparison.items import Suspicion
 from guisync.planning.comparison.view import View
 from guisync.planning.explaining.reasons import KIND_WORDS, suspect_of
 from guisync.planning.plan.tree import Plan
+from guisync.planning.reconcile.joining import can_join
 from guisync.words.language import tr
 from guisync.words.wording import printable, quoted
 
@@ -92,6 +93,8 @@ def suggest(plan: Plan, conflict: Conflict, can_merge: bool = False) -> Suggesti
         if plan.comparison.may_be_an_edit(suspect[0], conflict.ids[0]):
             return Suggestion(Choice.BOTH, tr("it may be an edit"))
         return Suggestion(Choice(suspect[0].other), tr("that one looks sound"))
+    if can_join(plan.comparison, conflict):
+        return Suggestion(Choice.MERGE, tr("only the names that clash are left to settle"))
     if can_merge:
         return Suggestion(Choice.MERGE, tr("it keeps the changes of both"))
     if a is None or b is None:
@@ -110,13 +113,24 @@ def suggest(plan: Plan, conflict: Conflict, can_merge: bool = False) -> Suggesti
     return Suggestion(Choice.BOTH, tr("nothing is lost that way"))
 
 
+def choices_for(plan: Plan, conflict: Conflict) -> list[Choice]:
+    """For one that is not about content."""
+    both = [Choice.BOTH] if all(conflict.nodes) else []
+    return [
+        Choice.A,
+        Choice.B,
+        *both,
+        *([Choice.MERGE] if can_join(plan.comparison, conflict) else []),
+    ]
+
+
 def are_alike(plan: Plan, one: Conflict, other: Conflict) -> bool:
     """Whether choosing a side means the same for both."""
 
     def shape(conflict: Conflict) -> object:
         suspect = suspect_of(plan, conflict)
         is_folder = [node and node.kind is Kind.FOLDER for node in conflict.nodes]
-        by_kind = conflict.kind is ConflictKind.FILE_FOLDER
+        by_kind = conflict.kind in OF_NAME
         return (
             conflict.kind,
             suspect and suspect[0],

@@ -46,6 +46,7 @@ _COPIES = {
 _DELETES = {
     Why.DELETED: (tr("deleted"), tr("It was deleted in {there}.")),
     Why.WITH_ITS_UNIT: (tr("part of a whole"), tr("It is not in {there}.")),
+    Why.JOINED: (tr("folders merged"), tr("It becomes one with another folder of that name.")),
     Why.ONE_WAY: (tr("extra"), tr("It is not in {there}, and {here} is to be its mirror.")),
     Why.RULED: (tr("as chosen"), tr("It is to go from {here}, since {there} does not have it.")),
 }
@@ -53,6 +54,7 @@ _CHANGES = {
     Op.MOVE: (tr("renamed"), tr("It was renamed in {here}.")),
     Op.UPDATE: (tr("edited"), tr("It was edited in {here}.")),
     Op.CHMOD: (tr("permissions"), tr("It was given other permissions in {here}.")),
+    Op.TOUCH: (tr("date"), tr("It was given another date in {here}.")),
 }
 _CONFLICTS = {
     ConflictKind.BOTH_EDITED: (tr("both edited"), tr("It was edited in both {a} and {b}.")),
@@ -139,6 +141,7 @@ _STEP_COUNTS: dict[Op, Callable[[int], str]] = {
     Op.MKDIR: lambda n: counted(n, "{n} new folder", "{n} new folders"),
     Op.RMDIR: lambda n: counted(n, "{n} folder removed", "{n} folders removed"),
     Op.CHMOD: lambda n: counted(n, "{n} change of permissions", "{n} changes of permissions"),
+    Op.TOUCH: lambda n: counted(n, "{n} corrected date", "{n} corrected dates"),
 }
 
 
@@ -181,6 +184,8 @@ def explain(plan: Plan, change: Change) -> Explanation:
 
 def choice_text(plan: Plan, conflict: Conflict, choice: Choice) -> str:
     """What choosing this does, short enough for a button."""
+    if choice is Choice.MERGE and conflict.kind is ConflictKind.SAME_NAME:
+        return tr("Merge the folders")
     if choice.side is None:
         return {Choice.BOTH: tr("Keep both"), Choice.MERGE: tr("Merge the two")}.get(
             choice, tr("Use another name")
@@ -263,7 +268,9 @@ def _action(plan: Plan, change: Change, action: Action) -> Explanation:
 
     aspect, versions = ASPECT_OF[action.op], decision.item.versions
     by_hand = change.evidence is not None and change.evidence.clue is Clue.BY_HAND
-    if decision.why is Why.WITH_ITS_UNIT:
+    if decision.why is Why.JOINED and action.op is Op.MOVE:
+        texts = (tr("folders merged"), tr("Its folder becomes one with another of that name."))
+    elif decision.why is Why.WITH_ITS_UNIT:
         texts = (tr("part of a whole"), tr("{there} is made to match {here}."))
     elif ruling and aspect in ruling.winners:
         texts = (tr("as chosen"), tr("You chose to make it as it is in {here}."))

@@ -20,7 +20,7 @@ def find_databases(comparison: Comparison, reader: Reader) -> None:
         if active.isdisjoint([main_id, *ids]):
             continue
         # A drive that is at hand is asked first, since the cloud would send the whole file.
-        nearest = sorted(nodes, key=lambda view: not view.capabilities.times)
+        nearest = sorted(nodes, key=lambda view: view.capabilities.slow_reads)
         if any(_is_database(view.side, nodes[view], reader) for view in nearest):
             for view, main in nodes.items():
                 unit = UnitAt(main, DATABASE, (main, *_sidecars_of(main)))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from guisync.model.files import ROOT_ID, SIDES, Aspect, Kind, Node, Record, Side
 from guisync.model.options import CompareBy, Mode
 from guisync.planning.comparison.items import Comparison
+from guisync.planning.matching.absences import Absences
 from guisync.planning.matching.across_sides import CrossMatcher
 from guisync.planning.matching.databases import find_databases
 from guisync.planning.matching.moves import MoveDetector
@@ -26,6 +27,7 @@ def match(comparison: Comparison, reader: Reader) -> None:
         detector.match_changed()
     for detector, alike in [(detector, detector.find_alike()) for detector in detectors]:
         detector.take_alike(alike)
+        Absences(comparison, views[detector.side]).hide()
     for view in views:
         new = [node for node in view.root.walk() if node not in view.ids]
         view.assign_new(new, comparison.mint_ids(len(new)))

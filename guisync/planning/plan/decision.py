@@ -24,6 +24,7 @@ class Why(Enum):
     ONE_WAY = auto()
     NEEDED_FOLDER = auto()
     RULED = auto()
+    JOINED = auto()
     WITH_ITS_UNIT = auto()  # by itself it would fare otherwise
 
 
@@ -56,6 +57,7 @@ class Decision:
     modes: list[int | None]
     ruling: Ruling | None = None
     content_from: Side | None = None
+    date_from: Side | None = None
     # Content that neither side has yet, and both are to get.
     merged: bytes | None = None
     # Aspects in which the sides will go on differing.
@@ -109,6 +111,8 @@ class Decision:
             ops.append(Op.UPDATE)
         elif version.node.mode is not None and self.modes[side] != version.mode:
             ops.append(Op.CHMOD)
+        if self.date_from is side.other:
+            ops.append(Op.TOUCH)
         return ops
 
     def has_ops(self) -> bool:
@@ -118,7 +122,10 @@ class Decision:
         """Take one operation out of the intent."""
         version, aspect = self.item.versions[side], ASPECT_OF.get(op)
         dropped = [aspect] if aspect is not None else []
-        if aspect in (Aspect.PLACE, None):
+        if op is Op.TOUCH:
+            self.date_from = None
+            dropped.append(Aspect.CONTENT)  # the date is recorded with that
+        elif aspect in (Aspect.PLACE, None):
             self.places[side] = version.place
         else:
             # New permissions come with an update, so they go with it too.
@@ -130,5 +137,10 @@ class Decision:
         self.unsettled += tuple(dropped)
 
 
-ASPECT_OF = {Op.MOVE: Aspect.PLACE, Op.UPDATE: Aspect.CONTENT, Op.CHMOD: Aspect.MODE}
+ASPECT_OF = {
+    Op.MOVE: Aspect.PLACE,
+    Op.UPDATE: Aspect.CONTENT,
+    Op.CHMOD: Aspect.MODE,
+    Op.TOUCH: Aspect.MODE,
+}
 Decisions = dict[int, Decision]

@@ -17,6 +17,7 @@ from guisync.planning.plan.change import Change, ready_actions
 from guisync.planning.plan.decision import Decisions, Membership
 from guisync.planning.plan.layout import PlannedPaths
 from guisync.planning.plan.totals import totals_of
+from guisync.words.problems import Cause
 
 
 @dataclass(eq=False)
@@ -163,6 +164,10 @@ class Plan:
         """Any but READY, for which there is `actions`."""
         assert Status.READY not in statuses
         return [change for status in statuses for change in self._stopped.get(status, ())]
+
+    def held_by(self, *causes: Cause) -> list[Change]:
+        stopped = self.with_status(Status.HELD, Status.UNTOUCHED)
+        return [c for c in stopped if c.decision.problem and c.decision.problem.cause in causes]
 
     def actions(self) -> Iterator[tuple[Change, Action]]:
         """All that Sync will do."""

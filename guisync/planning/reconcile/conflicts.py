@@ -8,6 +8,7 @@ from guisync.planning.plan.decision import Why
 from guisync.planning.plan.edits import Choose
 from guisync.planning.plan.layout import Layout
 from guisync.planning.reconcile.draft import Draft
+from guisync.planning.reconcile.joining import can_join, join_folders, names_clash
 from guisync.planning.reconcile.tagged_names import tagged_names
 
 _MEASURES = {
@@ -32,7 +33,14 @@ class Settler:
         merged = self._draft.comparison.merges.get(conflict.nodes)
         if merged is not None and conflict.kind is ConflictKind.BOTH_EDITED:
             return Choose((), Choice.MERGE, merged)
+        if self._options.merge_folders and can_join(self._draft.comparison, conflict):
+            return Choose((), Choice.MERGE)
         return Choose((), self._choice_by_policy(conflict))
+
+    def is_no_conflict(self, conflict: Conflict) -> bool:
+        """Two folders with one name are simply one, unless names in them clash."""
+        comparison = self._draft.comparison
+        return can_join(comparison, conflict) and not names_clash(comparison, conflict.ids)
 
     def _choice_by_policy(self, conflict: Conflict) -> Choice | None:
         policy = self._options.on_conflict
@@ -56,6 +64,9 @@ class Settler:
     def settle(self, conflict: Conflict, chosen: Choose) -> list[int]:
         """Returns the items that the choice bears on."""
         conflict.choice = chosen.choice
+        if chosen.choice is Choice.MERGE and conflict.kind is ConflictKind.SAME_NAME:
+            may_join = can_join(self._draft.comparison, conflict)
+            return join_folders(self._draft, conflict) if may_join else []
         if chosen.choice is Choice.MERGE:
             return self._settle_by_merge(conflict, chosen.merged)
         if chosen.choice is Choice.THIRD_NAME:

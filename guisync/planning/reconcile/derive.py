@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from guisync.model.changes import OF_NAME, Choice, Conflict, ConflictKind
 from guisync.model.files import SIDES, Kind, Node, Nodes, Side
-from guisync.model.options import Policy
 from guisync.model.paths import parent_path
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.view import Clue, Evidence
@@ -61,7 +60,7 @@ def _unfold_strays(draft: Draft, settled: dict[int, Conflict]) -> None:
         alone = decide(comparison, decision.item, decision.ruling)
         undisturbed = (decision.status, decision.places) == (alone.status, alone.places)
         crowded = any(
-            view.free_space is not None and draft.space_wanted[view.side] > view.free_space
+            view.room is not None and draft.space_wanted[view.side] > view.room
             for view in comparison.views
         )
         if crowded or not undisturbed or decision.item.id in settled:
@@ -80,13 +79,10 @@ def derive_once(comparison: Comparison, edits: Sequence[Edit], part: Part | None
             choices.update((nodes, edit) for nodes in located if nodes)
         elif isinstance(edit, Reverse):
             _reverse(draft, edit)
-    settled = {}
-    may_settle = choices or comparison.merges or comparison.options.on_conflict is not Policy.ASK
-    if may_settle:
-        draft.decide()
-        settled = _settle_conflicts(draft, choices)
+    draft.decide()
+    settled = _settle_conflicts(draft, choices)
     # These speak of rows as the user saw them, and so of items that settling may have split.
-    if [edit for edit in edits if _restrain(draft, edit)] or not may_settle:
+    if [edit for edit in edits if _restrain(draft, edit)]:
         draft.decide()
     _unfold_strays(draft, settled)
     return read_plan(draft, settled)
@@ -158,6 +154,10 @@ def _settle_conflicts(draft: Draft, choices: dict[Nodes, Choose]) -> dict[int, C
             if not conflict or affected.intersection(conflict.ids):
                 continue
             attempts, choice = tried[conflict.kind, conflict.nodes], choices.get(conflict.nodes)
+            if not attempts and settler.is_no_conflict(conflict):
+                tried[conflict.kind, conflict.nodes] += 1
+                affected.update(settler.settle(conflict, Choose((), Choice.MERGE)))
+                continue
             if not (choice and choice.choice):
                 choice = settler.choice_by_options(conflict)
                 if attempts == 1 and conflict.kind in OF_NAME and choice.choice:

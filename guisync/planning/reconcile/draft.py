@@ -8,7 +8,7 @@ from guisync.model.files import ROOT_ID, Kind, Node, Place, Side
 from guisync.model.yielding import let_go
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.view import Evidence
-from guisync.planning.plan.decision import Decisions, Ruling
+from guisync.planning.plan.decision import Decisions, Ruling, Why
 from guisync.planning.plan.layout import Layout
 from guisync.planning.reconcile.rules import decide
 from guisync.planning.reconcile.structure import make_consistent
@@ -30,6 +30,8 @@ class Draft:
         self.space_wanted = [0, 0]
         self._emptied = part.emptied if part else ()
         self._active = dict.fromkeys(i for i in comparison.active if not part or i in part.ids)
+        # The folders that are given up, and the one that gets what is in each.
+        self.joined: dict[int, int] = {}
         self._rulings: dict[int, Ruling] = {}
 
     def ruling(self, item_id: int, *, for_all_in_it: bool = False) -> Ruling:
@@ -102,8 +104,20 @@ class Draft:
             item_id: decide(comparison, comparison.item(item_id), self._rulings.get(item_id))
             for item_id in self._active
         }
+        if self.joined:
+            self._follow_joined_folders()
         decide_units(comparison, self.decisions)
         self.space_wanted = make_consistent(comparison, self.decisions, self._emptied)
+
+    def _follow_joined_folders(self) -> None:
+        for item_id, decision in self.decisions.items():
+            for side, place in enumerate(decision.places):
+                if place and place.parent in self.joined:
+                    decision.places[side] = place._replace(parent=self.joined[place.parent])
+            parents = {version.place.parent for version in decision.item.versions if version.place}
+            moves_along = all(decision.item.nodes) and not parents.isdisjoint(self.joined)
+            if moves_along or item_id in self.joined:
+                decision.why = Why.JOINED
 
     def _final_layout(self, side: Side) -> Layout:
         layout = Layout(self.comparison.views[side])

@@ -75,7 +75,7 @@ def _outcome(decision: Decision) -> object:
 def _fits(plan: Plan, more: list[int]) -> bool:
     """Where space is short, any file may have to make way for any other."""
     return all(
-        view.free_space is None or plan.space_wanted[view.side] + more[view.side] <= view.free_space
+        view.room is None or plan.space_wanted[view.side] + more[view.side] <= view.room
         for view in plan.comparison.views
     )
 

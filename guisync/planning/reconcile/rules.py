@@ -2,7 +2,7 @@
 
 from guisync.model.capabilities import composed
 from guisync.model.changes import Conflict, ConflictKind, Status
-from guisync.model.files import SIDES, TRANSFERS, Aspect, Kind, Op, Side
+from guisync.model.files import SIDES, TRANSFERS, Aspect, Kind, Node, Op, Side
 from guisync.model.options import CompareBy, Mode
 from guisync.model.vectors import covers
 from guisync.planning.comparison.items import Comparison, Item, Suspicion, Version
@@ -23,6 +23,8 @@ def decide(comparison: Comparison, item: Item, ruling: Ruling | None) -> Decisio
         _merge_place(comparison, decision)
         _merge_content(comparison, decision)
         _merge_mode(comparison, decision)
+        if comparison.syncs_dates and comparison.same_content(item):
+            decision.date_from = _whose_date(comparison, decision, a.node, b.node)
     elif a.node or b.node:
         _copy_or_delete(comparison, decision, Side.A if a.node else Side.B)
     if ruling and ruling.destination:
@@ -167,6 +169,26 @@ def _merge_mode(comparison: Comparison, decision: Decision) -> None:
         decision.modes = [base ^ ((base ^ a.mode) | (base ^ b.mode))] * 2
     elif decision.content_from is not None:
         decision.modes = [decision.modes[decision.content_from]] * 2
+
+
+def _whose_date(comparison: Comparison, decision: Decision, a: Node, b: Node) -> Side | None:
+    """Dates that have always differed stay as they are, except when a mirror is first made."""
+    tick = max(view.capabilities.tick for view in comparison.views)
+    in_unit = comparison.views[Side.A].unit_of(a) or comparison.views[Side.B].unit_of(b)
+    if a.kind is not Kind.FILE or abs(a.stat.mtime - b.stat.mtime) < tick or in_unit:
+        return None
+    versions, winner = decision.item.versions, _winner(comparison, decision, Aspect.MODE)
+    redated = [side for side in SIDES if versions[side].redated]
+    # Ahead without a change of its own, a side has had one from a third folder.
+    passed_on = not any(version.changed[Aspect.MODE] for version in versions) and (
+        versions[0].vectors[Aspect.MODE] != versions[1].vectors[Aspect.MODE]
+    )
+    if comparison.options.mode is Mode.MIRROR:
+        is_new = not all(version.known for version in versions)
+        return winner if redated or passed_on or is_new else None
+    if redated and _ruled_winner(decision, Aspect.MODE) is None:
+        return max(redated, key=lambda side: ((a, b)[side].stat.ctime, (a, b)[side].stat.mtime))
+    return winner if redated or passed_on else None
 
 
 def _copy_or_delete(comparison: Comparison, decision: Decision, holder: Side) -> None:

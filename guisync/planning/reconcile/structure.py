@@ -15,10 +15,9 @@ from guisync.planning.comparison.view import View
 from guisync.planning.plan.decision import Decision, Decisions, Why
 from guisync.planning.plan.layout import Layout, PlannedPaths
 from guisync.planning.reconcile.rules import copy_to_other
+from guisync.planning.reconcile.space import beyond_the_room, claims_on
 from guisync.words.problems import Cause, Problem
-from guisync.words.wording import quoted, size_text
-
-_BLOCK = 4096
+from guisync.words.wording import quoted
 
 
 def make_consistent(
@@ -140,25 +139,10 @@ class _Structure:
                 self._stop(decision, Status.HELD, problem)
 
     def _check_space(self, view: View) -> int:
-        """The smallest files fit. Replacing a file frees nothing."""
-        side, claims, folded = view.side, [], 0
-        for item_id, decision in self._decisions.items():
-            source, fold = decision.item.nodes[side.other], decision.item.fold
-            if source and decision.status is Status.READY and decision.places[side]:
-                if fold:
-                    folded += fold.extent.size + fold.extent.files * _BLOCK
-                elif source.kind is Kind.FILE and decision.is_written(side):
-                    blocks = -(-decision.incoming_size(side) // _BLOCK)
-                    claims.append((blocks * _BLOCK, source.path, item_id))
-        needed, room = sum([size for size, _, _ in claims]), view.free_space
-        if room is not None and needed > room:
-            sizes = {"size": size_text(needed), "free": size_text(room)}
-            problem = Cause.NO_SPACE.problem(label=view.label, **sizes)
-            for size, _, item_id in sorted(claims):
-                room -= size
-                if room < 0:
-                    self._stop(self._decisions[item_id], Status.HELD, problem)
-        return needed + folded
+        claims = claims_on(self._comparison, self._decisions, view)
+        for item_id, problem in beyond_the_room(view, claims.files).items():
+            self._stop(self._decisions[item_id], Status.HELD, problem)
+        return claims.total
 
     def _revive_folders_above(self, decision: Decision) -> None:
         """A folder that one side deleted comes back if something is to arrive in it there."""

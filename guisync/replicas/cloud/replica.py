@@ -141,11 +141,17 @@ class CloudReplica(IndexedReplica):
     def free_space(self) -> int | None:
         return self._cloud.free_space()
 
-    def start_survey(self, ignore: tuple[str, ...], gitignore: bool, scope: Scope | None) -> None:
+    def start_survey(
+        self,
+        ignore: tuple[str, ...],
+        gitignore: bool,
+        scope: Scope | None,
+        go_ahead: tuple[str, ...],
+    ) -> None:
         # Nothing tells of changes there, and so there is no scope to keep to.
         with self._cloud.cancellable(while_waiting.get()):
             self._cloud.list_everything(MARKER, self._indexed_paths(), self._neighbours.check_idle)
-        super().start_survey(ignore, gitignore, None)
+        super().start_survey(ignore, gitignore, None, go_ahead)
 
     def read(self, files: list[Original], signatures: dict[int, bytes]) -> Iterable[Content]:
         return map(self._cancellably, super().read(files, signatures))

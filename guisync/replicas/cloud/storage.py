@@ -17,7 +17,7 @@ from guisync.model.location import CloudLocation
 from guisync.model.paths import STATE_FOLDER, folders_above, objection_to_form, parent_path
 from guisync.replicas.cloud.remote import FOLDER, SECOND, SPECIAL, Remote
 from guisync.replicas.indexed.storage import Storage, same_file
-from guisync.replicas.protocol import Found
+from guisync.replicas.protocol import Found, Original
 from guisync.system.log import tolerated
 from guisync.system.workers import Tick
 from guisync.words.errors import FolderAwayError, UnreachableError
@@ -60,6 +60,8 @@ class CloudStorage(Storage):
             ctimes=False,
             times=False,
             holes=False,
+            slow_reads=True,
+            copies=bool(remote.features.get("Copy")),
             unicode_only=True,
             hash_in_stat=remote.hash is not None,
         )
@@ -195,6 +197,13 @@ class CloudStorage(Storage):
     def upload(self, local: str, path: str, *, replacing: bool = False) -> None:
         self._check_way_to(path)
         self._remote.copy(os.path.split(local), self._remote.end(path), replacing=replacing)
+
+    def copy(self, original: Original, path: str) -> None:
+        """On the server."""
+        self._check_way_to(original.path, path)
+        self._remote.copy(self._remote.end(original.path), self._remote.end(path), replacing=False)
+        if (now := self.look(original.path)) is None or now.stat != original.stat:
+            raise ProblemError(Cause.CHANGED)
 
     @contextmanager
     def _downloaded(self, path: str, expect: Stat | None) -> Iterator[str]:

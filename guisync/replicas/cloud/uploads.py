@@ -8,7 +8,7 @@ from guisync.model.capabilities import Capabilities
 from guisync.model.paths import STAGING
 from guisync.replicas.cloud.storage import CloudStorage
 from guisync.replicas.local.copier import Copier
-from guisync.replicas.protocol import Batch, Staged, Transfer
+from guisync.replicas.protocol import Batch, Content, Staged, Transfer
 from guisync.system.workers import Tick
 from guisync.words.problems import Cause, Problem, problem_of
 
@@ -38,9 +38,7 @@ class Uploads:
                 with ExitStack() as scratch:
                     local = scratch.enter_context(self._cloud.scratch_file())
                     try:
-                        digest = Copier(tick, Capabilities()).copy(
-                            local, transfer._replace(mode=0o600), content
-                        )
+                        digest = _spooled(local, transfer, content, tick)
                     except OSError as error:
                         uploads.append(problem_of(error))
                     else:
@@ -59,7 +57,10 @@ class Uploads:
         path = f"{folder}/{transfer.id:x}"
         try:
             with scratch:
-                self._cloud.upload(local, path)
+                if transfer.copy_of:
+                    self._cloud.copy(transfer.copy_of, path)
+                else:
+                    self._cloud.upload(local, path)
             found = self._cloud.look(path)
         except OSError as error:
             return problem_of(error)
@@ -68,3 +69,11 @@ class Uploads:
         if not found or found.stat.size != transfer.size:
             return Cause.UPLOADED_IN_PART.problem()
         return Staged(path, found.stat, digest)
+
+
+def _spooled(local: str, transfer: Transfer, content: Content, tick: Tick) -> bytes:
+    """Returns its digest."""
+    if transfer.copy_of and transfer.digest:
+        tick(0, transfer.size)
+        return transfer.digest
+    return Copier(tick, Capabilities()).copy(local, transfer._replace(mode=0o600), content)

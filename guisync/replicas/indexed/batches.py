@@ -6,10 +6,15 @@ from contextlib import suppress
 
 from guisync.model.files import TRANSFERS, Kind, Op, Record
 from guisync.model.paths import (
+    INCOMING,
     PARKING_PATH,
     STAGING,
     VERSIONS,
+    as_in_root,
     folders_above,
+    is_below,
+    is_parked,
+    join_path,
     objection_to_form,
     parent_path,
 )
@@ -54,7 +59,7 @@ class Batches:
                     failed.update(step.id for step in unit)
                     if any(s.kind is Kind.FOLDER and s.op in (Op.MOVE, Op.MKDIR) for s in unit):
                         break
-                tick(sum([not step.staged_at.startswith(STAGING) for step in unit]), 0)
+                tick(sum([not as_in_root(step.staged_at).startswith(STAGING) for step in unit]), 0)
         done = [
             (step, outcome.record)
             for unit, outcomes in zip(units, results, strict=False)
@@ -113,6 +118,7 @@ class Batches:
             _log.warning(
                 "Recovering %d steps that were cut short in %s", len(units), self._storage.root
             )
+            self._remove_half_copied(units)
             lost = self._lost_on_their_way(units)
             for unit in reversed(units):
                 self._mend(unit, lost)
@@ -125,6 +131,12 @@ class Batches:
             self._commit([done for done in self._done_steps(units) if done[0].id not in lost])
         steps = [step for unit in units for step in unit]
         return {path for step in steps for path in (step.path, parent_path(step.staged_at))}
+
+    def _remove_half_copied(self, units: list[Unit]) -> None:
+        paths = (path for unit in units for s in unit for path in (s.path, s.keep_at) if path)
+        for folder in set(map(parent_path, paths)):
+            with tolerated("A file that was being copied is left", OSError):
+                self._storage.remove_tree(join_path(folder, INCOMING))
 
     def _lost_on_their_way(self, units: list[Unit]) -> set[int]:
         """Items that are not in their place, though no later step can have moved them on.
@@ -157,7 +169,7 @@ class Batches:
     def _is_half_done(self, unit: Unit) -> bool:
         """If a program has gone on from what it found, that stays, and the next Compare judges."""
         operations = self._operations
-        if any(parent_path(s.path) == PARKING_PATH and self._storage.look(s.path) for s in unit):
+        if any(is_parked(s.path) and self._storage.look(s.path) for s in unit):
             return True
         telling = _telling(unit)
         done = [step for step in telling if operations.was_done(step)]
@@ -179,7 +191,7 @@ class Batches:
 
 
 def _is_cycle(unit: Unit) -> bool:
-    return any(parent_path(step.path) == PARKING_PATH for step in unit)
+    return any(is_parked(step.path) for step in unit)
 
 
 def _telling(unit: Unit) -> list[Step]:
@@ -199,9 +211,11 @@ def _stays_inside(step: Step) -> bool:
     op, paths = step.op, (step.path, step.origin, step.staged_at, step.keep_at)
     if files.WINDOWS and set("\\:") & set("".join(paths)):
         return False
-    if (step.staged_at or op in TRANSFERS) and not _is_below(step.staged_at, STAGING, VERSIONS):
+    if (step.staged_at or op in TRANSFERS) and not (
+        is_below(step.staged_at, STAGING) or is_below(step.staged_at, VERSIONS)
+    ):
         return False
-    if op in _KEEPING and not _is_below(step.keep_at, VERSIONS):
+    if op in _KEEPING and not is_below(step.keep_at, VERSIONS):
         return False
     return _is_the_users(step.path) and (
         _is_the_users(step.origin) if op is Op.MOVE else not step.origin
@@ -209,11 +223,4 @@ def _stays_inside(step: Step) -> bool:
 
 
 def _is_the_users(path: str) -> bool:
-    return not objection_to_form(path) or _is_below(path, PARKING_PATH)
-
-
-def _is_below(path: str, *own_folders: str) -> bool:
-    for folder in own_folders:
-        if path.startswith(f"{folder}/"):
-            return not objection_to_form(path[len(folder) + 1 :])
-    return False
+    return not objection_to_form(path) or is_below(path, PARKING_PATH)

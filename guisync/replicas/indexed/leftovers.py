@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import count
 
 from guisync.model.files import Kind
-from guisync.model.paths import PARKING_PATH, STAGING
+from guisync.model.paths import PARKING_PATH, STAGING, join_path, volume_of
 from guisync.replicas.indexed.storage import Storage
 from guisync.system.call_context import while_waiting
 from guisync.system.log import tolerated
@@ -19,9 +19,14 @@ _CLEARING_AFTER_CANCEL = 0.2  # seconds
 
 def clear_away(storage: Storage, abandoned: Abandoned, ours: set[str]) -> list[str]:
     """`ours` are the paths that our own journal names. Returns notices."""
-    notices = [_rescue(storage, path) for path in _emptying(storage, PARKING_PATH, abandoned, ours)]
+
+    def leftovers(name: str) -> Iterator[str]:
+        for top in storage.own_folders(name):
+            yield from _emptying(storage, top, abandoned, ours)
+
+    notices = [_rescue(storage, path) for path in leftovers(PARKING_PATH)]
     began = time.monotonic()
-    for path in _emptying(storage, STAGING, abandoned, ours):
+    for path in leftovers(STAGING):
         with tolerated("What another user has staged is left", PermissionError):
             storage.remove_tree(path)
         if time.monotonic() - began > _CLEARING_AFTER_CANCEL:
@@ -43,7 +48,9 @@ def _emptying(storage: Storage, top: str, abandoned: Abandoned, ours: set[str]) 
 
 
 def _rescue(storage: Storage, parked: str) -> str:
-    name = next(n for i in count(1) if not storage.look(n := f"Recovered by guisync {i}"))
+    volume = volume_of(parked, storage.volumes)
+    names = (join_path(volume, f"Recovered by guisync {number}") for number in count(1))
+    name = next(name for name in names if not storage.look(name))
     storage.rename(parked, name)
     return tr(
         "A rename in {root} was cut short, and its old name is unknown or taken. "

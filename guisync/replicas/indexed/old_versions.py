@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from guisync.model.files import Kind, OldVersion
-from guisync.model.paths import VERSIONS, parent_path
+from guisync.model.paths import VERSIONS, as_in_root, parent_path
 from guisync.replicas.indexed.storage import PRIVATE, Storage
 from guisync.store.index import Index
 from guisync.system.log import tolerated
@@ -17,10 +17,11 @@ _DATE = "%Y-%m-%d %H.%M.%S"
 _RUN_FOLDER = re.compile(r"(\d{4}-\d\d-\d\d \d\d\.\d\d\.\d\d) run (\d+)")
 
 
-class _RunFolder(NamedTuple):
+class RunFolder(NamedTuple):
     number: int
     time: float
     path: str
+    name: str
     mode: int | None
 
 
@@ -34,7 +35,7 @@ def make_folders_for(storage: Storage, kept_at: str) -> None:
     def mode_for(folder: str) -> int | None:
         if not storage.capabilities.modes:
             return None
-        _, _, original = folder.removeprefix(f"{VERSIONS}/").partition("/")
+        _, _, original = as_in_root(folder).removeprefix(f"{VERSIONS}/").partition("/")
         found = storage.look(original) if original else None
         return PRIVATE | (found.mode or 0) if found and found.kind is Kind.FOLDER else PRIVATE
 
@@ -45,11 +46,11 @@ def hide_those_of_the_first_release(storage: Storage, index: Index) -> None:
     """It left them open to every user."""
     if not index.fact("versions_are_private", False):
         with tolerated("Old versions are not made private", OSError, StoppedError):
-            _make_private(storage, _run_folders(storage))
+            make_private(storage, run_folders(storage))
             index.set_facts(versions_are_private=True)
 
 
-def _make_private(storage: Storage, runs: list[_RunFolder]) -> None:
+def make_private(storage: Storage, runs: list[RunFolder]) -> None:
     for run in runs:
         if run.mode not in (None, PRIVATE):
             with suppress(PermissionError):  # another user's
@@ -57,49 +58,27 @@ def _make_private(storage: Storage, runs: list[_RunFolder]) -> None:
 
 
 def listed(storage: Storage) -> Iterator[OldVersion]:
-    for run in _run_folders(storage):
+    for run in run_folders(storage):
         with suppress(PermissionError):  # another user's
             for path, found in storage.walk(run.path):
                 if found.kind in (Kind.FILE, Kind.LINK):
                     yield OldVersion(path[len(run.path) + 1 :], path, run.time, *found)
 
 
-def prune(
-    storage: Storage, index: Index, keep_days: int, keep_bytes: int, spare_latest: int
-) -> None:
-    """The latest runs are spared whatever their age and size, which covers for a wrong clock."""
-    known, runs = index.fact("version_sizes", {}), _run_folders(storage)
-    _make_private(storage, runs)  # a drive may have been to a computer with the first release
-    sizes, total = {}, 0
-    for rank, run in enumerate(runs):
-        with tolerated("Some old versions are left as they are", PermissionError):
-            size = known.get(run.path)
-            if not isinstance(size, int):
-                inside = (found for _, found in storage.walk(run.path))
-                size = sum(found.stat.size for found in inside if found.kind is Kind.FILE)
-            total += size
-            too_old = time.time() - run.time > keep_days * 86400
-            if rank >= spare_latest and (too_old or total > keep_bytes):
-                storage.remove_tree(run.path)
-            else:
-                sizes[run.path] = size
-    if sizes != known:
-        index.set_facts(version_sizes=sizes)
-
-
-def _run_folders(storage: Storage) -> list[_RunFolder]:
+def run_folders(storage: Storage) -> list[RunFolder]:
     """Latest run first. Folders that we did not name are left alone."""
-    top = storage.look(VERSIONS)
-    inside = storage.children(VERSIONS) if top and top.kind is Kind.FOLDER else {}
     runs = []
-    for name, found in inside.items():
-        if found.kind is Kind.FOLDER and (parts := _RUN_FOLDER.fullmatch(name)):
-            with suppress(ValueError, OverflowError):
-                when = time.mktime(time.strptime(parts[1], _DATE))
-                runs.append(_RunFolder(int(parts[2]), when, f"{VERSIONS}/{name}", found.mode))
+    for top in storage.own_folders(VERSIONS):
+        found = storage.look(top)
+        inside = storage.children(top) if found and found.kind is Kind.FOLDER else {}
+        for name, found in inside.items():
+            if found.kind is Kind.FOLDER and (parts := _RUN_FOLDER.fullmatch(name)):
+                with suppress(ValueError, OverflowError):
+                    when = time.mktime(time.strptime(parts[1], _DATE))
+                    runs.append(RunFolder(int(parts[2]), when, f"{top}/{name}", name, found.mode))
     return sorted(runs, reverse=True)
 
 
 def last_counter(storage: Storage) -> int:
     """The number of the latest run that kept anything."""
-    return max((run.number for run in _run_folders(storage)), default=0)
+    return max((run.number for run in run_folders(storage)), default=0)

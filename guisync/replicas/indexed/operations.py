@@ -6,7 +6,7 @@ import os
 
 from guisync.content.hashing import digest_of
 from guisync.model.files import CREATIONS, REMOVALS, Kind, Op, Stat
-from guisync.model.paths import PARKING_PATH, STAGING, parent_path
+from guisync.model.paths import STAGING, as_in_root, is_parked, parent_path
 from guisync.model.steps import Outcome, Step
 from guisync.replicas.indexed import old_versions
 from guisync.replicas.indexed.storage import Storage, same_file
@@ -37,14 +37,16 @@ class Operations:
             self._fit_in(step)
             storage.replace_keeping(step.staged_at, step.path, step.keep_at)
         elif op is Op.MOVE:
-            if parent_path(step.path) == PARKING_PATH:
-                storage.make_folders(PARKING_PATH)
+            if is_parked(step.path):
+                storage.make_folders(parent_path(step.path))
             storage.rename(step.origin, step.path)
         elif op is Op.DELETE:
             old_versions.make_folders_for(storage, step.keep_at)
             storage.rename(step.path, step.keep_at)
         elif op is Op.RMDIR:
             storage.remove_folder(step.path)
+        elif op is Op.TOUCH and step.record:
+            storage.set_time(step.path, step.record.stat.mtime)
         elif step.mode is not None:
             storage.set_mode(step.path, step.mode)
         if step.kind is Kind.FOLDER and op is not Op.CHMOD:
@@ -58,7 +60,7 @@ class Operations:
 
     def _fit_in(self, step: Step) -> None:
         """An old version that goes back is as it was."""
-        if step.staged_at.startswith(STAGING):
+        if as_in_root(step.staged_at).startswith(STAGING):
             self._storage.fit_in(step.staged_at, step.path, replacing=step.op is Op.UPDATE)
 
     def _outcome(self, step: Step) -> Outcome:
@@ -124,7 +126,9 @@ class Operations:
             )
             return has_left and (not step.keep_at or look(step.keep_at) is not None)
         if step.op is Op.DELETE:
-            return look(step.keep_at) is not None
+            found = look(step.path)  # it is in both places while it is copied across
+            is_there = found and same_file(found.stat, step.expect)
+            return look(step.keep_at) is not None and not is_there
         found = look(step.path)
         if step.op is Op.RMDIR:
             return found is None and look(parent_path(step.path)) is not None
@@ -137,6 +141,8 @@ class Operations:
                 else same_file(found.stat, step.expect)
             )
             return same and (found.stat.inode != 0 or look(step.origin) is None)
+        if step.op is Op.TOUCH:
+            return step.record is not None and found.stat.mtime == step.record.stat.mtime
         return step.op is Op.MKDIR or found.mode == step.mode
 
     def was_written_since(self, step: Step) -> bool:
@@ -150,7 +156,7 @@ class Operations:
         )
 
     def take_back(self, step: Step) -> None:
-        """All but a change of permissions, which harms nothing by itself."""
+        """All but a change of permissions or date, which harms nothing by itself."""
         if step.op is Op.UPDATE:
             self._storage.rename(step.path, step.staged_at)
             self._storage.rename(step.keep_at, step.path)

@@ -2,7 +2,7 @@
 
 from contextlib import closing
 
-from guisync.model.files import Kind, Stat
+from guisync.model.files import Kind, Stat, is_time_zone_shift
 from guisync.model.paths import objection_to_form
 from guisync.replicas.local.disk import Disk
 from guisync.store.index import Index
@@ -11,8 +11,6 @@ from guisync.system.volumes import volume_at
 from guisync.words.errors import StoppedError
 
 _FILES_SAMPLED = 200
-# FAT stores local times, which shift with the time zone.
-_QUARTER_HOUR, _LARGEST_SHIFT = 900 * 10**9, 26 * 3600 * 10**9
 
 
 def note_volume(disk: Disk, index: Index) -> None:
@@ -49,5 +47,4 @@ def is_described_by(disk: Disk, index_path: str) -> bool:
 
 
 def _is_unchanged(now: Stat, indexed: Stat) -> bool:
-    shift = abs(now.mtime - indexed.mtime)
-    return now.size == indexed.size and shift <= _LARGEST_SHIFT and shift % _QUARTER_HOUR == 0
+    return now.size == indexed.size and is_time_zone_shift(now.mtime - indexed.mtime)

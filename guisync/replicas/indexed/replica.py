@@ -12,11 +12,13 @@ from guisync.content.ignore import IgnoreRules
 from guisync.content.similarity import WINDOW, Fingerprint, fingerprint_of
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, OldVersion, Record
+from guisync.model.options import Retention
 from guisync.model.steps import Outcome, Unit
 from guisync.model.survey import CachedHashes, Indexed, Survey
 from guisync.replicas.indexed import old_versions
 from guisync.replicas.indexed.batches import Batches
 from guisync.replicas.indexed.leftovers import clear_away
+from guisync.replicas.indexed.retention import Pruner
 from guisync.replicas.indexed.scan import Scanner, why_unreadable
 from guisync.replicas.indexed.state import State
 from guisync.replicas.indexed.storage import Contents, Storage
@@ -132,7 +134,13 @@ class IndexedReplica(ABC):
     def birth_times(self, paths: list[str]) -> list[int | None]:
         return [None] * len(paths)
 
-    def start_survey(self, ignore: tuple[str, ...], gitignore: bool, scope: Scope | None) -> None:
+    def start_survey(
+        self,
+        ignore: tuple[str, ...],
+        gitignore: bool,
+        scope: Scope | None,
+        go_ahead: tuple[str, ...],
+    ) -> None:
         with tolerated("Some folders are looked at more closely", StoppedError):  # on a full disk
             self._index.refresh_summaries(self.capabilities.modes)
         rules = IgnoreRules(ignore, use_gitignore=gitignore)
@@ -163,6 +171,9 @@ class IndexedReplica(ABC):
 
     def records(self, ids: list[int], parents: list[int]) -> list[Record]:
         return self._index.records(ids, parents)
+
+    def records_of_size(self, sizes: list[int]) -> list[Record]:
+        return self._index.records_of_size(sizes)
 
     def unify(self, aliases: dict[int, int]) -> dict[int, int]:
         if aliases:
@@ -209,6 +220,9 @@ class IndexedReplica(ABC):
         counter = self._counter() + 1
         self._index.set_facts(counter=counter)
         return old_versions.folder_for_run(counter)
+
+    def volumes(self) -> list[str]:
+        return sorted(self._storage.volumes)
 
     def save_records(self, records: list[Record], forget: list[int]) -> None:
         self._storage.check_root()
@@ -263,6 +277,15 @@ class IndexedReplica(ABC):
     def old_versions(self) -> list[OldVersion]:
         return list(old_versions.listed(self._storage))
 
-    def prune_old_versions(self, keep_days: int, keep_bytes: int, spare_latest: int) -> None:
-        if self.capabilities.writable:
-            old_versions.prune(self._storage, self._index, keep_days, keep_bytes, spare_latest)
+    def sizes_of_old_versions(self) -> list[int]:
+        return Pruner(self._storage, self._index).sizes()
+
+    def prune_old_versions(self, retention: Retention) -> list[str] | None:
+        if not self.capabilities.writable:
+            return None
+        pruner = Pruner(self._storage, self._index)
+        pruner.prune(retention, self._storage.total_space())
+        return pruner.whole_runs()
+
+    def make_room(self, size: int, spare_latest: int) -> None:
+        Pruner(self._storage, self._index).free(size, spare_latest)

@@ -7,13 +7,20 @@ from contextlib import suppress
 from operator import itemgetter
 from typing import NamedTuple
 
-from guisync.content.ignore import LARGEST_IGNORE_FILE, IgnoreRules, patterns_in
+from guisync.content.ignore import LARGEST_IGNORE_FILE, PLACEHOLDER, IgnoreRules, patterns_in
 from guisync.content.units import UnitRules
 from guisync.model.databases import SHARED_MEMORY, is_shared_memory
 from guisync.model.files import LARGEST_NUMBER, NO_STAT, ROOT_ID, Kind, Stat, storable_time
 from guisync.model.grouping import grouped
 from guisync.model.listing import TYPE_BITS, DirEntry, Listing, entry_of, listing_digest
-from guisync.model.paths import is_state_folder, join_path, objection_to_length, parent_path
+from guisync.model.paths import (
+    STATE_FOLDER,
+    is_state_folder,
+    join_path,
+    objection_to_form,
+    objection_to_length,
+    parent_path,
+)
 from guisync.model.survey import Indexed, Opaque, Summary, Survey, Surveyed, tree_digest
 from guisync.replicas.indexed.storage import Storage
 from guisync.replicas.protocol import Scope
@@ -23,6 +30,9 @@ from guisync.words.problems import Cause, Problem, ProblemError, problem_of
 
 _EMPTY = Summary(listing_digest([]), 0, 0)
 _IGNORED = Opaque(Kind.IGNORED)
+_AWAY = Opaque(Kind.SPECIAL, Cause.PLACEHOLDER.problem())
+_OUR_FOLDER = {STATE_FOLDER: _IGNORED}
+_LEFT_OUT = (Cause.MOUNTED, Cause.SNAPSHOT, Cause.NOT_TAKEN_IN)
 
 
 class _Pending(NamedTuple):
@@ -122,14 +132,18 @@ class Scanner:
                     summary = indexed.summaries.get(folder_id, _EMPTY)
             name, depth = path.rpartition("/")[2], survey[parent].depth + 1 if survey else 0
             folder = Surveyed(depth, name, own_stat, mode, summary or _EMPTY, None, {}, frozenset())
-            if summary:
-                subfolders = [entry_of(record, True) for record in records]
-            else:
-                try:
+            try:
+                volume = self._storage.volume_at(path, own_stat.inode)
+                if summary:
+                    subfolders = [entry_of(record, True) for record in records]
+                else:
                     folder, subfolders = self._listed(folder, path, known, tick)
-                except OSError as error:
-                    self._note_unreadable(survey, parent, name, error)
-                    continue
+            except OSError as error:
+                self._note_unreadable(survey, parent, name, error)
+                continue
+            if volume:
+                # Its old versions are to be kept in it, so it is never removed.
+                folder = folder._replace(volume=volume, opaque=folder.opaque | _OUR_FOLDER)
             survey.append(folder)
             ids = {(record.name, record.stat.inode): record.id for record in records}
             for name, mode, _, mtime, ctime, inode in subfolders:
@@ -141,14 +155,17 @@ class Scanner:
         return survey
 
     def tree_digest(self, top: str, tick: Tick) -> bytes:
-        listings, pending = [], [top]
+        found = self._storage.look(top)
+        listings, pending = [], [(top, found.stat.inode if found else 0)]
         blank = Surveyed(0, "", NO_STAT, 0, _EMPTY, None, {}, frozenset())
         while pending:
             tick(0, 0)
             with suppress(OSError):  # as in a survey, it then has no listing
-                folder, subfolders = self._listed(blank, path := pending.pop(), set(), no_tick)
+                path, inode = pending.pop()
+                self._storage.volume_at(path, inode)
+                folder, subfolders = self._listed(blank, path, set(), no_tick)
                 listings.append(folder.summary.digest)
-                pending += (join_path(path, name) for name, *_ in subfolders)
+                pending += ((join_path(path, name), inode) for name, *_, inode in subfolders)
         return tree_digest(listings)
 
     def _listed(
@@ -159,7 +176,7 @@ class Scanner:
         entries, ignored = self._entries(path)
         oldest, newest = began - settling, time.time_ns() + settling
         tick(len(entries), 0)
-        opaque = self._too_long(path, entries)
+        opaque = self._too_long(path, entries) | _placeholders(entries, ignored)
         subfolders, fresh, total = [], [], 0
         for number, (name, mode, size, mtime, ctime, inode) in enumerate(entries):
             if mode & TYPE_BITS == stat.S_IFREG:
@@ -195,10 +212,18 @@ class Scanner:
         if not survey:
             title = tr("The folder {folder} cannot be read ({reason}).")
             raise self._storage.away(title, str(error.strerror or error)) from error
-        if problem_of(error).cause is Cause.MOUNTED:
+        if problem_of(error).cause in _LEFT_OUT:
             survey[parent].opaque[name] = Opaque(Kind.SPECIAL, problem_of(error))
         else:
             survey[parent].opaque[name] = Opaque(Kind.UNREADABLE, why_unreadable(error))
+
+
+def _placeholders(entries: list[DirEntry], ignored: list[str]) -> dict[str, Opaque]:
+    """Under the names of the files that they stand for."""
+    names = {stub[1] for stub in map(PLACEHOLDER.fullmatch, ignored) if stub}
+    if names:
+        names.difference_update(ignored, (name for name, *_ in entries))
+    return {name: _AWAY for name in names if not objection_to_form(name)}
 
 
 def why_unreadable(error: OSError) -> Problem:

@@ -11,7 +11,8 @@ from guisync.content.pieces import Traits
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, Stat
 from guisync.model.listing import DirEntry
-from guisync.model.paths import SHARED_FOLDERS, parent_path
+from guisync.model.paths import STATE_FOLDER, in_volume, is_shared_folder, parent_path
+from guisync.model.survey import Volume
 from guisync.replicas.protocol import Content, Found, Original
 from guisync.system.log import tolerated
 from guisync.system.workers import Tick
@@ -38,6 +39,19 @@ class Storage(ABC):
         self.root = root
         self.capabilities = Capabilities()
         self._real_folders = {""}
+        # The paths of those below the root that are synced. Each has folders of ours in it.
+        self.volumes: set[str] = set()
+
+    def own_folders(self, name: str) -> list[str]:
+        """The root's, and its counterpart in each volume."""
+        return [in_volume(volume, name) for volume in ("", *sorted(self.volumes))]
+
+    def volume_at(self, path: str, inode: int) -> Volume | None:
+        """Asked of each folder before it is listed. Raises ProblemError if it is to be left out."""
+        return None
+
+    def total_space(self) -> int | None:
+        return None
 
     def away(self, title: str, reason: str = "") -> FolderAwayError:
         """`title` has places for the {folder} and the {reason}."""
@@ -66,11 +80,13 @@ class Storage(ABC):
         """One of our own, and those above it. A file in them has left the folder that hid it."""
         missing = []
         while path not in self._real_folders and self.look(path) is None:
+            if STATE_FOLDER not in path.split("/"):  # its volume has gone
+                raise ProblemError(Cause.NO_LONGER_A_FOLDER, folder=quoted(path))
             missing.append(path)
             path = parent_path(path)
         for folder in reversed(missing):
             try:
-                if folder in SHARED_FOLDERS:
+                if is_shared_folder(folder):
                     self.make_shared_folder(folder)
                 else:
                     self.make_folder(folder, mode_for(folder))
@@ -86,6 +102,16 @@ class Storage(ABC):
 
     def content(self, file: Original) -> Iterator[bytes]:
         return self.read(file.path, file.kind, file.stat)
+
+    def pieces(self, file: Original, signature: bytes | None = None) -> Content:
+        """Its traits, and then its bytes as `Replica.read` gives them."""
+        content: Content = self.content(file) if signature is None else ()
+        if signature:
+            from guisync.content.delta import delta  # numpy is slow to import
+
+            content = delta(self.content(file), signature)
+        traits = self.traits(file)
+        return chain([traits], content) if traits else content
 
     def traits(self, file: Original) -> Traits | None:
         return None
@@ -156,6 +182,9 @@ class Storage(ABC):
     @abstractmethod
     def set_mode(self, path: str, mode: int) -> None: ...
 
+    def set_time(self, path: str, mtime: int) -> None:
+        raise ProblemError(Cause.NOT_PERMITTED)
+
     @abstractmethod
     def is_open_for_writing(self, path: str) -> bool: ...
 
@@ -187,13 +216,7 @@ class Contents:
         self.storage.forget_folders()
         self.storage.flush_originals(self.files)
         for number, file in enumerate(self.files):
-            chunks: Content = self.storage.content(file)
-            if number in self.signatures:
-                from guisync.content.delta import delta  # numpy is slow to import
-
-                chunks = delta(self.storage.content(file), self.signatures[number])
-            traits = self.storage.traits(file)
-            yield chain([traits], chunks) if traits else chunks
+            yield self.storage.pieces(file, self.signatures.get(number))
 
 
 def same_file(found: Stat, expect: Stat) -> bool:

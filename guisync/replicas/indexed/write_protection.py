@@ -7,7 +7,7 @@ from contextlib import suppress
 from guisync.model.files import Kind
 from guisync.model.listing import DirEntry, Listing
 from guisync.model.paths import join_path, objection_to_form, parent_path
-from guisync.model.survey import Survey
+from guisync.model.survey import Survey, with_paths
 from guisync.replicas.indexed.storage import Storage
 from guisync.store.index import Index
 from guisync.system.log import tolerated
@@ -36,11 +36,9 @@ class WriteProtection:
         """With protected files under the permissions that they will have again."""
         if not self._protected:
             return survey
-        disguised, names = [], list[str]()
-        for folder in survey:
-            names[folder.depth :] = [folder.name]
+        disguised = []
+        for path, folder in with_paths(survey):
             if folder.listing:
-                path = "/".join(names[1:])
                 entries = [self._disguised(path, entry) for entry in folder.listing.entries()]
                 folder = folder._replace(listing=Listing(entries))
             disguised.append(folder)

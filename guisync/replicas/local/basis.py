@@ -3,17 +3,15 @@
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import BinaryIO
 
-from guisync.content.hashing import CHUNK_SIZE, digest_of
-from guisync.content.pieces import Reuse
+from guisync.content.hashing import digest_of
 from guisync.model.files import Kind
-from guisync.model.paths import PARTIAL
+from guisync.model.paths import PARTIAL, in_volume
+from guisync.replicas.local.copier import Reader
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Expected
 from guisync.system.log import tolerated
 from guisync.system.workers import Tick
-from guisync.words.problems import Cause, ProblemError
 
 # A transfer at least this large is kept if it is cut off, for a week.
 RESUMABLE = 8 << 20
@@ -21,7 +19,8 @@ _KEPT_FOR = 7 * 86400 * 10**9
 
 
 def partial_path(expected: Expected) -> str:
-    return f"{PARTIAL}/{digest_of([expected.name.encode('utf-8', 'surrogateescape')]).hex()}"
+    name = digest_of([expected.name.encode("utf-8", "surrogateescape")]).hex()
+    return in_volume(expected.volume, f"{PARTIAL}/{name}")
 
 
 class Basis:
@@ -59,7 +58,7 @@ class Basis:
 
         return signature_of(chunks(), size)
 
-    def reader(self, files: ExitStack) -> "Reader":
+    def reader(self, files: ExitStack) -> Reader:
         opened = [
             (files.enter_context(self._disk.opened(path, stat)), stat.size)
             for path, stat in self._parts
@@ -72,26 +71,9 @@ class Basis:
         )
 
 
-class Reader:
-    def __init__(self, parts: list[tuple[BinaryIO, int]]) -> None:
-        self._parts = parts
-
-    def read(self, reuse: Reuse) -> Iterator[bytes]:
-        offset, length = reuse
-        for file, size in self._parts:
-            while 0 <= offset < size and length > 0:
-                file.seek(offset)
-                if not (chunk := file.read(min(length, size - offset, CHUNK_SIZE))):
-                    break
-                offset, length = offset + len(chunk), length - len(chunk)
-                yield chunk
-            offset -= size
-        if length:
-            raise ProblemError(Cause.BAD_REFERENCE)
-
-
 def drop_partials(disk: Disk, *, even_recent: bool) -> None:
-    with tolerated("Transfers that were cut off are not cleared away", OSError):
-        recent = (time.time_ns() - found.stat.mtime < _KEPT_FOR for _, found in disk.walk(PARTIAL))
-        if even_recent or not any(recent):
-            disk.remove_tree(PARTIAL)
+    for top in disk.own_folders(PARTIAL):
+        with tolerated("Transfers that were cut off are not cleared away", OSError):
+            recent = (time.time_ns() - found.stat.mtime < _KEPT_FOR for _, found in disk.walk(top))
+            if even_recent or not any(recent):
+                disk.remove_tree(top)

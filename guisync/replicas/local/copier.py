@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import groupby
+from typing import BinaryIO
 
-from guisync.content.hashing import new_hasher
+from guisync.content.hashing import CHUNK_SIZE, new_hasher
 from guisync.content.pieces import Reuse, Traits, Verify
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind
-from guisync.replicas.local.basis import Reader
 from guisync.replicas.protocol import Content, Transfer
 from guisync.system import access, files
 from guisync.system.workers import Tick
@@ -18,6 +18,26 @@ from guisync.words.problems import Cause, ProblemError
 
 _LONGEST_LINK = 4096
 _EMPTY_BLOCK = bytes(4096)
+
+
+class Reader:
+    """Of the files that a delta refers to, one after the other."""
+
+    def __init__(self, parts: list[tuple[BinaryIO, int]]) -> None:
+        self._parts = parts
+
+    def read(self, reuse: Reuse) -> Iterator[bytes]:
+        offset, length = reuse
+        for file, size in self._parts:
+            while 0 <= offset < size and length > 0:
+                file.seek(offset)
+                if not (chunk := file.read(min(length, size - offset, CHUNK_SIZE))):
+                    break
+                offset, length = offset + len(chunk), length - len(chunk)
+                yield chunk
+            offset -= size
+        if length:
+            raise ProblemError(Cause.BAD_REFERENCE)
 
 
 class Copier:

@@ -1,16 +1,23 @@
 """Access to the files below one root, which never follows a link and never leaves the root."""
 
+import errno
 import os
+import shutil
 import stat
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 
 from guisync.content.hashing import CHUNK_SIZE
 from guisync.content.pieces import Traits
 from guisync.model.files import LARGEST_NUMBER, Kind, Stat, storable_time
+from guisync.model.grouping import grouped
 from guisync.model.listing import TYPE_BITS, DirEntry
-from guisync.model.paths import join_path, parent_path
+from guisync.model.options import is_among
+from guisync.model.paths import join_path, parent_path, volume_of
+from guisync.model.survey import Volume
 from guisync.replicas.indexed.storage import Storage, same_file
+from guisync.replicas.local.boundaries import Boundaries
+from guisync.replicas.local.crossing import move_across
 from guisync.replicas.protocol import Found, Original
 from guisync.system import access, files
 from guisync.system.log import tolerated
@@ -29,8 +36,25 @@ class Disk(Storage):
     def __init__(self, root: str) -> None:
         super().__init__(root)
         self._root_identity = self._identify_root()
+        self._boundaries: Boundaries | None = None
+        # Whether a scan goes on into every volume, or only those that it knows and these.
+        self.enters_volumes, self.go_ahead = False, tuple[str, ...]()
         # By a folder of ours and one of the user's: what a file must be given to go between them.
         self._lacking: dict[tuple[str, str], access.Inheritance | None] = {}
+
+    def find_boundaries(self) -> None:
+        self._boundaries = Boundaries(self.root)
+
+    def volume_at(self, path: str, inode: int) -> Volume | None:
+        if self._boundaries is None:
+            return None
+        return self._boundaries.volume_at(path, inode, self._may_enter)
+
+    def _may_enter(self, path: str) -> bool:
+        return self.enters_volumes or path in self.volumes or is_among(path, self.go_ahead)
+
+    def total_space(self) -> int | None:
+        return shutil.disk_usage(self.root).total
 
     def forget_folders(self) -> None:
         super().forget_folders()
@@ -147,7 +171,7 @@ class Disk(Storage):
         mask, entries = TYPE_BITS | (0o777 if self.capabilities.modes else 0), []
         windows = files.WINDOWS
         with files.listing_of(files.native_path(self.root, path)) as (device, listing):
-            if device not in (self._root_identity[0], 0):
+            if self._boundaries and device not in self._boundaries.devices:
                 raise ProblemError(Cause.MOUNTED)
             for entry in listing:
                 try:
@@ -200,10 +224,19 @@ class Disk(Storage):
         return self._lacking[ours, theirs]
 
     def rename(self, origin: str, target: str) -> None:
-        paths = self.full(origin), self.full(target)
-        self._in_folders(
-            lambda: files.rename_without_replacing(*paths), origin, target, itself=origin
-        )
+        put = files.rename_without_replacing
+        self._in_folders(lambda: self._move(origin, target, put), origin, target, itself=origin)
+        if self.volumes:
+            moved = {volume for volume in self.volumes if f"{volume}/".startswith(f"{origin}/")}
+            self.volumes = (self.volumes - moved) | {target + v[len(origin) :] for v in moved}
+
+    def _move(self, origin: str, target: str, put: Callable[[str, str], None]) -> None:
+        try:
+            put(self.full(origin), self.full(target))
+        except OSError as error:
+            if error.errno != errno.EXDEV:
+                raise
+            move_across(self, origin, target, put)
 
     def replace_keeping(self, staged_at: str, path: str, keep_at: str) -> None:
         try:
@@ -212,7 +245,7 @@ class Disk(Storage):
         except (OSError, NotImplementedError):
             super().replace_keeping(staged_at, path, keep_at)
         else:
-            self._in_folders(lambda: os.replace(self.full(staged_at), self.full(path)), path)
+            self._in_folders(lambda: self._move(staged_at, path, os.replace), path)
 
     def make_folder(self, path: str, mode: int | None) -> None:
         self.check_root()  # all else needs something to be there, which an empty mount point lacks
@@ -234,7 +267,8 @@ class Disk(Storage):
         with suppress(FileExistsError):  # a worker has just made it
             self.make_folder(path, None)
             if self.capabilities.modes:
-                access.share_like(self.full(path), self.root)
+                volume = volume_of(path, self.volumes)
+                access.share_like(self.full(path), self.full(volume))
 
     def remove_folder(self, path: str) -> None:
         self._in_folders(lambda: os.rmdir(self.full(path)), path)
@@ -248,16 +282,23 @@ class Disk(Storage):
         kept = status.st_mode & (stat.S_ISGID | stat.S_ISVTX) if stat.S_ISDIR(status.st_mode) else 0
         os.chmod(self.full(path), mode | kept)
 
+    def set_time(self, path: str, mtime: int) -> None:
+        os.utime(self.full(path), ns=(os.lstat(self.full(path)).st_atime_ns, mtime))
+
     def is_open_for_writing(self, path: str) -> bool:
         return is_open_for_writing(files.native_path(self.root, path))
 
     def flush(self, paths: Iterable[str]) -> None:
-        present = (
-            self.full(path)
-            for path in paths
-            if (now := self.look(path)) and now.kind in (Kind.FILE, Kind.FOLDER)
-        )
-        files.flush(self.root, present, whole_drive_will_do=self.capabilities.inodes)
+        by_volume: Mapping[str, Iterable[str]] = {"": paths}
+        if self.volumes:
+            by_volume = grouped(paths, lambda path: volume_of(f"{path}/", self.volumes))
+        for volume, its_paths in by_volume.items():
+            present = (
+                self.full(path)
+                for path in its_paths
+                if (now := self.look(path)) and now.kind in (Kind.FILE, Kind.FOLDER)
+            )
+            files.flush(self.full(volume), present, whole_drive_will_do=self.capabilities.inodes)
 
     def _in_folders(self, change: Callable[[], None], *paths: str, itself: str = "") -> None:
         """Make a change in the folders of these paths, even if they are ours and read-only.

@@ -10,7 +10,8 @@ from pathlib import Path
 from guisync.content.ignore import IgnoreRules
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind
-from guisync.model.paths import STAGING
+from guisync.model.paths import STAGING, objection_to_form
+from guisync.model.survey import Survey, with_paths
 from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.scan import Scanner
 from guisync.replicas.indexed.state import State
@@ -18,7 +19,7 @@ from guisync.replicas.local import probe, staging
 from guisync.replicas.local.basis import Basis, drop_partials
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.local.snapshots import snapshots_of
-from guisync.replicas.protocol import Batch, Expected, Live, Snapshot, Staging
+from guisync.replicas.protocol import Batch, Expected, Live, Scope, Snapshot, Staging
 from guisync.system import files
 from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of
@@ -26,6 +27,7 @@ from guisync.system.open_files import open_for_writing_below
 from guisync.system.workers import Tick
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
+from guisync.words.problems import Cause
 from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
@@ -37,6 +39,7 @@ class LocalReplica(IndexedReplica):
         super().__init__(self.disk, home)
         self._state = self._own_state = State(self.disk, home)
         self._bases: dict[Expected, Basis] = {}
+        self._sees_all = False
 
     def _open_state(self) -> State:
         if self.disk.root == os.path.realpath(self._home):
@@ -69,6 +72,42 @@ class LocalReplica(IndexedReplica):
             _log.info("%s is on %s: %s", self.disk.root, file_system, found)
             self._index.set_facts(abilities=asdict(found))
         return found
+
+    def _recover(self) -> None:
+        index, known = self._index, self._index.fact("volumes", [])
+        self.disk.volumes = {p for p in known if isinstance(p, str) and not objection_to_form(p)}
+        # The first release left out every other device, and those who have used it are asked.
+        self.disk.enters_volumes = index.fact("enters_volumes", False) or not index.fact(
+            "counter", 0
+        )
+        self.disk.find_boundaries()
+        super()._recover()
+
+    def start_survey(
+        self,
+        ignore: tuple[str, ...],
+        gitignore: bool,
+        scope: Scope | None,
+        go_ahead: tuple[str, ...],
+    ) -> None:
+        self.disk.go_ahead = go_ahead
+        super().start_survey(ignore, gitignore, scope, go_ahead)
+        self._sees_all = scope is None
+
+    def survey(self, tick: Tick) -> Survey:
+        survey = super().survey(tick)
+        self.disk.volumes = {path for path, folder in with_paths(survey) if folder.volume}
+        problems = (found.problem for folder in survey for found in folder.opaque.values())
+        if self._sees_all and not any(p and p.cause is Cause.NOT_TAKEN_IN for p in problems):
+            self.disk.enters_volumes = True
+        self._note_volumes()
+        return survey
+
+    def _note_volumes(self) -> None:
+        facts = {"volumes": self.volumes(), "enters_volumes": self.disk.enters_volumes}
+        if any(self._index.fact(name, type(value)()) != value for name, value in facts.items()):
+            with tolerated("The volumes below the root are not noted", StoppedError):  # it is full
+                self._index.set_facts(**facts)
 
     def free_space(self) -> int | None:
         usage = shutil.disk_usage(self.disk.root)
@@ -108,9 +147,10 @@ class LocalReplica(IndexedReplica):
             with tolerated("A new folder is not given its original's date", OSError):
                 found = self.disk.look(path) if self.capabilities.times else None
                 if found and found.kind is Kind.FOLDER:
-                    os.utime(self.disk.full(path), ns=(mtime, mtime))
+                    self.disk.set_time(path, mtime)
 
     def end_run(self, complete: bool) -> None:
+        self._note_volumes()
         super().end_run(complete)
         drop_partials(self.disk, even_recent=complete)
 

@@ -3,9 +3,10 @@
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from itertools import chain
 
 from guisync.model.files import Kind
-from guisync.model.paths import PARTIAL, STAGING
+from guisync.model.paths import STAGING, in_volume, parent_path
 from guisync.replicas.indexed.storage import Contents
 from guisync.replicas.local.basis import RESUMABLE, Basis, partial_path
 from guisync.replicas.local.copier import Copier
@@ -41,15 +42,18 @@ def _stage_batch(disk: Disk, batch: Batch, bases: Bases, tick: Tick) -> list[Sta
     disk.check_root()
     disk.forget_folders()
     # Of its own, since workers that make files in one folder wait for each other.
-    folder = f"{STAGING}/{os.urandom(4).hex()}"
+    name, folders = f"{STAGING}/{os.urandom(4).hex()}", set[str]()
     results: list[Staged | Problem] = []
     copier = Copier(tick, disk.capabilities)
     for transfer, content in zip(batch.transfers, batch.contents, strict=True):
+        folder = in_volume(transfer.volume, name)
         path = f"{folder}/{transfer.id:x}"
         if not disk.capabilities.modes:
             transfer = transfer._replace(mode=None)
         try:
-            disk.make_folders(folder)
+            if folder not in folders:
+                disk.make_folders(folder)
+                folders.update((folder, parent_path(folder)))
             results.append(_write(disk, path, transfer, content, bases, copier))
         except OSError as error:
             disk.check_root()
@@ -58,7 +62,7 @@ def _stage_batch(disk: Disk, batch: Batch, bases: Bases, tick: Tick) -> list[Sta
                 disk.remove_file(path)  # at once: the space may let the next file through
         tick(1, 0)
     try:
-        disk.flush([*(r.path for r in results if isinstance(r, Staged)), folder, STAGING])
+        disk.flush([*(r.path for r in results if isinstance(r, Staged)), *folders])
     except OSError as error:
         return [problem_of(error)] * len(results)
     return results
@@ -68,6 +72,8 @@ def _write(
     disk: Disk, path: str, transfer: Transfer, content: Content, bases: Bases, copier: Copier
 ) -> Staged:
     full = disk.full(path)
+    if transfer.copy_of:
+        content = chain(content, disk.content(transfer.copy_of))
     if transfer.expected is None:
         digest = copier.copy(full, transfer, content)
     else:
@@ -75,7 +81,7 @@ def _write(
         partial = partial_path(transfer.expected) if transfer.size >= RESUMABLE else path
         basis = bases.get(transfer.expected)
         if partial != path:
-            disk.make_folders(PARTIAL)
+            disk.make_folders(parent_path(partial))
             disk.remove_tree(partial)
         try:
             with ExitStack() as opened:

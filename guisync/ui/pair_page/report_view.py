@@ -181,10 +181,12 @@ def _summary(report: Report) -> str:
     parts = [
         tr("Done: {steps}.", steps=summary_of_steps(steps)) if done else tr("Nothing was changed.")
     ]
-    if copied := sum([action.size for action in done]):
+    if copied := report.result.bytes_copied:
         parts.append(tr("{size} copied.", size=size_text(copied)))
     if reused := report.result.bytes_spared_by_delta:
         parts.append(tr("{size} of that was there already, and not sent.", size=size_text(reused)))
+    if at_hand := report.result.bytes_reused:
+        parts.append(tr("{size} came from equal files on the same side.", size=size_text(at_hand)))
     if (
         report.plan
         and report.result.complete

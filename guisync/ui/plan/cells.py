@@ -107,6 +107,8 @@ def fate(plan: Plan, change: Change, side: Side) -> str:
                 if merged
                 else tr("replaced by the other version")
             )
+        elif action.op is Op.TOUCH:
+            phrases.append(tr("given the other's date"))
         else:
             phrases.append(tr("given the other's permissions"))
     return tr("Will be {phrases}", phrases=listed(phrases)) if phrases else ""

@@ -6,7 +6,7 @@ from pygments.lexer import Lexer
 
 from guisync.facade.engine import Monitor, OpenPair, Versions
 from guisync.facade.plans import Preview, advice, choice_text, requests
-from guisync.model.changes import OF_CONTENT, Choice, Conflict
+from guisync.model.changes import OF_CONTENT, Conflict
 from guisync.model.files import SIDES
 from guisync.ui.resolver.places_view import Offer
 from guisync.ui.resolver.text.syntax import lexer_for
@@ -20,15 +20,11 @@ class Loaded:
     offers: list[Offer] = field(default_factory=list)
 
 
-def choices_for(conflict: Conflict) -> tuple[Choice, ...]:
-    return (Choice.A, Choice.B, Choice.BOTH) if all(conflict.nodes) else (Choice.A, Choice.B)
-
-
 def load(connection: OpenPair, preview: Preview, conflict: Conflict, monitor: Monitor) -> Loaded:
     if conflict.kind not in OF_CONTENT:
         items = advice.contenders(preview.plan, conflict)
         offers = []
-        for choice in choices_for(conflict):
+        for choice in advice.choices_for(preview.plan, conflict):
             settled = preview.with_edits([*preview.edits, requests.settle([conflict], choice)])
             offers.append(
                 Offer(

@@ -189,7 +189,7 @@ class ResolverPage(QWidget):
         if conflict is None:
             return
         others = self.queue.others_like_this() if self.bar.for_all.isChecked() else []
-        if choice is not Choice.MERGE:
+        if choice is not Choice.MERGE or conflict.kind in OF_NAME:
             self._controller.edit(requests.settle([conflict, *others], choice), then=self._go_on)
         elif isinstance(body, MergeEditor) and body.check_encodable("".join(body.result.lines)):
             self._drafts.save_now()
