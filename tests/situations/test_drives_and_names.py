@@ -117,7 +117,7 @@ def test_a_folder_that_becomes_a_link_is_not_followed(pair, tmp_path):
     pair.start({"dir/f": "one", "other": "two"})
     (pair.a / "dir").rename(tmp_path / "outside")
     pair.a.link("dir", tmp_path / "outside")
-    assert pair.synced_steps() == ["b: copy dir", "b: delete dir/f", "b: rmdir dir"]
+    assert pair.synced_steps(go_ahead=["dir"]) == ["b: copy dir", "b: delete dir/f", "b: rmdir dir"]
     assert (tmp_path / "outside/f").read_text() == "one"
 
 

@@ -76,7 +76,8 @@ class LiveFiles:
             paths = [self._path_of(side, unit.top) for unit in folders.values()]
             digests = self._replicas[side].tree_digests(paths, self._ignore, tick)
             for (top_id, unit), now in zip(folders.items(), digests, strict=True):
-                if now not in (None, tree_digest(unit.listings)):
+                scanned = (view.listings[n] for n in unit.top.walk() if n in view.listings)
+                if now not in (None, tree_digest(scanned)):
                     changed.add(top_id)
         return changed
 

@@ -16,11 +16,13 @@ from guisync.engine.pairs.connection import Connection
 from guisync.engine.pairs.partners import note_partners
 from guisync.engine.pairs.portable_settings import exchange_settings
 from guisync.model.files import SIDES, Aspect, Op
+from guisync.planning.execution.leftovers import leftovers_of
 from guisync.planning.execution.ordering import order_side
 from guisync.planning.execution.records import Ledger
 from guisync.planning.plan.mass_deletion import check_deletions
 from guisync.planning.plan.tree import Plan
-from guisync.words.errors import CancelledError, OutdatedPlanError
+from guisync.system.log import tolerated
+from guisync.words.errors import CancelledError, OutdatedPlanError, StoppedError
 from guisync.words.language import tr
 from guisync.words.problems import Cause
 from guisync.words.wording import printable, quoted
@@ -117,6 +119,9 @@ def _carry_out(
             with monitor.interruptible():
                 units = order_side(plan, side)
             script.run(side, units)
+        if not loop.result.failed and (leftovers := leftovers_of(plan)):
+            with tolerated("What is left open is not noted", StoppedError):
+                connection.home.save_leftovers(connection.pair, leftovers)
         with suppress(CancelledError):  # every step is done by now
             keep_bases(connection, plan, settled.newest(), monitor)
     return loop.result

@@ -25,6 +25,7 @@ from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.scanned import Scanned
 from guisync.planning.comparison.view import View, Views
 from guisync.planning.matching.absences import mounts_to_remember
+from guisync.planning.matching.carried_over import carry_over
 from guisync.planning.matching.match import match
 from guisync.replicas.indexed.storage import same_file
 from guisync.replicas.protocol import Original, Replica, Scope, read_one, whole
@@ -57,11 +58,14 @@ def scan_and_match(
     first_id = int.from_bytes(os.urandom(8)) >> 2
     comparison = Comparison(views, pair.options, first_sync, first_id, began)
     comparison.fetch_records = partial(_records_in, connection, monitor, afresh)
+    leftovers = connection.home.leftovers(pair)
     monitor.begin(tr("Looking for changes"))
     with monitor.interruptible():
         fold_or_list(comparison, sides, reader.records)
         if pair.options.ignore_links:
             _ignore_links(views)
+        if leftovers:
+            carry_over(comparison, leftovers)
     try:
         with monitor.interruptible():
             match(comparison, reader)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -15,6 +16,8 @@ from guisync.engine.pairs.reaching import replica_at
 from guisync.model.location import Location, Locations, check_pairable, suggested_name
 from guisync.model.nesting import nests_for_ever
 from guisync.model.pair import Pair, PairState, Run
+from guisync.model.plain import MALFORMED, json_text, reader_of
+from guisync.planning.matching.carried_over import Leftovers
 from guisync.planning.plan.edits import Edit, skips_as_text, skips_from
 from guisync.store.database import set_aside
 from guisync.store.merges import BaseStore, DraftStore
@@ -172,6 +175,17 @@ class Home:
     def save_skips(self, pair: Pair, edits: Sequence[Edit]) -> None:
         self.save_setting(f"skips of {pair.id}", skips_as_text(edits))
 
+    def leftovers(self, pair: Pair) -> Leftovers | None:
+        is_open = pair.state.conflicts or pair.state.problems or pair.state.pending
+        stored = self.setting(f"leftovers of {pair.id}") if is_open else ""
+        with suppress(*MALFORMED):  # they are only a help
+            leftovers: Leftovers = reader_of(Leftovers)(json.loads(stored))
+            return leftovers
+        return None
+
+    def save_leftovers(self, pair: Pair, leftovers: Leftovers | None) -> None:
+        self.save_setting(f"leftovers of {pair.id}", json_text(leftovers) if leftovers else "")
+
     def _stored_with(self, locations: Locations) -> Pair | None:
         for pair in self.pairs():
             for order in (locations, locations[::-1]):
@@ -249,6 +263,7 @@ class Home:
                 pairs.remove(pair.id)
                 runs.forget(pair.id)
             self.save_skips(pair, [])
+            self.save_leftovers(pair, None)
 
     def runs(self, pair: Pair) -> list[Run]:
         return [] if pair.id is None else self.runs_under(pair.id)

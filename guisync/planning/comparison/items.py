@@ -111,6 +111,8 @@ class Comparison:
     presumed_equal: set[Nodes] = field(default_factory=set)
     # Files that have shrunk under their old date, and are the beginning of the other side's.
     beginnings: set[Node] = field(default_factory=set)
+    # What the last sync left open. It has the identity that it had then.
+    carried_over: set[Node] = field(default_factory=set)
     fingerprints: dict[Node, Fingerprint] = field(default_factory=dict)
     # Text files whose edits do not overlap, with their merged content, if that was asked for.
     merges: dict[Nodes, bytes] = field(default_factory=dict)

@@ -50,7 +50,7 @@ class Scanned:
             if folder.volume:
                 view.volumes[node] = folder.volume
             above[folder.depth :] = [node]
-            self.unlisted[node] = folder
+            self.unlisted[node], view.listings[node] = folder, folder.summary.digest
 
     def _add_folder(self, parent: Node, folder: Surveyed) -> Node:
         assert parent.children is not None
@@ -63,13 +63,12 @@ class Scanned:
     def find_units(self, rules: UnitRules) -> None:
         """The outermost counts. No folder must have been listed yet."""
         units = self.view.units
-        for node, folder in self.unlisted.items():
+        for node in self.unlisted:
             unit = units.get(node.parent or node)
             if unit is None and (rule := rules.of_folder(node.path)):
                 unit = UnitAt(node, rule)
             if unit:
                 units[node] = unit
-                unit.listings.append(folder.summary.digest)
 
     def recognise(self) -> None:
         """Find the index's folders: in their place, or elsewhere by their listing."""

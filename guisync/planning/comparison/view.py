@@ -39,8 +39,6 @@ class UnitAt:
     rule: UnitRule
     # Of a database: its own file, and its sidecars.
     files: tuple[Node, ...] = ()
-    # Of a folder: the digest of each listing in it.
-    listings: list[bytes] = field(default_factory=list)
 
     def path_of(self, node: Node) -> str:
         return node.path[len(self.top.path) + 1 :]
@@ -65,6 +63,8 @@ class View:
     # By each folder of a unit, and by each file of a database.
     units: dict[Node, UnitAt] = field(default_factory=dict)
 
+    # By folder: the digest of its listing.
+    listings: dict[Node, bytes] = field(default_factory=dict)
     volumes: dict[Node, Volume] = field(default_factory=dict)
     # The ids of the folders on which something was mounted at the last look.
     mounts_before: set[int] = field(default_factory=set)

@@ -56,6 +56,8 @@ class CrossMatcher:
 
     def _unite(self, a: Node, b: Node, evidence: Evidence | None = None) -> None:
         id_a, id_b = self._a.ids[a], self._b.ids[b]
+        if self._comparison.carried_over.issuperset((a, b)):
+            return
         if id_a not in self._a.records:
             self._a.assign(a, id_b, evidence)
         elif id_b not in self._b.records:

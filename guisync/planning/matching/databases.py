@@ -25,13 +25,18 @@ def find_databases(comparison: Comparison, reader: Reader) -> None:
             for view, main in nodes.items():
                 unit = UnitAt(main, DATABASE, (main, *_sidecars_of(main)))
                 view.units.update(dict.fromkeys(unit.files, unit))
-                _part_from_strays(comparison, view, unit, ids)
+            for view in views:
+                _part_from_strays(comparison, view, nodes.get(view), ids)
 
 
 def _with_sidecars(view: View) -> list[Node]:
     sidecars = [node for node in view.ids if node.name.endswith(SIDECARS) and node.parent]
-    mains = (_sibling(node, node.name.rpartition("-")[0]) for node in sidecars)
-    return [main for main in mains if main and main.kind is Kind.FILE and not view.unit_of(main)]
+    return [main for main in map(_main_of, sidecars) if main and not view.unit_of(main)]
+
+
+def _main_of(node: Node) -> Node | None:
+    main = _sibling(node, node.name.rpartition("-")[0]) if node.name.endswith(SIDECARS) else None
+    return main if main and main.kind is Kind.FILE else None
 
 
 def _sibling(node: Node, name: str) -> Node | None:
@@ -53,10 +58,10 @@ def _is_database(side: Side, main: Node, reader: Reader) -> bool:
     return reader.hash_prefixes(side, [main], len(HEADER)).get(main, ours) == ours
 
 
-def _part_from_strays(comparison: Comparison, view: View, unit: UnitAt, ids: set[int]) -> None:
-    """What was its sidecar, and here is no longer beside it, has become another file."""
+def _part_from_strays(comparison: Comparison, view: View, main: Node | None, ids: set[int]) -> None:
+    """Its sidecar on the other side is another file here, if it lies apart or beside another."""
     for item_id in ids:
         node = view.nodes.get(item_id)
-        if node and node not in unit.files:
+        if node and _main_of(node) is not main:
             view.assign(node, comparison.mint_id())
             comparison.active += [item_id, view.ids[node]]

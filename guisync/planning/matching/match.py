@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from guisync.model.files import ROOT_ID, SIDES, Aspect, Kind, Node, Record, Side
 from guisync.model.options import CompareBy, Mode
 from guisync.planning.comparison.items import Comparison
+from guisync.planning.comparison.view import UnitAt
 from guisync.planning.matching.absences import Absences
 from guisync.planning.matching.across_sides import CrossMatcher
 from guisync.planning.matching.databases import find_databases
@@ -27,11 +28,15 @@ def match(comparison: Comparison, reader: Reader) -> None:
         detector.match_changed()
     for detector, alike in [(detector, detector.find_alike()) for detector in detectors]:
         detector.take_alike(alike)
+    _share_units(comparison)
+    for detector in detectors:
+        detector.confine_units()
         Absences(comparison, views[detector.side]).hide()
     for view in views:
         new = [node for node in view.root.walk() if node not in view.ids]
         view.assign_new(new, comparison.mint_ids(len(new)))
     CrossMatcher(comparison, reader).run()
+    _share_units(comparison)
     comparison.active[:] = list(_active_ids(comparison))
     find_databases(comparison, reader)
     _activate_units(comparison)
@@ -39,6 +44,18 @@ def match(comparison: Comparison, reader: Reader) -> None:
         _read_doubtful_files(comparison, detectors, reader)
     for detector in detectors:
         comparison.beginnings.update(_beginnings(comparison, detector.side, reader))
+
+
+def _share_units(comparison: Comparison) -> None:
+    """A folder that has a unit's name on one side is a unit on both."""
+    for view in comparison.views:
+        other = comparison.views[view.side.other]
+        for unit in dict.fromkeys(view.units.values()):
+            top = other.nodes.get(view.ids.get(unit.top, ROOT_ID), other.root)
+            if top.parent and top not in other.units and view.units[unit.top] is unit:
+                folders = [node for node in top.walk() if node.kind is Kind.FOLDER]
+                other.units.update(dict.fromkeys(folders, UnitAt(top, unit.rule)))
+                comparison.unfold(node for node in folders if node in comparison.folds)
 
 
 def _active_ids(comparison: Comparison) -> Iterator[int]:

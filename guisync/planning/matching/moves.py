@@ -65,16 +65,26 @@ class MoveDetector:
             self._view.assign(node, item_id, Evidence(Clue.ALIKE, score))
         self._match_folders()
         self._match_by_place()
+
+    def confine_units(self) -> None:
+        """Inside a unit a file is known by its path alone, so none moves in, out or about."""
         if (self._view.units or self._old_units) and self._release_moves_in_units():
             self._take_stock()
             self._match_by_place()
 
     def _release_moves_in_units(self) -> bool:
-        """Inside a unit a file is known by its path alone, so none moves in, out or about."""
         view, strays = self._view, []
+        # Those that are in one on the other side, whatever has become of them here.
+        others = {
+            self._other.ids.get(node) for node in self._other.units if node.kind is Kind.FOLDER
+        }
         for item_id, node in view.nodes.items():
             record = view.records.get(item_id)
-            if record and (node.parent in view.units or record.parent in self._old_units):
+            if record and (
+                node.parent in view.units
+                or record.parent in self._old_units
+                or record.parent in others
+            ):
                 if (view.ids.get(node.parent or node), node.name) != record.place:
                     strays.append(node)
         self._comparison.unfold(node for stray in strays for node in stray.walk())
@@ -257,6 +267,8 @@ class MoveDetector:
         """An editor moves the old file aside and writes a new one: that is an edit, not a move."""
         view, saved = self._view, {}
         for item_id in view.evidence:
+            if view.nodes[item_id] in self._comparison.carried_over:
+                continue
             record = view.records[item_id]
             folder = view.nodes.get(record.parent)
             successor = (folder.children or {}).get(record.name) if folder else None

@@ -204,6 +204,8 @@ class _Unit:
             for side in SIDES:
                 if member.places[side] and (place := top.places[side]):
                     member.places[side] = Place(place.parent, place.name + suffix)
+                elif not member.item.nodes[side]:
+                    member.places[side] = None
 
 
 def _is_hidden(decision: Decision) -> bool:
