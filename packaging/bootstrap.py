@@ -45,6 +45,7 @@ TEST_PROGRAMS = {
     "git": "git",
     "unison": "unison",
     "dbus-daemon": "dbus",
+    "setfacl": "acl",
 }
 # For the tests that mount a drive. Only root can mount, so only root needs them.
 MOUNT_PROGRAMS = {
@@ -53,6 +54,10 @@ MOUNT_PROGRAMS = {
     "losetup": "mount",
     "mkfs.ext4": "e2fsprogs",
     "xfs_io": "xfsprogs",
+    "mkfs.btrfs": "btrfs-progs",
+    "mkfs.ntfs": "ntfs-3g",
+    "sshfs": "sshfs",
+    "mergerfs": "mergerfs",
 }
 
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from guisync.content.ignore import IgnoreRules
 from guisync.words.language import tr
@@ -12,7 +13,7 @@ from guisync.words.language import tr
 
 @dataclass(frozen=True, eq=False)
 class UnitRule:
-    """`folders` and `locks` are wildcards for names. The other lists are in gitignore syntax."""
+    """`folders` are wildcards for names. The other lists are in gitignore syntax."""
 
     noun: str
     folders: tuple[str, ...] = ()
@@ -24,25 +25,26 @@ class UnitRule:
     incidental: tuple[str, ...] = ()
     # Alike in most units of the kind, and so no evidence of a match.
     stock: tuple[str, ...] = ()
-    # Its program packs many files into few, so deletions inside it are no cause for alarm.
-    repacks: bool = False
+    # Its program packs many files into few, and takes no notice of the project's .gitignore.
+    is_repository: bool = False
 
     @cached_property
-    def _incidental(self) -> IgnoreRules:
-        return IgnoreRules(self.incidental)
+    def _rules(self) -> tuple[IgnoreRules, ...]:
+        anywhere = [f"**/{lock}" for lock in self.locks]
+        return tuple(map(IgnoreRules, (anywhere, self.incidental, self.stock)))
 
-    @cached_property
-    def _stock(self) -> IgnoreRules:
-        return IgnoreRules(self.stock)
+    def role_of(self, inner_path: str) -> "Role":
+        found = (rules.ignores_path(inner_path, False) for rules in self._rules)
+        return Role(*found, in_repository=self.is_repository)
 
-    def is_lock(self, name: str) -> bool:
-        return any(fnmatch.fnmatchcase(name, lock) for lock in self.locks)
 
-    def is_incidental(self, inner_path: str) -> bool:
-        return self._incidental.ignores_path(inner_path, False)
+class Role(NamedTuple):
+    """What a file is to the unit that it is in."""
 
-    def is_stock(self, inner_path: str) -> bool:
-        return self._stock.ignores_path(inner_path, False)
+    is_lock: bool = False
+    is_incidental: bool = False
+    is_stock: bool = False
+    in_repository: bool = False
 
 
 _PACKAGES = """
@@ -57,11 +59,18 @@ _RULES = (
     UnitRule(
         tr("git repository"),
         ("*.git", ".git (*)"),
-        locks=("*.lock", "gc.pid"),
+        # By name, since a folder that ends in ".git" may be a project with a Cargo.lock.
+        locks=(
+            *("index.lock", "*HEAD.lock", "config.lock", "packed-refs.lock", "shallow.lock"),
+            *("refs/**/*.lock", "objects/**/*.lock", "gc.*.lock", "gc.pid"),
+        ),
         private=("tmp_obj_*", "tmp_pack_*", "tmp_idx_*", ".tmp-*", "fsmonitor--daemon*"),
-        incidental=("index", "sharedindex.*", "FETCH_HEAD", "gc.log", "!**/refs/**"),
+        incidental=(
+            *("/index", "/worktrees/*/index", "/modules/**/index", "!**/refs/**"),
+            *("sharedindex.*", "FETCH_HEAD", "gc.log"),
+        ),
         stock=("/*", "!/refs", "!/logs", "!/packed-refs", "!/index"),
-        repacks=True,
+        is_repository=True,
     ),
     UnitRule(
         tr("Mercurial repository"),
@@ -69,13 +78,13 @@ _RULES = (
         locks=("lock", "wlock"),
         incidental=("/dirstate", "/dirstate.*", "/cache", "/wcache", "/blackbox.log"),
         stock=("requires", "/00changelog.i", "/branch"),
-        repacks=True,
+        is_repository=True,
     ),
     UnitRule(
         tr("Subversion working copy"),
         (".svn", ".svn (*)"),
         stock=("/format", "/entries"),
-        repacks=True,
+        is_repository=True,
     ),
     UnitRule(tr("package"), tuple(f"?*.{x}" for x in _PACKAGES.split()), stock=("PkgInfo",)),
     UnitRule(tr("library"), tuple(f"?*.{x}" for x in _LIBRARIES.split())),
@@ -111,9 +120,22 @@ class UnitRules:
     def of_folder(self, path: str) -> UnitRule | None:
         """The rule that makes this very folder a unit."""
         name = path.rpartition("/")[2]
-        if found := _FOLDERS.match(name):
-            return _RULES[(found.lastindex or 0) - 1]
-        return _USERS if path and self._own.ignores(path, name, True) else None
+        own = _USERS if path and self._own.ignores(path, name, True) else None
+        return rule_for(name) or own
+
+
+def rule_for(folder_name: str) -> UnitRule | None:
+    found = _FOLDERS.match(folder_name)
+    return _RULES[(found.lastindex or 0) - 1] if found else None
+
+
+def role_of(path: str) -> Role:
+    """In the innermost unit, as a repository may be in a package."""
+    names = path.split("/")
+    for depth in reversed(range(len(names) - 1)):
+        if rule := rule_for(names[depth]):
+            return rule.role_of("/".join(names[depth + 1 :]))
+    return Role()
 
 
 def is_stock_name(name: str) -> bool:

@@ -6,7 +6,8 @@ from typing import Any
 from guisync.model.location import Locations, labels_for
 from guisync.model.options import Options
 from guisync.words.errors import BadInputError
-from guisync.words.language import tr
+from guisync.words.language import number_text, tr
+from guisync.words.wording import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,12 @@ class PairState:
     # those settings and our own. These names are stored.
     card_key: str = ""
     cards: tuple[dict[str, Any], ...] = ()
+
+    def names_left_out(self) -> str:
+        """As in "“one”, “two” and 5 more"; or nothing."""
+        more = self.left_out - len(self.first_left_out)
+        rest = [tr("{count} more", count=number_text(more))] if more > 0 else []
+        return listed([*map(quoted, self.first_left_out), *rest])
 
 
 @dataclass(frozen=True)

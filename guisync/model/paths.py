@@ -38,6 +38,10 @@ def folders_above(path: str) -> list[str]:
     return ["/".join(names[:depth]) for depth in range(1, len(names))]
 
 
+def after_move(path: str, origin: str, target: str) -> str:
+    return target + path[len(origin) :] if f"{path}/".startswith(f"{origin}/") else path
+
+
 def volume_of(path: str, volumes: Collection[str]) -> str:
     """The innermost of these that it is in, or "" for the root's own."""
     above = folders_above(path) if volumes else []

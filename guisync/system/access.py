@@ -78,19 +78,21 @@ def give_to(path: str, owner: int, group: int) -> None:
                 return
 
 
-def access_to(folder: str) -> str:
-    """Something that changes when who may use the folder does."""
+def access_to(folder: str, own_paths: list[str]) -> str:
+    """Something that changes with who may use the folder, who owns these, and who we are."""
     status, acl = os.stat(folder), _attribute(folder, _ACL) or b""
-    return f"{status.st_uid} {status.st_gid} {status.st_mode:o} {acl.hex()}"
+    owners = sorted({os.lstat(path).st_uid for path in own_paths})
+    user = inheritance_in(folder).owner
+    return f"{status.st_uid} {status.st_gid} {status.st_mode:o} {acl.hex()} {owners} {user}"
 
 
-def share_like(path: str, folder: str) -> bool:
-    """Let whoever may use the folder use one of our files or folders. False if it is not ours."""
+def share_like(path: str, folder: str) -> None:
+    """Let whoever may use the folder use one of our files or folders, if it is ours to share."""
     if sys.platform == "win32":
-        return True
+        return
     model, own = os.stat(folder), os.lstat(path)
     if not (is_superuser() or own.st_uid == os.geteuid()):
-        return False
+        return
     give_to(path, model.st_uid, model.st_gid)
     mode = model.st_mode & 0o777 | stat.S_IRWXU
     if os.lstat(path).st_gid != model.st_gid:
@@ -102,7 +104,6 @@ def share_like(path: str, folder: str) -> bool:
     with suppress(OSError), _opened(path) as descriptor:
         _set_acl(descriptor, _attribute(folder, _ACL))
         os.fchmod(descriptor, mode)
-    return True
 
 
 def users_attributes(path: str) -> dict[str, bytes]:

@@ -117,6 +117,7 @@ class MainWindow(QMainWindow):
         controller.auto.needs_person.connect(partial(self._notify, controller))
         self._controllers.append(controller)
         self.sidebar.add(controller)
+        self.tray.refresh()
         return controller
 
     def _remove(self, controller: PairController) -> None:

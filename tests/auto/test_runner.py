@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,7 @@ from guisync.words.problems import Cause
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair, row
 from tests.support.servers import PROGRAMS
+from tests.support.units import add_rows, commit, commits, git, rows_in, writer
 from tests.support.waiting import eventually
 
 
@@ -92,6 +94,82 @@ def test_moves_stay_moves(kept, pair):
         "b: move old -> new",
         "b: update new/deep/f",
     ]
+
+
+@pytest.mark.parametrize("gap", [0, 0.23])
+def test_two_quick_renames_stay_renames(kept, pair, gap):
+    pair.start({"1/f": "one", "2/keep": "x", "3/keep": "y", "dir/g": "two"})
+    kept.start()
+    for old, middle, new in (("1/f", "2/f", "3/h"), ("dir", "2/dir", "3/other")):
+        pair.a.rename(old, middle)
+        time.sleep(gap)
+        pair.a.rename(middle, new)
+        kept.agrees()
+    assert {step.split()[1] for step in kept.steps} == {"move"}
+
+
+def test_a_file_that_is_renamed_again_during_the_scan_is_not_deleted(kept, pair, monkeypatch):
+    pair.start({"1/f": "one", "2/keep": "x"})
+    pair.a.rename("1/f", "1/g")
+    entries, renames = Scanner._entries, [("1/g", "2/h")]
+
+    def renaming_behind_the_scan(scanner, path):
+        if path == "1" and renames:  # it has been through "2" already
+            pair.a.rename(*renames.pop())
+        return entries(scanner, path)
+
+    monkeypatch.setattr(Scanner, "_entries", renaming_behind_the_scan)
+    kept.start()
+    kept.agrees()
+    assert kept.steps == ["b: move 1/f -> 2/h"]
+
+
+def test_git_and_sqlite_at_work_on_both_sides(kept, pair):
+    commit(pair.a / "repo", "c0")
+    add_rows(pair.a / "db", 10)
+    kept.start()
+
+    def are_quiet(names, rows):
+        """Only git's index may differ, once git has looked."""
+        trees = [side.tree() | {"repo/.git/index": ""} for side in (pair.a, pair.b)]
+        if trees[0] != trees[1] or kept.runner.standing.working:
+            return False
+        for side in (pair.a, pair.b):
+            assert (commits(side / "repo/.git"), rows_in(side / "db")) == (names, rows)
+        return True
+
+    names, rows = ["c0"], 10
+    for side in (pair.a, pair.b, pair.b, pair.a):
+        eventually(partial(are_quiet, names, rows))
+        git(pair.a / "repo", "status")
+        for _ in range(3):
+            names.append(f"c{len(names)}")
+            commit(side / "repo", names[-1])
+            add_rows(side / "db", 50)
+            rows += 50
+            time.sleep(0.11)
+        git(side / "repo", "gc", "-q")
+    eventually(partial(are_quiet, names, rows))
+
+    kept.runner.hold(True)
+    commit(pair.a / "repo", "ours")
+    commit(pair.b / "repo", "theirs")
+    kept.runner.hold(False)
+    eventually(lambda: kept.runner.standing.pair.state.conflicts == 1)
+    assert [commits(side / "repo/.git")[-1] for side in (pair.a, pair.b)] == ["ours", "theirs"]
+
+
+def test_a_database_that_stays_open_waits_and_gets_a_copy_now_and_then(kept, pair, monkeypatch):
+    monkeypatch.setattr(busy_files, "_LONGEST_WAIT", 1)
+    monkeypatch.setattr(busy_files, "_COPIED_A_SECOND", 10**9)
+    add_rows(pair.a / "db", 10)
+    kept.start()
+    with writer(pair.a / "db", busy=True):
+        eventually(lambda: [p.cause for p in kept.runner.standing.waiting] == [Cause.STILL_WRITTEN])
+        eventually(lambda: kept.steps[1:])
+        with kept.runner.standing_aside():
+            assert rows_in(pair.b / "db") > 10
+    assert kept.runner.standing.pair.state.problems == 0
 
 
 def test_a_burst_of_files_ends_with_equal_folders(kept, pair):

@@ -1,6 +1,8 @@
 """What a release has stored opens whole: the release writes it here, and today's code goes on."""
 
 import json
+import shutil
+import subprocess
 
 import pytest
 
@@ -15,6 +17,7 @@ from tests.random_trees.checks import contents, everything_kept
 from tests.support.drives import Drive
 from tests.support.folders import Folder, prose
 from tests.support.pairs import row
+from tests.support.units import add_rows, commit, commits, crash_after_adding_rows, rows_in
 
 # The start of a script for the release, which is given the two folders.
 WITH_PAIR = """
@@ -54,6 +57,7 @@ def test_pairs_settings_and_skips(release, pair, home):
     assert (options.mode, options.on_conflict) == (Mode.MIRROR, Policy.NEWER)
     assert (options.trigger, options.ignore, options.keep_days) == (Trigger.TIMER, ("*.tmp",), 7)
     assert stored.state.synced_at
+    assert not (options.thin_versions or options.times)
     assert home.setting("appearance") == "dark"
     assert pair.steps(pair.preview(home.skips(stored), **options.plain())) == ["b: copy wanted"]
 
@@ -99,6 +103,48 @@ def test_old_versions(release, pair):
     assert {run.stat().st_mode & 0o777 for run in (pair.b / ".guisync/versions").iterdir()} == {
         0o700
     }
+
+
+def test_the_history_tells_which_of_its_runs_have_lost_their_old_versions(release, pair, home):
+    for text in ("first", "second", "third"):
+        synced_by(release, pair, {"f": text})
+    shutil.rmtree(min((pair.b / ".guisync/versions").iterdir()))
+    pair.a.write("f", "fourth")
+    pair.synced_steps()
+    assert [run.lacks_versions for run in home.runs(home.pairs()[0])] == [False, False, True, False]
+
+
+def test_a_repository_and_a_database_go_on_as_wholes(release, pair):
+    commit(pair.a / "repo", "first")
+    add_rows(pair.a / "db", 10)
+    crash_after_adding_rows(pair.a / "db")
+    synced_by(release, pair)
+    assert (pair.b / "db-shm").exists()
+    assert pair.synced_steps() == pair.conflicts() == []
+    commit(pair.b / "repo", "second")
+    add_rows(pair.b / "db", 10)
+    pair.synced_steps()
+    assert (commits(pair.a / "repo/.git"), rows_in(pair.a / "db")) == (["first", "second"], 25)
+
+
+def test_a_pair_is_asked_before_it_takes_in_a_subvolume(release, guisync, pair):
+    with Drive.loop(pair.a.root, "btrfs"):
+        subprocess.run(["btrfs", "-q", "subvolume", "create", pair.a / "work"], check=True)
+        synced_by(release, pair, {"work/f": "one", "g": "two"})
+        ran = guisync("sync", pair.a, pair.b, "--json")
+        assert (ran.status, ran.json["actions"]) == (0, [])
+        assert "--go-ahead" in ran.json["skipped"][0]["reason"]
+        assert guisync("sync", pair.a, pair.b, "--go-ahead", "work/").status == 0
+        pair.a.rename("work", "renamed")
+        assert pair.synced_steps() == ["b: move work -> renamed"]
+
+
+def test_a_pair_on_ntfs_goes_on_with_change_times(release, pair):
+    with Drive.loop(pair.b.root, "ntfs"):
+        synced_by(release, pair, {"vault": "sealed", "dir/f": "one", "10:30": "there already"})
+        pair.b.write_keeping_mtime("vault", "edited")
+        assert pair.synced_steps() == ["a: update vault"]
+        assert (pair.conflicts(), pair.held()) == ([], {})
 
 
 def test_merge_bases(release, pair):

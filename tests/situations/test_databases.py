@@ -12,9 +12,8 @@ from guisync.engine.monitor import Monitor
 from tests.random_trees.mutations import scratch
 from tests.support.effort import steps
 from tests.support.faults import crash_at
+from tests.support.pairs import here_and_over_ssh
 from tests.support.units import add_rows, crash_after_adding_rows, rows_in, writer
-
-here_and_over_ssh = pytest.mark.parametrize("any_pair", ["swapped", "ssh"], indirect=True)
 
 
 def with_database(pair, journal="wal"):
@@ -98,6 +97,15 @@ def test_files_that_only_have_such_names_are_no_database(pair):
     pair.a.write("travel", "y" * 1024)
     pair.b.write("travel-journal", "Tuesday")
     assert pair.synced_steps() == ["a: update travel-journal", "b: update travel"]
+
+
+@pytest.mark.parametrize("pattern", ["Catalog", "*-wal"])
+def test_ignoring_half_of_it_mixes_nothing(pair, pattern):
+    a, b = with_database(pair)
+    add_rows(a, 300)
+    crash_after_adding_rows(b)
+    assert pair.sync(ignore=[pattern]).done == []
+    assert (rows_in(a), rows_in(b)) == (400, 105)
 
 
 def test_nothing_arrives_while_it_is_open_there(pair):

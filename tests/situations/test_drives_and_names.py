@@ -211,3 +211,12 @@ def test_a_path_that_is_too_long_is_reported(pair):
     pair.synced_steps()
     assert pair.b.tree() == {f"{folder}/short": "one"}
     assert ["longer than 3,500 bytes" in why for why in pair.held().values()] == [True]
+
+
+@on_disks
+def test_a_rename_to_another_unicode_form_is_passed_on(any_pair):
+    any_pair.start({"cafe\u0301/cafe\u0301": "one"})
+    any_pair.a.rename("cafe\u0301/cafe\u0301", "cafe\u0301/caf\u00e9")
+    any_pair.b.rename("cafe\u0301", "caf\u00e9")
+    assert len(any_pair.synced_steps()) == 2
+    assert any_pair.agreed_tree() == {"caf\u00e9/caf\u00e9": "one"}

@@ -168,3 +168,14 @@ def test_links_that_come_to_be_ignored_are_left_alone(any_pair):
     pair.a.link("new", "dir")
     pair.sync(ignore_links=True)
     assert pair.b.tree() == before
+
+
+def test_the_working_files_of_other_synchronizers_are_litter(pair):
+    names = """
+        .stfolder/x .stversions/f .syncthing.f.tmp ~syncthing~f.tmp .dropbox .dropbox.cache/c
+        .sync_0123456789ab.db .sync_0123456789ab.db-wal sync.ffs_db .sync.ffs_db f.ffs_tmp
+        .unison.f.0a1b.unison.tmp .sync/ID .sync/Archive/f .tmp.driveupload/1 #snapshot/f
+    """
+    pair.a.fill(dict.fromkeys(names.split(), "x") | {".sync/mine": "mine"})
+    pair.synced_steps()
+    assert pair.b.tree() == {".sync/mine": "mine"}

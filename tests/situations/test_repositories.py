@@ -11,10 +11,9 @@ from guisync.planning.editing import requests
 from tests.random_trees.mutations import scratch
 from tests.support.effort import steps
 from tests.support.faults import crash_at, fail_at
-from tests.support.pairs import reason, row
+from tests.support.pairs import here_and_over_ssh, reason, row
 from tests.support.units import commit, commits, git
 
-here_and_over_ssh = pytest.mark.parametrize("any_pair", ["swapped", "ssh"], indirect=True)
 PACKAGE = {"x.app/keep": "kept", "x.app/one": "1", "x.app/sub/two": "2", "beside": "b"}
 
 
@@ -253,3 +252,22 @@ def test_a_run_that_is_stopped_at_any_step_leaves_it_old_or_new(first, stop):
             pair.synced_steps()
             assert pair.agreed_tree()["x.app/one"] == "edited"
     assert number > 20
+
+
+def test_a_project_that_is_a_unit_keeps_its_lock_files_and_its_repositorys_rules(pair):
+    pair.a.fill({"site.git/Cargo.lock": "versions"})
+    commit(pair.a / "site.git", "first")
+    pair.synced_steps()
+    assert pair.agreed_tree()
+    for side in (pair.a, pair.b):
+        os.utime(side / "site.git/first", (1, 1))
+        git(side / "site.git", "status")
+    assert pair.synced_steps() == pair.conflicts() == []
+
+
+def test_a_damaged_file_in_it_is_repaired_by_itself(pair, guisync):
+    pair.start(PACKAGE)
+    pair.b.write_keeping_mtime("x.app/keep", "")
+    assert pair.conflicts() == ["suspect"]
+    assert guisync("verify", pair.a, pair.b, "--repair").status == 0
+    assert pair.agreed_tree() == PACKAGE

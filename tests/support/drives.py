@@ -3,6 +3,8 @@
 import ctypes
 import os
 import subprocess
+import sys
+import traceback
 from contextlib import ExitStack, contextmanager
 
 import pytest
@@ -28,6 +30,27 @@ def permissions_enforced():
     finally:
         sets[0] = effective
         assert libc.capset(header, sets) == 0
+
+
+def as_user(number, act, groups=(), umask=0o022):
+    """In a process of that user's. What it asserts must hold."""
+    if os.geteuid() != 0:
+        pytest.skip("only root can act as other users")
+    if (child := os.fork()) == 0:
+        status = 1
+        try:
+            os.setgroups(groups)
+            os.setgid(number)
+            os.setuid(number)
+            os.umask(umask)
+            act()
+            status = 0
+        except BaseException:
+            traceback.print_exc()
+        finally:
+            sys.stderr.flush()
+            os._exit(status)
+    assert os.waitpid(child, 0)[1] == 0
 
 
 def _run_or_skip(*command):
@@ -97,17 +120,29 @@ class Drive:
 
     @classmethod
     @contextmanager
-    def loop(cls, mount_point, file_system):
+    def loop(cls, mount_point, file_system, *options):
         image = mount_point.with_suffix(".img")
         with image.open("wb") as file:
-            file.truncate((300 if file_system == "xfs" else 48) << 20)
-        _run_or_skip(f"mkfs.{file_system}", image)
-        program = "mount.exfat-fuse" if file_system == "exfat" else "mount"
+            file.truncate({"xfs": 300, "btrfs": 120}.get(file_system, 48) << 20)
+        _run_or_skip(f"mkfs.{file_system}", *(["-FQ"] if file_system == "ntfs" else []), image)
+        program = {"exfat": "mount.exfat-fuse", "ntfs": "ntfs-3g"}.get(file_system, "mount")
         with ExitStack() as cleanup:
             cleanup.callback(image.unlink)
             device = _run_or_skip("losetup", "--find", "--show", image)
             cleanup.callback(subprocess.run, ["losetup", "--detach", device], check=True)
-            yield cleanup.enter_context(cls(mount_point, [program, device]))
+            yield cleanup.enter_context(cls(mount_point, [program, *options, device]))
+
+    @classmethod
+    def pool(cls, disks, mount_point):
+        return cls(mount_point, ["mergerfs", "-o", "minfreespace=1M", ":".join(map(str, disks))])
+
+    @classmethod
+    def sshfs(cls, folder, mount_point):
+        """Straight onto OpenSSH's own server, with no network."""
+        ssh = mount_point.with_suffix(".ssh")
+        ssh.write_text("#!/bin/sh\nexec /usr/lib/openssh/sftp-server\n")
+        ssh.chmod(0o755)
+        return cls(mount_point, ["sshfs", "-o", f"ssh_command={ssh}", f"localhost:{folder}"])
 
     @classmethod
     def exfat(cls, folder):

@@ -19,6 +19,7 @@ from tests.support.folders import Folder
 DISKS = ["plain", "swapped", "no inodes", "ssh"]
 # For tests of `any_pair` that need what a cloud, or a bucket, does not have.
 on_disks = pytest.mark.parametrize("any_pair", DISKS, indirect=True)
+here_and_over_ssh = pytest.mark.parametrize("any_pair", ["swapped", "ssh"], indirect=True)
 with_empty_folders = pytest.mark.parametrize("any_pair", [*DISKS, "webdav"], indirect=True)
 
 

@@ -70,6 +70,7 @@ def test_two_folders_dropped_at_once_and_a_mode(user, pair):
     user.click("Pair and compare")
     assert user.rows() == [("", "delete →", "extra")]
     assert [(p.name, p.options.mode) for p in user.home.pairs()] == [("Backup <b>", Mode.MIRROR)]
+    assert user.home.pairs()[0].options.times
 
 
 def test_folders_that_cannot_be_paired_are_refused_with_the_reason(user, pair):

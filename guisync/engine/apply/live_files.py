@@ -14,6 +14,8 @@ from guisync.replicas.protocol import Live, Original, Replica
 from guisync.system.workers import Tick
 
 _RECENT = 30 * 10**9
+# A small file is copied in an instant, so only one that is written all the time needs a snapshot.
+_SMALL, _JUST_NOW = 1 << 20, 2 * 10**9
 
 
 class LiveFiles:
@@ -27,12 +29,16 @@ class LiveFiles:
         """`path_of` tells where a node is by now."""
         self._plan, self._replicas, self._ignore, self._path_of = plan, replicas, ignore, path_of
         self._views = plan.comparison.views
-        self._recent_since = plan.comparison.began - _RECENT
+        self._began = plan.comparison.began
         # What is to be read in place of these files.
         self.snapshots: dict[Node, Original] = {}
 
     def is_recent(self, node: Node) -> bool:
-        return node.kind is Kind.FILE and self._recent_since < node.stat.mtime
+        return node.kind is Kind.FILE and self._began - node.stat.mtime < _RECENT
+
+    def _may_be_live(self, node: Node) -> bool:
+        wait = _RECENT if node.stat.size > _SMALL else _JUST_NOW
+        return self._began - node.stat.mtime < wait
 
     def take_snapshots(self, side: Side, decisions: Iterable[Decision], tick: Tick) -> None:
         """Of the files that are about to be sent from this side, where they need one."""
@@ -40,13 +46,14 @@ class LiveFiles:
         for decision in decisions:
             node = decision.item.nodes[side]
             unit = view.unit_of(node) if node and decision.unit else None
-            if node and (unit is None or unit.rule is DATABASE) and decision.merged is None:
-                groups.setdefault(unit.top if unit else node, []).append(decision)
-        asked = {
-            top: wanted
-            for top, group in groups.items()
-            if any(map(self.is_recent, wanted := [n for d in group if (n := d.item.nodes[side])]))
+            if node and unit and unit.rule is DATABASE:
+                groups.setdefault(unit.top, []).append(decision)
+            elif node and not unit and decision.merged is None and self._may_be_live(node):
+                groups[node] = [decision]
+        sent = {
+            top: [n for d in group if (n := d.item.nodes[side])] for top, group in groups.items()
         }
+        asked = {top: nodes for top, nodes in sent.items() if any(map(self.is_recent, nodes))}
         if not asked:
             return
         lives = [self._live(side, top, wanted, groups[top][0]) for top, wanted in asked.items()]

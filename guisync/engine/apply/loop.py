@@ -14,12 +14,12 @@ from typing import Generic, TypeVar
 
 from guisync.engine.apply.result import RunResult
 from guisync.engine.apply.transfers import Wanted, batch_of
+from guisync.engine.apply.volumes import staged_near, within_reach
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Site
 from guisync.model.changes import Action
 from guisync.model.files import Side
-from guisync.model.paths import PARKING_PATH, in_volume, parent_path, volume_of
-from guisync.model.steps import Outcome, Step
+from guisync.model.steps import Outcome
 from guisync.replicas.protocol import Batch, Staged
 from guisync.store.runs import LoggedStep, RunStore
 from guisync.system.log import tolerated
@@ -71,7 +71,7 @@ class Loop:
         self.result = RunResult()
         self._site, self._monitor, self._history = site, monitor, history
         self.tick = monitor.tick
-        self._volumes: set[str] = set()  # of the side that is being changed
+        self._volumes: list[str] = []  # of the side that is being changed
         self._uuids = {side: site.replicas[side].identity().uuid for side in site.sides}
         # By side: the folder for this run's old versions.
         self.version_folders = {side: site.replicas[side].begin_run() for side in site.sides}
@@ -81,7 +81,7 @@ class Loop:
     ) -> None:
         """Change `side`, with files from `source`."""
         replicas, tick = self._site.replicas, self._monitor.tick
-        self._volumes = volumes = set(replicas[side].volumes())
+        self._volumes = volumes = replicas[side].volumes()
         begun: deque[tuple[list[list[AnyJob]], list[AnyJob]]] = deque()
 
         def transfers() -> Iterator[Batch]:
@@ -89,7 +89,9 @@ class Loop:
                 script.begin(batch)
                 wanted = {job: w for unit in batch for job in unit if (w := script.wanted(job))}
                 for job, file in wanted.items():
-                    job.wanted = wanted[job] = _staged_near(job, file, volumes) if volumes else file
+                    if volumes and job.action:
+                        wanted[job] = staged_near(job.action.path, file, volumes)
+                    job.wanted = wanted[job]
                 begun.append((batch, list(wanted)))
                 yield batch_of(list(wanted.values()), replicas[source], replicas[side], tick)
 
@@ -150,7 +152,7 @@ class Loop:
     def _do(self, side: Side, units: list[list[LoggedStep]]) -> list[list[Outcome]]:
         site, history, batch_id = self._site, self._history, 0
         if self._volumes:
-            units = [_within_reach(unit, self._volumes) for unit in units]
+            units = within_reach(units, site.replicas[side].volumes())
         if history:
             if self.result.run_id is None:
                 self.result.run_id = history.begin(site.history_key, time.time())
@@ -194,31 +196,6 @@ def _step_of(job: Job) -> LoggedStep:
         return job.logged
     step = job.logged.step._replace(staged_at=job.staged.path)
     return job.logged._replace(step=step, stat_after=job.staged.stat)
-
-
-def _staged_near(job: Job, wanted: Wanted, volumes: set[str]) -> Wanted:
-    volume = volume_of(job.action.path if job.action else "", volumes)
-    return wanted._replace(transfer=wanted.transfer._replace(volume=volume))
-
-
-def _within_reach(unit: list[LoggedStep], volumes: set[str]) -> list[LoggedStep]:
-    """With old versions kept, and items parked, in the volume that they come from."""
-    parked = {
-        step.path: in_volume(volume_of(step.origin, volumes), step.path)
-        for step, *_ in unit
-        if parent_path(step.path) == PARKING_PATH
-    }
-
-    def near(path: str) -> str:
-        place = next((place for place in parked if f"{path}/".startswith(f"{place}/")), None)
-        return parked[place] + path.removeprefix(place) if place else path
-
-    def moved(step: Step) -> Step:
-        path = near(step.path)
-        keep_at = step.keep_at and in_volume(volume_of(path, volumes), step.keep_at)
-        return step._replace(path=path, origin=near(step.origin), keep_at=keep_at)
-
-    return [logged._replace(step=moved(logged.step)) for logged in unit]
 
 
 @contextmanager

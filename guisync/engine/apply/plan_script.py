@@ -138,9 +138,9 @@ class PlanScript(Script[_Job]):
             transfer = Transfer(job.id, source.kind, size, source.stat.mtime, mode, source.digest)
         else:
             transfer = Transfer(job.id, source.kind, size, self._started, mode, None)
-        replaces = (
-            self._path(side, job) if job.task.op is Op.UPDATE else self._copies.earlier_self(source)
-        )
+        replaces = self._copies.earlier_self(source)
+        if replaces is None and job.task.op is Op.UPDATE:
+            replaces = self._path(side, job)
         if source in self._at_hand:
             transfer = transfer._replace(copy_of=self._at_hand[source])
         original = self._live.snapshots.get(source) or Original(path, source.kind, source.stat)

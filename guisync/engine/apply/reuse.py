@@ -46,7 +46,7 @@ class Copies:
         self._changed.update(ids)
 
     def earlier_self(self, source: Node) -> str | None:
-        """The path of what a new file once was, as with a log that has grown and been rotated."""
+        """The path of what a file once was, as with a log that has grown and been rotated."""
         item_id = self._moved_aside.get(source.stat.inode)
         return None if item_id is None or item_id in self._changed else self._layout.path(item_id)
 

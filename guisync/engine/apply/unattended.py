@@ -11,15 +11,18 @@ from guisync.engine.compare.scanning import Scopes
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import connect
 from guisync.engine.pairs.home import Home
-from guisync.model.changes import Status
-from guisync.model.files import SIDES
+from guisync.model.changes import Action, Status
+from guisync.model.files import REMOVALS, SIDES
 from guisync.model.pair import Pair
 from guisync.model.paths import parent_path
+from guisync.planning.plan.change import ready_actions
 from guisync.planning.plan.tree import Plan
 from guisync.words.errors import NeedsYouError
 from guisync.words.language import tr
 from guisync.words.problems import Cause, Problem
 from guisync.words.wording import quoted
+
+_SECOND_LOOKS = 3
 
 
 @dataclass(frozen=True)
@@ -80,9 +83,12 @@ def run_unattended(
             )
         skips = home.skips(connection.pair)
         preview = compare(connection, monitor, skips, scopes=scopes, unattended=manner)
-        deletes = any(totals.deletes for totals in preview.plan.totals)
-        if deletes and any(scopes) and not (manner and manner.small_only):
-            # Events are only hints: what looks deleted may have moved to where none has come from.
+        deleted: set[Action] = set()
+        for _ in range(_SECOND_LOOKS if manner and not manner.small_only else 0):
+            # What looks deleted may have moved to where no event has come from, or during the scan.
+            seen_before, deleted = deleted, _removals(preview.plan)
+            if deleted <= seen_before:
+                break
             preview = compare(connection, monitor, skips, unattended=manner)
         result = sync(
             connection, preview, monitor, allow_mass_delete=allow_mass_delete, watched=True
@@ -91,6 +97,10 @@ def run_unattended(
         if pair.options.guard_open_files and not (result.stopped or result.cancelled):
             protect_copies(connection, preview.plan)
         return AutomaticRun(connection.pair, preview.plan, result, preview.rules)
+
+
+def _removals(plan: Plan) -> set[Action]:
+    return {action for _, action in ready_actions(plan.changes.values()) if action.op in REMOVALS}
 
 
 def lift_write_protection(home: Home, pair: Pair) -> None:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
+from guisync.content.units import role_of
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
 from guisync.model.databases import SIDECARS
@@ -127,7 +128,7 @@ def _locked_units(plan: Plan, view: View, replica: Replica) -> Iterator[tuple[No
         node.path: unit.top
         for unit in _changing_units(plan, view)
         for node in unit.top.walk()
-        if node.kind is Kind.IGNORED and unit.rule.is_lock(node.name)
+        if node.kind is Kind.IGNORED and role_of(node.path).is_lock
     }
     for path, found in zip(locks, replica.look(list(locks)) if locks else (), strict=True):
         if found is None or abs(time.time_ns() - found.stat.mtime) < _LOCK_LASTS:

@@ -121,8 +121,6 @@ def load_versions(
 ) -> Versions:
     node = conflict.nodes[0]
     assert node
-    if conflict.unit:
-        return Versions()
     extension = splitext(node.name)[1].lower()
     limit = LARGEST_FILE if extension in FORMATS or extension in TEXT_PARTS else LARGEST_TEXT
     if _size(conflict) > limit:

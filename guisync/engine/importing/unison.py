@@ -15,7 +15,7 @@ from guisync.words.wording import quoted
 # They are about Unison's own ways, and change nothing about what is synced.
 _BESIDE_THE_POINT = re.compile(
     r"auto|batch|confirmbigdel|contactquietly|dumbtty|fastcheck|key|label|log|logfile|"
-    r"maxthreads|retry|silent|sort\w+|terse|times|ui"
+    r"maxthreads|retry|silent|sort\w+|terse|ui"
 )
 # They keep Unison from deleting or replacing some files.
 _LIMITS = re.compile(r"ignore|immutable|follow|no(deletion|update)(partial)?|forcepartial")
@@ -47,7 +47,7 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Foreign
         "newer": Policy.NEWER,
         "older": Policy.OLDER,
     }
-    rules: dict[str, list[str]] = {"ignore": [], "ignorenot": []}
+    rules: dict[str, list[str]] = {"ignore": [], "ignorenot": [], "atomic": []}
     latest = dict(settings)
     on_fat, case = latest.get("fat") in _YES, latest.get("ignorecase")
     any_case = case in _YES or on_fat or (CASE_BLIND_SYSTEM and case not in _NO)
@@ -58,6 +58,8 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Foreign
             found.options = replace(found.options, on_conflict=policies[value])
         elif name in ("links", "ignorecase"):
             continue  # they are in the rules
+        elif name == "times":
+            found.options = replace(found.options, times=value in _YES)
         elif name == "copyonconflict":
             found.options = replace(found.options, keep_loser=value == "true")
         elif name == "path":
@@ -73,7 +75,8 @@ def read_profile(text: str, read_beside: Callable[[str], str | None]) -> Foreign
             note(tr("{text} is left out.", text=quoted(f"{name} = {value}")))
     ignore = (*rules["ignore"], *(f"!{rule}" for rule in rules["ignorenot"]))
     ignore_links = on_fat or latest.get("links") in _NO
-    found.options = replace(found.options, ignore=ignore, ignore_links=ignore_links)
+    units = tuple(rules["atomic"])
+    found.options = replace(found.options, ignore=ignore, ignore_links=ignore_links, units=units)
     return ForeignJob([found])
 
 

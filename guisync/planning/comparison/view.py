@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from guisync.content.units import UnitRule
+from guisync.content.units import UnitRule, role_of
 from guisync.model.capabilities import Capabilities
 from guisync.model.databases import SIDECARS, has_whole_pages
 from guisync.model.files import NO_STAT, ROOT_ID, Kind, Node, Place, Record, Side
@@ -39,9 +39,6 @@ class UnitAt:
     rule: UnitRule
     # Of a database: its own file, and its sidecars.
     files: tuple[Node, ...] = ()
-
-    def path_of(self, node: Node) -> str:
-        return node.path[len(self.top.path) + 1 :]
 
 
 @dataclass(eq=False)
@@ -92,12 +89,12 @@ class View:
     def path_in_unit(self, node: Node) -> str:
         """Empty unless it is inside a folder that is a unit."""
         unit = self.units.get(node.parent or node)
-        return unit.path_of(node) if unit else ""
+        return node.path[len(unit.top.path) + 1 :] if unit else ""
 
     def is_evidence(self, node: Node) -> bool:
         """Whether its content says anything about which file it is."""
-        if unit := self.units.get(node.parent or node):
-            return node.stat.size > 0 and not unit.rule.is_stock(unit.path_of(node))
+        if node.parent in self.units:
+            return node.stat.size > 0 and not role_of(node.path).is_stock
         return not (node.name.endswith(SIDECARS) and self._has_database_beside(node))
 
     def _has_database_beside(self, node: Node) -> bool:

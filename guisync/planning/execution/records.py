@@ -120,9 +120,9 @@ class Ledger:
         if decision.status is not Status.READY:
             return None
         if not any(decision.item.nodes):
-            return (
-                self._tombstone(decision) if any(version.record for version in versions) else None
-            )
+            # One that a choice has done away with is back after an undo. The next run records it.
+            is_gone = any(version.record for version in versions) and not decision.ruling
+            return self._tombstone(decision) if is_gone else None
         if not all(decision.item.nodes):
             return None
         stepless = self._situation(decision).stepless

@@ -67,6 +67,8 @@ def story(plan: Plan, conflict: Conflict, side: Side) -> str:
                 "In {label} it was moved from {before} and edited.", label=label, before=before
             )
         return tr("In {label} it was moved from {before}.", label=label, before=before)
+    if conflict.unit:
+        return tr("In {label} this {unit} was changed.", label=label, unit=conflict.unit)
     if edited:
         return tr("In {label} it was edited.", label=label)
     other = plan.comparison.views[side.other].records.get(item_id)
@@ -113,6 +115,23 @@ def suggest(plan: Plan, conflict: Conflict, can_merge: bool = False) -> Suggesti
     return Suggestion(Choice.BOTH, tr("nothing is lost that way"))
 
 
+def changes_in_unit(plan: Plan, conflict: Conflict) -> list[list[Placed]]:
+    """For each side, the files of a disputed unit that it has changed."""
+    found: list[list[Placed]] = [[], []]
+    inside = (d for d in plan.decisions.values() if d.unit and d.unit.top == conflict.ids[0])
+    for item in (decision.item for decision in inside):
+        if item.kind is Kind.FOLDER or plan.comparison.same_content(item):
+            continue
+        for side, version in zip(SIDES, item.versions, strict=True):
+            other = item.nodes[side.other]
+            if version.node and version.changed[Aspect.CONTENT]:
+                remark = tr("edited") if version.known else tr("new")
+                found[side].append(Placed(version.node.path, item.kind, remark))
+            elif other and version.record and not version.node:
+                found[side].append(Placed(other.path, item.kind, tr("deleted"), removed=True))
+    return [sorted(placed, key=lambda p: (p.path.count("/"), p.path)) for placed in found]
+
+
 def choices_for(plan: Plan, conflict: Conflict) -> list[Choice]:
     """For one that is not about content."""
     both = [Choice.BOTH] if all(conflict.nodes) else []
@@ -133,6 +152,7 @@ def are_alike(plan: Plan, one: Conflict, other: Conflict) -> bool:
         by_kind = conflict.kind in OF_NAME
         return (
             conflict.kind,
+            conflict.unit,
             suspect and suspect[0],
             is_folder if by_kind else [n is None for n in conflict.nodes],
         )
@@ -149,6 +169,11 @@ def contenders(plan: Plan, conflict: Conflict) -> list[Nodes]:
 
 def before(items: list[Nodes], side: Side) -> list[Placed]:
     return sorted(Placed(node.path, node.kind) for nodes in items if (node := nodes[side]))
+
+
+def when_merged(conflict: Conflict) -> list[Placed]:
+    path = next(node.path for node in conflict.nodes if node)
+    return [Placed(path, Kind.FOLDER, tr("gets the files of both"))]
 
 
 def after(settled: Plan, items: list[Nodes]) -> list[Placed]:

@@ -70,6 +70,9 @@ class MoveDetector:
         """Inside a unit a file is known by its path alone, so none moves in, out or about."""
         if (self._view.units or self._old_units) and self._release_moves_in_units():
             self._take_stock()
+            self._match_by_content()  # what was taken for a file of a unit may be another
+            self._release_moves_in_units()
+            self._take_stock()
             self._match_by_place()
 
     def _release_moves_in_units(self) -> bool:
@@ -238,6 +241,7 @@ class MoveDetector:
                 and node.kind is record.kind
                 and node not in view.ids
                 and _backs_inode(record, node)
+                and view.path_in_unit(node) == self._old_path_in_unit(record)
             ):
                 view.assign(node, record.id, Evidence(Clue.INODE))
 

@@ -45,6 +45,11 @@ class Change:
         return self.decision.item.kind
 
     @property
+    def answer(self) -> str:
+        """If it is held until the user says so: what they would be saying."""
+        return self.decision.problem.cause.value.answer if self.decision.problem else ""
+
+    @property
     def merges(self) -> bool:
         return self.decision.merged is not None
 

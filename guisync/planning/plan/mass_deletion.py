@@ -1,5 +1,6 @@
 """The safety stop for a plan that would delete alarmingly much."""
 
+from guisync.content.units import role_of
 from guisync.model.files import Op, Side
 from guisync.planning.plan.change import ready_actions
 from guisync.planning.plan.tree import Plan
@@ -13,11 +14,10 @@ _FEWEST = 10
 def _repacked(plan: Plan, side: Side) -> int:
     """The files that go from a repository which itself stays."""
     return sum(
-        action.op is Op.DELETE
-        and action.side is side
-        and bool(plan.decisions[unit.top].places[side])
+        role_of(action.path).in_repository
         for change, action in ready_actions(plan.changes.values())
-        if (unit := change.decision.unit) and unit.rule.repacks
+        if action.op is Op.DELETE and action.side is side
+        if (unit := change.decision.unit) and plan.decisions[unit.top].places[side]
     )
 
 

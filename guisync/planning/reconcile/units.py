@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from guisync.content.units import DATABASE
+from guisync.content.units import DATABASE, role_of
 from guisync.model.changes import OF_DAMAGE, Conflict, ConflictKind, Status
+from guisync.model.databases import SIDECARS
 from guisync.model.files import ASPECTS, SIDES, Aspect, Op, Place, Side
 from guisync.model.options import Mode
 from guisync.planning.comparison.items import Comparison
@@ -132,7 +133,7 @@ class _Unit:
         """The sides that have changed it."""
         leaders: set[Side] = set()
         for member in self._members:
-            if not self._is_incidental(member):
+            if not _is_incidental(member):
                 leaders |= self._changed_by(member)
         return leaders
 
@@ -145,14 +146,6 @@ class _Unit:
             return set(SIDES)
         return {side.other for side in SIDES if set(alone.ops(side)) - {Op.MOVE}}
 
-    def _is_incidental(self, member: Decision) -> bool:
-        nodes = [node for node in member.item.nodes if node]
-        if self._rule is DATABASE:  # a reader makes empty sidecars
-            return member is not self._top and not any(node.stat.size for node in nodes)
-        side = Side.A if member.item.nodes[Side.A] else Side.B
-        unit = self._comparison.views[side].unit_of(nodes[0])
-        return unit is not None and self._rule.is_incidental(unit.path_of(nodes[0]))
-
     def _follow(self, leader: Side, why: Why | None) -> None:
         for member in self._members:
             is_top = member is self._top
@@ -160,7 +153,8 @@ class _Unit:
                 continue
             goes_back = set(member.ops(leader)) - ({Op.MOVE} if is_top else set())
             differs = not self._comparison.same_content(member.item)
-            if goes_back or (differs and not set(member.ops(leader.other)) - {Op.MOVE}):
+            is_sent = set(member.ops(leader.other)) - {Op.MOVE, Op.CHMOD}
+            if goes_back or (differs and not is_sent):
                 self._overrule(member, leader, why)
 
     def _overrule(self, decision: Decision, leader: Side, why: Why | None = Why.RULED) -> None:
@@ -206,6 +200,13 @@ class _Unit:
                     member.places[side] = Place(place.parent, place.name + suffix)
                 elif not member.item.nodes[side]:
                     member.places[side] = None
+
+
+def _is_incidental(decision: Decision) -> bool:
+    nodes = [node for node in decision.item.nodes if node]
+    if nodes[0].name.endswith(SIDECARS):  # a reader makes empty ones
+        return not any(node.stat.size for node in nodes)
+    return role_of(nodes[0].path).is_incidental
 
 
 def _is_hidden(decision: Decision) -> bool:

@@ -32,14 +32,21 @@ def folder_for_run(counter: int) -> str:
 def make_folders_for(storage: Storage, kept_at: str) -> None:
     """The run's folder is private. Those in it note their originals' permissions, for a restore."""
 
+    originals: dict[str, str] = {}
+
     def mode_for(folder: str) -> int | None:
         if not storage.capabilities.modes:
             return None
         _, _, original = as_in_root(folder).removeprefix(f"{VERSIONS}/").partition("/")
         found = storage.look(original) if original else None
-        return PRIVATE | (found.mode or 0) if found and found.kind is Kind.FOLDER else PRIVATE
+        if not (found and found.kind is Kind.FOLDER):
+            return PRIVATE
+        originals[folder] = original
+        return PRIVATE | (found.mode or 0)
 
     storage.make_folders(parent_path(kept_at), mode_for)
+    for folder, original in originals.items():
+        storage.own_like(folder, original)
 
 
 def hide_those_of_the_first_release(storage: Storage, index: Index) -> None:

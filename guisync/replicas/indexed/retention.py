@@ -64,11 +64,11 @@ class Pruner:
 
     def _size_of(self, run: RunFolder) -> int:
         if not isinstance(self._sizes.get(run.path), int):
-            self._sizes[run.path] = 0
+            self._sizes.pop(run.path, None)
             with tolerated("Another user's old versions are not counted", PermissionError):
                 inside = [found for _, found in self._storage.walk(run.path)]
                 self._sizes[run.path] = sum(f.stat.size for f in inside if f.kind is Kind.FILE)
-        return self._sizes[run.path]
+        return self._sizes.get(run.path, 0)
 
     def _remove(self, folders: Sequence[RunFolder]) -> None:
         for run in folders:

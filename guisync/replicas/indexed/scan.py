@@ -8,8 +8,8 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from guisync.content.ignore import LARGEST_IGNORE_FILE, PLACEHOLDER, IgnoreRules, patterns_in
-from guisync.content.units import UnitRules
-from guisync.model.databases import SHARED_MEMORY, is_shared_memory
+from guisync.content.units import role_of
+from guisync.model.databases import SHARED_MEMORY, SIDECARS, is_shared_memory
 from guisync.model.files import LARGEST_NUMBER, NO_STAT, ROOT_ID, Kind, Stat, storable_time
 from guisync.model.grouping import grouped
 from guisync.model.listing import TYPE_BITS, DirEntry, Listing, entry_of, listing_digest
@@ -51,7 +51,6 @@ class Scanner:
         self._storage = storage
         self._rules = {"": rules} if not rules.use_gitignore else {}
         self._top_rules = rules
-        self._units, self._in_units = UnitRules(), set[str]()
         inside = own_folder.startswith(storage.root.rstrip(os.sep) + os.sep)
         self._own_path = (
             os.path.relpath(own_folder, storage.root).replace(os.sep, "/") if inside else None
@@ -69,8 +68,7 @@ class Scanner:
         rules = self._rules.get(path, self._top_rules)
         for folder in reversed(unread):
             # A project's "logs" or "*.idx" is not meant for what git keeps by those names.
-            if self._units.of_folder(folder) or parent_path(folder) in self._in_units:
-                self._in_units.add(folder)
+            if role_of(f"{folder}/").in_repository:
                 rules = self._rules[folder] = self._top_rules
             else:
                 rules = self._rules[folder] = self._with_gitignore(folder, rules)
@@ -104,6 +102,9 @@ class Scanner:
             or (inner := join_path(path, name)) == self._own_path
             or rules.ignores(inner, name, stat.S_ISDIR(mode))
         }
+        if ignored:  # beside another database, a sidecar would spoil it
+            sidecars = {name + suffix for name in ignored for suffix in SIDECARS}
+            ignored.update((name, None) for name, *_ in entries if name in sidecars)
         return [entry for entry in entries if entry[0] not in ignored], list(ignored)
 
     def finds_more_than(self, count: int) -> bool:

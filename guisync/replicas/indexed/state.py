@@ -130,11 +130,13 @@ class State:
         """Whoever may change the root may sync it. This is done again whenever that changes."""
         paths = [self._folder, *(os.path.join(self._folder, name) for name in _SHARED)]
         with tolerated("Our own files keep their owner and permissions", OSError, StoppedError):
-            wanted = access.access_to(self._disk.root)
-            if self.index.fact("access", "") != wanted:
-                shared = [access.share_like(p, self._disk.root) for p in paths if os.path.exists(p)]
+            paths = list(filter(os.path.exists, paths))
+            if self.index.fact("access", "") != access.access_to(self._disk.root, paths):
+                for path in paths:
+                    access.share_like(path, self._disk.root)
                 # Race: a crash right here costs the UUID, since the anchor has a new ctime.
-                self.index.set_facts(access=wanted if all(shared) else "", anchor=self._anchor())
+                now = access.access_to(self._disk.root, paths)
+                self.index.set_facts(access=now, anchor=self._anchor())
 
     def renew_identity(self) -> None:
         _log.info("%s takes a new identity: it is new, a copy or a backup", self._disk.root)

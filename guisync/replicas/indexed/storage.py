@@ -100,6 +100,9 @@ class Storage(ABC):
     def fit_in(self, staged_at: str, path: str, *, replacing: bool) -> None:  # noqa: B027
         """Give a staged file the owner, group and attributes that it would have there."""
 
+    def own_like(self, path: str, original: str) -> None:  # noqa: B027
+        """Under sudo, a folder that stands for somebody's must be theirs, to be as private."""
+
     def content(self, file: Original) -> Iterator[bytes]:
         return self.read(file.path, file.kind, file.stat)
 

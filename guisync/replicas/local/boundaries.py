@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 
+from guisync.model.paths import after_move
 from guisync.model.survey import Volume
 from guisync.system import files
 from guisync.system.mounts import Mount, mount_of, mounts
@@ -27,6 +28,9 @@ class Boundaries:
         # Those that may be listed. Any other was mounted after we looked.
         self.devices = {self._device, 0}
 
+    def note_move(self, origin: str, target: str) -> None:
+        self._mounts = {after_move(at, origin, target): mount for at, mount in self._mounts.items()}
+
     def volume_at(self, path: str, inode: int, may_enter: Callable[[str], bool]) -> Volume | None:
         """Raises ProblemError if it stays out. `may_enter` is asked of one on another device."""
         mount = self._mounts.get(path)
@@ -36,7 +40,9 @@ class Boundaries:
             raise ProblemError(Cause.MOUNTED)
         full = files.native_path(self._root, path)
         device = os.lstat(full).st_dev
-        if inode == SUBVOLUME_INODE and not mount and is_snapshot(full):
+        if not mount and device == self._device:
+            return None
+        if not mount and is_snapshot(full):
             raise ProblemError(Cause.SNAPSHOT)
         if device != self._device and not may_enter(path):
             raise ProblemError(Cause.NOT_TAKEN_IN)

@@ -13,7 +13,7 @@ from guisync.model.files import LARGEST_NUMBER, Kind, Stat, storable_time
 from guisync.model.grouping import grouped
 from guisync.model.listing import TYPE_BITS, DirEntry
 from guisync.model.options import is_among
-from guisync.model.paths import join_path, parent_path, volume_of
+from guisync.model.paths import after_move, join_path, parent_path, volume_of
 from guisync.model.survey import Volume
 from guisync.replicas.indexed.storage import Storage, same_file
 from guisync.replicas.local.boundaries import Boundaries
@@ -216,6 +216,11 @@ class Disk(Storage):
             elif lacking := self._lacking_between(parent_path(staged_at), parent_path(path)):
                 access.inherit(staged, lacking)
 
+    def own_like(self, path: str, original: str) -> None:
+        if access.is_superuser():
+            status = os.lstat(self.full(original))
+            access.give_to(self.full(path), status.st_uid, status.st_gid)
+
     def _lacking_between(self, ours: str, theirs: str) -> access.Inheritance | None:
         if (ours, theirs) not in self._lacking:
             wanted = access.fitting_into(self.full(theirs))
@@ -227,8 +232,9 @@ class Disk(Storage):
         put = files.rename_without_replacing
         self._in_folders(lambda: self._move(origin, target, put), origin, target, itself=origin)
         if self.volumes:
-            moved = {volume for volume in self.volumes if f"{volume}/".startswith(f"{origin}/")}
-            self.volumes = (self.volumes - moved) | {target + v[len(origin) :] for v in moved}
+            self.volumes = {after_move(volume, origin, target) for volume in self.volumes}
+            if self._boundaries:
+                self._boundaries.note_move(origin, target)
 
     def _move(self, origin: str, target: str, put: Callable[[str, str], None]) -> None:
         try:

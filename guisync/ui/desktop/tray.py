@@ -16,7 +16,7 @@ from guisync.ui import theme
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.vocabulary import OPS, paths_of
 from guisync.ui.widgets import ago_text, caption
-from guisync.words.language import tr
+from guisync.words.language import counted, tr
 from guisync.words.wording import printable
 
 _RECENT = 12
@@ -87,7 +87,15 @@ class Tray(QSystemTrayIcon):
             self.state = state
             self.setIcon(_icon(state))
         # No names here: desktops differ in whether they read a tooltip as markup.
-        self.setToolTip(tr("guisync: {state}", state=state.value[0]))
+        left_out = sum(controller.pair.state.left_out for controller in self._controllers)
+        word = state.value[0]
+        if state is TrayState.IN_SYNC and left_out:
+            word = counted(
+                left_out,
+                "Synced, but for {n} thing that the menu names",
+                "Synced, but for {n} things that the menu names",
+            )
+        self.setToolTip(tr("guisync: {state}", state=word))
 
     def notify(self, controller: PairController, text: str) -> None:
         self._notified_about = controller

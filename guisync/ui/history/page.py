@@ -79,6 +79,8 @@ class RunsTab(QWidget):
 
 def _what_it_did(run: Run) -> str:
     text = tr("Cut short") if run.counts is None else summary_of_steps(run.counts)
+    if run.lacks_versions:
+        text = tr("{text} (can no longer be undone in full)", text=text)
     if run.partly_undone:
         return tr("Partly undone: {text}", text=text)
     return tr("Undone: {text}", text=text) if run.undone else text

@@ -66,6 +66,9 @@ class PairController(QObject):
         self.undone_edits: tuple[Edit, ...] = ()
         self._to_unfold: list[Change] = []
         self._away = False
+        # What the user has agreed to, which holds until the next sync.
+        self._go_ahead: tuple[str, ...] = ()
+        self._make_room = False
         self.worker = Worker(self)
         self.worker.changed.connect(self.changed)
         self.worker.failed.connect(self._fail)
@@ -110,6 +113,9 @@ class PairController(QObject):
             )
         if state.synced_at is None:
             return Look(tr("Not synced yet"), "circle-outline", Tone.QUIET)
+        if state.left_out:
+            word = tr("Synced, except {names}", names=state.names_left_out())
+            return Look(word, "minus-circle-outline", Tone.QUIET)
         return Look(
             tr("Synced {when}", when=ago_text(state.synced_at)), "check-circle-outline", Tone.GOOD
         )
@@ -182,9 +188,11 @@ class PairController(QObject):
                 ready, proposal = self.home.exchange_settings(self.home.located(stored))
                 # Options given on the command line hold until the stored ones change.
                 same = replace(ready, state=stored.state) == stored
-                run = pair = self.pair if same else ready
+                pair = self.pair if same else ready
+                answers = replace(pair.options, go_ahead=self._go_ahead, make_room=self._make_room)
+                run = replace(pair, options=answers)
                 if verify:
-                    run = replace(pair, options=replace(pair.options, compare=CompareBy.CONTENT))
+                    run = replace(pair, options=replace(answers, compare=CompareBy.CONTENT))
                 with self.home.open(run, afresh=afresh) as connection:
                     preview = connection.compare(monitor, self.edits)
                 if sum(change.folded.files for change in preview.plan.folded) <= _FEW_TO_UNFOLD:
@@ -205,6 +213,14 @@ class PairController(QObject):
 
         self.worker.submit(work, done, tr("Verifying") if verify else tr("Comparing"))
 
+    def go_ahead(self, rows: list[Change]) -> None:
+        self._go_ahead += tuple(row.path for row in rows)
+        self.compare()
+
+    def make_room(self) -> None:
+        self._make_room = True
+        self.compare()
+
     def sync(self, *, allow_mass_delete: bool = False) -> None:
         def work(monitor: Monitor) -> tuple[Report, Pair]:
             preview = self._current_preview()
@@ -217,6 +233,7 @@ class PairController(QObject):
 
         def done(outcome: tuple[Report, Pair]) -> None:
             report, pair = outcome
+            self._go_ahead, self._make_room = (), False
             if report.result.complete:
                 # All but the skips have served their purpose.
                 self.edits = tuple(edit for edit in self.edits if isinstance(edit, Skip))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from guisync.auto.schedule import Reason
 from guisync.facade.engine import Proposal
-from guisync.facade.plans import check_deletions, damaged
+from guisync.facade.plans import Plan, check_deletions, damaged
 from guisync.model.changes import Conflict
 from guisync.model.options import Trigger
 from guisync.ui.history.page import HistoryPage
@@ -34,7 +35,8 @@ from guisync.words.errors import (
     StoppedError,
 )
 from guisync.words.language import counted, tr
-from guisync.words.wording import quoted, sentences
+from guisync.words.problems import Cause
+from guisync.words.wording import listed, quoted, sentences
 
 if TYPE_CHECKING:
     from guisync.ui.resolver.page import ResolverPage
@@ -197,8 +199,31 @@ class PairPage(QWidget):
             check_deletions(preview.plan)
         except MassDeleteError as alarm:
             warnings.append(str(alarm))
-        if warnings:
-            self.notice.tell(Tone.WARNING, " ".join(warnings))
+        question, answers = self._question_about(preview.plan)
+        if warnings or question:
+            self.notice.tell(Tone.WARNING, sentences(*warnings, question), *answers)
+
+    def _question_about(self, plan: Plan) -> tuple[str, list[Answer]]:
+        controller = self.controller
+        if rows := plan.held_by(Cause.OLD_VERSIONS_IN_THE_WAY):
+            text = tr(
+                "The drive is full, and {files} would fit if old versions gave way. Those would "
+                "be gone for good, the oldest first.",
+                files=counted(len(rows), "{n} file", "{n} files"),
+            )
+            answers: list[Answer] = [(tr("Make room"), controller.make_room)]
+            if not plan.options.thin_versions:
+                pair = controller.pair
+                wish = replace(pair, options=replace(pair.options, thin_versions=True))
+                answers.append((tr("Always let older ones go"), lambda: controller.save(wish)))
+            return text, answers
+        if rows := plan.held_by(Cause.NOT_TAKEN_IN):
+            text = tr(
+                "Subvolumes and bind mounts can now be synced. So far, {names} stayed out.",
+                names=listed(quoted(row.path) for row in rows[:3]) + ("…" if rows[3:] else ""),
+            )
+            return text, [(tr("Sync them from now on"), lambda: controller.go_ahead(rows))]
+        return "", []
 
     def _verify(self) -> None:
         def conclude() -> None:

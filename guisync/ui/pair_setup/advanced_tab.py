@@ -1,8 +1,16 @@
-"""A pair's settings for conflicts, comparing and old versions."""
+"""A pair's settings for conflicts, comparing, units and old versions."""
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QPlainTextEdit,
+    QSizePolicy,
+    QSpinBox,
+    QWidget,
+)
 
 from guisync.model.options import CompareBy, Options, Policy
 from guisync.model.pair import Pair
@@ -38,6 +46,13 @@ class AdvancedTab(QWidget):
         self.merge_text = QCheckBox(
             tr("First merge text files whose edits do not overlap, without asking")
         )
+        self.times = QCheckBox(tr("Pass on a corrected date, though the content is the same"))
+        self.thin = QCheckBox(tr("Thin them out, and let the oldest give way when the drive fills"))
+        self.units = QPlainTextEdit(
+            tabChangesFocus=True, placeholderText=tr("One pattern to a line, for instance *.lrdata")
+        )
+        self.units.setFixedHeight(4 * self.fontMetrics().lineSpacing())
+        self.units.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.days = QSpinBox(minimum=1, maximum=36500, suffix=tr(" days"))
         self.size_limit = QSpinBox(minimum=1, maximum=1_000_000, suffix=tr(" GB"))
         self.days.setAccessibleName(tr("Days to keep old versions"))
@@ -50,6 +65,10 @@ class AdvancedTab(QWidget):
         form.addRow("", self.keep_loser)
         form.addRow("", self.merge_text)
         form.addRow(tr("Compare by"), self.comparison)
+        form.addRow("", self.times)
+        form.addRow(tr("Folders to sync whole"), self.units)
+        known = tr("Repositories, databases, packages and photo libraries are synced whole anyway.")
+        form.addRow("", Label(known, "quiet"))
         form.addRow(
             tr("Keep old versions for"),
             row(
@@ -60,7 +79,9 @@ class AdvancedTab(QWidget):
                 STRETCH,
             ),
         )
-        form.addRow("", Label(tr("Those of the last three runs are always kept."), "quiet"))
+        form.addRow("", self.thin)
+        spared = tr("Those of the latest run go only if you agree.")
+        form.addRow("", Label(spared, "quiet"))
 
     def load(self, pair: Pair) -> None:
         options, (a, b) = pair.options, map(printable, pair.labels)
@@ -70,6 +91,9 @@ class AdvancedTab(QWidget):
         self.comparison.setCurrentIndex(list(_COMPARISONS).index(options.compare))
         self.keep_loser.setChecked(options.keep_loser)
         self.merge_text.setChecked(options.merge_text)
+        self.times.setChecked(options.times)
+        self.thin.setChecked(options.thin_versions)
+        self.units.setPlainText("\n".join(options.units))
         self.days.setValue(options.keep_days)
         self.size_limit.setValue(options.keep_bytes // _GB)
 
@@ -80,6 +104,9 @@ class AdvancedTab(QWidget):
             compare=list(_COMPARISONS)[self.comparison.currentIndex()],
             keep_loser=self.keep_loser.isChecked(),
             merge_text=self.merge_text.isChecked(),
+            times=self.times.isChecked(),
+            thin_versions=self.thin.isChecked(),
+            units=tuple(filter(str.strip, self.units.document().toRawText().split("\u2029"))),
             keep_days=self.days.value(),
             keep_bytes=self.size_limit.value() * _GB,
         )

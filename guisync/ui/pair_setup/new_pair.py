@@ -1,5 +1,7 @@
 """The page that invites two folders."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
@@ -56,7 +58,8 @@ class NewPairPage(QWidget):
 
     def start(self, *, first: bool, offer: Pair | None = None) -> None:
         """An `offer` from a drive lacks only the folder on this computer."""
-        self._pair = offer or _BLANK
+        pair = offer or _BLANK
+        self._pair = replace(pair, options=replace(pair.options, times=True))
         title = (
             tr("Pair with {name}", name=quoted(offer.name))
             if offer

@@ -32,9 +32,11 @@ class SideFacts(QWidget):
         if plan and change:
             node, label = change.nodes[side], printable(plan.labels[side])
             name = f"{label}: {printable(node.path)}" if node else label
+            # What cannot be looked into is matched with nothing, whatever the other side has.
+            unknown = any(other and other.kind.opaque for other in change.nodes)
             texts = (
                 name,
-                facts_about(node) if node else tr("Not here"),
+                facts_about(node) if node else "" if unknown else tr("Not here"),
                 cells.fate(plan, change, side),
             )
         for line, text in zip((self.name, self.facts, self.fate), texts, strict=True):

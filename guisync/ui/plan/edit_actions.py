@@ -49,6 +49,7 @@ class EditActions(QObject):
         }
         self.resolve = add(tr("Look closer…"), "Return", "compare-horizontal", self._resolve)
         self.reopen = add(tr("Decide later"), "0", "restore", edit(partial(_choose, None)))
+        self.go_ahead = add("", "G", "check", lambda: controller.go_ahead(self._tree.chosen()))
         self.skip = add(tr("Skip"), "Space", "debug-step-over", edit(_toggle_skip))
         self.reverse = add(tr("Reverse"), "R", "swap-horizontal", edit(requests.reverse))
         self.unmatch = add(
@@ -72,6 +73,7 @@ class EditActions(QObject):
             self.resolve,
             *self.choices.values(),
             self.reopen,
+            self.go_ahead,
             self.skip,
             self.reverse,
             self.unmatch,
@@ -124,6 +126,8 @@ class EditActions(QObject):
                 action.setText(tr("Keep both"))
             else:
                 action.setText(caption(tr("As in {label}", label=controller.labels[choice.side])))
+        answers = {row.answer for row in rows}
+        self.go_ahead.setText(max(answers, default="") or tr("Go ahead"))
         self.skip.setText(tr("Include") if skipped else tr("Skip"))
         self.match.setText(
             tr("Match these two")
@@ -144,6 +148,7 @@ class EditActions(QObject):
         offered = {
             **dict.fromkeys(self.choices.values(), bool(conflicts)),
             self.resolve: bool(conflicts),
+            self.go_ahead: len(answers) == 1 and all(answers),
             self.reopen: any(conflict.choice for conflict in conflicts),
             self.skip: skipped or any(requests.can_skip(row) and not row.conflict for row in rows),
             self.reverse: any(map(requests.can_reverse, rows)),

@@ -18,7 +18,7 @@ from guisync.ui.resolver.choice_bar import ChoiceBar, emphasise
 from guisync.ui.resolver.drafts import DraftSaver
 from guisync.ui.resolver.image_view import ImageView
 from guisync.ui.resolver.loading import Loaded, load
-from guisync.ui.resolver.places_view import PlacesView
+from guisync.ui.resolver.places_view import PlacesView, UnitView
 from guisync.ui.resolver.queue import Queue
 from guisync.ui.resolver.text.diff_view import DiffView
 from guisync.ui.resolver.text.merge_editor import MergeEditor
@@ -112,7 +112,7 @@ class ResolverPage(QWidget):
             self.stories[side].setText(advice.story(preview.plan, conflict, side))
             self._facts[side].setText(facts_about(node) if node else "")
             self._openers[side].setVisible(
-                outside.can_open(self._controller.pair.locations[side], node)
+                not conflict.unit and outside.can_open(self._controller.pair.locations[side], node)
             )
             self._openers[side].setAccessibleName(
                 tr("Open the one in {label} in its own program", label=self._labels[side])
@@ -165,6 +165,8 @@ class ResolverPage(QWidget):
             body = DiffView(versions.document, name, self._labels)
         elif versions.pictures:
             body = ImageView(versions.pictures, self._labels)
+        elif loaded.changed:
+            body = UnitView(self._labels, loaded.changed)
         elif loaded.offers:
             body = PlacesView(self._labels, loaded.now, loaded.offers, self._choose)
         else:
@@ -237,8 +239,10 @@ class ResolverPage(QWidget):
             menu.addAction(
                 tr("Give it another name…"), partial(self._ask_for_name, conflict, sides[0])
             )
-        if conflict.kind in OF_CONTENT and all(
-            node and node.kind is Kind.FILE for node in conflict.nodes
+        if (
+            conflict.kind in OF_CONTENT
+            and not conflict.unit
+            and all(node and node.kind is Kind.FILE for node in conflict.nodes)
         ):
             menu.addSeparator()
             menu.addAction(

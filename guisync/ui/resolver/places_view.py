@@ -63,9 +63,33 @@ class PlacesView(QWidget):
         self.setLayout(column(*parts, STRETCH))
 
 
-def _card(placed: list[advice.Placed], above: Part = None, below: Part = None) -> QFrame:
+class UnitView(QWidget):
+    """What each side has changed in something that cannot be mixed."""
+
+    def __init__(self, labels: tuple[str, str], changed: list[list[advice.Placed]]) -> None:
+        super().__init__()
+        sides = (
+            _card(
+                placed, above=Label(label, "strong"), empty=tr("Changed by an earlier sync"), most=7
+            )
+            for label, placed in zip(labels, changed, strict=True)
+        )
+        note = tr(
+            "Its files only work together, so they are not mixed. Keep one as a whole, and the "
+            "other's changes go to the old versions; or keep both, each as a whole."
+        )
+        self.setLayout(column(Label(note, "quiet", wrap=True), even_row(*sides), STRETCH))
+
+
+def _card(
+    placed: list[advice.Placed],
+    above: Part = None,
+    below: Part = None,
+    empty: str = "",
+    most: int = _MOST_LINES,
+) -> QFrame:
     lines: list[Part] = [above] if above else []
-    for path, kind, remark, gone in placed[:_MOST_LINES]:
+    for path, kind, remark, gone in placed[:most]:
         picture = Picture(
             18,
             "trash-can-outline" if gone else KIND_ICONS[kind],
@@ -75,12 +99,12 @@ def _card(placed: list[advice.Placed], above: Part = None, below: Part = None) -
         if remark:
             texts.addWidget(ElidedLabel(printable(remark), "quiet"))
         lines.append(row(picture, texts, spacing=6, grow=texts))
-    if len(placed) > _MOST_LINES or not placed:
+    if len(placed) > most or not placed:
         lines.append(
             Label(
-                tr("and {count} more", count=number_text(len(placed) - _MOST_LINES))
+                tr("and {count} more", count=number_text(len(placed) - most))
                 if placed
-                else tr("Not there"),
+                else empty or tr("Not there"),
                 "quiet",
             )
         )
