@@ -34,8 +34,8 @@ class UnitRule:
         return tuple(map(IgnoreRules, (anywhere, self.incidental, self.stock)))
 
     def role_of(self, inner_path: str) -> "Role":
-        found = (rules.ignores_path(inner_path, False) for rules in self._rules)
-        return Role(*found, in_repository=self.is_repository)
+        lock, incidental, stock = (rules.ignores_path(inner_path, False) for rules in self._rules)
+        return Role(lock, incidental, stock, self.is_repository)
 
 
 class Role(NamedTuple):

@@ -163,7 +163,12 @@ def test_under_sudo_an_old_version_is_as_private_as_its_original(top):
     a.write("diary/page", "more")
     pair.synced_steps()
     (kept,) = b.root.glob(".guisync/versions/*/diary/page")
-    as_user(ONE, lambda: pytest.raises(PermissionError, kept.read_text))
+
+    def cannot_read_it():
+        with pytest.raises(PermissionError):
+            kept.read_text()
+
+    as_user(ONE, cannot_read_it)
 
 
 @pytest.mark.parametrize("name", ["", "index.db", "versions"])
