@@ -5,7 +5,7 @@ from __future__ import annotations
 import fnmatch
 import re
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from guisync.content.text.encodings import decode_text
 from guisync.model.paths import INCOMING, folders_above
@@ -178,4 +178,7 @@ class IgnoreRules:
 
 
 def _rules(patterns: Iterable[str], folder: str) -> list[_Rule]:
-    return [_Rule(p, folder) for p in patterns if p.strip() and not p.startswith("#")]
+    return [_rule(p, folder) for p in patterns if p.strip() and not p.startswith("#")]
+
+
+_rule = lru_cache(maxsize=1024)(_Rule)  # every scan asks for the same litter again

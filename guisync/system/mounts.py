@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from functools import lru_cache
 from typing import NamedTuple
 
 _TABLE = "/proc/self/mountinfo"
@@ -67,6 +68,7 @@ def mounts() -> list[Mount]:
     ]
 
 
+@lru_cache(maxsize=4096)  # the table is read many times in a run, and seldom changes
 def _mount_in(line: bytes) -> Mount:
     of_the_mount, _, of_the_file_system = line.partition(b" - ")
     _, _, device, folder, point, *_ = map(_unescaped, of_the_mount.split(b" "))

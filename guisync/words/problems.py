@@ -19,6 +19,8 @@ class _Words:
     stale: bool = False
     # Only for a problem that the user can wave through: what the button says.
     answer: str = ""
+    # A few words for the row of one that does not go away by itself.
+    brief: str = ""
 
 
 class Cause(Enum):
@@ -44,13 +46,20 @@ class Cause(Enum):
     # Found by a scan.
     UNREADABLE = _Words(tr("It cannot be read."), "{reason}")
     MOUNTED = _Words(
-        tr("Another drive is mounted here."), tr("Pair that folder by itself to sync it.")
+        tr("Another drive is mounted here."),
+        tr("Pair that folder by itself to sync it."),
+        brief=tr("another drive"),
     )
-    SNAPSHOT = _Words(tr("It is a snapshot."), tr("Pair that folder by itself to sync it."))
+    SNAPSHOT = _Words(
+        tr("It is a snapshot."),
+        tr("Pair that folder by itself to sync it."),
+        brief=tr("a snapshot"),
+    )
     NOT_TAKEN_IN = _Words(
         tr("It is a subvolume or a bind mount, which this pair has left out so far."),
         tr("To sync it from now on, go ahead in the window, or give its path with --go-ahead."),
         answer=tr("Sync it from now on"),
+        brief=tr("left out so far"),
     )
     MOUNT_AWAY = _Words(
         tr("Something was mounted here in {label}, and is away."),
@@ -59,6 +68,7 @@ class Cause(Enum):
             "path with --go-ahead."
         ),
         answer=tr("Take its files for deleted"),
+        brief=tr("not mounted"),
     )
     BECAME_A_LINK = _Words(
         tr("In {label} this folder has been replaced by a link, which is not followed."),
@@ -67,9 +77,12 @@ class Cause(Enum):
             "instead, go ahead in the window, or give its path with --go-ahead."
         ),
         answer=tr("Sync the link instead"),
+        brief=tr("became a link"),
     )
     PLACEHOLDER = _Words(
-        tr("It is only in iCloud, and not on this drive."), tr("Download it to sync it.")
+        tr("It is only in iCloud, and not on this drive."),
+        tr("Download it to sync it."),
+        brief=tr("only in iCloud"),
     )
     PATH_TOO_LONG = _Words(tr("Its path {objection}."), tr("Shorten it to sync it."))
     BAD_GITIGNORE = _Words(tr("Its .gitignore cannot be used: {error}."))
@@ -99,6 +112,7 @@ class Cause(Enum):
             "There is not enough free space in {label}: the sync needs {size}, and {free} are free."
         ),
         tr("Free some space."),
+        brief=tr("no room"),
     )
     OLD_VERSIONS_IN_THE_WAY = _Words(
         tr(
@@ -106,6 +120,7 @@ class Cause(Enum):
             "free. Old versions take {old} more."
         ),
         tr("To let them go, make room in the window, or add --make-room."),
+        brief=tr("no room"),
     )
     OPEN = _Words(
         tr("It is being edited on {label}."), tr("Close it there."), tr("being edited on {label}")
@@ -189,6 +204,10 @@ class Problem:
     @property
     def passing(self) -> str:
         return self._filled(self.cause.value.passing)
+
+    @property
+    def brief(self) -> str:
+        return self.passing or self.cause.value.brief
 
     def __str__(self) -> str:
         words = self.cause.value

@@ -157,7 +157,7 @@ def explain(plan: Plan, change: Change) -> Explanation:
         return Explanation(tr("has to wait"), tr("It has to wait for {what}.", what=what))
     if problem := decision.problem:
         brief = tr("held back") if decision.status is Status.HELD else tr("cannot be synced")
-        return Explanation(problem.passing or brief, str(problem))
+        return Explanation(problem.brief or brief, str(problem))
     if change.conflict and change.leads_conflict:
         reason = _conflict(plan, change.conflict)
     elif change.conflict:
