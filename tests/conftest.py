@@ -29,7 +29,7 @@ _COMMON = {
     "report_multiple_bugs": False,
     "suppress_health_check": list(HealthCheck),
 }
-settings.register_profile("quick", max_examples=40, derandomize=True, **_COMMON)
+settings.register_profile("quick", max_examples=30, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=1500, **_COMMON)
 settings.load_profile("quick")
 

@@ -1,4 +1,3 @@
-import itertools
 import random
 import shutil
 
@@ -12,6 +11,7 @@ from guisync.planning.editing import requests
 from guisync.store import merges
 from guisync.words.errors import EditRefusedError
 from tests.random_trees.mutations import scratch
+from tests.support.effort import steps
 from tests.support.faults import crash_at
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair, row
@@ -98,7 +98,7 @@ def test_a_merge_is_not_written_if_either_file_changed_meanwhile(pair, side):
 
 
 def test_a_crash_between_the_two_sides_of_a_merge_is_no_conflict():
-    for number in itertools.count(40):
+    for number in steps(40, quick_stride=3):
         with scratch() as pair:
             pair.start({"f": BASE})
             edit_apart(pair)

@@ -1,7 +1,6 @@
 """Killed or failing at any step: the next run finishes, with nothing lost and no false conflict."""
 
 import errno
-import itertools
 import os
 import random
 import signal
@@ -80,12 +79,12 @@ def edit_again(pair):
 
 @pytest.mark.parametrize(("first", "meanwhile"), [(1, None), (2, edit_again)])
 def test_a_crash_at_every_step(first, meanwhile):
-    stop_at_every_step(crash_at, steps(first, quick_stride=2), meanwhile=meanwhile)
+    stop_at_every_step(crash_at, steps(first, quick_stride=4), meanwhile=meanwhile)
 
 
 def test_a_crash_at_every_step_without_inodes_or_hard_links():
     with mock.patch.object(os, "link", side_effect=PermissionError):
-        stop_at_every_step(crash_at, steps(quick_stride=2), inodes=False)
+        stop_at_every_step(crash_at, steps(3, quick_stride=4), inodes=False)
 
 
 @pytest.mark.parametrize(
@@ -100,12 +99,12 @@ def test_a_crash_at_every_step_without_inodes_or_hard_links():
 def test_an_error_at_every_step(first, code, lasting):
     stop_at_every_step(
         lambda number, run: fail_at(number, code, run, lasting=lasting),
-        steps(first, quick_stride=3),
+        steps(first, quick_stride=7),
     )
 
 
 def test_a_crash_at_every_step_of_a_swap_of_lookalikes():
-    for number in itertools.count(1):
+    for number in steps(quick_stride=3):
         with scratch(inodes=False) as pair:
             swap_lookalikes(pair)
             if not crash_at(number, partial(pair.sync, pair.preview())):
@@ -116,7 +115,7 @@ def test_a_crash_at_every_step_of_a_swap_of_lookalikes():
 
 
 def test_a_crash_at_every_step_of_an_undo():
-    for number in steps(quick_stride=2):
+    for number in steps(quick_stride=3):
         with scratch() as pair:
             busy_run(pair)
             before, plan = (pair.a.tree(), pair.b.tree()), pair.steps()

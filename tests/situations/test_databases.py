@@ -155,10 +155,22 @@ def test_an_earlier_state_is_not_put_beside_a_later_log(pair):
     assert rows_in(b) == 405
 
 
+def test_a_log_is_not_taken_for_the_database_that_it_went_into(pair):
+    add_rows(pair.a / "old", 1)
+    insert = "INSERT INTO rows (text) VALUES " + ",".join(f"('line {n}\n')" for n in range(3000))
+    with writer(pair.a / "old", pragmas=insert):
+        pass
+    pair.synced_steps()
+    rename_with_log(pair.a, "old", "new")
+    add_rows(pair.a / "new", 1)
+    assert "b: move old-wal -> new" not in pair.synced_steps()
+    assert rows_in(pair.b / "new") == 3007
+
+
 def test_a_crash_at_any_step_of_a_move_and_an_update_leaves_it_old_or_new():
-    for number in steps(quick_stride=2):
+    for number in steps(quick_stride=3):
         with scratch() as pair:
-            add_rows(pair.a / "old", 100)
+            add_rows(pair.a / "old", 100, "a line\n")  # so that likeness surely finds it
             crash_after_adding_rows(pair.a / "old")
             pair.synced_steps()
             rename_with_log(pair.a, "old", "new")

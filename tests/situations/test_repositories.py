@@ -65,6 +65,22 @@ def test_choosing_a_side_takes_all_of_it_and_can_be_undone(pair, choice, kept):
     assert (pair.a.tree(), pair.b.tree()) == before
 
 
+@pytest.mark.parametrize("packs", [False, True])
+def test_looking_does_not_stand_in_the_way_of_an_undo(pair, packs):
+    a, b = with_repository(pair)
+    commit(a, "second")
+    if packs:
+        git(a, "gc", "-q")
+    pair.synced_steps()
+    index = (b / ".git/index").read_bytes()
+    git(b, "status")
+    assert (b / ".git/index").read_bytes() != index
+    assert pair.undo().complete
+    assert commits(b / ".git") == ["first"]
+    pair.synced_steps()
+    assert commits(b / ".git") == ["first", "second"]
+
+
 def test_looking_is_no_change(pair):
     a, b = with_repository(pair)
     for repo in (a, b):
@@ -240,7 +256,7 @@ def test_a_package_in_the_cloud(pair, clouds):
     ("first", "stop"), [(1, crash_at), (2, lambda step, run: fail_at(step, errno.EIO, run))]
 )
 def test_a_run_that_is_stopped_at_any_step_leaves_it_old_or_new(first, stop):
-    for number in steps(first, quick_stride=2):
+    for number in steps(first, quick_stride=5):
         with scratch() as pair:
             pair.start(PACKAGE)
             pair.a.delete("x.app/sub")

@@ -17,9 +17,10 @@ _WRITER = f"""
 import os, select, sqlite3, sys
 db = sqlite3.connect(sys.argv[1], isolation_level=None, timeout=60)
 db.executescript(sys.argv[2])
+before = db.total_changes
 while True:
     db.execute({_ROWS!r}, (5, "live"))
-    print(flush=True) if db.total_changes == 5 else None
+    print(flush=True) if db.total_changes == before + 5 else None
     if select.select([sys.stdin], [], [], None if sys.argv[3] == "once" else 0.002)[0]:
         os._exit(0)
 """

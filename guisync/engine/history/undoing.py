@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, groupby
 
+from guisync.content.units import role_of
 from guisync.engine.apply.loop import Job, Loop, Script, running
 from guisync.engine.apply.result import RunResult
 from guisync.engine.history.sidecars import sidecars_in_the_way
@@ -158,6 +159,7 @@ class _UndoScript(Script[_Job]):
                 undone.append(unit)  # by a try that was cut short before it could note that
             else:
                 self._fail(jobs, Cause.SYNCED_SINCE.problem())
+        self._accept_incidental(side, list(chain.from_iterable(ready)))
         steps = [[job.step for job in jobs] for jobs in ready]
         for jobs, problem in zip(
             list(ready), sidecars_in_the_way(self._replicas[side], steps), strict=True
@@ -185,6 +187,18 @@ class _UndoScript(Script[_Job]):
 
     def _records(self, side: Side, ids: list[int]) -> dict[int, Record]:
         return {record.id: record for record in self._replicas[side].records(ids, [])}
+
+    def _accept_incidental(self, side: Side, jobs: list[_Job]) -> None:
+        """What a program has rewritten by merely looking is no change since the run."""
+        jobs = [
+            job
+            for job in jobs
+            if job.step.op in (Op.UPDATE, Op.DELETE) and role_of(job.step.path).is_incidental
+        ]
+        looks = self._replicas[side].look([job.step.path for job in jobs]) if jobs else []
+        for job, found in zip(jobs, looks, strict=True):
+            if found:
+                job.step = job.step._replace(expect=found.stat)
 
     def _is_held_up(self, job: _Job) -> bool:
         """Below a folder that has not gone back, the run's paths would mean other files."""

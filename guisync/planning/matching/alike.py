@@ -7,6 +7,7 @@ from posixpath import splitext
 
 from guisync.content.similarity import WINDOW, Fingerprint, likeness, shared_blocks
 from guisync.model.files import Kind, Node, Side
+from guisync.planning.matching.databases import may_be_sidecar
 from guisync.planning.matching.reader import Reader
 
 _ALIKE = 0.6
@@ -33,7 +34,7 @@ def match_alike(
     `hints` gives for a new file the old one whose inode it has.
     `fingerprints` gains all that is read.
     """
-    news, olds = _with_content(news), _with_content(olds)
+    news, olds = _comparable(news), _comparable(olds)
     hinted = {*hints, *hints.values()}
     for at, nodes, rivals in ((side, news, olds), (side.other, olds, news)):
         wanted = [n for n in _worth_reading(nodes, rivals, hinted) if n not in fingerprints]
@@ -59,8 +60,9 @@ def match_alike(
             yield new, old, score
 
 
-def _with_content(nodes: list[Node]) -> list[Node]:
-    return [node for node in nodes if node.kind is Kind.FILE and node.stat.size]
+def _comparable(nodes: list[Node]) -> list[Node]:
+    """A database's log is made of its pages, and so would be taken for it."""
+    return [n for n in nodes if n.kind is Kind.FILE and n.stat.size and not may_be_sidecar(n)]
 
 
 def _worth_reading(nodes: list[Node], rivals: list[Node], hinted: set[Node]) -> Iterator[Node]:

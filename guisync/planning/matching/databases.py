@@ -29,6 +29,11 @@ def find_databases(comparison: Comparison, reader: Reader) -> None:
                 _part_from_strays(comparison, view, nodes.get(view), ids)
 
 
+def may_be_sidecar(node: Node) -> bool:
+    main = _main_of(node)
+    return main is not None and has_whole_pages(main.stat.size)
+
+
 def _with_sidecars(view: View) -> list[Node]:
     sidecars = [node for node in view.ids if node.name.endswith(SIDECARS) and node.parent]
     return [main for main in map(_main_of, sidecars) if main and not view.unit_of(main)]
