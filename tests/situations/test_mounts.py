@@ -166,7 +166,7 @@ def test_a_pool_whose_folders_lie_on_different_disks(pair, tmp_path):
 
 
 def test_a_crash_at_any_step_of_moving_across_volumes_loses_nothing():
-    for number in steps(quick_stride=3):
+    for number in steps(3, quick_stride=3):
         with scratch(inodes=None) as pair:
             pair.b.mkdir("in")
             with Drive.bind(Folder(pair.a.root.parent / "bound").root, pair.b / "in"):
@@ -177,8 +177,9 @@ def test_a_crash_at_any_step_of_moving_across_volumes_loses_nothing():
                 wanted = pair.a.tree()
                 if not crash_at(number, partial(pair.sync, pair.preview())):
                     break
-                pair.synced_steps(on_conflict="keep-both")
-                assert wanted.items() <= pair.a.tree().items(), number
+                assert pair.conflicts() == [], number
+                pair.synced_steps()
+                assert pair.a.tree() == wanted, number
                 assert files_of(pair.b) == pair.a.tree(), number
                 assert not any("incoming" in path for path in pair.b.tree()), number
     assert number > 15

@@ -264,7 +264,9 @@ def test_a_run_that_is_stopped_at_any_step_leaves_it_old_or_new(first, stop):
             if not stop(number, partial(pair.sync, pair.preview())):
                 break
             assert pair.conflicts() == [], number  # which opens both folders
-            assert pair.b.tree() in (PACKAGE, pair.a.tree()), number
+            # A folder that it has emptied may wait for the next sync.
+            emptied = pair.a.tree() | {"x.app/sub/": ""}
+            assert pair.b.tree() in (PACKAGE, emptied, pair.a.tree()), number
             pair.synced_steps()
             assert pair.agreed_tree()["x.app/one"] == "edited"
     assert number > 20

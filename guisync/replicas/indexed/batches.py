@@ -1,6 +1,7 @@
 """Running a batch of steps under the journal, and recovering one that was cut short."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
@@ -119,6 +120,7 @@ class Batches:
                 "Recovering %d steps that were cut short in %s", len(units), self._storage.root
             )
             self._remove_half_copied(units)
+            self._remove_doubles(units)
             lost = self._lost_on_their_way(units)
             for unit in reversed(units):
                 self._mend(unit, lost)
@@ -137,6 +139,15 @@ class Batches:
         for folder in set(map(parent_path, paths)):
             with tolerated("A file that was being copied is left", OSError):
                 self._storage.remove_tree(join_path(folder, INCOMING))
+
+    def _remove_doubles(self, units: list[Unit]) -> None:
+        """Only of a move to a name that was free all along, where nothing else can be meant."""
+        steps = [step for unit in units for step in unit]
+        uses = Counter(path.casefold() for step in steps for path in (step.path, step.origin))
+        for step in steps:
+            if step.op is Op.MOVE and uses[step.path.casefold()] == 1:
+                with tolerated("A file that was being moved stays in both places", OSError):
+                    self._operations.mend_half_done_move(step)
 
     def _lost_on_their_way(self, units: list[Unit]) -> set[int]:
         """Items that are not in their place, though no later step can have moved them on.

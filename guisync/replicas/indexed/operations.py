@@ -117,6 +117,21 @@ class Operations:
         elif kept and found and kept.stat == found.stat and look(step.staged_at):
             self._storage.remove_file(step.keep_at)  # only a second name for it
 
+    def mend_half_done_move(self, step: Step) -> None:
+        """A move across volumes copies. A file that it left in both places loses the copy."""
+        storage = self._storage
+        origin = storage.look(step.origin)
+        if not (origin and origin.stat.inode == step.expect.inode != 0):
+            return
+        for path, found in list(storage.walk(step.origin)):
+            new = step.path + path.removeprefix(step.origin)
+            copy = storage.look(new) if found.kind in (Kind.FILE, Kind.LINK) else None
+            # Where case is ignored, the two paths may name one file.
+            if copy and copy.kind is found.kind and copy.stat.inode != found.stat.inode:
+                ours = digest_of(storage.read(path, found.kind, found.stat))
+                if ours == digest_of(storage.read(new, copy.kind, copy.stat)):
+                    storage.remove_file(new)
+
     def was_done(self, step: Step) -> bool:
         """Judged from the disk alone. In doubt it says no, and the next Compare sorts it out."""
         look = self._storage.look

@@ -35,7 +35,7 @@ def move_across(disk: "Disk", origin: str, target: str, put: Callable[[str, str]
 def _move_file(
     disk: "Disk", origin: str, found: Found, target: str, put: Callable[[str, str], None]
 ) -> None:
-    """Race: a crash or a failure in the last line leaves it in both places."""
+    """A crash in the last line leaves it in both places, which recovery mends."""
     incoming = join_path(parent_path(target), INCOMING)
     file = Original(origin, found.kind, found.stat)
     transfer = Transfer(0, found.kind, found.stat.size, found.stat.mtime, found.mode, None)
