@@ -9,12 +9,13 @@ from guisync.engine.conflicts import bases
 from guisync.facade.engine import Engine
 from guisync.replicas.local.disk import Disk
 from guisync.system import files
+from tests.support.clouds import CLOUDS, Clouds
 from tests.support.drives import Drive, permissions_enforced
 from tests.support.effort import is_thorough, with_one_cloud_each
 from tests.support.folders import Folder
 from tests.support.pairs import DISKS, TestPair
 from tests.support.running import run_here
-from tests.support.servers import Clouds, Sshd
+from tests.support.servers import Sshd
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["DBUS_SESSION_BUS_ADDRESS"] = "disabled:"  # not the desktop of whoever runs the tests
@@ -93,16 +94,31 @@ def running_clouds(tmp_path_factory):
 @pytest.fixture
 def clouds(running_clouds, monkeypatch):
     monkeypatch.setenv("RCLONE_CONFIG", str(running_clouds.config))
+    monkeypatch.setenv("HTTPS_PROXY", running_clouds.onedrive.url)  # so that nothing gets out
+    for relay in running_clouds.relays.values():
+        relay.reset()
     return running_clouds
 
 
-@pytest.fixture(params=[*DISKS, "webdav", "s3"])
-def any_pair(request, pair):
+@pytest.fixture
+def put_b_on(request, pair, monkeypatch):
+    def put(kind):
+        pair.kind = kind
+        if kind in ("ssh", "sftp"):
+            pair.b.location = request.getfixturevalue("sshd").location(pair.b, kind)
+        elif kind == "crypt":
+            pair.b = request.getfixturevalue("clouds").encrypted_folder(monkeypatch)
+        elif kind.removesuffix("-relayed") in CLOUDS:
+            pair.b = request.getfixturevalue("clouds").folder(kind)
+        return pair
+
+    return put
+
+
+@pytest.fixture(params=[*DISKS, *CLOUDS])
+def any_pair(request, put_b_on):
     """For what must hold whichever side is A, without inodes, over SSH and in the cloud."""
-    if request.param == "ssh":
-        request.getfixturevalue("ssh_pair")
-    if request.param in ("webdav", "s3"):
-        pair.b = request.getfixturevalue("clouds").folder(request.param)
+    pair = put_b_on(request.param)
     pair.swapped = request.param == "swapped"
     if request.param == "no inodes":
         request.getfixturevalue("no_inodes")

@@ -28,7 +28,6 @@ from guisync.model.pair import Pair
 from guisync.model.paths import parent_path
 from guisync.replicas.protocol import Scope
 from guisync.system import power
-from guisync.system.call_context import while_waiting
 from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of
 from guisync.words.errors import (
@@ -272,7 +271,6 @@ class AutoSyncRunner:
         monitor, outcome, question = self.monitor, None, ""
         error: GuisyncError | None = None
         assert monitor
-        while_waiting.set(monitor.tick)
         _log.info("Automatic run of %s: %s", self.standing.pair.name, order)
         try:
             stored, proposal = exchange_settings(
@@ -289,14 +287,15 @@ class AutoSyncRunner:
                 power.lower_priority_of_this_thread()
                 monitor.speed_limit = pair.options.speed_limit
             waited = {path: time.monotonic() - since for path, since in self._waiting_since.items()}
-            outcome = run_unattended(
-                self._home,
-                pair,
-                monitor,
-                scopes,
-                None if order.urgent else Unattended(order.small_only, waited),
-                allow_mass_delete=self._allow_mass_delete,
-            )
+            with monitor.attending():
+                outcome = run_unattended(
+                    self._home,
+                    pair,
+                    monitor,
+                    scopes,
+                    None if order.urgent else Unattended(order.small_only, waited),
+                    allow_mass_delete=self._allow_mass_delete,
+                )
             error = outcome.result.stopped
         except GuisyncError as stop:
             _log.error("%s", stop)
@@ -318,6 +317,7 @@ class AutoSyncRunner:
                 order,
                 now,
                 stopped=error is not None,
+                changed=bool(outcome and outcome.result.done),
                 failed=bool(
                     outcome and (outcome.result.failed or may_fit_now(outcome.plan, outcome.result))
                 ),

@@ -9,7 +9,9 @@ from guisync.words.language import tr
 
 # A run starts when changes have paused for this long, or have gone on for that long.
 QUIET, LONGEST_WAIT = 0.2, 2.0
-POLLING, ROUTINE_SCAN = 60.0, 3600.0
+# Polling gets slower by half each time that it finds nothing.
+POLLING, SLOWEST_POLLING = 60.0, 900.0
+ROUTINE_SCAN = 3600.0
 FIRST_RETRY, LAST_RETRY = 10.0, 1800.0
 FIRST_RECHECK, LAST_RECHECK = 1.0, 30.0
 
@@ -52,6 +54,7 @@ class Schedule:
         self._changes: tuple[float, float] | None = None  # the first and the latest
         self._postponed = False  # heavy work, which now needs an idle computer too
         self._retry_after = self._recheck_after = 0.0
+        self._poll_after = POLLING
 
     @property
     def has_work(self) -> bool:
@@ -118,6 +121,7 @@ class Schedule:
         now: float,
         *,
         stopped: bool = False,
+        changed: bool = False,
         failed: bool = False,
         waiting: bool = False,
         heavy: bool = False,
@@ -141,8 +145,12 @@ class Schedule:
             self._full_at = min(self._full_at, now + self._interval)
         elif order.full and self._trigger is Trigger.CHANGE:
             self._routine_at = now + ROUTINE_SCAN
-            if self.polling:
-                self._full_at = min(self._full_at, now + POLLING)
+        if changed or order.urgent:
+            self._poll_after = POLLING
+        if self.polling and self._trigger is Trigger.CHANGE and (order.full or changed):
+            self._full_at = min(self._full_at, now + self._poll_after)
+            if order.full:
+                self._poll_after = min(SLOWEST_POLLING, 1.5 * self._poll_after)
 
     def interrupted(self, now: float) -> None:
         if self._trigger is not Trigger.HAND:

@@ -47,7 +47,8 @@ def build_parser() -> argparse.ArgumentParser:
             sub.add_argument(
                 "a",
                 metavar="A",
-                help="a folder, ssh://host/path, rclone:remote:path, or the name of a pair",
+                help="a folder, user@host:path, ssh://host/path, sftp://host/path, "
+                "rclone:remote:path, or the name of a pair",
             )
             sub.add_argument("b", metavar="B", nargs="?", help="the other folder")
         _add_verbose(sub, default=argparse.SUPPRESS)

@@ -8,8 +8,8 @@ from guisync.cli import output
 from guisync.cli.arguments import WINDOW_COMMANDS, with_given_options
 from guisync.cli.output import ExitStatus, print_json, say
 from guisync.cli.progress import watched
-from guisync.facade.engine import Engine
-from guisync.facade.plans import check_deletions, damaged, plan_file, repairs_only
+from guisync.facade.engine import Engine, RunResult, in_turn
+from guisync.facade.plans import Preview, check_deletions, damaged, plan_file, repairs_only
 from guisync.model.files import Side
 from guisync.model.location import Location, Locations, labels_for
 from guisync.model.options import CompareBy, Mode, Options, Policy, Trigger
@@ -60,9 +60,14 @@ def _turned_around(pair: Pair, arguments: Namespace) -> Pair:
 def _sync(arguments: Namespace) -> int:
     home, afresh = Engine(), arguments.pair_afresh
     with watched() as monitor, home.open(_pair(home, arguments), afresh=afresh) as connection:
-        preview = connection.compare(monitor)
-        say(*preview.notices)
-        result = connection.sync(preview, monitor, allow_mass_delete=arguments.allow_mass_delete)
+
+        def compare_and_sync() -> tuple[Preview, RunResult]:
+            preview = connection.compare(monitor)
+            say(*preview.notices)
+            allowed = arguments.allow_mass_delete
+            return preview, connection.sync(preview, monitor, allow_mass_delete=allowed)
+
+        preview, result = in_turn(compare_and_sync)
         preview = connection.sync_the_rest(preview, result, monitor)
     return output.report_run(result, connection.pair.labels, preview.plan, arguments.json)
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from guisync.facade.engine import Monitor, Progress
-from guisync.system.call_context import while_waiting
 
 _BAR_WIDTH = 20
 _CLEAR_LINE = "\r\x1b[K"
@@ -18,7 +17,7 @@ _CLEAR_LINE = "\r\x1b[K"
 def watched() -> Iterator[Monitor]:
     monitor, finished = Monitor(), threading.Event()
     with ExitStack() as cleanup:
-        cleanup.callback(while_waiting.reset, while_waiting.set(monitor.tick))
+        cleanup.enter_context(monitor.attending())
         for number in (signal.SIGINT, signal.SIGTERM):
             former = signal.signal(number, lambda *_: monitor.cancel())
             cleanup.callback(signal.signal, number, former)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from guisync.system.call_context import fetched, set_to, showing, while_waiting
 from guisync.system.threads import raise_in_thread
 from guisync.words.errors import CancelledError
 from guisync.words.language import counted, number_text, tr
@@ -66,14 +67,44 @@ class Monitor:
         self._computing: int | None = None
         self._computing_lock = threading.RLock()
         self._phase = tr("Starting")
+        self._reasons_to_wait: list[str] = []
         self.begin(self._phase)
 
     # Called by the run.
 
+    @contextmanager
+    def attending(self) -> Iterator[None]:
+        """To the run on this thread, also where that waits for a remote without being given us."""
+        with (
+            set_to(while_waiting, self.tick),
+            set_to(showing, self._showing),
+            set_to(fetched, self._count_ahead),
+        ):
+            yield
+
+    @contextmanager
+    def _showing(self, reason: str) -> Iterator[None]:
+        self._reasons_to_wait.append(reason)
+        try:
+            yield
+        finally:
+            self._reasons_to_wait.remove(reason)
+
+    def _count_ahead(self, size: int) -> None:
+        self._count(size)
+        self._counted_ahead += size
+
+    def _count(self, size: int) -> None:
+        self._bytes += size
+        if size and self.speed_limit:
+            now = time.monotonic()
+            self._may_go_on_at = max(self._may_go_on_at, now - 0.1) + size / self.speed_limit
+            self._halt.wait(self._may_go_on_at - now)
+
     def begin(self, phase: str, items: int = 0, size: int = 0) -> None:
         self.rename_phase(phase)
         self._total_items, self._total_bytes = items, size
-        self._items = self._bytes = 0
+        self._items = self._bytes = self._counted_ahead = 0
         self._samples: deque[tuple[float, int, int]] = deque()
 
     def rename_phase(self, phase: str) -> None:
@@ -105,11 +136,10 @@ class Monitor:
 
     def tick(self, items: int = 0, size: int = 0) -> None:
         self._items += items
-        self._bytes += size
-        if size and self.speed_limit:
-            now = time.monotonic()
-            self._may_go_on_at = max(self._may_go_on_at, now - 0.1) + size / self.speed_limit
-            self._halt.wait(self._may_go_on_at - now)
+        if size:
+            counted = min(size, self._counted_ahead)
+            self._counted_ahead -= counted
+            self._count(size - counted)
         if self.paused:
             self._go_on.wait()
         if self.cancelled:
@@ -149,6 +179,7 @@ class Monitor:
             speed = (size - size_then) / (now - then)
             left = max(0, total - work) * (now - then) / (work - work_then) if total else None
         fraction = min(1.0, work / total) if total else None
+        phase = next(iter(self._reasons_to_wait), self._phase)
         return Progress(
-            self._phase, items, self._total_items, size, self._total_bytes, fraction, speed, left
+            phase, items, self._total_items, size, self._total_bytes, fraction, speed, left
         )

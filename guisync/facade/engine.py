@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from guisync.engine.apply.result import RunResult
-from guisync.engine.apply.syncing import may_fit_now, sync
+from guisync.engine.apply.syncing import in_turn, may_fit_now, sync
 from guisync.engine.compare.comparing import Preview, compare
 from guisync.engine.conflicts.viewable import Versions
 from guisync.engine.files import renaming
@@ -23,7 +23,7 @@ from guisync.engine.pairs.connection import Connection, connect, folder_key
 from guisync.engine.pairs.home import Home
 from guisync.engine.pairs.partners import Partner
 from guisync.engine.pairs.portable_settings import Proposal
-from guisync.engine.pairs.reaching import folders_in, replica_at
+from guisync.engine.pairs.reaching import folders_in, make_folder, replica_at
 from guisync.model.changes import Action, Conflict
 from guisync.model.files import Nodes, OldVersion, Side
 from guisync.model.location import Location, Locations
@@ -41,6 +41,7 @@ __all__ = [
     "Proposal",
     "RunResult",
     "Versions",
+    "in_turn",
 ]
 
 
@@ -57,10 +58,8 @@ class Engine(Home):
     def folders_in(self, location: Location, path: str = "") -> list[str]:
         return folders_in(location.normalised(), path, self.folder)
 
-    def cloud_remotes(self) -> list[str]:
-        from guisync.replicas.cloud.rclone import remote_names
-
-        return remote_names()
+    def make_folder(self, location: Location, name: str) -> None:
+        make_folder(location.normalised(), name, self.folder)
 
     def import_pairs(self, file: str) -> tuple[list[Pair], list[str]]:
         """Those of another program's job, and what could not be carried over."""
@@ -102,10 +101,14 @@ class Engine(Home):
         a, b = (Location.of(location).normalised() for location in file.locations)
         pair = replace(self.pair_for(a, b), locations=(a, b), options=file.options)
         with self.open(pair, afresh=afresh) as opened:
-            preview, refused = narrow(opened.compare(monitor), file.actions)
-            result = opened.sync(preview, monitor, allow_mass_delete=allow_mass_delete)
-        result.failed += refused
-        return preview, result
+
+            def compare_and_sync() -> tuple[Preview, RunResult]:
+                preview, refused = narrow(opened.compare(monitor), file.actions)
+                result = opened.sync(preview, monitor, allow_mass_delete=allow_mass_delete)
+                result.failed += refused
+                return preview, result
+
+            return in_turn(compare_and_sync)
 
     def apply_rename_map(self, path: str, folder: Location, monitor: Monitor) -> RunResult:
         renames = renaming.read_rename_map(path)

@@ -34,6 +34,8 @@ class Capabilities:
     holes: bool = True
     # Its stats hold part of the remote's own hash in place of a ctime.
     hash_in_stat: bool = False
+    # It dates each write itself, so that no edit from outside keeps a file's time.
+    dates_writes: bool = False
     # Reading any of a file means fetching all of it.
     slow_reads: bool = False
     # Whether it can copy a file of its own without that.
@@ -45,6 +47,10 @@ class Capabilities:
     # In UTF-16 units where `unicode_only`, otherwise in bytes.
     longest_name: int = 255
     largest_file: int | None = None
+
+    @property
+    def may_hide_edits(self) -> bool:
+        return not (self.ctimes or self.hash_in_stat or self.dates_writes)
 
     @property
     def confuses_names(self) -> bool:

@@ -13,13 +13,12 @@ from guisync.words.language import tr
 from guisync.words.wording import quoted
 
 # Neither user nor host can start with a dash or hold what a shell or ssh's config would expand.
-_SSH = re.compile(
-    r"ssh://(?:(\w[\w.@+-]*)@)?(?:(\w[\w.-]*)|\[([0-9A-Fa-f:.]+)\])(?::(\d{1,5}))?(/[^\0]*)",
-    re.ASCII,
-)
+_USER_AND_HOST = r"(?:(\w[\w.@+-]*)@)?(?:(\w[\w.-]*)|\[([0-9A-Fa-f:.]+)\])"
+_ADDRESS = re.compile(rf"\w+://{_USER_AND_HOST}(?::(\d{{1,5}}))?(/[^\0]*)?", re.ASCII)
+_AS_SCP_HAS_IT = re.compile(rf"{_USER_AND_HOST}:(?!//)([^\0]*)", re.ASCII)
 # Only a name from the user's own config. A connection string could name a command to run.
 _CLOUD = re.compile(r"rclone:(\w[\w.+@ -]*):([^\0]*)")
-_REMOTE_NAME = re.compile(r"(?:ssh://(?:[^/]*@)?|rclone:)(\[.*?\]|[^:/]+)")
+_REMOTE_NAME = re.compile(r"(?:(?:ssh|sftp)://(?:[^/]*@)?|rclone:)(\[.*?\]|[^:/]+)")
 
 
 class Location(str):
@@ -33,7 +32,12 @@ class Location(str):
         """Of the kind that the text names. Only `normalised` checks the rest of it."""
         if text.startswith("ssh://"):
             return SshLocation(text)
-        return CloudLocation(text) if text.startswith("rclone:") else LocalLocation(text)
+        if text.startswith("sftp://"):
+            return SftpLocation(text)
+        if text.startswith("rclone:"):
+            return CloudLocation(text)
+        address = _address_as_for_scp(text)
+        return SshLocation.at(address) if address else LocalLocation(text)
 
     def normalised(self) -> Location:
         """Spelled in full, and in one way. Raises BadInputError."""
@@ -77,23 +81,61 @@ class Address(NamedTuple):
     path: str  # "/~/x" is x in the home folder
 
 
-class SshLocation(Location):
+def _address_as_for_scp(text: str) -> Address | None:
+    """user@host:path. Without a user it must be plain that a host is meant, and no drive."""
+    parts = _AS_SCP_HAS_IT.fullmatch(text)
+    if not parts or os.path.isdir(text.partition("/")[0]):
+        return None
+    user, name, number, path = parts.groups("")
+    if not (user or number):
+        from guisync.system.ssh_config import configured_hosts
+
+        if len(name) == 1 or not (path.startswith(("/", "~")) or name in configured_hosts()):
+            return None
+    if not path.startswith("/"):
+        path = f"/{path}" if path.startswith("~") else f"/~/{path.removeprefix('./')}"
+    return Address(user, name or number, "", path.rstrip("/") or "/")
+
+
+class HostLocation(Location):
+    """On another machine that ssh can reach."""
+
     __slots__ = ()
+    scheme = ""
+
+    @classmethod
+    def at(cls, address: Address) -> Location:
+        user, host, port, path = address
+        host = f"[{host}]" if ":" in host else host
+        return cls(f"{cls.scheme}://{user and user + '@'}{host}{port and ':' + port}{path}")
 
     def address(self) -> Address:
-        parts = _SSH.fullmatch(self)
+        parts = _ADDRESS.fullmatch(self)
         if not parts or not 0 < int(parts[4] or 22) < 65536:
             raise BadInputError(
                 tr("{location} is not an SSH address.", location=quoted(self)),
-                tr("Write it as ssh://user@host:22/folder; user and port may be left out."),
+                tr(
+                    "Write it as {scheme}://user@host:22/folder; user and port may be left out.",
+                    scheme=self.scheme,
+                ),
             )
         user, name, number, port, path = parts.groups("")
-        return Address(user, name or number, port, path.rstrip("/") or "/")
+        return Address(user, name or number, port, (path or "/~").rstrip("/") or "/")
 
     def normalised(self) -> Location:
-        user, host, port, path = self.address()
-        host = f"[{host}]" if ":" in host else host
-        return SshLocation(f"ssh://{user and user + '@'}{host}{port and ':' + port}{path}")
+        return self.at(self.address())
+
+
+class SshLocation(HostLocation):
+    """With guisync at the other end."""
+
+    __slots__ = ()
+    scheme = "ssh"
+
+
+class SftpLocation(HostLocation):
+    __slots__ = ()
+    scheme = "sftp"
 
 
 class CloudLocation(Location):
@@ -112,6 +154,16 @@ class CloudLocation(Location):
 
     def normalised(self) -> Location:
         return CloudLocation(f"rclone:{self.remote()}")
+
+
+def is_remote_name(name: str) -> bool:
+    """One letter would be a drive on Windows."""
+    return (
+        len(name) > 1
+        and name == name.strip()
+        and bool(_CLOUD.fullmatch(f"rclone:{name}:"))
+        and ":" not in name
+    )
 
 
 Locations = tuple[Location, Location]
@@ -147,6 +199,8 @@ def check_pairable(locations: Locations) -> None:
 
 
 def _is_one_folder(one: Location, other: Location) -> bool:
+    if isinstance(one, HostLocation) and isinstance(other, HostLocation):
+        return one.removeprefix(one.scheme) == other.removeprefix(other.scheme)
     with suppress(OSError):
         if not (one.is_remote or other.is_remote):
             return os.path.samefile(one, other)

@@ -13,7 +13,7 @@ from guisync.content.similarity import Fingerprint
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, OldVersion, Permissions, Record, Stat
 from guisync.model.options import Retention
-from guisync.model.paths import AnyName, FolderPath, InsidePath
+from guisync.model.paths import AnyName, FolderPath, InsidePath, Name
 from guisync.model.steps import Outcome, Unit
 from guisync.model.survey import CachedHashes, Indexed, Survey
 from guisync.system.workers import Tick
@@ -133,12 +133,14 @@ class Replica(Protocol):
     # Things the user should hear of, such as damaged records that were set aside.
     notices: list[str]
 
-    # Opening. The first two need no `open`, and write nothing.
+    # Opening. The first three need no `open`.
 
     def lineage(self) -> tuple[str, ...]:
         """Which folder this is, or () if it was never synced."""
 
     def subfolders(self, path: FolderPath) -> list[AnyName]: ...
+
+    def make_subfolder(self, name: Name) -> None: ...
 
     def open(self) -> Capabilities:
         """Lock it, find out what it can do, and clear up after a run that was cut short."""
@@ -220,8 +222,12 @@ class Replica(Protocol):
 
     # Changing
 
-    def begin_run(self) -> InsidePath:
-        """Raise the counter. Returns the folder in which this run is to keep old versions."""
+    def begin_run(self, planned: bool) -> InsidePath:
+        """Raise the counter. Returns the folder in which this run is to keep old versions.
+
+        A run that was `planned` from a survey raises OvertakenError if another computer has
+        changed the folder since.
+        """
 
     def volumes(self) -> list[InsidePath]:
         """Those below the root, as of the last survey and of the steps since."""

@@ -1,4 +1,4 @@
-"""`guisync-askpass`, which ssh runs to put a question to the user. The answer goes only to ssh."""
+"""`guisync-askpass`, which is run to ask the user for a password, mostly by ssh."""
 
 import os
 import sys
@@ -16,7 +16,7 @@ class Question(QDialog):
     def __init__(self, prompt: str, kind: str = "") -> None:
         """`kind` is SSH_ASKPASS_PROMPT: "confirm", "none" (touch your key) or nothing."""
         super().__init__()
-        self.setWindowTitle(tr("guisync: SSH asks"))
+        self.setWindowTitle("guisync")
         self.setMinimumWidth(80 * self.fontMetrics().horizontalAdvance("x"))
         self._new_host = "(yes/no" in prompt
         self.field = QLineEdit(echoMode=QLineEdit.EchoMode.Password)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from guisync.model.changes import Action
 from guisync.model.files import Op
-from guisync.model.location import CloudLocation, Location, SshLocation
+from guisync.model.location import HostLocation, Location
 from guisync.model.options import Mode
 from guisync.ui.theme import Tone
 from guisync.words.language import tr
@@ -56,4 +56,6 @@ def paths_of(action: Action) -> str:
 
 
 def place_icon(location: Location) -> str:
-    return {SshLocation: "server", CloudLocation: "cloud"}.get(type(location), "folder")
+    if isinstance(location, HostLocation):
+        return "server"
+    return "cloud" if location.is_remote else "folder"

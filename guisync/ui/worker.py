@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
 from guisync.facade.engine import Monitor
-from guisync.system.call_context import askpass, while_waiting
+from guisync.system.call_context import askpass
 from guisync.system.process import installed_program
 from guisync.words.errors import CancelledError, GuisyncError, UnexpectedError
 
@@ -38,9 +38,9 @@ class _Thread(QThread):
     def run(self) -> None:
         self.may_begin.wait(_LONGEST_DRAWING)
         askpass.set(installed_program("guisync-askpass") or "")
-        while_waiting.set(self.monitor.tick)
         try:
-            self.result = self.job.work(self.monitor)
+            with self.monitor.attending():
+                self.result = self.job.work(self.monitor)
         except GuisyncError as error:
             _log.error("%s", error)
             self.error = error

@@ -49,8 +49,30 @@ class UnreachableError(FolderAwayError):
     """A remote cannot be reached at the moment."""
 
 
+class NoGuisyncThereError(StoppedError):
+    """`instead` is the same folder, reached by SFTP."""
+
+    def __init__(self, host: str, instead: str) -> None:
+        self.instead = instead
+        self.gain = tr(
+            "With guisync installed there, syncing is faster, changes are noticed at once, "
+            "only the changed parts of a file are sent, and links and permissions are kept."
+        )
+        advice = tr(
+            "Use {instead}, which needs nothing there. {gain} If it is installed, set "
+            "GUISYNC_REMOTE_COMMAND to its path.",
+            instead=quoted(instead),
+            gain=self.gain,
+        )
+        super().__init__(tr("guisync was not found on {host}.", host=host), advice)
+
+
 class DifferentFolderError(StoppedError):
     """A root is not the folder that was paired. Pairing afresh answers this."""
+
+
+class LockedConfigError(StoppedError):
+    """rclone's config needs a password."""
 
 
 class MassDeleteError(StoppedError):
@@ -67,6 +89,10 @@ class NeedsYouError(StoppedError):
 
 class OutdatedPlanError(StoppedError):
     """Another run came between Compare and Sync."""
+
+
+class OvertakenError(OutdatedPlanError):
+    """That run was another computer's."""
 
 
 class DamagedStateError(StoppedError):

@@ -162,6 +162,8 @@ class Cause(Enum):
     BAD_REFERENCE = _Words(tr("The other side referred to content that is not here."))
     RCLONE = _Words(tr("rclone says: {said}."))
     RCLONE_SILENT = _Words(tr("rclone has stopped answering."))
+    RATE_LIMIT = _Words(tr("The server keeps asking for fewer requests."), tr("Try again later."))
+    CUT_OFF = _Words(tr("It was cancelled half way."), tr("The next run clears that up."))
     DEPENDS = _Words(tr("It depends on another step, which failed."))
     EARLIER_STEP = _Words(tr("An earlier step for it failed."))
     UNIT_FAILED = _Words(tr("It belongs together with {origin}, which failed."))

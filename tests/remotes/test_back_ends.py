@@ -12,7 +12,6 @@ from guisync.model.changes import Status
 from guisync.replicas.cloud.names import decoded, encoded
 from guisync.words.errors import BadInputError
 from tests.support.folders import Folder
-from tests.support.onedrive import OneDrive
 from tests.support.servers import PROGRAMS
 from tests.support.tampering import tamper_with_listing
 
@@ -26,12 +25,8 @@ def configure(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def onedrive(pair, configure, monkeypatch):
-    with OneDrive() as drive:
-        configure(drive.config)
-        monkeypatch.setenv("HTTPS_PROXY", drive.url)  # so that nothing can leave this machine
-        pair.b.location = "rclone:onedrive:sync"
-        yield drive
+def onedrive(put_b_on):
+    return put_b_on("onedrive").b
 
 
 def reach_by(kind, pair, configure, tmp_path):
@@ -67,11 +62,11 @@ def test_a_folder_is_moved_and_its_name_used_again(pair, onedrive):
 def test_somebody_else_moves_a_folder_out_of_the_root(pair, onedrive):
     pair.a.fill({"Inbox/1": "one", "stays": "two"})
     pair.sync()
-    onedrive.items[onedrive.at("sync/Inbox")].parent = "top"
+    outside = Folder((onedrive / "Inbox").rename(f"{onedrive} outside"))
     pair.a.write("Inbox/2", "new")
     assert pair.sync().complete
     assert onedrive.tree() == pair.a.tree() == {"Inbox/2": "new", "stays": "two"}
-    assert onedrive.tree(onedrive.at("Inbox")) == {"1": "one"}
+    assert outside.tree() == {"1": "one"}
 
 
 def test_links_are_not_read_or_written_through(pair, far_disk):

@@ -3,17 +3,14 @@
 import pytest
 
 from guisync.words.errors import StoppedError
+from tests.support.clouds import CLOUDS
 from tests.support.folders import prose
 from tests.support.pairs import OnTick
 
 
-@pytest.fixture(params=["local", "ssh", "webdav", "s3"])
-def pair(request, pair):
-    if request.param == "ssh":
-        pair.b.location = request.getfixturevalue("sshd").location(pair.b)
-    elif request.param != "local":
-        pair.b = request.getfixturevalue("clouds").folder(request.param)
-    return pair
+@pytest.fixture(params=["local", "ssh", *CLOUDS], autouse=True)
+def every_kind(request, put_b_on):
+    put_b_on(request.param)
 
 
 def files(folder):
@@ -125,8 +122,8 @@ def test_an_emptied_side_deletes_nothing(pair):
 
 
 def test_a_cancelled_run_is_finished_by_the_next(pair):
-    pair.a.fill({f"file{n}": str(n) for n in range(6)})
+    pair.a.fill({f"file{n}": str(n) for n in range(30)})
     monitor = OnTick(f"Updating {pair.label_of_b}", 2, lambda: monitor.cancel())
     assert not pair.sync(monitor=monitor).complete
     synced(pair)
-    assert len(files(pair.b)) == 6
+    assert len(files(pair.b)) == 30

@@ -5,7 +5,7 @@ import zlib
 
 from hypothesis import settings
 
-_CLOUDS = ("webdav", "s3")
+from tests.support.clouds import CLOUDS
 
 
 def is_thorough():
@@ -18,12 +18,14 @@ def steps(first=1, quick_stride=1):
 
 
 def with_one_cloud_each(tests):
-    """Of the tests that run on both clouds, half keep to one and half to the other."""
+    """Of a test that runs on several clouds, one is kept. The contract runs on all."""
     names = {test.nodeid for test in tests}
 
     def is_spared(name):
         function, _, case = name.partition("[")
-        kept, other = _CLOUDS if zlib.crc32(function.encode()) % 2 else _CLOUDS[::-1]
-        return other in case and f"{function}[{case.replace(other, kept)}" in names
+        own = next((cloud for cloud in CLOUDS if cloud in case), None)
+        variants = [f"{function}[{case.replace(own, cloud)}" for cloud in CLOUDS] if own else [name]
+        variants = [variant for variant in variants if variant in names]
+        return name != variants[zlib.crc32(function.encode()) % len(variants)]
 
     return [t for t in tests if t.path.name == "test_contract.py" or not is_spared(t.nodeid)]

@@ -100,7 +100,8 @@ class Folder:
         return sorted(e for run in runs for e in read_tree(run).items() if not e[0].endswith("/"))
 
     def debris(self):
-        expected = {"index.db", "replica.json", "lock", "versions", "pairs.json", "cloud.json"}
+        expected = {"index.db", "replica.json", "lock", "versions", "pairs.json"}
+        expected |= {"cloud.json", "reused.json"}
         return {
             p.name for p in (self / ".guisync").iterdir() if ".damaged-" not in p.name
         } - expected

@@ -20,7 +20,9 @@ DISKS = ["plain", "swapped", "no inodes", "ssh"]
 # For tests of `any_pair` that need what a cloud, or a bucket, does not have.
 on_disks = pytest.mark.parametrize("any_pair", DISKS, indirect=True)
 here_and_over_ssh = pytest.mark.parametrize("any_pair", ["swapped", "ssh"], indirect=True)
-with_empty_folders = pytest.mark.parametrize("any_pair", [*DISKS, "webdav"], indirect=True)
+with_empty_folders = pytest.mark.parametrize(
+    "any_pair", [*DISKS, "webdav", "onedrive", "sftp"], indirect=True
+)
 
 
 # For random trees, in which folders are often replaced by links.
@@ -54,7 +56,7 @@ class TestPair:
     def start(self, tree):
         self.a.fill(tree)
         result = self.sync()
-        assert result.complete, result
+        assert result.complete, (result.failed, result.stopped)
         assert self.b.tree() == self.a.tree()
 
     def preview(self, edits=(), afresh=False, **options):
@@ -88,7 +90,7 @@ class TestPair:
     def synced_steps(self, preview=None, **options):
         """Sync, check that it went well and that a second run is empty, and return the steps."""
         result = self.sync(preview, **options)
-        assert result.complete, result
+        assert result.complete, (result.failed, result.stopped)
         assert self.steps(**options) == []
         assert self.a.debris() == self.b.debris() == set()
         return self.describe(result.done)

@@ -67,14 +67,16 @@ class Script(Generic[AnyJob]):
 
 
 class Loop:
-    def __init__(self, site: Site, monitor: Monitor, history: RunStore | None) -> None:
+    def __init__(
+        self, site: Site, monitor: Monitor, history: RunStore | None, planned: bool
+    ) -> None:
         self.result = RunResult()
         self._site, self._monitor, self._history = site, monitor, history
         self.tick = monitor.tick
         self._volumes: list[str] = []  # of the side that is being changed
         self._uuids = {side: site.replicas[side].identity().uuid for side in site.sides}
         # By side: the folder for this run's old versions.
-        self.version_folders = {side: site.replicas[side].begin_run() for side in site.sides}
+        self.version_folders = {side: site.replicas[side].begin_run(planned) for side in site.sides}
 
     def apply(
         self, side: Side, units: Iterable[list[AnyJob]], script: Script[AnyJob], source: Side
@@ -200,11 +202,16 @@ def _step_of(job: Job) -> LoggedStep:
 
 @contextmanager
 def running(
-    site: Site, monitor: Monitor, expected: Callable[[], Iterable[Action]], *, logged: bool = True
+    site: Site,
+    monitor: Monitor,
+    expected: Callable[[], Iterable[Action]],
+    *,
+    logged: bool = True,
+    planned: bool = False,
 ) -> Iterator[Loop]:
     """`expected` gives all that the run is to do, should it be cut short."""
     with site.home.run_store() if logged else nullcontext() as history:
-        loop = Loop(site, monitor, history)
+        loop = Loop(site, monitor, history, planned)
         with loop.result.noting_interruptions():
             yield loop
         loop.finish(expected)

@@ -1,9 +1,11 @@
 """Sync: what comes before and after carrying out a plan."""
 
 import time
+from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
 from itertools import islice
+from typing import TypeVar
 
 from guisync.engine.apply.loop import running
 from guisync.engine.apply.plan_script import PlanScript
@@ -22,11 +24,12 @@ from guisync.planning.execution.records import Ledger
 from guisync.planning.plan.mass_deletion import check_deletions
 from guisync.planning.plan.tree import Plan
 from guisync.system.log import tolerated
-from guisync.words.errors import CancelledError, OutdatedPlanError, StoppedError
+from guisync.words.errors import CancelledError, OutdatedPlanError, OvertakenError, StoppedError
 from guisync.words.language import tr
 from guisync.words.problems import Cause
 from guisync.words.wording import printable, quoted
 
+Result = TypeVar("Result")
 _RECORDS_AT_ONCE = 25_000
 
 
@@ -80,6 +83,14 @@ def sync(
     return result
 
 
+def in_turn(compare_and_sync: Callable[[], Result]) -> Result:
+    """If another computer came between the two, it is done again. By then the turn is ours."""
+    try:
+        return compare_and_sync()
+    except OvertakenError:
+        return compare_and_sync()
+
+
 def may_fit_now(plan: Plan, result: RunResult) -> bool:
     """Whether another run could make room of what this one has just replaced or deleted."""
     short = plan.options.make_room and plan.held_by(Cause.NO_SPACE)
@@ -95,7 +106,7 @@ def _carry_out(
             plan.step_count or any(next(Ledger(plan).agreements(side), None) for side in SIDES)
         ):
             return RunResult(left=[{}, {}])
-    with running(connection, monitor, plan.bare_actions) as loop, closing(ledger):
+    with running(connection, monitor, plan.bare_actions, planned=True) as loop, closing(ledger):
         if watched:
             loop.result.left = [{}, {}]
         for side, replica in zip(SIDES, connection.replicas, strict=True):

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from guisync.content.ignore import IgnoreRules
 from guisync.engine.apply.result import RunResult
-from guisync.engine.apply.syncing import sync
+from guisync.engine.apply.syncing import in_turn, sync
 from guisync.engine.compare.busy_files import Unattended, protect_copies
-from guisync.engine.compare.comparing import compare
+from guisync.engine.compare.comparing import Preview, compare
 from guisync.engine.compare.scanning import Scopes
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import connect
@@ -82,17 +82,21 @@ def run_unattended(
                 tr("Sync it once by hand to go on."),
             )
         skips = home.skips(connection.pair)
-        preview = compare(connection, monitor, skips, scopes=scopes, unattended=manner)
-        deleted: set[Action] = set()
-        for _ in range(_SECOND_LOOKS if manner and not manner.small_only else 0):
-            # What looks deleted may have moved to where no event has come from, or during the scan.
-            seen_before, deleted = deleted, _removals(preview.plan)
-            if deleted <= seen_before:
-                break
-            preview = compare(connection, monitor, skips, unattended=manner)
-        result = sync(
-            connection, preview, monitor, allow_mass_delete=allow_mass_delete, watched=True
-        )
+
+        def compare_and_sync() -> tuple[Preview, RunResult]:
+            preview = compare(connection, monitor, skips, scopes=scopes, unattended=manner)
+            deleted: set[Action] = set()
+            for _ in range(_SECOND_LOOKS if manner and not manner.small_only else 0):
+                # What looks deleted may have moved where no event has come from, or in the scan.
+                seen_before, deleted = deleted, _removals(preview.plan)
+                if deleted <= seen_before:
+                    break
+                preview = compare(connection, monitor, skips, unattended=manner)
+            return preview, sync(
+                connection, preview, monitor, allow_mass_delete=allow_mass_delete, watched=True
+            )
+
+        preview, result = in_turn(compare_and_sync)
         result.notices[:0] = preview.notices
         if pair.options.guard_open_files and not (result.stopped or result.cancelled):
             protect_copies(connection, preview.plan)

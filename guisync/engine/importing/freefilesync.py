@@ -1,6 +1,8 @@
 """Reading a FreeFileSync job, .ffs_gui or .ffs_batch."""
 
+import re
 from collections.abc import Iterator
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from guisync.engine.importing.job import ForeignJob, ForeignPair
@@ -9,6 +11,10 @@ from guisync.model.options import CompareBy, Mode, Options
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
+_SERVER = re.compile(
+    r"(?P<scheme>s?ftp):[/\\]+(?:(?P<login>[^/\\|]*)@)?(?P<host>[^/\\|]*)(?P<path>[^|]*)",
+    re.IGNORECASE,
+)
 _VARIANTS = {"TwoWay": Mode.TWO_WAY, "Mirror": Mode.MIRROR, "Update": Mode.UPDATE}
 # Version 13 and later name no variant, but a direction for each kind of difference or change.
 _DIFFERENCES = ("LeftOnly", "LeftNewer", "RightNewer", "RightOnly")
@@ -52,7 +58,8 @@ def read_job(text: str) -> ForeignJob:
 
 
 def _read_pair(pair: Element, job: Element) -> ForeignPair:
-    left, right = (pair.findtext(side, "").strip() for side in ("Left", "Right"))
+    phrases = [pair.findtext(side, "").strip() for side in ("Left", "Right")]
+    left, right = map(_location, phrases)
     compare = _own_or_shared(pair, job, "Compare", "Comparison", "CompareConfig")
     synchronize = _own_or_shared(pair, job, "Synchronize", "SyncConfig")
     filters = [e for owner in (job, pair) for e in owner if e.tag.endswith("Filter")]
@@ -67,6 +74,7 @@ def _read_pair(pair: Element, job: Element) -> ForeignPair:
         ignore_links=links not in ("Direct", "UseDirectly"),
     )
     found = ForeignPair((left, right), options, list(_unusual(_OF_A_PAIR, [compare, synchronize])))
+    found.left_out += (sentence for phrase in phrases for sentence in _logins_lost(phrase))
     if mode is None:
         found.left_out.append(
             tr("Custom directions became Update, left to right, which deletes nothing.")
@@ -78,6 +86,25 @@ def _read_pair(pair: Element, job: Element) -> ForeignPair:
     for sentence in _limits(filters):
         found.lose_limit(sentence)
     return found
+
+
+def _location(phrase: str) -> str:
+    """That of a server has its settings after a "|", and may hold a password. Neither is kept."""
+    if not (server := _SERVER.match(phrase)):
+        return phrase
+    user = unquote((server["login"] or "").partition(":")[0])
+    path = server["path"].replace("\\", "/") or "/"
+    return f"{server['scheme'].lower()}://{user and user + '@'}{server['host']}{path}"
+
+
+def _logins_lost(phrase: str) -> Iterator[str]:
+    server = _SERVER.match(phrase)
+    if not (server and server["scheme"].lower() == "sftp"):
+        return
+    if key := re.search(r"\|keyfile=([^|]+)", phrase):
+        yield tr("To log in with the key {key}, name it in your ssh config.", key=quoted(key[1]))
+    elif "|pass64=" in phrase or ":" in (server["login"] or ""):
+        yield tr("No password is kept. The window asks for it, and automatic sync needs a key.")
 
 
 def _unusual(settings: tuple[_Setting, ...], owners: list[Element]) -> Iterator[str]:

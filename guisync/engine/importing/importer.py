@@ -9,7 +9,7 @@ from guisync.engine.importing.freefilesync import read_job
 from guisync.engine.importing.job import ForeignJob
 from guisync.engine.importing.unison import read_profile
 from guisync.engine.pairs.home import Home
-from guisync.model.location import Location, SshLocation, locations_of
+from guisync.model.location import locations_of
 from guisync.model.pair import Pair
 from guisync.words.errors import BadInputError
 from guisync.words.language import tr
@@ -49,8 +49,7 @@ def import_pairs(home: Home, file: str) -> Imported:
 
 def _check_usable(location: str) -> None:
     if not (
-        isinstance(Location.of(location), SshLocation)
-        or os.path.isabs(os.path.expanduser(location))
+        location.startswith(("ssh://", "sftp://")) or os.path.isabs(os.path.expanduser(location))
     ):
         raise BadInputError(
             tr("{location} is not a full path on this computer.", location=quoted(location)),

@@ -4,11 +4,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import cast
 
-from guisync.model.location import CloudLocation, Location, SshLocation
-from guisync.model.paths import is_state_folder
+from guisync.model.location import CloudLocation, Location, SftpLocation, SshLocation
+from guisync.model.paths import is_state_folder, objection_to_form
 from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Replica
-from guisync.words.errors import StoppedError
+from guisync.words.errors import BadInputError, StoppedError
 from guisync.words.language import tr
 from guisync.words.problems import problem_of
 from guisync.words.wording import quoted
@@ -20,11 +20,31 @@ def replica_at(location: Location, home: Path) -> Replica:
         from guisync.replicas.ssh.replica import SshReplica
 
         return cast(Replica, SshReplica(location, home))
-    if isinstance(location, CloudLocation):
+    if isinstance(location, CloudLocation | SftpLocation):
         from guisync.replicas.cloud.replica import CloudReplica
 
-        return CloudReplica(location, home)
+        return CloudReplica(location, _as_rclone_has_it(location), home)
     return LocalReplica(location, home)
+
+
+def _as_rclone_has_it(location: CloudLocation | SftpLocation) -> str:
+    from guisync.replicas.ssh.sftp import sftp_remote
+
+    if isinstance(location, SftpLocation):
+        return sftp_remote(location.address())
+    return location.remote()
+
+
+def make_folder(location: Location, name: str, home: Path) -> None:
+    if "/" in name or objection_to_form(name):
+        title = tr("{name} cannot be the name of a folder.", name=quoted(name))
+        raise BadInputError(title, tr("Give a plain name, without a slash."))
+    try:
+        with closing(replica_at(location, home)) as replica:
+            replica.make_subfolder(name)
+    except OSError as error:
+        title = tr("The folder {name} could not be made.", name=quoted(name))
+        raise StoppedError(title, str(problem_of(error))) from error
 
 
 def folders_in(location: Location, path: str, home: Path) -> list[str]:

@@ -131,9 +131,7 @@ def _read_doubtful_files(
 
     views = comparison.views
     for view in views:
-        if not (view.capabilities.ctimes or view.capabilities.hash_in_stat) and (
-            at_risk := list(_at_risk(comparison, view.side))
-        ):
+        if view.capabilities.may_hide_edits and (at_risk := list(_at_risk(comparison, view.side))):
             reader.hash_files(view.side, at_risk)
 
     perhaps_equal = [

@@ -17,11 +17,13 @@ import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
+from guisync.system.call_context import ask_user, askpass
 from guisync.system.process import end_tied, installed_program, tied_to_us
 from guisync.system.workers import Tick, no_tick
-from guisync.words.errors import StoppedError
+from guisync.words.errors import LockedConfigError, StoppedError
 from guisync.words.language import tr
 from guisync.words.problems import Cause, ProblemError
 
@@ -48,19 +50,32 @@ _NOT_FOR_US = re.compile(
     r"|NAME_TRANSFORM|MAX_(DELETE|TRANSFER|DURATION)|LINKS|SIZE_ONLY|CHECKSUM)"
 )
 _STARTING_TIME = 20
+_TRIES_OF_A_PASSWORD = 3
 _log = logging.getLogger(__name__)
 _lock = threading.Lock()
 _idle: list["Rclone"] = []
+# Once the user has given it, it lasts until the program ends. It is written nowhere.
+_config_password: dict[str, str] = {}
 
 
-def take_rclone() -> "Rclone":
+def take_rclone(*, with_config: bool = True) -> "Rclone":
     """Not shared, since clearing its caches shuts down whatever else it is connected to."""
     with _lock:
-        while _idle:
-            if (rclone := _idle.pop()).usable:
+        for rclone in list(_idle):
+            if not rclone.usable:
+                _idle.remove(rclone)
+                rclone.end()
+            elif rclone.with_config == with_config:
+                _idle.remove(rclone)
                 return rclone
-            rclone.end()
-    return Rclone()
+    question = tr("rclone's config, which holds your clouds, is encrypted. What is its password?")
+    for _ in range(_TRIES_OF_A_PASSWORD if askpass.get() else 0):
+        try:
+            return Rclone(with_config=with_config)
+        except LockedConfigError:
+            _config_password["RCLONE_CONFIG_PASS"] = ask_user(question)
+            question = tr("That is not the password of rclone's config. Try again.")
+    return Rclone(with_config=with_config)
 
 
 def give_back(rclone: "Rclone") -> None:
@@ -81,12 +96,13 @@ class _Connection(http.client.HTTPConnection):
 
 
 class Rclone:
-    def __init__(self) -> None:
+    def __init__(self, *, with_config: bool = True) -> None:
+        self.with_config = with_config
         program = installed_program("rclone")
         if not program:
             raise StoppedError(
                 tr("rclone is not installed."),
-                tr("Install it, and set up a remote with `rclone config`."),
+                tr("It is needed for clouds and for SFTP. Install it from rclone.org."),
             )
         # Private to this user: the socket is in it, and so are files on their way.
         self.folder = tempfile.mkdtemp(prefix="guisync-rclone-")
@@ -101,8 +117,11 @@ class Rclone:
         self._settings = _settings()
         environment = {k: v for k, v in os.environ.items() if not _NOT_FOR_US.match(k)} | _NO_LINKS
         environment |= {"RCLONE_RC_USER": "guisync", "RCLONE_RC_PASS": password}
+        environment |= _config_password
         _log.info("Starting %s", program)
         command = [program, "rcd", "--rc-addr", listen, *_FLAGS]
+        if not with_config:
+            command += ["--config", os.path.join(self.folder, "no config")]
         self._process = subprocess.Popen(
             tied_to_us(command),
             env=environment,
@@ -112,20 +131,22 @@ class Rclone:
             start_new_session=True,
         )
         atexit.register(self.end)
+        try:
+            self._wait_until_ready()
+        except OSError as error:
+            self.end()
+            raise _why_not_started(program, environment) from error
+
+    def _wait_until_ready(self) -> None:
         deadline = time.monotonic() + _STARTING_TIME
         while True:
             try:
-                self.call("rc/noopauth")
+                self.call("config/listremotes")
                 return
-            except OSError as error:
+            except (ConnectionError, FileNotFoundError):
                 if self._process.poll() is not None or time.monotonic() > deadline:
-                    self.end()
-                    advice = tr(
-                        "Check `rclone listremotes`. It must be version 1.65 or newer; an "
-                        "encrypted config needs RCLONE_CONFIG_PASS."
-                    )
-                    raise StoppedError(tr("rclone could not be started."), advice) from error
-                time.sleep(0.01)
+                    raise
+                time.sleep(0.005)
 
     @property
     def usable(self) -> bool:
@@ -167,9 +188,22 @@ def _settings() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if name.startswith("RCLONE_")}
 
 
-def remote_names() -> list[str]:
-    rclone = take_rclone()
-    try:
-        return sorted(map(str, rclone.call("config/listremotes").get("remotes") or ()))
-    finally:
-        give_back(rclone)
+def _why_not_started(program: str, environment: dict[str, str]) -> StoppedError:
+    said = ""
+    with suppress(OSError, subprocess.TimeoutExpired):
+        said = subprocess.run(
+            [program, "listremotes", "--ask-password=false"],
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=_STARTING_TIME,
+        ).stderr.strip()
+    if "decrypt" in said:
+        return LockedConfigError(
+            tr("rclone's config is encrypted, and its password has not been given."),
+            tr("Give it in the window by pressing Compare, or set RCLONE_CONFIG_PASS."),
+        )
+    advice = tr("Check `rclone listremotes`. It must be version 1.65 or newer.")
+    return StoppedError(tr("rclone could not be started."), advice)

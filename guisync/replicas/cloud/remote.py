@@ -1,24 +1,20 @@
 """Requests about one folder on one of rclone's remotes, in our own paths and types."""
 
 import logging
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
 from guisync.model.files import NO_STAT, Kind, Stat, storable_time
-from guisync.model.location import CloudLocation
-from guisync.model.paths import join_path
-from guisync.replicas.cloud.names import decoded, encoded
-from guisync.replicas.cloud.rclone import give_back, take_rclone
+from guisync.replicas.cloud.names import Names
+from guisync.replicas.cloud.requests import Counting, Requests
 from guisync.replicas.protocol import Found
-from guisync.system.workers import Tick, no_tick
 from guisync.words.problems import Cause, ProblemError
 
 FOLDER, SPECIAL = Found(Kind.FOLDER, NO_STAT, None), Found(Kind.SPECIAL, NO_STAT, None)
 SECOND = 10**9
-# How Go says that it cannot reach a server, or hears nothing from it.
-_SIGNS_OF_NO_SERVER = ("dial tcp", "i/o timeout", "timeout awaiting response")
 _log = logging.getLogger(__name__)
 
 # One end of a transfer: a folder as rclone writes it, and a path in that.
@@ -26,18 +22,14 @@ End = tuple[str, str]
 
 
 class Remote:
-    """Failures are OSErrors. It has an rclone to itself until it is closed."""
+    """Failures are OSErrors. Several threads may use it at once."""
 
-    def __init__(self, location: CloudLocation) -> None:
-        self._fs, self._rclone = location.remote(), take_rclone()
-        self._closed = False
-        self.scratch_folder = self._rclone.folder
-        self.lost: ProblemError | None = None
-        self._tick: Tick = no_tick
+    def __init__(self, fs: str) -> None:
+        self._fs, self.requests = fs, Requests(with_config=not fs.startswith(":"))
+        self.names = Names(self._listed_in)
         self.features: dict[str, Any] = {}
         self.hash: str | None = None
         self.precision = SECOND
-        self._names_as_listed: dict[str, str] = {}
 
     def connect(self) -> None:
         self._forget_folder_ids()
@@ -45,89 +37,49 @@ class Remote:
         self.features, self.precision = info["Features"], int(info["Precision"])
         if not self.features.get("SlowHash"):
             self.hash = next(iter(info.get("Hashes") or ()), None)
-
-    def close(self) -> None:
-        if not self._closed:
-            self._closed = True
-            give_back(self._rclone)
+        # A remote heeds this only as a setting of the whole process.
+        self.requests.ask("options/set", main={"UseServerModTime": self.lists_upload_times})
 
     @property
-    def may_have_links(self) -> bool:
-        """The back ends that are plain file systems are those where an upload shows as it grows."""
+    def is_file_system(self) -> bool:
+        """It may have links, and an upload shows in it as it grows."""
         return bool(self.features.get("PartialUploads"))
 
-    @contextmanager
-    def cancellable(self, tick: Tick) -> Iterator[None]:
-        former, self._tick = self._tick, tick
-        try:
-            yield
-        finally:
-            self._tick = former
+    @property
+    def keeps_times(self) -> bool:
+        """One that cannot set them reports a precision of a hundred years."""
+        return self.precision <= 2 * SECOND
+
+    @property
+    def lists_upload_times(self) -> bool:
+        """In S3, a file's own date costs a request. An encrypted remote does not pass that on."""
+        has = self.features.get
+        slow = has("SlowModTime") or has("Overlay")
+        return bool(has("BucketBased") and has("ReadMetadata") and slow)
 
     def _forget_folder_ids(self) -> None:
         """For OneDrive, Google Drive and many more, rclone remembers which id each path has.
 
         It goes on using that after the folder has been moved, by us or by anyone else.
         """
-        self._rclone.call("fscache/clear")
-
-    def _request(self, method: str, **parameters: object) -> dict[str, Any]:
-        """Once the server has gone, the rest fail at once, and not each after its retries."""
-        if self.lost:
-            raise self.lost
-        try:
-            return self._rclone.call(method, self._tick, **parameters)
-        except ProblemError as error:
-            if any(sign in error.problem.details.get("said", "") for sign in _SIGNS_OF_NO_SERVER):
-                self.lost = error
-            raise
+        self.requests.ask("fscache/clear")
 
     def call(self, method: str, path: str = "", **parameters: object) -> dict[str, Any]:
-        return self._request(method, fs=self._fs, remote=self._spelled(path), **parameters)
+        return self.requests.send(
+            method, fs=self._fs, remote=self.names.spelled(path), **parameters
+        )
 
-    # Names
-
-    def expect_names(self, paths: Iterable[str]) -> None:
-        """A name that we know never comes back as another, however often it has been spelled.
-
-        The first release sent "␍" without its quote, and some servers spell a name once more.
-        """
-        names = {path.rpartition("/")[2] for path in paths}
-        odd = [name for name in names if encoded(name) != name]
-        self._names_as_listed = {
-            listed: name
-            for name in odd
-            for listed in (name, encoded(encoded(name)))
-            if decoded(listed) not in names
-        }
-
-    def _spelled(self, path: str) -> str:
-        if encoded(path) == path:
-            return path
-        spelled = ""
-        for name in path.split("/"):
-            listed = self._listed_in(spelled) if encoded(name) != name else ()
-            is_literal = name in listed and encoded(name) not in listed
-            spelled = join_path(spelled, name if is_literal else encoded(name))
-        return spelled
+    # Looking
 
     def _listed_in(self, folder: str) -> set[str]:
         with suppress(FileNotFoundError):
             bare = {"noModTime": True, "noMimeType": True}
-            items = self._request("operations/list", fs=self._fs, remote=folder, opt=bare)["list"]
-            return {item["Path"].rpartition("/")[2] for item in items}
+            listing = self.requests.send("operations/list", fs=self._fs, remote=folder, opt=bare)
+            return {item["Path"].rpartition("/")[2] for item in listing["list"]}
         return set()
 
-    def _path_of(self, listed: str) -> str:
-        if listed.isascii():
-            return listed
-        known = self._names_as_listed
-        return "/".join(known.get(name) or decoded(name) for name in listed.split("/"))
-
-    # Looking
-
-    def _options(self, **more: object) -> dict[str, object]:
-        hashes = [self.hash] if self.hash else []
+    def _options(self, *, hashed: bool = True, **more: object) -> dict[str, object]:
+        hashes = [self.hash] if self.hash and hashed else []
         return {"noMimeType": True, "showHash": bool(hashes), "hashTypes": hashes, **more}
 
     def _found(self, item: dict[str, Any]) -> Found:
@@ -137,29 +89,33 @@ class Remote:
             return SPECIAL
         if item["IsDir"]:
             return FOLDER
-        digest = str((item.get("Hashes") or {}).get(self.hash) or "")
-        mark = int.from_bytes(digest[:12].encode()) % (2**47 - 1)
+        mark = mark_of(str((item.get("Hashes") or {}).get(self.hash) or ""))
         return Found(Kind.FILE, Stat(item["Size"], _time_of(item), mark, 0), None)
 
-    def stat(self, path: str) -> Found | None:
-        """A link to a folder is SPECIAL. One to a file passes for that, but is in no listing."""
-        if item := self.call("operations/stat", path, opt=self._options())["item"]:
-            return self._found(item)
+    def file_at(self, path: str) -> Found | None:
+        """With its own date. A link to a file passes for that, but is in no listing."""
+        options = self._options(filesOnly=True, metadata=self.lists_upload_times)
+        item = self.call("operations/stat", path, opt=options)["item"]
+        return self._found(item) if item else None
+
+    def is_listable(self, path: str) -> bool:
         with suppress(FileNotFoundError):
-            if self.may_have_links:
-                self.check_listable(path)
-                return SPECIAL
-        return None
+            self.call("operations/list", path, opt={"dirsOnly": True, "noModTime": True})
+            return True
+        return False
 
-    def check_listable(self, path: str) -> None:
-        self.call("operations/list", path, opt={"dirsOnly": True, "noModTime": True})
-
-    def list(self, path: str, *, recurse: bool, **more: object) -> dict[str, Found]:
+    def list(
+        self, path: str, *, recurse: bool, hashed: bool = True, **more: object
+    ) -> dict[str, Found]:
         """By path. Links are left out, and a name that is there twice is SPECIAL."""
         found: dict[str, Found] = {}
-        listing = self.call("operations/list", path, opt=self._options(recurse=recurse), **more)
+        options = self._options(recurse=recurse, hashed=hashed)
+        # Or a filter would make it ask folder by folder, even where one request would do.
+        listing = self.call(
+            "operations/list", path, opt=options, _config={"UseListR": True}, **more
+        )
         for item in listing["list"]:
-            inner, now = self._path_of(item["Path"]), self._found(item)
+            inner, now = self.names.meant(item["Path"]), self._found(item)
             # A bucket may list a folder more than once.
             repeated = found.get(inner) is now is FOLDER and not self.features.get("DuplicateFiles")
             found[inner] = SPECIAL if inner in found and not repeated else now
@@ -167,9 +123,9 @@ class Remote:
 
     def list_wholly(self, path: str) -> dict[str, Found]:
         """On a disk, rclone lists what it may not read as empty, and only counts an error."""
-        self._rclone.call("core/stats-reset")
-        found = self.list(path, recurse=False)
-        stats = self._rclone.call("core/stats")
+        group = f"listing {time.monotonic_ns()} {path}"
+        found = self.list(path, recurse=False, hashed=False, _group=group)
+        stats = self.requests.ask("core/stats", group=group)
         if stats["errors"]:
             raise ProblemError(Cause.RCLONE, said=str(stats.get("lastError")))
         return found
@@ -177,41 +133,52 @@ class Remote:
     # Changing
 
     def end(self, path: str) -> End:
-        return self._fs, self._spelled(path)
+        return self._fs, self.names.spelled(path)
 
-    def _transfer(self, method: str, origin: End, target: End, *, replacing: bool) -> None:
+    def _transfer(
+        self, method: str, origin: End, target: End, counting: Counting | None, **settings: bool
+    ) -> None:
         (source_fs, source), (target_fs, name) = origin, target
+        ends = {"srcFs": source_fs, "srcRemote": source, "dstFs": target_fs, "dstRemote": name}
+        self.requests.send(method, counting, **ends, _config=settings)
+
+    def copy(
+        self,
+        origin: End,
+        target: End,
+        *,
+        replacing: bool,
+        in_place: bool = True,
+        counting: Counting | None = None,
+    ) -> None:
+        """Without `in_place`, a file system gets it under another name first."""
         # Or rclone would skip a file that looks like the one there. But where names may repeat,
         # it has to look for the one that is to be replaced.
-        self._request(
-            method,
-            srcFs=source_fs,
-            srcRemote=source,
-            dstFs=target_fs,
-            dstRemote=name,
-            _config={"IgnoreTimes" if replacing else "NoCheckDest": True},
+        first = {"IgnoreTimes" if replacing else "NoCheckDest": True}
+        method = "operations/copyfile"
+        _twice_if_refused(
+            lambda: self._transfer(method, origin, target, counting, Inplace=in_place, **first),
+            # The first try may have left something there.
+            lambda: self._transfer(
+                method, origin, target, counting, Inplace=in_place, IgnoreTimes=True
+            ),
         )
 
-    def copy(self, origin: End, target: End, *, replacing: bool) -> None:
-        """Onto a file of our own, so a server that refuses for a moment can be asked again."""
-        try:
-            self._transfer("operations/copyfile", origin, target, replacing=replacing)
-        except ProblemError as error:
-            _log.warning("A transfer is tried again: %s", error)
-            # The first try may have left something there.
-            self._transfer("operations/copyfile", origin, target, replacing=True)
-
     def move_file(self, origin: str, target: str) -> None:
-        self._transfer("operations/movefile", self.end(origin), self.end(target), replacing=False)
+        def move() -> None:
+            ends = self.end(origin), self.end(target)
+            self._transfer("operations/movefile", *ends, None, NoCheckDest=True)
+
+        _twice_if_refused(move, move)
 
     def move_folder(self, origin: str, target: str) -> None:
         """Whole if the server can do that, and else file by file. It replaces nothing."""
         inside = self._fs if self._fs.endswith((":", "/")) else f"{self._fs}/"
         try:
-            self._request(
+            self.requests.send(
                 "sync/move",
-                srcFs=inside + self._spelled(origin),
-                dstFs=inside + self._spelled(target),
+                srcFs=inside + self.names.spelled(origin),
+                dstFs=inside + self.names.spelled(target),
                 createEmptySrcDirs=True,
                 deleteEmptySrcDirs=True,
                 _config={"IgnoreExisting": True},
@@ -220,9 +187,22 @@ class Remote:
             self._forget_folder_ids()
 
 
+def _twice_if_refused(first: Callable[[], None], second: Callable[[], None]) -> None:
+    """A WebDAV server may refuse for a moment, while it has a folder locked for another request."""
+    try:
+        first()
+    except ProblemError as error:
+        _log.warning("A transfer is tried again: %s", error)
+        second()
+
+
+def mark_of(digest: str) -> int:
+    return int.from_bytes(digest[:12].encode()) % (2**47 - 1)
+
+
 def _time_of(item: dict[str, Any]) -> int:
-    if not item["ModTime"]:  # the remote has none for it
+    if not (text := (item.get("Metadata") or {}).get("mtime") or item["ModTime"]):
         return 0
-    when = datetime.fromisoformat(item["ModTime"])
+    when = datetime.fromisoformat(text)
     seconds = int(when.replace(microsecond=0).timestamp())
     return storable_time(seconds * SECOND + when.microsecond * 1000)

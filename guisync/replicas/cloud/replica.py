@@ -1,89 +1,152 @@
-"""A cloud folder as a `Replica`. Its index is on this computer, found by a marker there."""
+"""A cloud folder as a `Replica`. Its index is on this computer, found by a marker there.
+
+Looking at it takes no lease unless another computer is about. Changing it always does.
+"""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from guisync.content.hashing import digest_of
 from guisync.model.capabilities import Capabilities
-from guisync.model.files import ROOT_ID, Kind
-from guisync.model.location import CloudLocation
-from guisync.model.paths import folders_above, join_path, parent_path
-from guisync.replicas.cloud.marker import MARKER, Marker, read_marker, write_marker
-from guisync.replicas.cloud.neighbours import Neighbours, staging_prefix
+from guisync.model.files import ROOT_ID, Kind, Op, Record
+from guisync.model.location import Location
+from guisync.model.options import Retention
+from guisync.model.paths import (
+    PARKING_PATH,
+    STAGING,
+    STATE_FOLDER,
+    folders_above,
+    is_parked,
+    join_path,
+    parent_path,
+)
+from guisync.model.steps import Outcome, Unit
+from guisync.replicas.cloud import own_files
+from guisync.replicas.cloud.lease import LEASE, Lease, new_lease_path
+from guisync.replicas.cloud.own_files import MARKER, UNDER_WAY, Marker, read_marker, write_marker
+from guisync.replicas.cloud.remote import SECOND, Remote
 from guisync.replicas.cloud.storage import CloudStorage
+from guisync.replicas.cloud.survey import ListedInPartError
+from guisync.replicas.cloud.under_way import UnderWay
 from guisync.replicas.cloud.uploads import Uploads
+from guisync.replicas.indexed import old_versions
+from guisync.replicas.indexed.batches import in_doubt, stays_inside
+from guisync.replicas.indexed.recovery import Recovery
 from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.state import State
 from guisync.replicas.local.disk import Disk
 from guisync.replicas.protocol import Batch, Content, Original, Scope, Staging
-from guisync.system.call_context import while_waiting
+from guisync.system.call_context import while_waiting, with_grace
 from guisync.system.log import tolerated
 from guisync.system.workers import Tick
+from guisync.words.errors import CancelledError, OvertakenError, StoppedError
 from guisync.words.language import tr
 from guisync.words.problems import ProblemError
 from guisync.words.wording import quoted
 
+_SIGNS_OF_WORK = (LEASE, UNDER_WAY, STAGING, PARKING_PATH)
+
 
 class CloudReplica(IndexedReplica):
-    def __init__(self, location: CloudLocation, home: Path) -> None:
-        self._cloud = CloudStorage(location, self._note_folder_move)
-        super().__init__(self._cloud, home)
+    def __init__(self, location: Location, fs: str, home: Path) -> None:
+        """`fs` is the folder as rclone writes it."""
+        # By location too: a copy of the folder has the same marker.
+        self._where = digest_of([os.fsencode(location)]).hex()
+        dates = home / "remotes" / f"{self._where}.dates.1"
+        self._cloud = cloud = CloudStorage(location, Remote(fs), dates)
+        super().__init__(cloud, home)
+        self._lease, self._under_way = Lease(cloud), UnderWay(cloud)
+        cloud.check_turn, cloud.on_wave = self._lease.check, self._under_way.announce
+        cloud.on_folder_move = self._note_folder_move
+        # What the marker has yet to be told: that files were changed, and which paths reused.
+        self._has_changed, self._reused = False, list[str]()
         try:
-            with self._cloud.reaching(), self._cloud.cancellable(while_waiting.get()):
-                self._cloud.connect()
-                self._marker = read_marker(self._cloud)
+            with self._asking():
+                cloud.connect()
+                self._marker = self._find_marker()
             self._state = self._state_for(self._marker) if self._marker else None
         except BaseException:
             self.close()
             raise
 
+    @contextmanager
+    def _asking(self, *, with_patience: bool = False) -> Iterator[None]:
+        tick = while_waiting.get()
+        if with_patience:
+            tick = with_grace(tick)
+        with self._cloud.reaching(), self._cloud.cancellable(tick):
+            yield
+
     def close(self) -> None:
-        super().close()
-        self._cloud.close()
+        try:
+            if self._has_changed:  # whoever finds the lease expired counts the run
+                self._lease.let_expire()
+            with (
+                tolerated("The lease is left to expire", StoppedError, CancelledError),
+                self._asking(with_patience=True),
+            ):
+                self._lease.release()
+        finally:
+            super().close()
+            self._cloud.close()
 
-    @property
-    def _uuid(self) -> str:
-        """That of this computer's index of the folder. Before its first run it has none."""
-        return "".join(self.lineage()[-1:])
+    # Opening
 
-    @property
-    def _neighbours(self) -> Neighbours:
-        return Neighbours(self._cloud, self._index, self._uuid)
+    def _in_state_folder(self) -> Collection[str]:
+        cloud = self._cloud
+        return cloud.listings.recent_children(STATE_FOLDER) if cloud.look(MARKER) else ()
 
-    def _abandoned(self, top: str, paths: list[str]) -> list[str]:
-        return self._neighbours.abandoned(top, paths)
+    def _find_marker(self) -> Marker | None:
+        """It may be empty or missing for a moment, while another computer writes it."""
+        if marker := read_marker(self._cloud):
+            return marker
+        if not self._cloud.remote.is_listable(""):
+            raise FileNotFoundError
+        if not self._cloud.look(STATE_FOLDER):
+            return None
+        self._lease.wait_until_free()
+        return read_marker(self._cloud)
+
+    def subfolders(self, path: str) -> list[str]:
+        with self._asking():
+            listed = self._cloud.listings.recent_children(path)
+        return [p.rpartition("/")[2] for p, found in listed.items() if found.kind is Kind.FOLDER]
+
+    def make_subfolder(self, name: str) -> None:
+        """It takes no lease, which would leave a folder of ours where nothing is synced."""
+        remote = self._cloud.remote
+        with self._cloud.cancellable(while_waiting.get()):
+            remote.call("operations/mkdir", name)
 
     def _state_for(self, marker: Marker) -> State:
-        # By location too: a copy of the folder has the same marker.
-        where = digest_of([os.fsencode(self._cloud.root)]).hex()[:8]
-        folder = self._home / "clouds" / f"{marker.uuid}-{where}"
+        folder = self._home / "clouds" / f"{marker.uuid}-{self._where[:8]}"
         folder.mkdir(parents=True, exist_ok=True)
         return State(Disk(os.path.realpath(folder)), self._home)
 
     def _open_state(self) -> State:
         if self._state is None:
-            self._marker = Marker(os.urandom(16).hex(), 0)
-            with self._cloud.reaching():
-                write_marker(self._cloud, self._marker)
-            self._state = self._state_for(self._marker)
+            with self._asking():
+                self._lease.take(new_lease_path())
+                if not (marker := read_marker(self._cloud)):
+                    write_marker(self._cloud, marker := Marker(os.urandom(16).hex()))
+                self._lease.release()
+            self._marker, self._state = marker, self._state_for(marker)
         return self._state
 
     def _find_capabilities(self) -> Capabilities:
         return self._cloud.capabilities
 
     def _recover(self) -> None:
-        if self._marker and self._marker.runs < self._marked_runs:
+        if self._marker and self._marker.runs < self._index.fact("marked_runs", 0):
             self._start_afresh()
         if not self._cloud.holds_empty_folders:
             self._cloud.imagined = self._folders_without_files()
-        for origin, target in self._index.fact("folder_moves", {}).items():
-            with tolerated("A folder's move is not finished", ProblemError):
-                self._cloud.move_contents(origin, target)
-            self._cloud.check_root()
-            # Once only: by a later run the old name may be in use again.
-            self._note_folder_move(origin, None)
-        super()._recover()
+        with self._asking():
+            is_left = self._index.unfinished_batch() or self._index.fact("folder_moves", {})
+            if is_left or any(path.startswith(_SIGNS_OF_WORK) for path in self._in_state_folder()):
+                self._take_turn()
 
     def _start_afresh(self) -> None:
         """The files have gone back in time and the index has not, so they would look edited."""
@@ -96,50 +159,97 @@ class CloudReplica(IndexedReplica):
             )
         )
 
-    def end_run(self, complete: bool) -> None:
-        super().end_run(complete)
-        with self._cloud.reaching():
-            # Read again, since another computer may have counted on meanwhile.
-            if marker := read_marker(self._cloud):
-                write_marker(self._cloud, marker := marker._replace(runs=marker.runs + 1))
-                self._index.set_facts(marked_runs=max(marker.runs, self._marked_runs))
+    # Taking turns
+
+    def _current_marker(self) -> Marker:
+        self._marker = read_marker(self._cloud)
+        if self._marker is None:
+            raise self._cloud.away(
+                tr("The folder {folder} has gone away, or was listed only in part.")
+            )
+        return self._marker
+
+    def _take_turn(self) -> None:
+        """Wait for the lease, and mend what a run that was cut off has left, whoever's it was."""
+        if self._lease.path:
+            return
+        index, cloud, path = self._index, self._cloud, new_lease_path()
+        former = index.fact("lease", "")
+        if former not in cloud.listings.recent_children(STATE_FOLDER):
+            index.set_facts(lease=path)
+        elif former:
+            path = former
+        was_cut_off = self._lease.take(path, former)
+        marker = self._current_marker()
+        # Once another computer has been at work, our journal no longer says how things lie.
+        is_as_we_left_it = marker.changed <= index.fact("turn_at", marker.changed)
+        units = [u for u in own_files.read_under_way(cloud) if all(map(stays_inside, u))]
+        own_units, moves = index.unfinished_batch(), index.fact("folder_moves", {})
+        if was_cut_off or units or own_units or moves:
+            self._has_changed = True
+            self._count_run()
+        index.set_facts(turn_at=self._runs)
+        versions = old_versions.folder_for_run(self._runs)
+        self.notices += self._under_way.set_half_uploads_aside(units, versions)
+        if not (own_units and is_as_we_left_it):
+            Recovery(cloud, units).mend()
+        for origin, target in moves.items():
+            with tolerated("A folder's move is not finished", ProblemError):
+                cloud.move_contents(origin, target)
+            cloud.check_root()
+            # Once only: by a later run the old name may be in use again.
+            self._note_folder_move(origin, None)
+        self._clear_up(mend=is_as_we_left_it)
+        self._under_way.withdraw()
 
     @property
-    def _marked_runs(self) -> int:
-        return int(self._index.fact("marked_runs", 0))
+    def _runs(self) -> int:
+        return self._marker.runs if self._marker else 0
+
+    def _count_run(self) -> None:
+        assert self._marker
+        runs = self._runs + 1
+        if self._reused:
+            own_files.add_reused(self._cloud, runs, self._reused)
+        changed = runs if self._has_changed else self._marker.changed
+        write_marker(self._cloud, marker := self._marker._replace(runs=runs, changed=changed))
+        self._marker, self._has_changed, self._reused = marker, False, []
+        self._index.set_facts(marked_runs=runs, turn_at=runs)
 
     def _note_folder_move(self, origin: str, target: str | None) -> None:
         """One that is cut short is finished on opening, or its two halves would conflict."""
         moves = self._index.fact("folder_moves", {}) | {origin: target}
         self._index.set_facts(folder_moves={old: new for old, new in moves.items() if new})
 
-    def _indexed_paths(self) -> dict[str, Kind]:
-        kinds: dict[str, Kind] = {}
+    # Comparing
+
+    def _indexed_paths(self) -> dict[str, Record]:
+        by_path: dict[str, Record] = {}
         folders = {ROOT_ID: ""}
         while folders:
-            records = [record for record in self.records([], list(folders)) if not record.gone]
-            paths = {
-                record.id: join_path(folders[record.parent], record.name) for record in records
+            found = {
+                join_path(folders[record.parent], record.name): record
+                for record in self.records([], list(folders))
+                if not record.gone
             }
-            kinds |= {paths[record.id]: record.kind for record in records}
-            folders = {
-                record.id: paths[record.id] for record in records if record.kind is Kind.FOLDER
-            }
-        return kinds
+            by_path |= found
+            folders = {r.id: path for path, r in found.items() if r.kind is Kind.FOLDER}
+        return by_path
 
     def _folders_without_files(self) -> set[str]:
-        kinds = self._indexed_paths()
-        filled = set(map(parent_path, kinds))
+        records = self._indexed_paths()
+        filled = set(map(parent_path, records))
         # Those above an empty one too, or they would vanish with their last file and take it along.
         return {
             folder
-            for path, kind in kinds.items()
-            if kind is Kind.FOLDER and path not in filled
+            for path, record in records.items()
+            if record.kind is Kind.FOLDER and path not in filled
             for folder in (*folders_above(path), path)
         }
 
     def free_space(self) -> int | None:
-        return self._cloud.free_space()
+        with self._asking():
+            return self._cloud.free_space()
 
     def start_survey(
         self,
@@ -148,24 +258,105 @@ class CloudReplica(IndexedReplica):
         scope: Scope | None,
         go_ahead: tuple[str, ...],
     ) -> None:
+        cloud, known = self._cloud, self._indexed_paths()
+        with self._asking():
+            try:
+                cloud.survey.take(known, cloud.imagined, self._check_listing)
+            except ListedInPartError:
+                self._take_turn()
+                try:
+                    cloud.survey.take(known, cloud.imagined, self._check_listing)
+                except ListedInPartError:
+                    title = tr("The folder {folder} has gone away, or was listed only in part.")
+                    raise cloud.away(title) from None
+            self._doubt_reused_paths(known)
         # Nothing tells of changes there, and so there is no scope to keep to.
-        with self._cloud.cancellable(while_waiting.get()):
-            self._cloud.list_everything(MARKER, self._indexed_paths(), self._neighbours.check_idle)
         super().start_survey(ignore, gitignore, None, go_ahead)
 
-    def read(self, files: list[Original], signatures: dict[int, bytes]) -> Iterable[Content]:
-        return map(self._cancellably, super().read(files, signatures))
+    def _check_listing(self, paths: Collection[str], has_losses: bool) -> None:
+        """A file is missing for a moment while another computer replaces it or swaps its name."""
+        if MARKER not in paths:
+            raise ListedInPartError
+        if self._lease.path:
+            return
+        if has_losses:
+            paths = self._cloud.listings.children(STATE_FOLDER)
+        if any(path.startswith(LEASE) for path in paths):
+            raise ListedInPartError
+        if has_losses and read_marker(self._cloud) != self._marker:
+            raise ListedInPartError
 
-    def _cancellably(self, content: Content) -> Content:
-        pieces = iter(content)
-        with self._cloud.cancellable(while_waiting.get()):
-            first = next(pieces, b"")  # which downloads the file
-        yield first
-        yield from pieces
+    def _doubt_reused_paths(self, known: dict[str, Record]) -> None:
+        """Without hashes, two files of one size that were uploaded in one second look the same."""
+        seen = self._index.fact("compared_at", 0)
+        if self._marker and self._marker.changed > seen and not self._cloud.remote.hash and known:
+            reused = {path for run, path in own_files.read_reused(self._cloud) if run > seen}
+            paths = [p for p in known if not reused.isdisjoint([*folders_above(p), p])]
+            self._index.save_records([in_doubt(known[path]) for path in paths])
+            self._index.forget_cached_digests(paths)
+        if seen != self._runs:
+            self._index.set_facts(compared_at=self._runs)
+
+    def read(self, files: list[Original], signatures: dict[int, bytes]) -> Iterable[Content]:
+        ready = iter(
+            self._cloud.ahead([f for n, f in enumerate(files) if signatures.get(n) != b""])
+        )
+        for number, file in enumerate(files):
+            if signatures.get(number) != b"":
+                with self._cloud.cancellable(while_waiting.get()):
+                    next(ready)
+            yield self._cloud.pieces(file, signatures.get(number))
+
+    # Changing
+
+    def begin_run(self, planned: bool) -> str:
+        with self._asking():
+            self._take_turn()
+        if planned and self._marker and self._marker.changed > self._index.fact("compared_at", 0):
+            raise OvertakenError(
+                tr(
+                    "Another computer has synced {root} since the comparison.",
+                    root=quoted(self._cloud.root),
+                ),
+                tr("Compare again."),
+            )
+        super().begin_run(planned)
+        # No other computer's run may have the same folder.
+        return old_versions.folder_for_run(max(self._counter(), self._runs + 1))
 
     def stage(self, batches: Iterator[Batch], tick: Tick) -> Staging:
-        uploads = Uploads(self._cloud, f"{staging_prefix(self._uuid)}{self._counter()}-")
+        uploads = Uploads(self._cloud, f"{STAGING}/{self._runs + 1}")
         return (uploads.stage(batch, tick) if batch.transfers else [] for batch in batches)
+
+    def apply(self, units: list[Unit], tick: Tick) -> list[list[Outcome]]:
+        self._has_changed = True
+        results = super().apply(units, tick)
+        for unit, outcomes in zip(units, results, strict=False):
+            for step, (_, left, _) in zip(unit, outcomes, strict=True):
+                is_quick = left and abs(left.mtime - step.expect.mtime) <= 2 * SECOND
+                if step.op is Op.MOVE or (step.op is Op.UPDATE and is_quick):
+                    if not (self._cloud.remote.hash or is_parked(step.path)):
+                        self._reused.append(step.path)
+        return results
 
     def set_folder_times(self, times: list[tuple[str, int]]) -> None:
         """Few remotes keep them."""
+
+    def end_run(self, complete: bool) -> None:
+        with self._asking(with_patience=True):
+            is_current = self._index.fact("compared_at", 0) >= (self._marker or Marker("")).changed
+            super().end_run(complete)
+            self._under_way.withdraw()
+            self._count_run()
+            if is_current:
+                self._index.set_facts(compared_at=self._runs)
+
+    def prune_old_versions(self, retention: Retention) -> list[str] | None:
+        with self._asking():
+            self._take_turn()
+            return super().prune_old_versions(retention)
+
+    def make_room(self, size: int, spare_latest: int) -> None:
+        with self._asking():
+            self._take_turn()
+            super().make_room(size, spare_latest)

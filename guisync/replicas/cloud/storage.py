@@ -1,57 +1,72 @@
 """A folder on one of rclone's remotes, as a `Storage`."""
 
 import errno
+import hashlib
 import os
-import stat
+import shutil
 import tempfile
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from itertools import count
+from pathlib import Path
 
 from guisync.content.hashing import CHUNK_SIZE
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, Stat
-from guisync.model.grouping import grouped
 from guisync.model.listing import DirEntry
-from guisync.model.location import CloudLocation
-from guisync.model.paths import STATE_FOLDER, folders_above, objection_to_form, parent_path
-from guisync.replicas.cloud.remote import FOLDER, SECOND, SPECIAL, Remote
-from guisync.replicas.indexed.storage import Storage, same_file
+from guisync.model.paths import STAGING, folders_above, parent_path
+from guisync.model.steps import Unit
+from guisync.replicas.cloud.dates import IN_PARTS_FROM, Dates
+from guisync.replicas.cloud.downloads import Downloads
+from guisync.replicas.cloud.listings import Listings
+from guisync.replicas.cloud.remote import FOLDER, SECOND, Remote, mark_of
+from guisync.replicas.cloud.requests import AT_ONCE, Counting, while_asking
+from guisync.replicas.cloud.survey import CloudSurvey
+from guisync.replicas.indexed.storage import Storage
 from guisync.replicas.protocol import Found, Original
+from guisync.system.call_context import set_to
 from guisync.system.log import tolerated
 from guisync.system.workers import Tick
-from guisync.words.errors import FolderAwayError, UnreachableError
+from guisync.words.errors import UnreachableError
 from guisync.words.language import tr
 from guisync.words.problems import Cause, ProblemError
 from guisync.words.wording import quoted
 
-_MODES = {Kind.FILE: stat.S_IFREG, Kind.FOLDER: stat.S_IFDIR}
+# A file that is "staged" here waits on this computer, and its step uploads it to its place.
+STRAIGHT = f"{STAGING}/straight"
+# For a larger one, staging there costs little, and it keeps the place from standing empty for long.
+_LARGEST_SENT_STRAIGHT = 1 << 20
 
 
 class CloudStorage(Storage):
     special = Cause.SPECIAL_IN_CLOUD
+    at_once = AT_ONCE
 
-    def __init__(
-        self, location: CloudLocation, note_folder_move: Callable[[str, str | None], None]
-    ) -> None:
-        """`note_folder_move` is told where a folder is going, and None when all of it is there."""
-        super().__init__(location)
-        self.note_folder_move = note_folder_move
-        self._remote = Remote(location)
+    def __init__(self, root: str, remote: Remote, dates_file: Path) -> None:
+        super().__init__(root)
+        self.remote, self._dates = remote, Dates(remote, dates_file)
+        self.listings, self.survey = Listings(remote, self._dates), CloudSurvey(remote, self._dates)
+        self._downloads = Downloads(self, remote, self.check_way_to)
         self.holds_empty_folders = True
         # Empty folders that the remote cannot hold, and that exist only in the index.
         self.imagined: set[str] = set()
-        self._listing: dict[str, list[DirEntry]] = {}
-        self._unreadable: dict[str, OSError] = {}
+        self._scratch = tempfile.mkdtemp(dir=remote.requests.scratch_folder)
+        self._scratch_names = map(str, count())
+        self._waiting: dict[str, str] = {}
+        self._making_folders, self._own_folders = threading.Lock(), set[str]()
+        # These three are for the replica to set. The first raises unless we may change anything.
+        self.check_turn: Callable[[], None] = lambda: None
+        self.on_wave: Callable[[list[Unit]], None] = lambda units: None
+        # Told where a folder is going, and None when all of it is there.
+        self.on_folder_move: Callable[[str, str | None], None] = lambda origin, target: None
 
     def connect(self) -> None:
-        remote = self._remote
+        remote = self.remote
         remote.connect()
-        remote.check_listable("")
         self.holds_empty_folders = bool(remote.features.get("CanHaveEmptyDirectories"))
         self.capabilities = Capabilities(
             case_blind=bool(remote.features.get("CaseInsensitive")),
-            # A remote that cannot set times reports a precision of a hundred years.
             tick=min(max(remote.precision, 1000), SECOND),
             form_blind=True,  # rclone takes them for one name, and so do many servers
             modes=False,
@@ -64,10 +79,13 @@ class CloudStorage(Storage):
             copies=bool(remote.features.get("Copy")),
             unicode_only=True,
             hash_in_stat=remote.hash is not None,
+            dates_writes=not remote.keeps_times,
         )
 
     def close(self) -> None:
-        self._remote.close()
+        self._dates.save()
+        shutil.rmtree(self._scratch, ignore_errors=True)
+        self.remote.requests.close()
 
     @contextmanager
     def reaching(self) -> Iterator[None]:
@@ -81,226 +99,315 @@ class CloudStorage(Storage):
             ) from error
 
     def cancellable(self, tick: Tick) -> AbstractContextManager[None]:
-        """For requests that change none of the user's files. All others are waited for."""
-        return self._remote.cancellable(tick)
+        return set_to(while_asking, tick)
 
     def check_root(self) -> None:
         with self.reaching():
-            if self._remote.lost:
-                raise self._remote.lost
+            if self.remote.requests.lost:
+                raise self.remote.requests.lost
 
-    def _check_way_to(self, *paths: str) -> None:
+    def begin_wave(self, units: list[Unit]) -> None:
+        self.on_wave(units)
+
+    # Looking
+
+    def forget_folders(self) -> None:
+        super().forget_folders()
+        self.listings.forget()
+
+    def check_way_to(self, *paths: str) -> None:
         """A server follows a link on the way, wherever it leads."""
-        folders = [f for path in paths for f in folders_above(path)]
-        if not self._remote.may_have_links:
+        if not self.remote.is_file_system:
             return
-        for folder in folders:
-            if folder not in self._real_folders and (found := self._remote.stat(folder)):
-                if found.kind is not Kind.FOLDER:
-                    raise ProblemError(Cause.NOT_A_FOLDER, folder=quoted(folder))
-                self._real_folders.add(folder)
-
-    def list_everything(
-        self, marker: str, known: Collection[str], on_losses: Callable[[], None]
-    ) -> None:
-        """For a scan. It must have the marker, and `known` paths that it lacks must be gone."""
-        self._remote.expect_names(known)
-        self._unreadable = {}
-        with self.reaching():
-            rules = [f"+ /{marker}", f"- /{STATE_FOLDER}/*/**", "+ **"]
-            found = self._remote.list("", recurse=True, _filter={"FilterRule": rules})
-            if marker not in found:
-                raise self._listed_in_part()
-            missing = {path for path in known if path not in found}
-            if missing - self.imagined:
-                on_losses()
-            for folder, paths in grouped(missing, parent_path).items():
-                if folder not in missing:
-                    found |= self._links_among(paths, folder)
-        found = dict.fromkeys(self.imagined, FOLDER) | found
-        self._listing = defaultdict(list)
-        for path, (kind, about, _) in found.items():
-            folder, _, name = path.rpartition("/")
-            # A key in a bucket can be anything, such as "a/../b".
-            if name == STATE_FOLDER or not objection_to_form(name):
-                self._listing[folder].append((name, _MODES.get(kind, 0), *about))
-
-    def _links_among(self, missing: list[str], folder: str) -> dict[str, Found]:
-        """Each folder that has lost something is asked again, by itself."""
-        try:
-            again = self._remote.list_wholly(folder)
-        except FileNotFoundError:
-            return {}
-        except ProblemError as error:
-            self.check_root()
-            self._unreadable[folder] = error
-            return {}
-        if not again.keys().isdisjoint(missing):
-            raise self._listed_in_part()
-        # What can be reached, and yet is not listed, has become a link.
-        suspects = missing if self._remote.may_have_links else ()
-        return {path: SPECIAL for path in suspects if self._remote.stat(path)}
-
-    def _listed_in_part(self) -> FolderAwayError:
-        return self.away(tr("The folder {folder} has gone away, or was listed only in part."))
+        for folder in (folder for path in paths for folder in folders_above(path)):
+            if folder not in self._real_folders:
+                if found := self.listings.at(folder, may_be_folder=True):
+                    if found.kind is not Kind.FOLDER:
+                        raise ProblemError(Cause.NOT_A_FOLDER, folder=quoted(folder))
+                    self._real_folders.add(folder)
 
     def is_fresh(self, found: Stat) -> bool:
         """Where a file is dated by its upload, doubt would mean downloading every one again."""
         return False
 
+    def may_be_dated(self, left: Stat, mtime: int) -> bool:
+        return not self.remote.keeps_times or abs(left.mtime - mtime) <= 2 * SECOND
+
     def entries(self, path: str) -> list[DirEntry]:
-        if path in self._unreadable:
-            raise self._unreadable[path]
-        return list(self._listing.get(path, ()))
+        return self.survey.entries(path)
 
     def look(self, path: str) -> Found | None:
+        if path in self._waiting:
+            status = os.stat(self._waiting[path])
+            return Found(Kind.FILE, Stat(status.st_size, status.st_mtime_ns, 0, 0), None)
         try:
-            self._check_way_to(path)
+            self.check_way_to(path)
         except ProblemError as error:
             if error.problem.cause is Cause.NOT_A_FOLDER:
                 return None
             raise
-        found = self._remote.stat(path) if path else FOLDER
+        found = self.listings.at(path) if path else FOLDER
         return found or (FOLDER if path in self.imagined else None)
 
     def children(self, path: str) -> dict[str, Found]:
+        listing = self.listings.children(path)
+        return {inner.rpartition("/")[2]: found for inner, found in listing.items()}
+
+    def _below(self, top: str) -> dict[str, Found]:
         with suppress(FileNotFoundError):
-            listing = self._remote.list(path, recurse=False)
-            return {inner.rpartition("/")[2]: found for inner, found in listing.items()}
+            return self._dates.list(top, recurse=True)
         return {}
 
     def walk(self, top: str) -> Iterator[tuple[str, Found]]:
         if found := self.look(top):
             yield top, found
-            with suppress(FileNotFoundError):
-                if found.kind is Kind.FOLDER:
-                    yield from sorted(self._remote.list(top, recurse=True).items())
+            below = sorted(self._below(top).items()) if found.kind is Kind.FOLDER else []
+            true = self.each(lambda entry: self._dates.true(*entry) or entry[1], below)
+            yield from zip((path for path, _ in below), true, strict=True)
 
-    def remove_tree(self, path: str) -> None:
-        if found := self.look(path):
-            with suppress(FileNotFoundError):
-                is_folder = found.kind is Kind.FOLDER
-                self._remote.call(
-                    "operations/purge" if is_folder else "operations/deletefile", path
-                )
-        self.imagined -= self._imagined_from(path)
-        self.forget_folders()
+    def size_of_tree(self, top: str) -> int:
+        return sum(found.stat.size for found in self._below(top).values())
 
-    def _imagined_from(self, path: str) -> set[str]:
-        return {folder for folder in self.imagined if f"{folder}/".startswith(f"{path}/")}
+    def is_open_for_writing(self, path: str) -> bool:
+        return False
 
-    @contextmanager
-    def scratch_file(self) -> Iterator[str]:
-        with tempfile.TemporaryDirectory(dir=self._remote.scratch_folder) as folder:
-            yield os.path.join(folder, "file")
+    def free_space(self) -> int | None:
+        with tolerated("The remote's free space is not known", OSError):
+            if self.remote.features.get("About"):
+                return int(self.remote.call("operations/about").get("free") or 0) or None
+        return None
 
-    def upload(self, local: str, path: str, *, replacing: bool = False) -> None:
-        self._check_way_to(path)
-        self._remote.copy(os.path.split(local), self._remote.end(path), replacing=replacing)
+    # Reading
 
-    def copy(self, original: Original, path: str) -> None:
-        """On the server."""
-        self._check_way_to(original.path, path)
-        self._remote.copy(self._remote.end(original.path), self._remote.end(path), replacing=False)
-        if (now := self.look(original.path)) is None or now.stat != original.stat:
-            raise ProblemError(Cause.CHANGED)
-
-    @contextmanager
-    def _downloaded(self, path: str, expect: Stat | None) -> Iterator[str]:
-        self._check_way_to(path)
-        with self.scratch_file() as local:
-            self._remote.copy(self._remote.end(path), os.path.split(local), replacing=False)
-            if expect and (
-                (now := self.look(path)) is None
-                or not same_file(now.stat, expect)
-                or os.path.getsize(local) != expect.size
-            ):
-                raise ProblemError(Cause.CHANGED)
-            yield local
+    def ahead(self, files: list[Original]) -> Iterable[Original]:
+        return self._downloads.ahead(files)
 
     def read(self, path: str, kind: Kind, expect: Stat | None = None) -> Iterator[bytes]:
-        with self._downloaded(path, expect) as local, open(local, "rb") as file:
+        with self._downloads.local_copy(path, expect) as local, open(local, "rb") as file:
             yield from iter(lambda: file.read(CHUNK_SIZE), b"")
 
     def read_at(self, path: str, spans: list[tuple[int, int]], expect: Stat | None = None) -> bytes:
-        with self._downloaded(path, expect) as local, open(local, "rb") as file:
+        with self._downloads.local_copy(path, expect) as local, open(local, "rb") as file:
             return b"".join(file.read(length) for offset, length in spans if file.seek(offset) >= 0)
 
+    # Sending
+
+    def new_scratch_file(self) -> str:
+        return os.path.join(self._scratch, next(self._scratch_names))
+
+    def may_send_straight(self, size: int) -> bool:
+        """In a bucket, moving a staged file would mean copying it."""
+        is_small = size <= _LARGEST_SENT_STRAIGHT
+        return not self.remote.is_file_system and (is_small or self._moves_by_copying)
+
+    @property
+    def _moves_by_copying(self) -> bool:
+        return self.capabilities.copies and not self.remote.features.get("Move")
+
+    def is_sent_straight(self, staged_at: str) -> bool:
+        return parent_path(staged_at) == STRAIGHT
+
+    def keep_waiting(self, staged_at: str, local: str) -> None:
+        self._waiting[staged_at] = local
+
+    def drop_waiting_files(self) -> None:
+        while self._waiting:
+            os.unlink(self._waiting.popitem()[1])
+
+    @contextmanager
+    def _changing(self, *paths: str) -> Iterator[None]:
+        """Whatever comes of it, what is at those paths has to be looked at again."""
+        self.check_turn()
+        self.check_way_to(*paths)
+        try:
+            yield
+        finally:
+            for path in paths:
+                self.listings.note_unknown(path)
+        self.listings.note_folders_above(paths[-1])
+
+    def upload(
+        self, local: str, path: str, *, replacing: bool = False, counting: Counting | None = None
+    ) -> None:
+        with self._changing(path):
+            origin, target = os.path.split(local), self.remote.end(path)
+            self.remote.copy(origin, target, replacing=replacing, counting=counting)
+
+    def write_own(self, path: str, data: bytes, *, in_place: bool = True) -> None:
+        """One of our own small files, whoever's turn it is."""
+        self.check_way_to(path)
+        Path(local := self.new_scratch_file()).write_bytes(data)
+        try:
+            origin, target = os.path.split(local), self.remote.end(path)
+            repeats = bool(self.remote.features.get("DuplicateFiles"))
+            self.remote.copy(origin, target, replacing=repeats, in_place=in_place)
+        finally:
+            os.unlink(local)
+            self.listings.note_unknown(path)
+        self.listings.note_folders_above(path)
+
+    def copy(self, original: Original, path: str) -> None:
+        """On the server."""
+        self._copy(original.path, path)
+        self.listings.note_unknown(original.path)
+        if (now := self.look(original.path)) is None or now.stat != original.stat:
+            raise ProblemError(Cause.CHANGED)
+
+    def _copy(self, origin: str, target: str) -> None:
+        self.check_way_to(origin)
+        with self._changing(target):
+            self.remote.copy(self.remote.end(origin), self.remote.end(target), replacing=False)
+
+    def _send_straight(self, staged_at: str, path: str, *, over_a_file: bool = False) -> None:
+        local, tick = self._waiting[staged_at], while_asking.get()
+        status = os.stat(local)
+        try:
+            counting = Counting(status.st_size, lambda size: tick(0, size))
+            self.upload(local, path, counting=counting)
+        except OSError:
+            left = None if over_a_file else self.look(path)
+            if left and left.kind is Kind.FILE and left.stat.size < status.st_size:
+                self.remove_file(path)
+            raise
+        if self.remote.lists_upload_times and status.st_size < IN_PARTS_FROM:
+            md5 = hashlib.md5(Path(local).read_bytes(), usedforsecurity=False).hexdigest()
+            mark = mark_of(md5) if self.remote.hash else 0
+            mtime = status.st_mtime_ns // 1000 * 1000
+            self._dates.expect(path, Stat(status.st_size, mtime, mark, 0))
+        os.unlink(self._waiting.pop(staged_at))
+        tick(1, 0)
+
+    # Changing
+
+    def _check_free(self, path: str) -> None:
+        """Race: a file that someone else has put there in the last seconds is replaced."""
+        self.check_way_to(path)
+        if self.look(path):
+            raise FileExistsError(errno.EEXIST, path)
+
     def rename(self, origin: str, target: str) -> None:
-        """Race: a file that someone else puts at the target in between is replaced."""
         found = self.look(origin)
         if found is None:
             raise FileNotFoundError(errno.ENOENT, origin)
-        self._check_way_to(target)
-        if self.look(target):
-            raise FileExistsError(errno.EEXIST, target)
+        self._check_free(target)
+        if origin in self._waiting:
+            self._send_straight(origin, target)
+            return
         if found.kind is not Kind.FOLDER:
-            self._remote.move_file(origin, target)
+            self._move_file(origin, target, found)
         else:
-            self.note_folder_move(origin, target)
+            self.on_folder_move(origin, target)
             self.move_contents(origin, target)
         self._imagine(parent_path(origin))
 
+    def replace_keeping(self, staged_at: str, path: str, keep_at: str) -> None:
+        if staged_at in self._waiting and self._moves_by_copying:
+            self._check_free(keep_at)
+            self._copy(path, keep_at)
+            self._send_straight(staged_at, path, over_a_file=True)
+        else:
+            super().replace_keeping(staged_at, path, keep_at)
+
+    def _move_file(self, origin: str, target: str, found: Found | None) -> None:
+        with self._changing(origin, target):
+            self.remote.move_file(origin, target)
+        self.listings.note_gone(origin)
+        if found:
+            self._dates.expect(target, found.stat)
+
     def move_contents(self, origin: str, target: str) -> None:
         """Move a folder, or what is left of it. In most remotes that goes file by file."""
-        self._check_way_to(f"{origin}/", f"{target}/")
-        if self.holds_empty_folders and self.look(origin):
-            self._remote.move_folder(origin, target)
-            if self.look(origin):
-                with tolerated("A folder that was moved file by file is still there", OSError):
-                    self._remote.call("operations/rmdir", origin)
-        else:
-            taken = dict(self.walk(target))
-            for path, found in list(self.walk(origin)):
-                new = target + path.removeprefix(origin)
-                if found.kind is not Kind.FOLDER and new not in taken:
-                    self._remote.move_file(path, new)
-            moved = self._imagined_from(origin)
-            self.imagined = (self.imagined - moved) | {target + p[len(origin) :] for p in moved}
-        self.forget_folders()
-        self.note_folder_move(origin, None)
+        self.check_way_to(f"{origin}/", f"{target}/")
+        try:
+            if self.holds_empty_folders and self.look(origin):
+                self._move_whole(origin, target)
+            else:
+                self._move_one_by_one(origin, target)
+        finally:
+            self.forget_folders()
+        self.on_folder_move(origin, None)
+
+    def _move_whole(self, origin: str, target: str) -> None:
+        with self._changing(origin, target):
+            self.remote.move_folder(origin, target)
+        if self.look(origin):
+            with tolerated("A folder that was moved file by file is still there", OSError):
+                self.remote.call("operations/rmdir", origin)
+
+    def _move_one_by_one(self, origin: str, target: str) -> None:
+        taken = self._below(target)
+
+        def move(entry: tuple[str, Found]) -> None:
+            path, found = entry
+            new = target + path.removeprefix(origin)
+            if found.kind is not Kind.FOLDER and new not in taken:
+                while_asking.get()(0, 0)
+                self._move_file(path, new, self._dates.at_hand(path, found))
+
+        self.each(move, self._below(origin).items())
+        moved = self._imagined_from(origin)
+        self.imagined = (self.imagined - moved) | {target + p[len(origin) :] for p in moved}
 
     def _imagine(self, folder: str) -> None:
         while folder and not self.holds_empty_folders:
             self.imagined.add(folder)
             folder = parent_path(folder)
 
+    def _imagined_from(self, path: str) -> set[str]:
+        return {folder for folder in self.imagined if f"{folder}/".startswith(f"{path}/")}
+
+    def make_folders(
+        self, path: str, mode_for: Callable[[str], int | None] = lambda folder: None
+    ) -> None:
+        """rclone would make them unasked, but threads that do so at once hinder each other."""
+        with self._making_folders:
+            if path not in self._own_folders:
+                self.check_turn()
+                self.check_way_to(f"{path}/")
+                if self.holds_empty_folders:
+                    self.remote.call("operations/mkdir", path)
+                self._own_folders.add(path)
+
     def make_folder(self, path: str, mode: int | None) -> None:
-        self._check_way_to(path)
+        self.check_way_to(path)
         if (found := self.look(path)) and found.kind is not Kind.FOLDER:
             raise FileExistsError(errno.EEXIST, path)
-        self._remote.call("operations/mkdir", path)
+        with self._changing(path):
+            self.remote.call("operations/mkdir", path)
+        if not found:
+            self.listings.note_new_folder(path)
         self._imagine(path)
         self._real_folders.add(path)
 
     def remove_folder(self, path: str) -> None:
         # In a bucket, a folder is listed only while something is in it or it has a marker.
-        inside = self.children(path) if self.holds_empty_folders else self._files_below(path)
-        if inside:
+        if self.holds_empty_folders:
+            is_empty = not self.children(path)
+        else:
+            is_empty = all(found.kind is Kind.FOLDER for found in self._below(path).values())
+        if not is_empty:
             raise OSError(errno.ENOTEMPTY, path)
-        with nullcontext() if self.holds_empty_folders else suppress(OSError):
-            self._remote.call("operations/rmdir", path)
+        with self._changing(path), nullcontext() if self.holds_empty_folders else suppress(OSError):
+            self.remote.call("operations/rmdir", path)
         self.imagined.discard(path)
         self._imagine(parent_path(path))
         self.forget_folders()
 
-    def _files_below(self, path: str) -> list[str]:
-        return [inner for inner, found in self.walk(path) if found.kind is not Kind.FOLDER]
-
     def remove_file(self, path: str) -> None:
-        self._remote.call("operations/deletefile", path)
+        with self._changing(path):
+            self.remote.call("operations/deletefile", path)
+        self.listings.note_gone(path)
+
+    def remove_tree(self, path: str) -> None:
+        if found := self.look(path):
+            method = "operations/purge" if found.kind is Kind.FOLDER else "operations/deletefile"
+            with suppress(FileNotFoundError), self._changing(path):
+                self.remote.call(method, path)
+            self.forget_folders()
+        self.imagined -= self._imagined_from(path)
 
     def set_mode(self, path: str, mode: int) -> None:
         """A remote has no permissions; the index carries them."""
 
-    def is_open_for_writing(self, path: str) -> bool:
-        return False
-
     def flush(self, paths: Iterable[str]) -> None:
         """A request that has been answered is stored."""
-
-    def free_space(self) -> int | None:
-        with tolerated("The remote's free space is not known", OSError):
-            if self._remote.features.get("About"):
-                return int(self._remote.call("operations/about").get("free") or 0) or None
-        return None

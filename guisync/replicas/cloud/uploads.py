@@ -1,79 +1,88 @@
-"""Incoming files go up to the cloud's staging folder, a few at a time."""
+"""Staging for the cloud: on this computer if a file can go straight to its place, else there."""
 
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
-from queue import SimpleQueue
+import os
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from guisync.model.capabilities import Capabilities
-from guisync.model.paths import STAGING
-from guisync.replicas.cloud.storage import CloudStorage
+from guisync.model.files import Stat
+from guisync.replicas.cloud.requests import Counting
+from guisync.replicas.cloud.storage import STRAIGHT, CloudStorage
 from guisync.replicas.local.copier import Copier
-from guisync.replicas.protocol import Batch, Content, Staged, Transfer
+from guisync.replicas.protocol import Batch, Staged, Transfer
 from guisync.system.workers import Tick
 from guisync.words.problems import Cause, Problem, problem_of
 
-_AT_ONCE = 4
+
+class _Spooled(NamedTuple):
+    transfer: Transfer
+    local: str
+    digest: bytes
 
 
 class Uploads:
-    def __init__(self, cloud: CloudStorage, prefix: str) -> None:
-        """The names of its folders start with `prefix`, which no other computer or run has."""
-        self._cloud = cloud
-        # Uploads that run together never share a folder. rclone makes the folder anew for each
-        # file, and a WebDAV server that locks it meanwhile refuses the others.
-        self._free_folders: SimpleQueue[str] = SimpleQueue()
-        for number in range(_AT_ONCE):
-            self._free_folders.put(f"{prefix}{number}")
+    def __init__(self, cloud: CloudStorage, folder: str) -> None:
+        """No other run stages in `folder`."""
+        self._cloud, self._folder = cloud, folder
 
     def stage(self, batch: Batch, tick: Tick) -> list[Staged | Problem]:
-        uploads: list[Future[Staged | Problem] | Problem] = []
-        running: set[Future[Staged | Problem]] = set()
-        self._cloud.make_folders(STAGING)
-        with self._cloud.cancellable(tick), ThreadPoolExecutor(_AT_ONCE) as pool:
-            for transfer, content in zip(batch.transfers, batch.contents, strict=True):
-                # Few at a time wait on this computer's disk.
-                while len(running) > _AT_ONCE:
-                    running = wait(running, 0.2, FIRST_COMPLETED).not_done
-                    tick(0, 0)
-                with ExitStack() as scratch:
-                    local = scratch.enter_context(self._cloud.scratch_file())
-                    try:
-                        digest = _spooled(local, transfer, content, tick)
-                    except OSError as error:
-                        uploads.append(problem_of(error))
-                    else:
-                        upload = pool.submit(
-                            self._upload, scratch.pop_all(), local, transfer, digest
-                        )
-                        uploads.append(upload)
-                        running.add(upload)
-                tick(1, 0)
-        return [upload if isinstance(upload, Problem) else upload.result() for upload in uploads]
+        cloud = self._cloud
+        cloud.drop_waiting_files()  # of earlier steps, which have failed
+        with cloud.cancellable(tick):
+            sent = cloud.each(lambda file: self._send(file, tick), self._spooled(batch, tick))
+            return cloud.each(self._staged, sent)
 
-    def _upload(
-        self, scratch: ExitStack, local: str, transfer: Transfer, digest: bytes
-    ) -> Staged | Problem:
-        folder = self._free_folders.get()
-        path = f"{folder}/{transfer.id:x}"
-        try:
-            with scratch:
-                if transfer.copy_of:
-                    self._cloud.copy(transfer.copy_of, path)
+    def _spooled(self, batch: Batch, tick: Tick) -> Iterator[_Spooled | Problem]:
+        # Bytes count when they go up.
+        copier = Copier(lambda items, size: tick(0, 0), Capabilities())
+        for transfer, content in zip(batch.transfers, batch.contents, strict=True):
+            local = self._cloud.new_scratch_file()
+            try:
+                if transfer.copy_of and transfer.digest:
+                    digest = transfer.digest
                 else:
-                    self._cloud.upload(local, path)
-            found = self._cloud.look(path)
+                    digest = copier.copy(local, transfer._replace(mode=0o600), content)
+            except OSError as error:
+                yield problem_of(error)
+            else:
+                yield _Spooled(transfer, local, digest)
+
+    def _send(self, file: _Spooled | Problem, tick: Tick) -> _Spooled | Staged | Problem:
+        if isinstance(file, Problem):
+            tick(1, 0)
+            return file
+        cloud, (transfer, local, digest) = self._cloud, file
+        try:
+            if transfer.copy_of:
+                cloud.make_folders(self._folder)
+                cloud.copy(transfer.copy_of, self._path_of(transfer))
+                tick(0, transfer.size)
+            elif os.path.getsize(local) != transfer.size:
+                return Cause.CHANGED.problem()
+            elif cloud.may_send_straight(transfer.size):
+                path = f"{STRAIGHT}/{os.path.basename(local)}"
+                cloud.keep_waiting(path, local)
+                return Staged(path, Stat(transfer.size, transfer.mtime, 0, 0), digest)
+            else:
+                cloud.make_folders(self._folder)
+                counting = Counting(transfer.size, lambda size: tick(0, size))
+                cloud.upload(local, self._path_of(transfer), counting=counting)
+                os.unlink(local)
         except OSError as error:
             return problem_of(error)
-        finally:
-            self._free_folders.put(folder)
-        if not found or found.stat.size != transfer.size:
+        tick(1, 0)
+        return file
+
+    def _path_of(self, transfer: Transfer) -> str:
+        return f"{self._folder}/{transfer.id:x}"
+
+    def _staged(self, file: _Spooled | Staged | Problem) -> Staged | Problem:
+        if not isinstance(file, _Spooled):
+            return file
+        try:
+            found = self._cloud.look(path := self._path_of(file.transfer))
+        except OSError as error:
+            return problem_of(error)
+        if not found or found.stat.size != file.transfer.size:
             return Cause.UPLOADED_IN_PART.problem()
-        return Staged(path, found.stat, digest)
-
-
-def _spooled(local: str, transfer: Transfer, content: Content, tick: Tick) -> bytes:
-    """Returns its digest."""
-    if transfer.copy_of and transfer.digest:
-        tick(0, transfer.size)
-        return transfer.digest
-    return Copier(tick, Capabilities()).copy(local, transfer._replace(mode=0o600), content)
+        return Staged(path, found.stat, file.digest)

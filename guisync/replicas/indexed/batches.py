@@ -1,30 +1,27 @@
-"""Running a batch of steps under the journal, and recovering one that was cut short."""
+"""Running a batch of steps under the journal, and closing the books of one that was cut short."""
 
 import logging
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from guisync.model.files import TRANSFERS, Kind, Op, Record
 from guisync.model.paths import (
-    INCOMING,
     PARKING_PATH,
     STAGING,
     VERSIONS,
     as_in_root,
-    folders_above,
     is_below,
-    is_parked,
-    join_path,
     objection_to_form,
     parent_path,
 )
 from guisync.model.steps import Outcome, Step, Unit
 from guisync.replicas.indexed.operations import Operations
+from guisync.replicas.indexed.recovery import Recovery, is_cycle
 from guisync.replicas.indexed.storage import Storage
+from guisync.replicas.indexed.waves import waves
 from guisync.store.index import Index
 from guisync.system import files
-from guisync.system.log import tolerated
+from guisync.system.call_context import with_grace
 from guisync.system.workers import Tick
 from guisync.words.errors import CancelledError, StoppedError
 from guisync.words.language import tr
@@ -33,6 +30,8 @@ from guisync.words.wording import quoted
 
 _log = logging.getLogger(__name__)
 _KEEPING = (Op.UPDATE, Op.DELETE)
+_Attempt = Outcome | OSError | CancelledError
+_CUT_OFF = Outcome(Cause.CUT_OFF.problem())
 
 
 class Batches:
@@ -42,7 +41,7 @@ class Batches:
 
     def apply(self, units: list[Unit], tick: Tick) -> list[list[Outcome]]:
         storage = self._storage
-        if not all(_stays_inside(step) for unit in units for step in unit):
+        if not all(stays_inside(step) for unit in units for step in unit):
             raise StoppedError(
                 tr("A step names a path outside its folder."), tr("Nothing of it was done.")
             )
@@ -51,16 +50,19 @@ class Batches:
         self._index.begin_batch(units)
         results: list[list[Outcome]] = []
         failed: set[int] = set()
-        with suppress(CancelledError):
-            for unit in units:
+        with storage.cancellable(with_grace(tick)), suppress(CancelledError):
+            for wave in waves(units, storage.at_once):
                 tick(0, 0)
-                outcomes = self._do_unit(unit, failed)
-                results.append(outcomes)
-                if outcomes[0].problem:
-                    failed.update(step.id for step in unit)
-                    if any(s.kind is Kind.FOLDER and s.op in (Op.MOVE, Op.MKDIR) for s in unit):
-                        break
-                tick(sum([not as_in_root(step.staged_at).startswith(STAGING) for step in unit]), 0)
+                storage.begin_wave(wave)
+                came_of_it = self._do_wave(wave, failed, tick)
+                results += came_of_it
+                must_stop = len(came_of_it) < len(wave)
+                for unit, outcomes in zip(wave, came_of_it, strict=False):
+                    if outcomes[0].problem:
+                        failed.update(step.id for step in unit)
+                        must_stop |= any(map(_places_a_folder, unit))
+                if must_stop:
+                    break
         done = [
             (step, outcome.record)
             for unit, outcomes in zip(units, results, strict=False)
@@ -68,37 +70,83 @@ class Batches:
             if not outcome.problem
         ]
         self._forget_hashes(step for step, _ in done)
-        self._commit(done)
+        cut_off = [unit for unit, came in zip(units, results, strict=False) if came[0] is _CUT_OFF]
+        self._commit(done, cut_off)
         return results
 
-    def _do_unit(self, unit: Unit, failed: set[int]) -> list[Outcome]:
-        if failed and any(step.id in failed for step in unit):
+    def _do_wave(self, wave: list[Unit], failed: set[int], tick: Tick) -> list[list[Outcome]]:
+        """After Cancel there may be fewer results than units."""
+        if len(wave[0]) > 1:
+            return [self._do_unit(wave[0], failed, tick)]
+        steps = wave[0] if len(wave) == 1 else _until_cancelled(wave, tick)
+        attempts = self._attempt(steps, failed, tick)
+        return [
+            [came] if isinstance(came, Outcome) else self._give_up(unit, [], unit[0], came)
+            for unit, came in zip(wave, attempts, strict=False)
+        ]
+
+    def _do_unit(self, unit: Unit, failed: set[int], tick: Tick) -> list[Outcome]:
+        if any(step.id in failed for step in unit):
             return [Outcome(Cause.EARLIER_STEP.problem())] * len(unit)
-        outcomes: list[Outcome] = []
+        done: list[tuple[Step, Outcome]] = []
+        for wave in waves([[step] for step in unit], self._storage.at_once):
+            steps = [step for (step,) in wave]
+            came = list(zip(steps, self._attempt(steps, failed, tick), strict=True))
+            done += [(step, each) for step, each in came if isinstance(each, Outcome)]
+            errors = [(step, each) for step, each in came if not isinstance(each, Outcome)]
+            if errors:
+                first, *others = sorted(errors, key=lambda error: isinstance(error[1], OSError))
+                for step, error in others:
+                    self._give_up([step], [], step, error)
+                return self._give_up(unit, [step for step, _ in done], *first)
+        return [outcome for _, outcome in done]
+
+    def _attempt(self, steps: Iterable[Step], failed: set[int], tick: Tick) -> list[_Attempt]:
+        """All are done before any is looked at, so that one listing can show them all."""
+        operations = self._operations
+
+        def do(step: Step) -> Step | _Attempt:
+            if step.id in failed:
+                return Outcome(Cause.EARLIER_STEP.problem())
+            try:
+                is_worth_a_look = operations.do(step)
+            except (OSError, CancelledError) as error:
+                return error
+            if not as_in_root(step.staged_at).startswith(STAGING):
+                with suppress(CancelledError):  # which the next step hears of
+                    tick(1, 0)
+            return step if is_worth_a_look else Outcome(record=step.record)
+
+        def look(came: Step | _Attempt) -> _Attempt:
+            return operations.outcome(came) if isinstance(came, Step) else came
+
+        return self._storage.each(look, self._storage.each(do, steps))
+
+    def _give_up(
+        self, unit: Unit, done: list[Step], culprit: Step, error: OSError | CancelledError
+    ) -> list[Outcome]:
+        """Should this fail too, the error ends the run and the journal stays for the next."""
+        if isinstance(error, CancelledError):
+            return [_CUT_OFF] * len(unit)
+        self._storage.check_root()
         try:
-            for step in unit:
-                outcomes.append(self._operations.do(step))
-        except OSError as error:
-            self._storage.check_root()
-            culprit = unit[len(outcomes)]
-            # Should this fail too, the error ends the run and the journal stays for the next.
-            for step in reversed(unit[: len(outcomes)]):
-                self._operations.take_back(step)
             if culprit.op is Op.UPDATE:
                 self._operations.mend_half_done_update(culprit)
-            problem = problem_of(error)
-            name = quoted(culprit.origin or culprit.path)
-            cause = Cause.SWAP_FAILED if _is_cycle(unit) else Cause.UNIT_FAILED
-            shared = cause.problem(origin=name)
-            return [Outcome(problem if step.id == culprit.id else shared) for step in unit]
-        return outcomes
+            for step in reversed(done):
+                self._operations.take_back(step)
+        except CancelledError:
+            return [_CUT_OFF] * len(unit)
+        problem, name = problem_of(error), quoted(culprit.origin or culprit.path)
+        shared = (Cause.SWAP_FAILED if is_cycle(unit) else Cause.UNIT_FAILED).problem(origin=name)
+        return [Outcome(problem if step.id == culprit.id else shared) for step in unit]
 
     def _forget_hashes(self, steps: Iterable[Step]) -> None:
         """Without inodes, a file that we put in another's place may have just the same stat."""
         if not self._storage.capabilities.inodes:
             self._index.forget_cached_digests(step.path for step in steps)
 
-    def _commit(self, done: list[tuple[Step, Record | None]]) -> None:
+    def _commit(self, done: list[tuple[Step, Record | None]], cut_off: list[Unit]) -> None:
+        """What was cut off in the middle stays in the journal."""
         storage = self._storage
         storage.check_root()
         folders = {
@@ -107,117 +155,47 @@ class Batches:
         storage.flush(folders)
         records = {step.id: record for step, record in done if record or step.forget}
         forgotten = [item_id for item_id, record in records.items() if record is None]
-        inside = [_in_doubt(record) for step, _ in done for record in step.files_inside()]
+        inside = [in_doubt(record) for step, _ in done for record in step.files_inside()]
         self._index.save_records(
-            [*filter(None, records.values()), *inside], forgotten, end_batch=True
+            [*filter(None, records.values()), *inside], forgotten, end_batch=not cut_off
         )
+        if cut_off:
+            self._index.begin_batch(cut_off)
 
-    def recover(self) -> set[str]:
-        """Finish the books of a batch that was cut short. Returns where it may have left things."""
-        units = [unit for unit in self._index.unfinished_batch() if all(map(_stays_inside, unit))]
-        if units:
-            _log.warning(
-                "Recovering %d steps that were cut short in %s", len(units), self._storage.root
-            )
-            self._remove_half_copied(units)
-            self._remove_doubles(units)
-            lost = self._lost_on_their_way(units)
-            for unit in reversed(units):
-                self._mend(unit, lost)
-            moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
-            # Files of one size and time may have changed places, so their content must tell.
-            self._index.save_records(
-                [_in_doubt(record) for record in self._index.records(moved, [])]
-            )
-            self._forget_hashes(step for unit in units for step in unit)
-            self._commit([done for done in self._done_steps(units) if done[0].id not in lost])
-        steps = [step for unit in units for step in unit]
-        return {path for step in steps for path in (step.path, parent_path(step.staged_at))}
-
-    def _remove_half_copied(self, units: list[Unit]) -> None:
-        paths = (path for unit in units for s in unit for path in (s.path, s.keep_at) if path)
-        for folder in set(map(parent_path, paths)):
-            with tolerated("A file that was being copied is left", OSError):
-                self._storage.remove_tree(join_path(folder, INCOMING))
-
-    def _remove_doubles(self, units: list[Unit]) -> None:
-        """Only of a move to a name that was free all along, where nothing else can be meant."""
-        steps = [step for unit in units for step in unit]
-        uses = Counter(path.casefold() for step in steps for path in (step.path, step.origin))
-        for step in steps:
-            if step.op is Op.MOVE and uses[step.path.casefold()] == 1:
-                with tolerated("A file that was being moved stays in both places", OSError):
-                    self._operations.mend_half_done_move(step)
-
-    def _lost_on_their_way(self, units: list[Unit]) -> set[int]:
-        """Items that are not in their place, though no later step can have moved them on.
-
-        That what was staged for one is gone proves nothing: another computer may have removed it.
-        """
-        lost: set[int] = set()
-        moved_later: set[str] = set()
-        for step in reversed([step for unit in units for step in unit]):
-            if step.staged_at and moved_later.isdisjoint([*folders_above(step.path), step.path]):
-                if self._storage.look(step.path) is None:
-                    lost.add(step.id)
-            moved_later.add(step.origin)
-        return lost
-
-    def _mend(self, unit: Unit, lost: set[int]) -> None:
-        """Afterwards it is done or not, and nothing in between."""
-        operations, look = self._operations, self._storage.look
-        for step in unit:
-            if step.op is Op.UPDATE and (step.id in lost or look(step.staged_at)):
-                with tolerated("An old version is not put back", FileNotFoundError):
-                    operations.mend_half_done_update(step)
-        if len(unit) > 1 and self._is_half_done(unit):
-            for step in reversed(unit):
-                # Somebody may have taken a name since. What stays parked is rescued below.
-                with tolerated("A step is not taken back", OSError):
-                    if operations.was_done(step):
-                        operations.take_back(step)
-
-    def _is_half_done(self, unit: Unit) -> bool:
-        """If a program has gone on from what it found, that stays, and the next Compare judges."""
-        operations = self._operations
-        if any(is_parked(s.path) and self._storage.look(s.path) for s in unit):
-            return True
-        telling = _telling(unit)
-        done = [step for step in telling if operations.was_done(step)]
-        begun = done or any(operations.was_done(s) for s in unit if s.op in (Op.MOVE, Op.MKDIR))
-        is_half = len(done) < len(telling) and bool(done if _is_cycle(unit) else begun)
-        return is_half and not any(map(operations.was_written_since, done))
-
-    def _done_steps(self, units: list[Unit]) -> Iterator[tuple[Step, Record | None]]:
-        was_done = self._operations.was_done
-        for unit in units:
-            if _is_cycle(unit):
-                # It is now either all done or not at all. Its last step tells which.
-                done = unit if self._storage.capabilities.inodes and was_done(unit[-1]) else []
-            elif len(unit) == 1 or all(map(was_done, _telling(unit))):
-                done = list(filter(was_done, unit))
-            else:
-                done = []
-            yield from ((step, step.record and _in_doubt(step.record)) for step in done)
+    def recover(self, *, mend: bool) -> None:
+        """Finish the books of a batch that was cut short."""
+        units = [unit for unit in self._index.unfinished_batch() if all(map(stays_inside, unit))]
+        if not units:
+            return
+        _log.warning(
+            "Recovering %d steps that were cut short in %s", len(units), self._storage.root
+        )
+        recovery = Recovery(self._storage, units)
+        if mend:
+            recovery.mend()
+        moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
+        # Files of one size and time may have changed places, so their content must tell.
+        self._index.save_records([in_doubt(record) for record in self._index.records(moved, [])])
+        self._forget_hashes(step for unit in units for step in unit)
+        self._commit([(s, s.record and in_doubt(s.record)) for s in recovery.done_steps()], [])
 
 
-def _is_cycle(unit: Unit) -> bool:
-    return any(is_parked(step.path) for step in unit)
+def _until_cancelled(wave: list[Unit], tick: Tick) -> Iterator[Step]:
+    with suppress(CancelledError):
+        for (step,) in wave:
+            tick(0, 0)
+            yield step
 
 
-def _telling(unit: Unit) -> list[Step]:
-    """The steps without which the unit is not whole, and which leave a trace of being done."""
-    staged = [step for step in unit if step.staged_at or step.op is Op.DELETE]
-    updated = {step.id for step in staged}  # their move no longer shows once they are
-    moves = [step for step in unit if step.op is Op.MOVE and step.id not in updated]
-    return staged if _is_cycle(unit) else staged + moves
+def _places_a_folder(step: Step) -> bool:
+    return step.kind is Kind.FOLDER and step.op in (Op.MOVE, Op.MKDIR)
 
 
-def _in_doubt(record: Record) -> Record:
+def in_doubt(record: Record) -> Record:
     return record if not record.digest else record._replace(stat=record.stat.in_doubt())
 
 
-def _stays_inside(step: Step) -> bool:
+def stays_inside(step: Step) -> bool:
     """Steps may come from a journal on a drive or from another machine, so none is trusted."""
     op, paths = step.op, (step.path, step.origin, step.staged_at, step.keep_at)
     if files.WINDOWS and set("\\:") & set("".join(paths)):

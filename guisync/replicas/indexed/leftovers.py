@@ -1,7 +1,7 @@
 """Clearing away what runs have left staged or parked."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
 
 from guisync.model.files import Kind
@@ -12,17 +12,15 @@ from guisync.system.log import tolerated
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
-# Of the paths in one of our folders, those that no other run can be using.
-Abandoned = Callable[[str, list[str]], list[str]]
 _CLEARING_AFTER_CANCEL = 0.2  # seconds
 
 
-def clear_away(storage: Storage, abandoned: Abandoned, ours: set[str]) -> list[str]:
-    """`ours` are the paths that our own journal names. Returns notices."""
+def clear_away(storage: Storage) -> list[str]:
+    """Returns notices."""
 
     def leftovers(name: str) -> Iterator[str]:
         for top in storage.own_folders(name):
-            yield from _emptying(storage, top, abandoned, ours)
+            yield from _emptying(storage, top)
 
     notices = [_rescue(storage, path) for path in leftovers(PARKING_PATH)]
     began = time.monotonic()
@@ -34,15 +32,12 @@ def clear_away(storage: Storage, abandoned: Abandoned, ours: set[str]) -> list[s
     return notices
 
 
-def _emptying(storage: Storage, top: str, abandoned: Abandoned, ours: set[str]) -> Iterator[str]:
-    """What is to be taken out of the folder. If that is all, the folder then goes too."""
-    found = storage.look(top)
-    is_folder = found is not None and found.kind is Kind.FOLDER
-    paths = storage.paths_in(top) if is_folder else []
-    leftovers = {*abandoned(top, paths), *ours.intersection(paths)}
-    yield from sorted(leftovers)
-    if found and len(leftovers) == len(paths):
-        with tolerated(f"{top} is left", OSError):  # another computer may just have begun
+def _emptying(storage: Storage, top: str) -> Iterator[str]:
+    """What is to be taken out of the folder, which then goes too."""
+    if found := storage.look(top):
+        is_folder = found.kind is Kind.FOLDER
+        yield from sorted(storage.paths_in(top))
+        with tolerated(f"{top} is left", OSError):  # it may hold what another user has staged
             (storage.remove_folder if is_folder else storage.remove_file)(top)
         storage.forget_folders()
 

@@ -10,6 +10,7 @@ from guisync.model.paths import STAGING, as_in_root, is_parked, parent_path
 from guisync.model.steps import Outcome, Step
 from guisync.replicas.indexed import old_versions
 from guisync.replicas.indexed.storage import Storage, same_file
+from guisync.words.errors import CancelledError
 from guisync.words.problems import Cause, ProblemError
 
 _log = logging.getLogger(__name__)
@@ -20,9 +21,13 @@ class Operations:
         self._storage = storage
         # Stats that our own steps gave to files whose content they did not touch.
         self._left_by_us: set[Stat] = set()
+        self._digests: dict[tuple[str, Stat], bytes] = {}
 
-    def do(self, step: Step) -> Outcome:
-        """Raises OSError. The user's files are then as they were, once an update is mended."""
+    def do(self, step: Step) -> bool:
+        """Returns whether what it has left is worth a look.
+
+        Raises OSError. The user's files are then as they were, once an update is mended.
+        """
         storage, op = self._storage, step.op
         if op in CREATIONS:
             if step.staged_at:
@@ -30,7 +35,7 @@ class Operations:
                 storage.rename(step.staged_at, step.path)
             else:
                 storage.make_folder(step.path, step.mode)
-            return self._outcome(step)
+            return True
         untouched = self._check_expectation(step)
         if op is Op.UPDATE:
             old_versions.make_folders_for(storage, step.keep_at)
@@ -51,32 +56,30 @@ class Operations:
             storage.set_mode(step.path, step.mode)
         if step.kind is Kind.FOLDER and op is not Op.CHMOD:
             storage.forget_folders()
-        if op in REMOVALS or not (untouched or op is Op.UPDATE):
-            return Outcome(record=step.record)
-        outcome = self._outcome(step)
-        if outcome.stat:
-            self._left_by_us.add(outcome.stat)
-        return outcome
+        return op not in REMOVALS and (untouched or op is Op.UPDATE)
 
     def _fit_in(self, step: Step) -> None:
         """An old version that goes back is as it was."""
         if as_in_root(step.staged_at).startswith(STAGING):
             self._storage.fit_in(step.staged_at, step.path, replacing=step.op is Op.UPDATE)
 
-    def _outcome(self, step: Step) -> Outcome:
+    def outcome(self, step: Step) -> Outcome:
+        """Of a step that was done."""
         record = step.record
         try:
             found = self._storage.look(step.path)
-        except OSError as error:
+        except (OSError, CancelledError) as error:
             _log.warning("A step is done, but what it left cannot be seen: %s", error)
             found = None
         if found is None:
             return Outcome(record=record)
         left = found.stat
+        if step.op not in CREATIONS:
+            self._left_by_us.add(left)
         if record and step.kind is Kind.FOLDER:
             record = record.with_content(Stat(0, 0, 0, left.inode), record.digest)
         elif record and step.vouches and record.stat.size == left.size:
-            if record.stat.mtime == left.mtime or not left.inode:
+            if self._storage.may_be_dated(left, record.stat.mtime):
                 # Race: a write since the rename is in this stat. Being fresh, it is hashed again.
                 stat = left.in_doubt() if self._storage.is_fresh(left) else left
                 record = record.with_content(stat, record.digest)
@@ -135,6 +138,8 @@ class Operations:
     def was_done(self, step: Step) -> bool:
         """Judged from the disk alone. In doubt it says no, and the next Compare sorts it out."""
         look = self._storage.look
+        if self._storage.is_sent_straight(step.staged_at):
+            return self._has_arrived(step) and (not step.keep_at or look(step.keep_at) is not None)
         if step.staged_at:
             has_left = (
                 look(step.staged_at) is None and look(parent_path(step.staged_at)) is not None
@@ -160,8 +165,19 @@ class Operations:
             return step.record is not None and found.stat.mtime == step.record.stat.mtime
         return step.op is Op.MKDIR or found.mode == step.mode
 
+    def _has_arrived(self, step: Step) -> bool:
+        found, record = self._storage.look(step.path), step.record
+        if not (found and found.kind is Kind.FILE and record):
+            return False
+        if found.stat.size == record.stat.size and (step.path, found.stat) not in self._digests:
+            content = self._storage.read(step.path, found.kind)
+            self._digests[step.path, found.stat] = digest_of(content)
+        return self._digests.get((step.path, found.stat), b"") == record.digest
+
     def was_written_since(self, step: Step) -> bool:
         """Whether taking back a step that was done would cost somebody's work."""
+        if self._storage.is_sent_straight(step.staged_at):
+            return False  # it counts as done only with the very content
         found = self._storage.look(step.path) if step.staged_at else None
         if not (found and found.kind is Kind.FILE and step.record and step.vouches):
             return False

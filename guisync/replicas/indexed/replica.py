@@ -90,14 +90,10 @@ class IndexedReplica(ABC):
         """On opening, from whatever has befallen it since the last run."""
         self._clear_up()
 
-    def _clear_up(self) -> None:
+    def _clear_up(self, *, mend: bool = True) -> None:
         if self.capabilities.writable:
-            ours = self._batches.recover()
-            self.notices += clear_away(self._storage, self._abandoned, ours)
-
-    def _abandoned(self, top: str, paths: list[str]) -> list[str]:
-        """Of these leftovers in one of our folders, those that no other run can be using."""
-        return paths  # we hold the lock
+            self._batches.recover(mend=mend)
+            self.notices += clear_away(self._storage)
 
     def close(self) -> None:
         self._survey.close()
@@ -123,6 +119,9 @@ class IndexedReplica(ABC):
             for name, inner in self._storage.children(path).items()
             if inner.kind is Kind.FOLDER
         ]
+
+    def make_subfolder(self, name: str) -> None:
+        self._storage.make_folder(name, None)
 
     def look(self, paths: list[str]) -> list[Found | None]:
         self._storage.forget_folders()
@@ -207,7 +206,7 @@ class IndexedReplica(ABC):
     ) -> list[Result | Problem]:
         results: list[Result | Problem] = []
         with self._storage.cancellable(tick):
-            for file in files:
+            for file in self._storage.ahead(files):
                 try:
                     results.append(read(file))
                 except OSError as error:
@@ -216,7 +215,7 @@ class IndexedReplica(ABC):
                 tick(1, 0)
         return results
 
-    def begin_run(self) -> str:
+    def begin_run(self, planned: bool) -> str:
         counter = self._counter() + 1
         self._index.set_facts(counter=counter)
         return old_versions.folder_for_run(counter)

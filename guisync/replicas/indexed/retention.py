@@ -66,8 +66,7 @@ class Pruner:
         if not isinstance(self._sizes.get(run.path), int):
             self._sizes.pop(run.path, None)
             with tolerated("Another user's old versions are not counted", PermissionError):
-                inside = [found for _, found in self._storage.walk(run.path)]
-                self._sizes[run.path] = sum(f.stat.size for f in inside if f.kind is Kind.FILE)
+                self._sizes[run.path] = self._storage.size_of_tree(run.path)
         return self._sizes.get(run.path, 0)
 
     def _remove(self, folders: Sequence[RunFolder]) -> None:

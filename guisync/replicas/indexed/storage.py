@@ -6,21 +6,26 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from itertools import chain
+from typing import TypeVar
 
 from guisync.content.pieces import Traits
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, Stat
 from guisync.model.listing import DirEntry
 from guisync.model.paths import STATE_FOLDER, in_volume, is_shared_folder, parent_path
+from guisync.model.steps import Unit
 from guisync.model.survey import Volume
 from guisync.replicas.protocol import Content, Found, Original
 from guisync.system.log import tolerated
+from guisync.system.threads import side_by_side
 from guisync.system.workers import Tick
 from guisync.words.errors import FolderAwayError
 from guisync.words.language import tr
 from guisync.words.problems import Cause, ProblemError
 from guisync.words.wording import quoted
 
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 PRIVATE = 0o700
 # Time stamps come from a clock that advances in steps of up to 10 ms; FAT's in steps of 2 s.
 _KERNEL_TICK = 20 * 10**6
@@ -34,6 +39,8 @@ class Storage(ABC):
 
     # Said of an entry that is neither file, folder nor link.
     special: Cause
+    # How many things it is worth asking of it at once.
+    at_once = 1
 
     def __init__(self, root: str) -> None:
         self.root = root
@@ -71,8 +78,26 @@ class Storage(ABC):
         return abs(time.time_ns() - found.mtime) < self.settling_time
 
     def cancellable(self, tick: Tick) -> AbstractContextManager[None]:
-        """Around reading, for a storage that would otherwise keep us waiting without a tick."""
+        """For a storage that would otherwise keep us waiting without a tick."""
         return nullcontext()
+
+    def may_be_dated(self, left: Stat, mtime: int) -> bool:
+        """Whether a file that was given that time can come out like this."""
+        return left.mtime == mtime or not left.inode
+
+    def each(self, work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        return side_by_side(work, items, self.at_once)
+
+    def ahead(self, files: list[Original]) -> Iterable[Original]:
+        """For reading them in turn. The next ones may be fetched meanwhile."""
+        return files
+
+    def begin_wave(self, units: list[Unit]) -> None:  # noqa: B027
+        """Before these are done."""
+
+    def is_sent_straight(self, staged_at: str) -> bool:
+        """Whether the file waits elsewhere, so that only its content shows that it has arrived."""
+        return False
 
     def make_folders(
         self, path: str, mode_for: Callable[[str], int | None] = lambda folder: PRIVATE
@@ -134,6 +159,9 @@ class Storage(ABC):
                 pending += (
                     (f"{path}/{name}", inner) for name, inner in self.children(path).items()
                 )
+
+    def size_of_tree(self, top: str) -> int:
+        return sum(found.stat.size for _, found in self.walk(top) if found.kind is Kind.FILE)
 
     def paths_in(self, top: str) -> list[str]:
         """Of what is directly in one of our folders, if it is there."""

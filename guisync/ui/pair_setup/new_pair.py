@@ -6,12 +6,14 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from guisync.facade.engine import Engine, Monitor
-from guisync.model.location import locations_of
+from guisync.model.location import Location, locations_of
 from guisync.model.pair import Pair
 from guisync.ui.notice import Notice
 from guisync.ui.pair_setup.basics import Basics
+from guisync.ui.pair_setup.remote_dialog import offer_sftp
 from guisync.ui.widgets import STRETCH, Label, button, column, row
 from guisync.ui.worker import Worker
+from guisync.words.errors import GuisyncError, NoGuisyncThereError
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
@@ -54,7 +56,7 @@ class NewPairPage(QWidget):
         for field in (self.basics.name, *(picker.field for picker in self.basics.pickers)):
             field.returnPressed.connect(self._create.click)
         self._worker.changed.connect(self._refresh)
-        self._worker.failed.connect(self.notice.complain)
+        self._worker.failed.connect(self._fail)
 
     def start(self, *, first: bool, offer: Pair | None = None) -> None:
         """An `offer` from a drive lacks only the folder on this computer."""
@@ -75,6 +77,19 @@ class NewPairPage(QWidget):
 
     def _refresh(self) -> None:
         self._create.setEnabled(self.basics.complete and not self._worker.busy)
+
+    def _fail(self, error: GuisyncError) -> None:
+        if isinstance(error, NoGuisyncThereError):
+            offer_sftp(self.notice, error, lambda: self._use_sftp(error.instead))
+        else:
+            self.notice.complain(error)
+
+    def _use_sftp(self, location: str) -> None:
+        for picker in self.basics.pickers:
+            there = Location.of(picker.path)
+            if there.is_remote and there.normalised() == f"ssh{location.removeprefix('sftp')}":
+                picker.set_path(location)
+        self._submit()
 
     def _submit(self) -> None:
         wish, home = self.basics.wish(self._pair), self._home

@@ -1,0 +1,1 @@
+"""Adding a cloud: picking a provider, filling in its form, and answering its questions."""
