@@ -59,10 +59,13 @@ def test_a_full_scan_after_a_gap_and_now_and_then_when_idle():
     assert clock.decide() == Wait(math.inf)
 
 
-def test_polling():
+def test_polling_slows_down_until_something_changes():
     clock = Clock()
     clock.schedule.polling = True
-    assert [clock.run()[0] for _ in range(3)] == [0, 60, 60]
+    assert [clock.run()[0] for _ in range(4)] == [0, 60, 90, 135]
+    assert [clock.run()[0] for _ in range(8)][-2:] == [900, 900]
+    clock.run(changed=True)
+    assert clock.run()[0] == 60
 
 
 def test_a_timer_a_drive_and_by_hand():

@@ -49,6 +49,26 @@ def test_a_job_syncs_what_it_did_before(guisync, pair, tmp_path, encoding):
 
 
 @pytest.mark.parametrize(
+    ("phrase", "location", "said"),
+    [
+        ("sftp://me@nas:2222/a b|chan=4|pass64=c2VjcmV0", "sftp://me@nas:2222/a b", "No password"),
+        (r"SFTP://me%40x.org:c2VjcmV0@nas\a\b", "sftp://me@x.org@nas/a/b", "No password"),
+        ("sftp://me@nas|keyfile=/k|pass64=c2VjcmV0", "sftp://me@nas/", "the key “/k”"),
+        ("ftp://me@nas/a|pass64=c2VjcmV0", None, "“ftp://me@nas/a” is not"),
+    ],
+)
+def test_a_job_on_a_server_never_shows_its_password(
+    guisync, pair, tmp_path, phrase, location, said
+):
+    pair.b = phrase
+    (file := tmp_path / "job.ffs_gui").write_text(job(pair))
+    ran = guisync("import", file, "--json")
+    assert [p["b"] for p in ran.json["pairs"]] == ([location] if location else [])
+    assert said in ran.err
+    assert "c2VjcmV0" not in ran.out + ran.err
+
+
+@pytest.mark.parametrize(
     ("directions", "mode"),
     [
         (

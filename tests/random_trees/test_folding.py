@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from unittest import mock
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from guisync.engine.compare import scanning
@@ -76,6 +76,25 @@ def nothing_folded():
     OPTIONS,
     st.sampled_from([None, None, None, 9_000, 20_000]),
     st.booleans(),
+)
+@example(
+    tree=[
+        ("empty", 3, 20, "a"),
+        ("empty", 8, 14, "A"),
+        ("folder", 11, 10, "b"),
+        ("file", 13, 0, "A"),
+        ("empty", 7, 17, "a"),
+        ("link", 7, 4, "A"),
+        ("file", 17, 9, "b"),
+        ("folder", 21, 6, "a"),
+    ],
+    in_a=[("move", 22, 16, "c.app")],
+    in_b=[],
+    new=[],
+    wishes=[("match", 8, 5, "a/a")],
+    options={},
+    free_space=None,
+    bulky=False,
 )
 def test_an_edited_plan_is_the_one_derived_in_full(
     tree, in_a, in_b, new, wishes, options, free_space, bulky

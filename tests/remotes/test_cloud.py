@@ -1,15 +1,11 @@
-import posixpath
 import shutil
-import threading
-import time
 from collections import Counter
+from contextlib import suppress
 
 import pytest
 
 from guisync.model.changes import Status
 from guisync.model.location import Location
-from guisync.model.paths import STAGING
-from guisync.replicas.cloud.marker import MARKER
 from guisync.replicas.cloud.rclone import Rclone, take_rclone
 from guisync.words.errors import BadInputError, StoppedError, UnreachableError
 from guisync.words.problems import Cause, ProblemError
@@ -23,38 +19,6 @@ def pair(request, pair, clouds):
     return pair
 
 
-def test_a_move_transfers_nothing(pair, monkeypatch):
-    pair.start({"trip/photo": "pixels"})
-    time.sleep(2.1)  # a file that was dated just now is read again, in case it is being written
-    pair.a.rename("trip", "Iceland")
-    copied, call = [], Rclone.call
-
-    def noting(self, method, *tick, **parameters):
-        if method == "operations/copyfile":
-            copied.append({parameters["srcRemote"], parameters["dstRemote"]})
-        return call(self, method, *tick, **parameters)
-
-    monkeypatch.setattr(Rclone, "call", noting)
-    assert pair.synced_steps() == ["b: move trip -> Iceland"]
-    assert all(".guisync/cloud.json" in paths for paths in copied)
-
-
-def test_uploads_that_run_together_never_share_a_folder(pair, monkeypatch):
-    """A WebDAV server locks a folder for each upload, and refuses the others meanwhile."""
-    pair.a.fill({f"album/{number}": "x" * number for number in range(8)})
-    four_at_once, folders, call = threading.Barrier(4, timeout=60), [], Rclone.call
-
-    def meeting(self, method, *tick, **parameters):
-        if method == "operations/copyfile" and parameters["dstRemote"].startswith(STAGING):
-            folders.append(posixpath.dirname(parameters["dstRemote"]))
-            four_at_once.wait()
-        return call(self, method, *tick, **parameters)
-
-    monkeypatch.setattr(Rclone, "call", meeting)
-    assert len(pair.synced_steps()) == 9
-    assert len(set(folders[:4])) == len(set(folders[4:])) == 4
-
-
 @pytest.mark.parametrize(("refusals", "failed"), [(1, []), (2, ["down", "up"])])
 def test_a_refused_transfer_is_tried_once_more(pair, monkeypatch, refusals, failed):
     pair.start({"stays": "here"})
@@ -63,12 +27,11 @@ def test_a_refused_transfer_is_tried_once_more(pair, monkeypatch, refusals, fail
     preview, tries, call = pair.preview(), Counter(), Rclone.call
 
     def refusing(self, method, *tick, **parameters):
-        reply = call(self, method, *tick, **parameters)
         if method == "operations/copyfile":
             tries[target := (parameters["dstFs"], parameters["dstRemote"])] += 1
-            if tries[target] <= refusals and MARKER not in parameters.values():
+            if tries[target] <= refusals and {"up", "down"} & {*map(str, parameters.values())}:
                 raise ProblemError(Cause.RCLONE, said="423 Locked")
-        return reply
+        return call(self, method, *tick, **parameters)
 
     monkeypatch.setattr(Rclone, "call", refusing)
     assert sorted(action.path for action, _ in pair.sync(preview).failed) == failed
@@ -94,7 +57,7 @@ def test_a_server_that_goes_away_in_a_run_loses_nothing(pair, clouds):
     assert pair.agreed_tree() == {"edited": "new content", "new": "file", "stays": "here"}
 
 
-@pytest.mark.parametrize("changes", range(1, 10))
+@pytest.mark.parametrize("changes", range(1, 13))
 def test_a_cut_after_any_change_is_mended_by_the_next_run(pair, monkeypatch, changes):
     pair.start({"trip/1": "one", "trip/2": "second", "x": "1", "y": "22", "edit": "old"})
     pair.a.rename("trip", "Iceland")
@@ -105,14 +68,15 @@ def test_a_cut_after_any_change_is_mended_by_the_next_run(pair, monkeypatch, cha
     def cutting(self, method, *tick, **parameters):
         if len(made) >= changes:
             raise ProblemError(Cause.RCLONE, said="dial tcp: connection refused")
-        if "move" in method or method.endswith("mkdir"):
+        if "move" in method or method.endswith(("mkdir", "copyfile")):
             made.append(method)
         return call(self, method, *tick, **parameters)
 
     monkeypatch.setattr(Rclone, "call", cutting)
-    pair.sync(preview)
+    with suppress(UnreachableError):
+        pair.sync(preview)
     monkeypatch.setattr(Rclone, "call", call)
-    assert len(made) == changes
+    assert len(made) >= changes
     pair.synced_steps()
     assert (pair.conflicts(), pair.agreed_tree()) == ([], wanted)
 

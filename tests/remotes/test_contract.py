@@ -14,8 +14,8 @@ def every_kind(request, put_b_on):
 
 
 def files(folder):
-    """A bucket has no empty folders."""
-    return {path: content for path, content in folder.tree().items() if not path.endswith("/")}
+    """A bucket has no empty folders, and OneDrive stores a question mark as a wide one."""
+    return {p.replace("？", "?"): text for p, text in folder.tree().items() if not p.endswith("/")}
 
 
 def synced(pair, **options):

@@ -1,6 +1,7 @@
 """Real rclone servers and remotes on loopback. Tests read and change the folders behind them."""
 
 import itertools
+import shutil
 import subprocess
 import time
 from contextlib import AbstractContextManager, ExitStack
@@ -92,6 +93,8 @@ class Clouds(AbstractContextManager):
 
         def closing(replica):
             close(replica)
+            shutil.rmtree(folder.root)
+            folder.root.mkdir()
             mirror(*ends[::-1])
 
         monkeypatch.setattr(CloudReplica, "__init__", beginning)

@@ -59,7 +59,7 @@ class Sshd(AbstractContextManager):
             "GUISYNC_REMOTE_COMMAND": str(PROGRAMS / "guisync"),
         }
 
-    def ssh(self, key="key", known="known"):
+    def ssh(self, key="key", known="known", config="none"):
         """A client that uses nothing of the user's."""
         options = {
             "IdentityFile": self.folder / key,
@@ -68,7 +68,7 @@ class Sshd(AbstractContextManager):
             "UserKnownHostsFile": self.folder / known,
             "GlobalKnownHostsFile": "/dev/null",
         }
-        return shlex.join(["ssh", "-F", "none", *(f"-o{k}={v}" for k, v in options.items())])
+        return shlex.join(["ssh", "-F", str(config), *(f"-o{k}={v}" for k, v in options.items())])
 
     def script(self, text):
         path = self.folder / f"script{next(self._names)}"

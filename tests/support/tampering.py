@@ -1,5 +1,7 @@
 """Coming between guisync and its rclone."""
 
+import itertools
+
 from guisync.replicas.cloud.rclone import Rclone
 
 
@@ -13,16 +15,17 @@ def tamper_with_listing(monkeypatch, change):
     monkeypatch.setattr(Rclone, "call", tampering)
 
 
-def before_a_move(monkeypatch, number, act):
-    """Does something, once, just before rclone is asked for that move of a file."""
-    call, moves = Rclone.call, []
+def before_a_change(monkeypatch, number, act):
+    """Does something, once, just before rclone is asked for that change of a user's file."""
+    call, changes = Rclone.call, itertools.count(1)
 
     def waylaying(self, method, *tick, **parameters):
-        if method == "operations/movefile":
-            moves.append(parameters)
-            if len(moves) == number:
+        target = parameters.get("dstRemote", "")
+        is_ours = target.startswith(".guisync/") and not target.startswith(".guisync/versions")
+        is_upload = method == "operations/copyfile" and ":" in parameters["dstFs"]
+        if method == "operations/movefile" or (is_upload and not is_ours):
+            if next(changes) == number:
                 act()
         return call(self, method, *tick, **parameters)
 
     monkeypatch.setattr(Rclone, "call", waylaying)
-    return moves

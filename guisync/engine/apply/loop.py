@@ -108,6 +108,8 @@ class Loop:
                 while batch:
                     tick()
                     batch = self._apply_batch(side, batch, script)
+        if self.result.failed:
+            tick()  # Cancel may be why
 
     def _batches(self, units: Iterable[list[AnyJob]]) -> Iterator[list[list[AnyJob]]]:
         """An item's second step waits for the next batch, where it can build on the first."""

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from guisync.model.changes import Action, Category, Conflict, Status
 from guisync.model.files import NOTHING, REMOVALS, Extent, Kind, Nodes, Op, Side
-from guisync.planning.comparison.items import Item
-from guisync.planning.comparison.view import Evidence
+from guisync.planning.comparison.items import Item, Version
+from guisync.planning.comparison.view import Clue, Evidence
 from guisync.planning.plan.decision import Decision
 
 
@@ -84,7 +84,7 @@ class Change:
     @property
     def evidence(self) -> Evidence | None:
         a, b = self.decision.item.versions
-        return a.evidence or b.evidence
+        return a.evidence or b.evidence or _evidence_of_stat(a) or _evidence_of_stat(b)
 
     @property
     def folded(self) -> Extent:
@@ -132,3 +132,11 @@ class Change:
 def ready_actions(changes: Iterable[Change]) -> Iterator[tuple[Change, Action]]:
     ready = Status.READY
     return ((c, action) for c in changes if c.decision.status is ready for action in c.actions)
+
+
+def _evidence_of_stat(version: Version) -> Evidence | None:
+    """A file that was folded into a moved folder was never matched by itself."""
+    node, record = version.node, version.record
+    if node and record and node.stat == record.stat and version.place != record.place:
+        return Evidence(Clue.INODE if node.stat.inode else Clue.STAT)
+    return None

@@ -37,8 +37,8 @@ class Remote:
         self.features, self.precision = info["Features"], int(info["Precision"])
         if not self.features.get("SlowHash"):
             self.hash = next(iter(info.get("Hashes") or ()), None)
-        # A remote heeds this only as a setting of the whole process.
-        self.requests.ask("options/set", main={"UseServerModTime": self.lists_upload_times})
+        if self.lists_upload_times:
+            self.requests.list_upload_times()
 
     @property
     def is_file_system(self) -> bool:
@@ -54,8 +54,7 @@ class Remote:
     def lists_upload_times(self) -> bool:
         """In S3, a file's own date costs a request. An encrypted remote does not pass that on."""
         has = self.features.get
-        slow = has("SlowModTime") or has("Overlay")
-        return bool(has("BucketBased") and has("ReadMetadata") and slow)
+        return bool(has("BucketBased") and (has("SlowModTime") or has("Overlay")))
 
     def _forget_folder_ids(self) -> None:
         """For OneDrive, Google Drive and many more, rclone remembers which id each path has.
@@ -94,7 +93,7 @@ class Remote:
 
     def file_at(self, path: str) -> Found | None:
         """With its own date. A link to a file passes for that, but is in no listing."""
-        options = self._options(filesOnly=True, metadata=self.lists_upload_times)
+        options = self._options(filesOnly=True)
         item = self.call("operations/stat", path, opt=options)["item"]
         return self._found(item) if item else None
 
@@ -201,8 +200,8 @@ def mark_of(digest: str) -> int:
 
 
 def _time_of(item: dict[str, Any]) -> int:
-    if not (text := (item.get("Metadata") or {}).get("mtime") or item["ModTime"]):
+    if not item["ModTime"]:  # the remote has none for it
         return 0
-    when = datetime.fromisoformat(text)
+    when = datetime.fromisoformat(item["ModTime"])
     seconds = int(when.replace(microsecond=0).timestamp())
     return storable_time(seconds * SECOND + when.microsecond * 1000)

@@ -3,11 +3,12 @@
 import logging
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from contextvars import ContextVar
 from itertools import count
 from typing import Any
 
-from guisync.replicas.cloud.rclone import give_back, take_rclone
+from guisync.replicas.cloud.rclone import Rclone, give_back, take_rclone
 from guisync.system.call_context import showing
 from guisync.system.workers import Tick, no_tick
 from guisync.words.language import tr
@@ -59,11 +60,22 @@ class Requests:
         # Once the server has gone, the rest fail at once, and not each after its retries.
         self.lost: ProblemError | None = None
         self._quiet_until = 0.0
+        self._lister: Rclone | None = None
 
     def close(self) -> None:
         if not self._closed:
             self._closed = True
             give_back(self._rclone)
+            if self._lister:
+                with suppress(OSError):
+                    self._lister.call("options/set", main={"UseServerModTime": False})
+                    give_back(self._lister)
+
+    def list_upload_times(self) -> None:
+        """It takes a second rclone, since one that does so also misdates what it moves."""
+        self._lister = take_rclone(with_config=self._rclone.with_config)
+        self._lister.call("fscache/clear")
+        self._lister.call("options/set", main={"UseServerModTime": True})
 
     def ask(self, method: str, **parameters: object) -> dict[str, Any]:
         """Of rclone itself."""
@@ -102,6 +114,8 @@ class Requests:
         self, method: str, counting: Counting | None, parameters: dict[str, object]
     ) -> dict[str, Any]:
         tick = while_asking.get()
+        if self._lister and method == "operations/list":
+            return self._lister.call(method, tick, **parameters)
         if counting is None:
             return self._rclone.call(method, tick, **parameters)
         group, ticks = f"transfer {next(_groups)}", count(1)

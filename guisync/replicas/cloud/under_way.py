@@ -60,7 +60,7 @@ class UnderWay:
                 and -SECOND <= found.stat.mtime - began.stat.mtime <= _LONGEST_WAVE
                 and (not step.keep_at or cloud.look(step.keep_at))
             ):
-                cloud.rename(step.path, f"{versions}/{step.path}")
+                cloud.rename(step.path, f"{versions}/{step.path}.part")
                 notices.append(
                     tr(
                         "{path} was uploaded only in part. That part is among the old versions.",
