@@ -47,7 +47,7 @@ TEST_PROGRAMS = {
     "dbus-daemon": "dbus",
     "setfacl": "acl",
 }
-# For the tests that mount a drive. Only root can mount, so only root needs them.
+# For the tests that mount a drive or serve a share. Only root can, so only root needs them.
 MOUNT_PROGRAMS = {
     "mkfs.exfat": "exfatprogs",
     "mount.exfat-fuse": "exfat-fuse",
@@ -58,6 +58,7 @@ MOUNT_PROGRAMS = {
     "mkfs.ntfs": "ntfs-3g",
     "sshfs": "sshfs",
     "mergerfs": "mergerfs",
+    "smbd": "samba",
 }
 
 

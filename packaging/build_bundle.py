@@ -26,7 +26,6 @@ Section: utils
 Priority: optional
 Depends: libc6 (>= {libc}), libegl1, libgl1, libxcb1
 Recommends: fonts-dejavu-core, openssh-client
-Suggests: rclone (>= 1.65)
 Description: folder synchronizer that understands renames
  It shows its plan before it changes anything, and keeps what it replaces.
 """

@@ -1,5 +1,6 @@
 """Gathers the licence texts of all that a bundle holds, for guisync.spec."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -31,7 +32,7 @@ def licence_files(sources: Iterable[str]) -> list[tuple[str, str, str]]:
 
 def _of_python_packages(paths: set[Path]) -> Iterator[tuple[str, Path]]:
     for package in metadata.distributions():
-        files = [Path(str(file.locate())) for file in package.files or ()]
+        files = [Path(os.path.normpath(file.locate())) for file in package.files or ()]
         if not paths.isdisjoint(files):
             texts = [file for file in files if file.name.upper().startswith(_TEXTS)]
             for number, file in enumerate(texts or [f for f in files if f.name == "METADATA"], 1):

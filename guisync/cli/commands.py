@@ -169,13 +169,6 @@ def _watch(arguments: Namespace) -> int:
     return ExitStatus.DONE
 
 
-def _serve(arguments: Namespace) -> int:
-    from guisync.auto.serving import serve
-
-    serve(Engine().folder)
-    return ExitStatus.DONE
-
-
 def _partners(arguments: Namespace) -> int:
     home = Engine()
     with home.open(_pair(home, arguments)) as connection:
@@ -272,7 +265,6 @@ COMMANDS: dict[str | None, Callable[[Namespace], int]] = {
     "apply": _apply,
     "verify": _verify,
     "watch": _watch,
-    "serve": _serve,
     "partners": _partners,
     "import": _import,
     "pairs": _pairs,

@@ -57,6 +57,11 @@ def _run(arguments: Namespace) -> int:
     from guisync.cli.output import ExitStatus, print_json, say
 
     try:
+        if arguments.command == "serve":  # the far end answers sooner without the engine loaded
+            from guisync.auto.serving import serve
+
+            serve(home_folder())
+            return ExitStatus.DONE
         from guisync.cli.commands import COMMANDS
 
         status = COMMANDS[arguments.command](arguments)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import is_dataclass
 from enum import Enum
 from functools import cache
+from operator import call
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin, get_type_hints
 
@@ -60,8 +61,24 @@ def reader_of(hint: Any) -> Reader:
         return lambda plain: tuple([read(part) for read, part in zip(readers, plain, strict=True)])
     if container:
         read, collect = reader_of(parts[0]), container
+        if container is tuple:
+            return _once_for_a_run(lambda plain: tuple(map(read, plain)))
         return lambda plain: collect(map(read, plain))
     return _class_reader(hint)
+
+
+def _once_for_a_run(read: Reader) -> Reader:
+    """Neighbours in a long list often have equal values, as records have their version vectors."""
+    latest: tuple[Any, Any] = (object(), None)
+
+    def read_again(plain: Any) -> Any:
+        nonlocal latest
+        known, value = latest
+        if plain != known:
+            latest = plain, (value := read(plain))
+        return value
+
+    return read_again
 
 
 def _class_reader(kind: Any) -> Reader:
@@ -78,8 +95,14 @@ def _class_reader(kind: Any) -> Reader:
     fields = {n: reader_of(hint) for n, hint in get_type_hints(kind, include_extras=True).items()}
     if not issubclass(kind, tuple):
         return lambda plain: kind(**{name: read(plain[name]) for name, read in fields.items()})
-    readers, make = fields.values(), kind
-    return lambda plain: make(*[read(part) for read, part in zip(readers, plain, strict=True)])
+    readers, make = list(fields.values()), kind
+
+    def read_fields(plain: Any) -> Any:
+        if len(plain) != len(readers):
+            raise ValueError("a value has too many parts, or too few")
+        return tuple.__new__(make, map(call, readers, plain))
+
+    return read_fields
 
 
 def _union_reader(choices: tuple[Any, ...]) -> Reader:

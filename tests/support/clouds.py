@@ -1,10 +1,12 @@
 """Real rclone servers and remotes on loopback. Tests read and change the folders behind them."""
 
 import itertools
+import os
 import shutil
+import signal
 import subprocess
 import time
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from guisync.replicas.cloud.rclone import Rclone
 from guisync.replicas.cloud.replica import CloudReplica
@@ -103,3 +105,26 @@ class Clouds(AbstractContextManager):
 
     def __exit__(self, *_):
         self._resources.close()
+
+
+@contextmanager
+def serve_samba(folder, shared, password):
+    """As "share", to root. Yields its port."""
+    folder.mkdir()
+    port, config = free_port(), folder / "smb.conf"
+    places = ("private dir", "lock directory", "state directory", "cache directory")
+    places += ("pid directory", "ncalrpc dir", "binddns dir")
+    config.write_text(
+        f"[global]\ninterfaces = 127.0.0.1\nbind interfaces only = yes\nsmb ports = {port}\n"
+        f"load printers = no\ndisable netbios = yes\nlog file = {folder}/log\n"
+        + "".join(f"{place} = {folder}\n" for place in places)
+        + f"[share]\npath = {shared}\nread only = no\n"
+    )
+    adding = ["smbpasswd", "-c", config, "-s", "-a", "root"]
+    subprocess.run(adding, input=f"{password}\n" * 2, text=True, check=True, capture_output=True)
+    server = listening(["setsid", "smbd", "-F", "--no-process-group", "-s", config], port)
+    try:
+        yield port
+    finally:
+        os.killpg(server.pid, signal.SIGTERM)
+        server.wait()

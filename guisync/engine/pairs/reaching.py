@@ -2,7 +2,7 @@
 
 from contextlib import closing
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from guisync.model.location import CloudLocation, Location, SftpLocation, SshLocation
 from guisync.model.paths import is_state_folder, objection_to_form
@@ -12,6 +12,9 @@ from guisync.words.errors import BadInputError, StoppedError
 from guisync.words.language import tr
 from guisync.words.problems import problem_of
 from guisync.words.wording import quoted
+
+if TYPE_CHECKING:
+    from guisync.replicas.cloud.browsing import CloudBrowser
 
 
 def replica_at(location: Location, home: Path) -> Replica:
@@ -35,13 +38,21 @@ def _as_rclone_has_it(location: CloudLocation | SftpLocation) -> str:
     return location.remote()
 
 
+def _browser_at(location: Location, home: Path) -> "closing[Replica | CloudBrowser]":
+    from guisync.replicas.cloud.browsing import CloudBrowser
+
+    if isinstance(location, CloudLocation | SftpLocation):
+        return closing(CloudBrowser(_as_rclone_has_it(location)))
+    return closing(replica_at(location, home))
+
+
 def make_folder(location: Location, name: str, home: Path) -> None:
     if "/" in name or objection_to_form(name):
         title = tr("{name} cannot be the name of a folder.", name=quoted(name))
         raise BadInputError(title, tr("Give a plain name, without a slash."))
     try:
-        with closing(replica_at(location, home)) as replica:
-            replica.make_subfolder(name)
+        with _browser_at(location, home) as browser:
+            browser.make_subfolder(name)
     except OSError as error:
         title = tr("The folder {name} could not be made.", name=quoted(name))
         raise StoppedError(title, str(problem_of(error))) from error
@@ -49,8 +60,8 @@ def make_folder(location: Location, name: str, home: Path) -> None:
 
 def folders_in(location: Location, path: str, home: Path) -> list[str]:
     try:
-        with closing(replica_at(location, home)) as replica:
-            names = replica.subfolders(path)
+        with _browser_at(location, home) as browser:
+            names = browser.subfolders(path)
     except OSError as error:
         title = tr("{location} cannot be listed.", location=quoted(location))
         raise StoppedError(title, str(problem_of(error))) from error

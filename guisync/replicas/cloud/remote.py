@@ -32,7 +32,7 @@ class Remote:
         self.precision = SECOND
 
     def connect(self) -> None:
-        self._forget_folder_ids()
+        self.forget_folder_ids()
         info = self.call("operations/fsinfo")
         self.features, self.precision = info["Features"], int(info["Precision"])
         if not self.features.get("SlowHash"):
@@ -56,7 +56,7 @@ class Remote:
         has = self.features.get
         return bool(has("BucketBased") and (has("SlowModTime") or has("Overlay")))
 
-    def _forget_folder_ids(self) -> None:
+    def forget_folder_ids(self) -> None:
         """For OneDrive, Google Drive and many more, rclone remembers which id each path has.
 
         It goes on using that after the folder has been moved, by us or by anyone else.
@@ -97,9 +97,13 @@ class Remote:
         item = self.call("operations/stat", path, opt=options)["item"]
         return self._found(item) if item else None
 
+    def folders_in(self, path: str) -> set[str]:
+        listing = self.call("operations/list", path, opt={"dirsOnly": True, "noModTime": True})
+        return {self.names.meant(item["Path"]) for item in listing["list"]}
+
     def is_listable(self, path: str) -> bool:
         with suppress(FileNotFoundError):
-            self.call("operations/list", path, opt={"dirsOnly": True, "noModTime": True})
+            self.folders_in(path)
             return True
         return False
 
@@ -183,7 +187,7 @@ class Remote:
                 _config={"IgnoreExisting": True},
             )
         finally:
-            self._forget_folder_ids()
+            self.forget_folder_ids()
 
 
 def _twice_if_refused(first: Callable[[], None], second: Callable[[], None]) -> None:

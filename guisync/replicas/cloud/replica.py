@@ -109,17 +109,6 @@ class CloudReplica(IndexedReplica):
         self._lease.wait_until_free()
         return read_marker(self._cloud)
 
-    def subfolders(self, path: str) -> list[str]:
-        with self._asking():
-            listed = self._cloud.listings.recent_children(path)
-        return [p.rpartition("/")[2] for p, found in listed.items() if found.kind is Kind.FOLDER]
-
-    def make_subfolder(self, name: str) -> None:
-        """It takes no lease, which would leave a folder of ours where nothing is synced."""
-        remote = self._cloud.remote
-        with self._cloud.cancellable(while_waiting.get()):
-            remote.call("operations/mkdir", name)
-
     def _state_for(self, marker: Marker) -> State:
         folder = self._home / "clouds" / f"{marker.uuid}-{self._where[:8]}"
         folder.mkdir(parents=True, exist_ok=True)

@@ -49,6 +49,25 @@ ONE_FOR_EACH = frozenset(
 )
 # Their answers have an entry for every folder, and cross the wire only where they have changed.
 LONG = frozenset({"indexed", "survey"})
+# Asked without arguments, or with ones that change nothing, these give the same answer again
+# until a call comes that is neither one of them nor one that only looks.
+_STEADY = frozenset({"lineage", "identity", "unify", "free_space"})
+_LOOKING = ONE_FOR_EACH | LONG | {"start_survey", "records", "records_of_size", "open_for_writing"}
+# The steady calls that follow one, and so are sent along with it to save a round trip.
+ALONG: dict[str, list[tuple[str, list[object]]]] = {
+    "attach": [("lineage", [])],
+    "open": [("identity", []), ("unify", [{}])],
+    "survey": [("free_space", [])],
+}
+
+
+def is_steady(verb: str, arguments: list[object]) -> bool:
+    return verb == "notes" or (verb in _STEADY and not any(arguments))
+
+
+def keeps_answers(verb: str, arguments: list[object]) -> bool:
+    return verb in _LOOKING or is_steady(verb, arguments)
+
 
 BUNDLE_JOINT = "],"
 _PIECES_A_BUNDLE = 256

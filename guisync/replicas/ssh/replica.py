@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -39,6 +39,7 @@ class SshReplica:
         self._address = location.address()
         self._memo = home / "remotes" / digest_of([os.fsencode(location)]).hex()
         self.notices: list[str] = []
+        self._answers: dict[str, Any] = {}  # to steady calls, as they came
         self._unread: Iterator[Content] = iter(())
         self._link: Link | None = Link.to(self._address)
         if banner := self._link.banner.strip():
@@ -85,26 +86,47 @@ class SshReplica:
     def _ask(
         self,
         verb: str,
-        arguments: Iterable[object] = (),
+        arguments: Sequence[object] = (),
         read: Reader = bool,
         tick: Tick = no_tick,
         then_send: Iterable[Content] = (),
     ) -> Any:
+        request, along = [verb, *arguments], calls.ALONG.get(verb, [])
+        is_steady = calls.is_steady(verb, request[1:])
+        if is_steady and repr(request) in self._answers:
+            return read(self._answers[repr(request)])
+        if not calls.keeps_answers(verb, request[1:]):
+            self._answers.clear()
         for _ in self._unread:
             pass
         with self._talking(tick, may_give_up=verb not in calls.CHANGING) as link:
-            link.channel.send_message([verb, *arguments])
+            link.channel.send_message(request)
             for content in then_send:
                 link.channel.send_content(content)
             if then_send:
                 link.channel.flush()
-            result, error, notices = link.channel.receive_message()
-            self.notices += (printable(str(notice)) for notice in notices)
+            further = [[other, *its_arguments] for other, its_arguments in along]
+            for each in further:
+                link.channel.send_message(each)
+            result, error = self._receive(link)
+            for each in further:
+                answer, failure = self._receive(link)
+                if not failure:
+                    calls.CALLS[str(each[0])].result(answer)  # so that nonsense is found out here
+                    self._answers[repr(each)] = answer
             if not error:
-                return read(result)
+                value = read(result)
+                if is_steady:
+                    self._answers[repr(request)] = result
+                return value
             name, title, advice = (printable(str(part)) for part in error)
         kind = next((kind for kind in _ERRORS if kind.__name__ == name), StoppedError)
         raise kind(tr("On {host}: {title}", host=self._address.host, title=title), advice)
+
+    def _receive(self, link: Link) -> tuple[Any, Any]:
+        result, error, notices = link.channel.receive_message()
+        self.notices += (printable(str(notice)) for notice in notices)
+        return result, error
 
     def __getattr__(self, verb: str) -> Callable[..., Any]:
         if verb not in calls.CALLS:

@@ -64,6 +64,7 @@ class AddCloudDialog(QDialog):
         self.answer: Editor | None = None
         # While it is in rclone's config, and not yet known to work.
         self._remote: clouds.NewRemote | None = None
+        self._given_up: list[clouds.NewRemote] = []
         self._is_closing = False
         self.search.textChanged.connect(self._filter)
         self.list.itemDoubleClicked.connect(self._go_on)
@@ -89,11 +90,14 @@ class AddCloudDialog(QDialog):
     def _filter(self) -> None:
         """S3's description names all the services that work like it."""
         wish = self.search.text().strip().casefold()
-        titles = [wish in page.title.casefold() for page, _ in self._offers]
-        fits = [wish in f"{p.name} {p.description}".casefold() for _, p in self._offers]
-        for number, (by_title, otherwise) in enumerate(zip(titles, fits, strict=True)):
-            self.list.setRowHidden(number, not (by_title or otherwise))
-        best = titles if any(titles) else fits
+        starts = [page.title.casefold().startswith(wish) for page, _ in self._offers]
+        fits = [
+            wish in f"{page.title} {provider.name} {provider.description}".casefold()
+            for page, provider in self._offers
+        ]
+        for number, it_fits in enumerate(fits):
+            self.list.setRowHidden(number, not it_fits)
+        best = starts if any(starts) else fits
         self.list.setCurrentRow(best.index(True) if any(best) else -1)
 
     def _show(self, page: QWidget) -> None:
@@ -121,6 +125,9 @@ class AddCloudDialog(QDialog):
             form.focus_first_field()
 
     def _refresh(self) -> None:
+        if self._given_up and not self._worker.busy:  # a cancelled job would take this one along
+            remote = self._given_up.pop()
+            self._worker.submit(lambda _: remote.discard(), lambda _: None)
         busy = self._worker.busy
         self._status.setText(tr("Connecting…") if busy and self._remote else "")
         self._next.setEnabled(not busy and self.list.currentRow() >= 0)
@@ -218,7 +225,8 @@ class AddCloudDialog(QDialog):
         remote, self._remote = self._remote, None
         self._worker.cancel()
         if remote:
-            self._worker.submit(lambda _: remote.discard(), lambda _: None)
+            self._given_up.append(remote)
+        self._refresh()
 
     def reject(self) -> None:
         """It closes once what it has begun is out of rclone's config again."""
