@@ -1,6 +1,7 @@
 """Gathers the licence texts of all that a bundle holds, for guisync.spec."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -25,9 +26,19 @@ def licence_files(sources: Iterable[str]) -> list[tuple[str, str, str]]:
         "Python/LICENSE.txt": next(filter(Path.is_file, python)),
         **{f"common/{file.name}": file.resolve() for file in _COMMON.glob("*")},
         **dict(_of_python_packages(paths)),
+        "rclone/LICENSE": _of_rclone(),
         **dict(_of_system_libraries(paths)),
     }
     return [(f"licences/{name}", str(file), "DATA") for name, file in found.items()]
+
+
+def _of_rclone() -> Path:
+    """Its wheel comes without the text, which is the same MIT licence as ours."""
+    project = Path(__file__).resolve().parent.parent
+    terms, notice = (project / "LICENSE").read_text(), project / "build" / "rclone-licence"
+    notice.parent.mkdir(exist_ok=True)
+    notice.write_text(re.sub("(?m)^Copyright.*", "Copyright (C) 2012 by Nick Craig-Wood", terms))
+    return notice
 
 
 def _of_python_packages(paths: set[Path]) -> Iterator[tuple[str, Path]]:

@@ -229,7 +229,10 @@ def test_a_cloud_marker_and_its_index(release, pair, clouds, kind):
     pair.a.rename("dir", "moved")
     pair.b.delete("gone")
     assert pair.synced_steps() == ["a: delete gone", "b: move dir -> moved"]
-    assert json.loads((pair.b / ".guisync/cloud.json").read_text()) == marker | {"runs": 2}
+    assert json.loads((pair.b / ".guisync/cloud.json").read_text()) == marker | {
+        "runs": 2,
+        "changed": 2,
+    }
 
 
 @pytest.mark.parametrize("renames", [1, 2, 4, 5, 6])

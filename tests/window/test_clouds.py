@@ -103,6 +103,7 @@ def sync_into_a_new_folder(user, inside=""):
     user.click("Create", within=browser)
     user.click("Use this folder", within=browser)
     user.click("Pair and compare")
+    assert user.page, user.window.new_pair.notice.label.text()
     user.click("Sync")
 
 

@@ -32,6 +32,7 @@ class Names:
 
     def __init__(self, listed_in: Callable[[str], set[str]]) -> None:
         self._listed_in = listed_in
+        self._odd: set[str] = set()
         self._as_listed: dict[str, str] = {}
 
     def expect(self, paths: Iterable[str]) -> None:
@@ -40,13 +41,14 @@ class Names:
         The first release sent "␍" without its quote, and some servers spell a name once more.
         """
         names = {path.rpartition("/")[2] for path in paths}
-        odd = [name for name in names if encoded(name) != name]
-        self._as_listed = {
-            listed: name
-            for name in odd
-            for listed in (name, encoded(encoded(name)))
-            if decoded(listed) not in names
-        }
+        if new := {name for name in names if encoded(name) != name}:
+            self._odd = odd = self._odd | new
+            self._as_listed = {
+                listed: name
+                for name in odd
+                for listed in (name, encoded(encoded(name)))
+                if decoded(listed) not in odd
+            }
 
     def spelled(self, path: str) -> str:
         if encoded(path) == path:

@@ -49,6 +49,8 @@ _NOT_FOR_US = re.compile(
     r"|DRY_RUN|INTERACTIVE|IGNORE_|UPDATE|IMMUTABLE|BACKUP_DIR|SUFFIX|(COMPARE|COPY)_DEST"
     r"|NAME_TRANSFORM|MAX_(DELETE|TRANSFER|DURATION)|LINKS|SIZE_ONLY|CHECKSUM|USE_SERVER_MOD)"
 )
+# rclone's own words, and those of FTP servers that answer with another code than it expects.
+_NOT_FOUND = re.compile(r"(directory|object) not found$|: (450|501) \"?No such")
 _STARTING_TIME = 20
 _TRIES_OF_A_PASSWORD = 3
 _log = logging.getLogger(__name__)
@@ -179,7 +181,7 @@ class Rclone:
             return reply
         said = str(reply.get("error"))
         _log.debug("%s failed: %s", method, said)
-        if said.endswith(("directory not found", "object not found")):
+        if _NOT_FOUND.search(said):
             raise FileNotFoundError(errno.ENOENT, said)
         raise ProblemError(Cause.RCLONE, said=said[-300:])
 

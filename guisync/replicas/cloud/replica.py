@@ -10,30 +10,26 @@ from pathlib import Path
 
 from guisync.content.hashing import digest_of
 from guisync.model.capabilities import Capabilities
-from guisync.model.files import ROOT_ID, Kind, Op, Record
+from guisync.model.files import ROOT_ID, Kind, Record
 from guisync.model.location import Location
 from guisync.model.options import Retention
 from guisync.model.paths import (
-    PARKING_PATH,
     STAGING,
     STATE_FOLDER,
     folders_above,
-    is_parked,
     join_path,
     parent_path,
 )
 from guisync.model.steps import Outcome, Unit
-from guisync.replicas.cloud import own_files
 from guisync.replicas.cloud.lease import LEASE, Lease, new_lease_path
-from guisync.replicas.cloud.own_files import MARKER, UNDER_WAY, Marker, read_marker, write_marker
-from guisync.replicas.cloud.remote import SECOND, Remote
+from guisync.replicas.cloud.own_files import MARKER, Marker, read_marker, write_marker
+from guisync.replicas.cloud.remote import Remote
 from guisync.replicas.cloud.storage import CloudStorage
 from guisync.replicas.cloud.survey import ListedInPartError
-from guisync.replicas.cloud.under_way import UnderWay
+from guisync.replicas.cloud.turns import Turn
 from guisync.replicas.cloud.uploads import Uploads
 from guisync.replicas.indexed import old_versions
-from guisync.replicas.indexed.batches import in_doubt, stays_inside
-from guisync.replicas.indexed.recovery import Recovery
+from guisync.replicas.indexed.batches import in_doubt
 from guisync.replicas.indexed.replica import IndexedReplica
 from guisync.replicas.indexed.state import State
 from guisync.replicas.local.disk import Disk
@@ -43,10 +39,7 @@ from guisync.system.log import tolerated
 from guisync.system.workers import Tick
 from guisync.words.errors import CancelledError, OvertakenError, StoppedError
 from guisync.words.language import tr
-from guisync.words.problems import ProblemError
 from guisync.words.wording import quoted
-
-_SIGNS_OF_WORK = (LEASE, UNDER_WAY, STAGING, PARKING_PATH)
 
 
 class CloudReplica(IndexedReplica):
@@ -57,11 +50,9 @@ class CloudReplica(IndexedReplica):
         dates = home / "remotes" / f"{self._where}.dates.1"
         self._cloud = cloud = CloudStorage(location, Remote(fs), dates)
         super().__init__(cloud, home)
-        self._lease, self._under_way = Lease(cloud), UnderWay(cloud)
-        cloud.check_turn, cloud.on_wave = self._lease.check, self._under_way.announce
-        cloud.on_folder_move = self._note_folder_move
-        # What the marker has yet to be told: that files were changed, and which paths reused.
-        self._has_changed, self._reused = False, list[str]()
+        self._lease = Lease(cloud)
+        cloud.check_turn = self._lease.check
+        self._is_open = False
         try:
             with self._asking():
                 cloud.connect()
@@ -81,8 +72,8 @@ class CloudReplica(IndexedReplica):
 
     def close(self) -> None:
         try:
-            if self._has_changed:  # whoever finds the lease expired counts the run
-                self._lease.let_expire()
+            if self._is_open and self._turn.has_changed_files:
+                self._lease.let_expire()  # whoever finds it so counts the run
             with (
                 tolerated("The lease is left to expire", StoppedError, CancelledError),
                 self._asking(with_patience=True),
@@ -93,10 +84,6 @@ class CloudReplica(IndexedReplica):
             self._cloud.close()
 
     # Opening
-
-    def _in_state_folder(self) -> Collection[str]:
-        cloud = self._cloud
-        return cloud.listings.recent_children(STATE_FOLDER) if cloud.look(MARKER) else ()
 
     def _find_marker(self) -> Marker | None:
         """It may be empty or missing for a moment, while another computer writes it."""
@@ -128,19 +115,21 @@ class CloudReplica(IndexedReplica):
         return self._cloud.capabilities
 
     def _recover(self) -> None:
-        if self._marker and self._marker.runs < self._index.fact("marked_runs", 0):
+        assert self._marker
+        self._turn = Turn(self._cloud, self._lease, self._index, self._marker, self._clear_up)
+        self._is_open = True
+        if self._marker.runs < self._index.fact("marked_runs", 0):
             self._start_afresh()
         if not self._cloud.holds_empty_folders:
             self._cloud.imagined = self._folders_without_files()
         with self._asking():
-            is_left = self._index.unfinished_batch() or self._index.fact("folder_moves", {})
-            if is_left or any(path.startswith(_SIGNS_OF_WORK) for path in self._in_state_folder()):
+            if self._turn.is_needed_on_opening:
                 self._take_turn()
 
     def _start_afresh(self) -> None:
         """The files have gone back in time and the index has not, so they would look edited."""
         self._open_state().renew_identity()
-        self._index.forget_all(marked_runs=0, folder_moves={}, journal=[])
+        self._index.forget_all(marked_runs=0, compared_at=0, folder_moves={}, journal=[])
         self.notices.append(
             tr(
                 "{root} has been put back to an earlier state. This counts as a first sync.",
@@ -148,67 +137,8 @@ class CloudReplica(IndexedReplica):
             )
         )
 
-    # Taking turns
-
-    def _current_marker(self) -> Marker:
-        self._marker = read_marker(self._cloud)
-        if self._marker is None:
-            raise self._cloud.away(
-                tr("The folder {folder} has gone away, or was listed only in part.")
-            )
-        return self._marker
-
     def _take_turn(self) -> None:
-        """Wait for the lease, and mend what a run that was cut off has left, whoever's it was."""
-        if self._lease.path:
-            return
-        index, cloud, path = self._index, self._cloud, new_lease_path()
-        former = index.fact("lease", "")
-        if former not in cloud.listings.recent_children(STATE_FOLDER):
-            index.set_facts(lease=path)
-        elif former:
-            path = former
-        was_cut_off = self._lease.take(path, former)
-        marker = self._current_marker()
-        # Once another computer has been at work, our journal no longer says how things lie.
-        is_as_we_left_it = marker.changed <= index.fact("turn_at", marker.changed)
-        units = [u for u in own_files.read_under_way(cloud) if all(map(stays_inside, u))]
-        own_units, moves = index.unfinished_batch(), index.fact("folder_moves", {})
-        if was_cut_off or units or own_units or moves:
-            self._has_changed = True
-            self._count_run()
-        index.set_facts(turn_at=self._runs)
-        versions = old_versions.folder_for_run(self._runs)
-        self.notices += self._under_way.set_half_uploads_aside(units, versions)
-        if not (own_units and is_as_we_left_it):
-            Recovery(cloud, units).mend()
-        for origin, target in moves.items():
-            with tolerated("A folder's move is not finished", ProblemError):
-                cloud.move_contents(origin, target)
-            cloud.check_root()
-            # Once only: by a later run the old name may be in use again.
-            self._note_folder_move(origin, None)
-        self._clear_up(mend=is_as_we_left_it)
-        self._under_way.withdraw()
-
-    @property
-    def _runs(self) -> int:
-        return self._marker.runs if self._marker else 0
-
-    def _count_run(self) -> None:
-        assert self._marker
-        runs = self._runs + 1
-        if self._reused:
-            own_files.add_reused(self._cloud, runs, self._reused)
-        changed = runs if self._has_changed else self._marker.changed
-        write_marker(self._cloud, marker := self._marker._replace(runs=runs, changed=changed))
-        self._marker, self._has_changed, self._reused = marker, False, []
-        self._index.set_facts(marked_runs=runs, turn_at=runs)
-
-    def _note_folder_move(self, origin: str, target: str | None) -> None:
-        """One that is cut short is finished on opening, or its two halves would conflict."""
-        moves = self._index.fact("folder_moves", {}) | {origin: target}
-        self._index.set_facts(folder_moves={old: new for old, new in moves.items() if new})
+        self.notices += self._turn.take()
 
     # Comparing
 
@@ -256,8 +186,7 @@ class CloudReplica(IndexedReplica):
                 try:
                     cloud.survey.take(known, cloud.imagined, self._check_listing)
                 except ListedInPartError:
-                    title = tr("The folder {folder} has gone away, or was listed only in part.")
-                    raise cloud.away(title) from None
+                    raise cloud.listed_in_part() from None
             self._doubt_reused_paths(known)
         # Nothing tells of changes there, and so there is no scope to keep to.
         super().start_survey(ignore, gitignore, None, go_ahead)
@@ -272,19 +201,15 @@ class CloudReplica(IndexedReplica):
             paths = self._cloud.listings.children(STATE_FOLDER)
         if any(path.startswith(LEASE) for path in paths):
             raise ListedInPartError
-        if has_losses and read_marker(self._cloud) != self._marker:
+        if has_losses and read_marker(self._cloud) != self._turn.marker:
             raise ListedInPartError
 
     def _doubt_reused_paths(self, known: dict[str, Record]) -> None:
-        """Without hashes, two files of one size that were uploaded in one second look the same."""
-        seen = self._index.fact("compared_at", 0)
-        if self._marker and self._marker.changed > seen and not self._cloud.remote.hash and known:
-            reused = {path for run, path in own_files.read_reused(self._cloud) if run > seen}
+        if known and (reused := self._turn.reused_by_others()):
             paths = [p for p in known if not reused.isdisjoint([*folders_above(p), p])]
             self._index.save_records([in_doubt(known[path]) for path in paths])
             self._index.forget_cached_digests(paths)
-        if seen != self._runs:
-            self._index.set_facts(compared_at=self._runs)
+        self._turn.note_survey()
 
     def read(self, files: list[Original], signatures: dict[int, bytes]) -> Iterable[Content]:
         ready = iter(
@@ -301,7 +226,7 @@ class CloudReplica(IndexedReplica):
     def begin_run(self, planned: bool) -> str:
         with self._asking():
             self._take_turn()
-        if planned and self._marker and self._marker.changed > self._index.fact("compared_at", 0):
+        if planned and self._turn.is_overtaken:
             raise OvertakenError(
                 tr(
                     "Another computer has synced {root} since the comparison.",
@@ -311,21 +236,18 @@ class CloudReplica(IndexedReplica):
             )
         super().begin_run(planned)
         # No other computer's run may have the same folder.
-        return old_versions.folder_for_run(max(self._counter(), self._runs + 1))
+        return old_versions.folder_for_run(max(self._counter(), self._turn.marker.runs + 1))
 
     def stage(self, batches: Iterator[Batch], tick: Tick) -> Staging:
-        uploads = Uploads(self._cloud, f"{STAGING}/{self._runs + 1}")
+        uploads = Uploads(self._cloud, f"{STAGING}/{self._turn.marker.runs + 1}")
         return (uploads.stage(batch, tick) if batch.transfers else [] for batch in batches)
 
     def apply(self, units: list[Unit], tick: Tick) -> list[list[Outcome]]:
-        self._has_changed = True
+        self._turn.has_changed_files = True
         results = super().apply(units, tick)
         for unit, outcomes in zip(units, results, strict=False):
-            for step, (_, left, _) in zip(unit, outcomes, strict=True):
-                is_quick = left and abs(left.mtime - step.expect.mtime) <= 2 * SECOND
-                if step.op is Op.MOVE or (step.op is Op.UPDATE and is_quick):
-                    if not (self._cloud.remote.hash or is_parked(step.path)):
-                        self._reused.append(step.path)
+            for step, outcome in zip(unit, outcomes, strict=True):
+                self._turn.note_step(step, outcome)
         return results
 
     def set_folder_times(self, times: list[tuple[str, int]]) -> None:
@@ -333,12 +255,8 @@ class CloudReplica(IndexedReplica):
 
     def end_run(self, complete: bool) -> None:
         with self._asking(with_patience=True):
-            is_current = self._index.fact("compared_at", 0) >= (self._marker or Marker("")).changed
             super().end_run(complete)
-            self._under_way.withdraw()
-            self._count_run()
-            if is_current:
-                self._index.set_facts(compared_at=self._runs)
+            self._turn.end_run()
 
     def prune_old_versions(self, retention: Retention) -> list[str] | None:
         with self._asking():

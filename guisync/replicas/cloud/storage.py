@@ -1,26 +1,23 @@
 """A folder on one of rclone's remotes, as a `Storage`."""
 
 import errno
-import hashlib
 import os
-import shutil
-import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from itertools import count
 from pathlib import Path
 
 from guisync.content.hashing import CHUNK_SIZE
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, Stat
 from guisync.model.listing import DirEntry
-from guisync.model.paths import STAGING, folders_above, parent_path
+from guisync.model.paths import folders_above, parent_path
 from guisync.model.steps import Unit
 from guisync.replicas.cloud.dates import IN_PARTS_FROM, Dates
 from guisync.replicas.cloud.downloads import Downloads
 from guisync.replicas.cloud.listings import Listings
-from guisync.replicas.cloud.remote import FOLDER, SECOND, Remote, mark_of
+from guisync.replicas.cloud.outbox import STRAIGHT, Outbox
+from guisync.replicas.cloud.remote import FOLDER, SECOND, Remote
 from guisync.replicas.cloud.requests import AT_ONCE, Counting, while_asking
 from guisync.replicas.cloud.survey import CloudSurvey
 from guisync.replicas.indexed.storage import Storage
@@ -28,14 +25,12 @@ from guisync.replicas.protocol import Found, Original
 from guisync.system.call_context import set_to
 from guisync.system.log import tolerated
 from guisync.system.workers import Tick
-from guisync.words.errors import UnreachableError
+from guisync.words.errors import FolderAwayError, UnreachableError
 from guisync.words.language import tr
 from guisync.words.problems import Cause, ProblemError
 from guisync.words.wording import quoted
 
-# A file that is "staged" here waits on this computer, and its step uploads it to its place.
-STRAIGHT = f"{STAGING}/straight"
-# For a larger one, staging there costs little, and it keeps the place from standing empty for long.
+# Staging a larger file there costs little, and keeps its place from standing empty for long.
 _LARGEST_SENT_STRAIGHT = 1 << 20
 
 
@@ -51,9 +46,7 @@ class CloudStorage(Storage):
         self.holds_empty_folders = True
         # Empty folders that the remote cannot hold, and that exist only in the index.
         self.imagined: set[str] = set()
-        self._scratch = tempfile.mkdtemp(dir=remote.requests.scratch_folder)
-        self._scratch_names = map(str, count())
-        self._waiting: dict[str, str] = {}
+        self.outbox = Outbox(remote.requests.scratch_folder)
         self._making_folders, self._own_folders = threading.Lock(), set[str]()
         # These three are for the replica to set. The first raises unless we may change anything.
         self.check_turn: Callable[[], None] = lambda: None
@@ -84,7 +77,7 @@ class CloudStorage(Storage):
 
     def close(self) -> None:
         self._dates.save()
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        self.outbox.close()
         self.remote.requests.close()
 
     @contextmanager
@@ -98,6 +91,9 @@ class CloudStorage(Storage):
                 tr("{root} cannot be reached.", root=quoted(self.root)), str(error)
             ) from error
 
+    def listed_in_part(self) -> FolderAwayError:
+        return self.away(tr("The folder {folder} has gone away, or was listed only in part."))
+
     def cancellable(self, tick: Tick) -> AbstractContextManager[None]:
         return set_to(while_asking, tick)
 
@@ -107,6 +103,7 @@ class CloudStorage(Storage):
                 raise self.remote.requests.lost
 
     def begin_wave(self, units: list[Unit]) -> None:
+        self.remote.names.expect(step.path for unit in units for step in unit)
         self.on_wave(units)
 
     # Looking
@@ -137,9 +134,8 @@ class CloudStorage(Storage):
         return self.survey.entries(path)
 
     def look(self, path: str) -> Found | None:
-        if path in self._waiting:
-            status = os.stat(self._waiting[path])
-            return Found(Kind.FILE, Stat(status.st_size, status.st_mtime_ns, 0, 0), None)
+        if path in self.outbox:
+            return self.outbox.look(path)
         try:
             self.check_way_to(path)
         except ProblemError as error:
@@ -192,9 +188,6 @@ class CloudStorage(Storage):
 
     # Sending
 
-    def new_scratch_file(self) -> str:
-        return os.path.join(self._scratch, next(self._scratch_names))
-
     def may_send_straight(self, size: int) -> bool:
         """In a bucket, moving a staged file would mean copying it."""
         is_small = size <= _LARGEST_SENT_STRAIGHT
@@ -206,13 +199,6 @@ class CloudStorage(Storage):
 
     def is_sent_straight(self, staged_at: str) -> bool:
         return parent_path(staged_at) == STRAIGHT
-
-    def keep_waiting(self, staged_at: str, local: str) -> None:
-        self._waiting[staged_at] = local
-
-    def drop_waiting_files(self) -> None:
-        while self._waiting:
-            os.unlink(self._waiting.popitem()[1])
 
     @contextmanager
     def _changing(self, *paths: str) -> Iterator[None]:
@@ -226,17 +212,15 @@ class CloudStorage(Storage):
                 self.listings.note_unknown(path)
         self.listings.note_folders_above(paths[-1])
 
-    def upload(
-        self, local: str, path: str, *, replacing: bool = False, counting: Counting | None = None
-    ) -> None:
+    def upload(self, local: str, path: str, counting: Counting) -> None:
         with self._changing(path):
             origin, target = os.path.split(local), self.remote.end(path)
-            self.remote.copy(origin, target, replacing=replacing, counting=counting)
+            self.remote.copy(origin, target, replacing=False, counting=counting)
 
     def write_own(self, path: str, data: bytes, *, in_place: bool = True) -> None:
         """One of our own small files, whoever's turn it is."""
         self.check_way_to(path)
-        Path(local := self.new_scratch_file()).write_bytes(data)
+        Path(local := self.outbox.new_file()).write_bytes(data)
         try:
             origin, target = os.path.split(local), self.remote.end(path)
             repeats = bool(self.remote.features.get("DuplicateFiles"))
@@ -259,22 +243,21 @@ class CloudStorage(Storage):
             self.remote.copy(self.remote.end(origin), self.remote.end(target), replacing=False)
 
     def _send_straight(self, staged_at: str, path: str, *, over_a_file: bool = False) -> None:
-        local, tick = self._waiting[staged_at], while_asking.get()
-        status = os.stat(local)
+        size, tick = self.outbox.look(staged_at).stat.size, while_asking.get()
         try:
-            counting = Counting(status.st_size, lambda size: tick(0, size))
-            self.upload(local, path, counting=counting)
-        except OSError:
+            counting = Counting(size, lambda done: tick(0, done))
+            self.upload(self.outbox[staged_at], path, counting=counting)
+        except OSError as error:
             left = None if over_a_file else self.look(path)
-            if left and left.kind is Kind.FILE and left.stat.size < status.st_size:
+            if left and left.kind is Kind.FILE and left.stat.size < size:
                 self.remove_file(path)
-            raise
-        if self.remote.lists_upload_times and status.st_size < IN_PARTS_FROM:
-            md5 = hashlib.md5(Path(local).read_bytes(), usedforsecurity=False).hexdigest()
-            mark = mark_of(md5) if self.remote.hash else 0
-            mtime = status.st_mtime_ns // 1000 * 1000
-            self._dates.expect(path, Stat(status.st_size, mtime, mark, 0))
-        os.unlink(self._waiting.pop(staged_at))
+            # A server that spells a name otherwise takes the file, and then cannot find it.
+            if not (isinstance(error, FileNotFoundError) and left and left.stat.size == size):
+                raise
+        if self.remote.lists_upload_times and size < IN_PARTS_FROM:
+            hashed = self.remote.hash is not None
+            self._dates.expect(path, self.outbox.stat_in_a_bucket(staged_at, hashed=hashed))
+        self.outbox.drop(staged_at)
         tick(1, 0)
 
     # Changing
@@ -290,7 +273,7 @@ class CloudStorage(Storage):
         if found is None:
             raise FileNotFoundError(errno.ENOENT, origin)
         self._check_free(target)
-        if origin in self._waiting:
+        if origin in self.outbox:
             self._send_straight(origin, target)
             return
         if found.kind is not Kind.FOLDER:
@@ -301,7 +284,7 @@ class CloudStorage(Storage):
         self._imagine(parent_path(origin))
 
     def replace_keeping(self, staged_at: str, path: str, keep_at: str) -> None:
-        if staged_at in self._waiting and self._moves_by_copying:
+        if staged_at in self.outbox and self._moves_by_copying:
             self._check_free(keep_at)
             self._copy(path, keep_at)
             self._send_straight(staged_at, path, over_a_file=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from guisync.model.capabilities import Capabilities
 from guisync.model.files import Stat
 from guisync.replicas.cloud.requests import Counting
-from guisync.replicas.cloud.storage import STRAIGHT, CloudStorage
+from guisync.replicas.cloud.storage import CloudStorage
 from guisync.replicas.local.copier import Copier
 from guisync.replicas.protocol import Batch, Staged, Transfer
 from guisync.system.workers import Tick
@@ -27,7 +27,7 @@ class Uploads:
 
     def stage(self, batch: Batch, tick: Tick) -> list[Staged | Problem]:
         cloud = self._cloud
-        cloud.drop_waiting_files()  # of earlier steps, which have failed
+        cloud.outbox.drop_all()  # of earlier steps, which have failed
         with cloud.cancellable(tick):
             sent = cloud.each(lambda file: self._send(file, tick), self._spooled(batch, tick))
             return cloud.each(self._staged, sent)
@@ -36,7 +36,7 @@ class Uploads:
         # Bytes count when they go up.
         copier = Copier(lambda items, size: tick(0, 0), Capabilities())
         for transfer, content in zip(batch.transfers, batch.contents, strict=True):
-            local = self._cloud.new_scratch_file()
+            local = self._cloud.outbox.new_file()
             try:
                 if transfer.copy_of and transfer.digest:
                     digest = transfer.digest
@@ -60,8 +60,7 @@ class Uploads:
             elif os.path.getsize(local) != transfer.size:
                 return Cause.CHANGED.problem()
             elif cloud.may_send_straight(transfer.size):
-                path = f"{STRAIGHT}/{os.path.basename(local)}"
-                cloud.keep_waiting(path, local)
+                path = cloud.outbox.stage(local)
                 return Staged(path, Stat(transfer.size, transfer.mtime, 0, 0), digest)
             else:
                 cloud.make_folders(self._folder)

@@ -90,7 +90,7 @@ class IndexedReplica(ABC):
         """On opening, from whatever has befallen it since the last run."""
         self._clear_up()
 
-    def _clear_up(self, *, mend: bool = True) -> None:
+    def _clear_up(self, mend: bool = True) -> None:
         if self.capabilities.writable:
             self._batches.recover(mend=mend)
             self.notices += clear_away(self._storage)

@@ -14,6 +14,7 @@ class Field(NamedTuple):
     setting: str
     label: str
     hint: str = ""
+    required: bool = False  # by us, even if not by rclone
 
 
 class FirstPage(NamedTuple):
@@ -65,7 +66,11 @@ FIRST_PAGES = (
         "webdav",
         "cloud-outline",
         tr("If you log in with a second factor, make an app password in its security settings."),
-        (Field("url", tr("Address"), "cloud.example.org"), _USER, _PASSWORD),
+        (
+            Field("url", tr("Address"), "cloud.example.org"),
+            _USER._replace(required=True),
+            _PASSWORD,
+        ),
         _nextcloud,
     ),
     FirstPage(

@@ -52,7 +52,7 @@ class ProviderForm(QWidget):
             fields |= {n: Field(n, label_of(n)) for n in self._shown if n not in fields}
         rows, self.editors = QFormLayout(verticalSpacing=10), {}
         rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for name, label, hint in fields.values():
+        for name, label, hint, _ in fields.values():
             if setting := self._shown.get(name):
                 self.editors[name] = editor = editor_for(setting, label, vendor, hint)
                 if name in self._values:
@@ -85,8 +85,10 @@ class ProviderForm(QWidget):
     def values(self) -> Values:
         """Those that differ from rclone's defaults. Raises BadInputError if one is lacking."""
         values = self._values | {name: value_of(editor) for name, editor in self.editors.items()}
+        ours = {field.setting for field in self.page.fields if field.required}
         for name, editor in self.editors.items():
-            if self._shown[name].required and not (values[name] or self._shown[name].default):
+            setting = self._shown[name]
+            if (setting.required or name in ours) and not (values[name] or setting.default):
                 editor.setFocus()
                 raise BadInputError(tr("Fill in {field}.", field=quoted(editor.accessibleName())))
         given = {
