@@ -145,7 +145,7 @@ def test_no_name_comes_back_as_another(pair, clouds, request, tmp_path, kind):
     else:
         reach_by(kind, pair, request.getfixturevalue("configure"), tmp_path)
     pair.a.fill({name: ascii(name) for name in ODD_NAMES})
-    pair.synced_steps()
+    pair.sync() if kind == "s3" else pair.synced_steps()
     pair.a.rename("new\nline", "moved\x1b")
     pair.a.write("Icon\r", "edited")
     wanted = pair.a.tree()

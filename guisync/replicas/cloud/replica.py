@@ -22,6 +22,7 @@ from guisync.model.paths import (
 )
 from guisync.model.steps import Outcome, Unit
 from guisync.replicas.cloud.lease import LEASE, Lease, new_lease_path
+from guisync.replicas.cloud.names import encoded
 from guisync.replicas.cloud.own_files import MARKER, Marker, read_marker, write_marker
 from guisync.replicas.cloud.remote import Remote
 from guisync.replicas.cloud.storage import CloudStorage
@@ -178,6 +179,7 @@ class CloudReplica(IndexedReplica):
         go_ahead: tuple[str, ...],
     ) -> None:
         cloud, known = self._cloud, self._indexed_paths()
+        cloud.remote.names.expect(self._index.fact("odd_names", []))
         with self._asking():
             try:
                 cloud.survey.take(known, cloud.imagined, self._check_listing)
@@ -244,11 +246,18 @@ class CloudReplica(IndexedReplica):
 
     def apply(self, units: list[Unit], tick: Tick) -> list[list[Outcome]]:
         self._turn.has_changed_files = True
+        self._note_odd_names([step.path for unit in units for step in unit])
         results = super().apply(units, tick)
         for unit, outcomes in zip(units, results, strict=False):
             for step, outcome in zip(unit, outcomes, strict=True):
                 self._turn.note_step(step, outcome)
         return results
+
+    def _note_odd_names(self, paths: list[str]) -> None:
+        """A server that spells one otherwise may store the file, and yet fail the upload."""
+        if odd := [path for path in paths if encoded(path) != path]:
+            self._cloud.remote.names.expect(odd)
+            self._index.set_facts(odd_names=sorted({*self._index.fact("odd_names", []), *odd}))
 
     def set_folder_times(self, times: list[tuple[str, int]]) -> None:
         """Few remotes keep them."""

@@ -103,7 +103,6 @@ class CloudStorage(Storage):
                 raise self.remote.requests.lost
 
     def begin_wave(self, units: list[Unit]) -> None:
-        self.remote.names.expect(step.path for unit in units for step in unit)
         self.on_wave(units)
 
     # Looking
@@ -247,13 +246,11 @@ class CloudStorage(Storage):
         try:
             counting = Counting(size, lambda done: tick(0, done))
             self.upload(self.outbox[staged_at], path, counting=counting)
-        except OSError as error:
+        except OSError:
             left = None if over_a_file else self.look(path)
             if left and left.kind is Kind.FILE and left.stat.size < size:
                 self.remove_file(path)
-            # A server that spells a name otherwise takes the file, and then cannot find it.
-            if not (isinstance(error, FileNotFoundError) and left and left.stat.size == size):
-                raise
+            raise
         if self.remote.lists_upload_times and size < IN_PARTS_FROM:
             hashed = self.remote.hash is not None
             self._dates.expect(path, self.outbox.stat_in_a_bucket(staged_at, hashed=hashed))
