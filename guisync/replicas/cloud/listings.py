@@ -42,7 +42,7 @@ class Listings:
 
     def forget(self) -> None:
         self._valid_from = time.perf_counter()
-        self._listings = {}
+        self._listings, self._changes = {}, {}
 
     def note_gone(self, path: str) -> None:
         self._dates.forget(path)

@@ -17,7 +17,13 @@ from guisync.words.problems import Cause, ProblemError
 # With the lease's, these fit into the ten sessions that OpenSSH allows a connection.
 AT_ONCE = 8
 # How Go says that it cannot reach a server, or hears nothing from it.
-_SIGNS_OF_NO_SERVER = ("dial tcp", "i/o timeout", "timeout awaiting response", "connect SSH")
+_SIGNS_OF_NO_SERVER = (
+    "dial tcp",
+    "i/o timeout",
+    "timeout awaiting response",
+    "connect SSH",
+    "initialise SFTP",
+)
 _SIGNS_OF_A_RATE_LIMIT = (
     "Too Many Requests",
     "TooManyRequests",
