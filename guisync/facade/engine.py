@@ -197,6 +197,19 @@ class OpenPair:
 
         return load_versions(self._connection, preview.comparison, conflict, monitor)
 
+    def look_at_row(self, nodes: Nodes, monitor: Monitor) -> Versions:
+        from guisync.engine.viewing.looking import look_at_row
+
+        return look_at_row(self._connection, nodes, monitor)
+
+    def look_at_old_version(
+        self, side: Side, version: OldVersion, monitor: Monitor
+    ) -> tuple[Versions, bool]:
+        """Beside today's file, and whether there is one."""
+        from guisync.engine.viewing.looking import look_at_old_version
+
+        return look_at_old_version(self._connection, side, version, monitor)
+
     def bytes_of(self, preview: Preview, conflict: Conflict) -> tuple[bytes, bytes, bytes | None]:
         """Of both sides, and of the last synced version."""
         from guisync.engine.conflicts.reading import read_all

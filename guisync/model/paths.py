@@ -1,5 +1,6 @@
 """Paths below a root, which use "/", and checking those that others hand us."""
 
+import re
 from collections.abc import Collection
 from typing import Annotated
 
@@ -22,6 +23,7 @@ INCOMING = f"{STATE_FOLDER}.incoming"
 # Leaves room below the system's 4,096 bytes for the root and the old-versions folder.
 LONGEST_PATH = 3500
 DEEPEST_PATH = 1000
+_NUMBERS = re.compile(r"\d+")
 
 
 def join_path(folder: str, name: str) -> str:
@@ -71,6 +73,11 @@ def is_parked(path: str) -> bool:
 
 def is_shared_folder(path: str) -> bool:
     return as_in_root(path) in _SHARED_FOLDERS or path.endswith((f"/{STATE_FOLDER}", _IN_A_VOLUME))
+
+
+def in_natural_order(text: str) -> str:
+    """A key to sort by, with which "IMG_9" comes before "IMG_10"."""
+    return _NUMBERS.sub(lambda number: number[0].zfill(12), text)
 
 
 def byte_length(text: str) -> int:

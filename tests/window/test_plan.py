@@ -184,7 +184,7 @@ def test_names_are_shown_as_text(user, pair):
 def test_a_folder_that_only_takes_in_moved_files_is_not_shown_as_a_copy(user, pair):
     pair.a.rename("stays", "Trips/stays")
     user.click("Compare")
-    assert ("Trips  (1 file)", "new folder →", "", "", "new") in user.table(user.tree)
+    assert ("Trips", "new folder →", "", "", "new") in user.table(user.tree)
 
 
 def test_the_suggested_choice_has_a_key(user, pair):

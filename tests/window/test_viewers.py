@@ -14,6 +14,7 @@ from PySide6.QtGui import QColor, QImage
 from guisync.content.formats import documents, pictures
 from guisync.engine.conflicts import decoding
 from guisync.system.workers import Limits
+from tests.support.pictures import HEIC
 
 
 def picture(colour, form="PNG", spot=None):
@@ -148,6 +149,7 @@ def saved(form, mode="RGB", **options):
 
 
 EVERY_FORMAT = {f"x{extension}": partial(saved, f) for extension, f in pictures.FORMATS.items()} | {
+    **dict.fromkeys(("x.heic", "x.heif"), lambda: HEIC),
     "lzw.tif": partial(saved, "TIFF", "CMYK", compression="tiff_lzw"),
     "clear.png": partial(saved, "PNG", "LA"),
     "fax.tif": partial(saved, "TIFF", "1", compression="group4"),
@@ -181,7 +183,7 @@ def test_every_format_whole_and_cut_short(user, pair):
 def test_a_scan_with_sixteen_bits_is_not_shown_white():
     data = io.BytesIO()
     Image.new("I;16", (1, 1), 0x8080).save(data, "TIFF")
-    scan, _, _ = pictures.compare_pictures(data.getvalue(), data.getvalue(), 1)
+    (scan,) = pictures.compare_pictures([(data.getvalue(), ".tif")], 1)
     assert scan.whole.data == b"\x80\x80\x80"
 
 

@@ -1,10 +1,11 @@
-"""Decoding pictures, to show how two of them differ. It is run in a worker process."""
+"""Decoding pictures, for thumbnails and to show how two differ. It is run in a worker process."""
 
 from __future__ import annotations
 
 import io
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from posixpath import splitext
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from guisync.content.formats.unreadable import TooLargeError, UnreadableError
 
@@ -23,7 +24,16 @@ FORMATS = {
     ".tif": "TIFF",
     ".tiff": "TIFF",
     ".ico": "ICO",
+    ".heic": "HEIF",
+    ".heif": "HEIF",
 }
+# Of these only the preview is shown that the camera has put in.
+RAW = frozenset(
+    {".arw", ".cr2", ".cr3", ".dng", ".nef", ".nrw", ".orf", ".pef", ".raf", ".rw2", ".srw"}
+)
+# By LibRaw's number for how the camera was held: the degrees to turn a preview.
+_TURNS = {3: 180, 5: 90, 6: -90}
+_ORIENTATION = 0x0112  # Exif's tag
 _PREVIEW_SIZE = 2048
 _GREY = (160, 160, 164)
 _BRIGHTER = 4  # times, so that a slight change shows in the difference
@@ -43,24 +53,73 @@ class Picture(NamedTuple):
     small: Pixels
 
 
-def compare_pictures(a: bytes, b: bytes, most_pixels: int) -> list[Picture]:
-    """Each of the two upright, and their difference. Raises UnreadableError."""
-    one, other = _decoded(a, most_pixels), _decoded(b, most_pixels)
-    return [_picture(image) for image in (one, other, _difference(one, other))]
+def extension_of(name: str) -> str:
+    return splitext(name)[1].lower()
 
 
-def _decoded(data: bytes, most_pixels: int) -> Image:
+def is_picture(name: str) -> bool:
+    return (extension := extension_of(name)) in FORMATS or extension in RAW
+
+
+def compare_pictures(files: list[tuple[bytes, str]], most_pixels: int) -> list[Picture]:
+    """Each upright, and of two also their difference. Raises UnreadableError.
+
+    A file is its content and its extension.
+    """
+    images = [_decoded(io.BytesIO(data), extension, most_pixels) for data, extension in files]
+    differences = [_difference(*images)] if len(images) == 2 else []
+    return [_picture(image) for image in (*images, *differences)]
+
+
+def thumbnail(file: BinaryIO, extension: str, longest_side: int) -> Pixels:
+    """Raises UnreadableError."""
+    return _picture(_decoded(file, extension, MOST_PIXELS, longest_side)).whole
+
+
+def _opened(file: BinaryIO, extension: str) -> Image:
+    from pi_heif import register_heif_opener
+    from PIL import Image
+
+    if extension in RAW:
+        return _preview_in(file)
+    register_heif_opener()
+    return Image.open(file, formats=list(set(FORMATS.values())))
+
+
+def _preview_in(file: BinaryIO) -> Image:
+    import rawpy
+    from PIL import Image
+
+    with rawpy.RawPy() as raw:
+        raw.open_buffer(file)
+        preview, turn = raw.extract_thumb(), _TURNS.get(raw.sizes.flip)
+    image: Image.Image
+    if isinstance(preview.data, bytes):
+        image = Image.open(io.BytesIO(preview.data), formats=["JPEG"])
+    else:
+        image = Image.fromarray(preview.data)
+    return (
+        image.rotate(turn, expand=True) if turn and _ORIENTATION not in image.getexif() else image
+    )
+
+
+def _decoded(file: BinaryIO, extension: str, most_pixels: int, longest_side: int = 0) -> Image:
     from PIL import Image, ImageOps
 
     Image.MAX_IMAGE_PIXELS = most_pixels
     try:
-        image: Image.Image = Image.open(io.BytesIO(data), formats=list(set(FORMATS.values())))
+        image = _opened(file, extension)
         if image.width * image.height > most_pixels:
             raise Image.DecompressionBombError
+        if longest_side:
+            image.draft(None, (longest_side, longest_side))  # a JPEG is then decoded much sooner
         image.load()
         ImageOps.exif_transpose(image, in_place=True)
         mode = "RGBA" if image.has_transparency_data else "RGB"
-        return image if image.mode == mode else _with_eight_bits(image).convert(mode)
+        image = image if image.mode == mode else _with_eight_bits(image).convert(mode)
+        if longest_side:
+            image.thumbnail((longest_side, longest_side))
+        return image
     except Image.DecompressionBombError:
         raise TooLargeError from None
     except Exception as error:  # decoders raise all kinds on a damaged file

@@ -17,25 +17,27 @@ LIMITS = Limits(seconds=60, memory=4 << 30)
 _log = logging.getLogger(__name__)
 
 
-def pictures_of(a: bytes, b: bytes, monitor: Monitor) -> list[Picture] | str:
-    """The two, and their difference. A string says why they cannot be shown."""
+def pictures_of(files: list[tuple[bytes, str]], monitor: Monitor) -> list[Picture] | str:
+    """As `compare_pictures` gives them. A string says why they cannot be shown."""
     return _decoded(
         pictures.compare_pictures,
-        (a, b, pictures.MOST_PIXELS),
+        (files, pictures.MOST_PIXELS),
         monitor,
         too_large=tr(
             "It has more than {most_pixels} megapixels, so it is not shown.",
             most_pixels=pictures.MOST_PIXELS // 10**6,
         ),
-        unreadable=tr("One of them cannot be read as an image. It may be damaged or cut short."),
+        unreadable=tr("One of them cannot be read as an image. It may be damaged or cut short.")
+        if len(files) > 1
+        else tr("It cannot be read as an image. It may be damaged or cut short."),
     )
 
 
-def paragraphs_of(a: bytes, b: bytes, extension: str, monitor: Monitor) -> list[list[str]] | str:
+def paragraphs_of(files: list[bytes], extension: str, monitor: Monitor) -> list[list[str]] | str:
     """Those of each. A string says why they cannot be shown."""
     return _decoded(
         documents.paragraphs_of_each,
-        ((a, b), extension, documents.LARGEST_UNPACKED),
+        (files, extension, documents.LARGEST_UNPACKED),
         monitor,
         too_large=tr(
             "The text of one of them unpacks to more than {limit} MiB, so it is not shown.",

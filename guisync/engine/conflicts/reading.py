@@ -2,17 +2,16 @@
 
 import logging
 from collections.abc import Iterable
-from posixpath import splitext
 
 from guisync.content.formats.documents import TEXT_PARTS
-from guisync.content.formats.pictures import FORMATS
+from guisync.content.formats.pictures import extension_of, is_picture
 from guisync.content.hashing import digest_of
 from guisync.content.text.file import LARGEST_TEXT, UTF8, TextFile
 from guisync.content.text.merge import TextMerge
 from guisync.content.text.merge_result import MergeResult
 from guisync.engine.conflicts import decoding
 from guisync.engine.conflicts.bases import base_digests
-from guisync.engine.conflicts.viewable import Versions
+from guisync.engine.conflicts.viewable import LARGEST_FILE, Versions
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
 from guisync.engine.pairs.home import Home
@@ -25,7 +24,6 @@ from guisync.words.language import number_text, tr
 from guisync.words.problems import ProblemError, problem_of
 from guisync.words.wording import quoted
 
-LARGEST_FILE = 200 << 20  # of an image or a document
 # For the editor. An automatic merge has neither limit.
 MOST_LINES = 200_000
 LONGEST_LINE = 20_000
@@ -121,25 +119,20 @@ def load_versions(
 ) -> Versions:
     node = conflict.nodes[0]
     assert node
-    extension = splitext(node.name)[1].lower()
-    limit = LARGEST_FILE if extension in FORMATS or extension in TEXT_PARTS else LARGEST_TEXT
-    if _size(conflict) > limit:
-        return Versions(
-            note=tr(
-                "It is larger than {limit} MiB, so its content is not shown.", limit=limit >> 20
-            )
-        )
+    extension = extension_of(node.name)
+    if note := objection_to_size(node.name, _size(conflict)):
+        return Versions(note=note)
     a, b = read_sides(connection, conflict)
     if node.kind is Kind.LINK:
         one, other = (quoted(target.decode(errors="surrogateescape")) for target in (a, b))
         return Versions(
             note=tr("One link points to {one}, the other to {other}.", one=one, other=other)
         )
-    if extension in FORMATS:
-        pictures = decoding.pictures_of(a, b, monitor)
+    if is_picture(node.name):
+        pictures = decoding.pictures_of([(a, extension), (b, extension)], monitor)
         return Versions(note=pictures) if isinstance(pictures, str) else Versions(pictures=pictures)
     if extension in TEXT_PARTS:
-        return _document(a, b, extension, monitor)
+        return compared_documents(a, b, extension, monitor)
     damaged = conflict.kind in OF_DAMAGE
     if max(data.count(b"\n") for data in (a, b)) > MOST_LINES:
         return Versions(note=_too_many_lines())
@@ -155,6 +148,13 @@ def load_versions(
     if damaged:
         return Versions(document=merge)
     return _resumed(connection.home, MergeResult(merge), _draft_name(comparison, conflict))
+
+
+def objection_to_size(name: str, size: int) -> str:
+    limit = LARGEST_FILE if is_picture(name) or extension_of(name) in TEXT_PARTS else LARGEST_TEXT
+    if size <= limit:
+        return ""
+    return tr("It is larger than {limit} MiB, so its content is not shown.", limit=limit >> 20)
 
 
 def _too_many_lines() -> str:
@@ -176,23 +176,31 @@ def _too_much_to_show(merge: TextMerge) -> str:
     return ""
 
 
-def _document(a: bytes, b: bytes, extension: str, monitor: Monitor) -> Versions:
-    texts = decoding.paragraphs_of(a, b, extension, monitor)
-    if isinstance(texts, str):
-        return Versions(note=texts)
+def compared_texts(texts: TextMerge, note: str, monitor: Monitor) -> Versions:
+    with monitor.interruptible():
+        if objection := _too_much_to_show(texts):
+            return Versions(note=objection)
+        texts.prepare_for_editing()
+    return Versions(document=texts, note=note)
+
+
+def compared_documents(
+    a: bytes | None, b: bytes | None, extension: str, monitor: Monitor
+) -> Versions:
+    """One that is not there counts as empty."""
+    found = decoding.paragraphs_of(
+        [data for data in (a, b) if data is not None], extension, monitor
+    )
+    if isinstance(found, str):
+        return Versions(note=found)
+    texts = [[""] if a is None else found[0], [""] if b is None else found[-1]]
     file_a, file_b = (TextFile(UTF8, lines, ["\n"] * len(lines), "\n") for lines in texts)
+    note = tr("Only the text is compared, not formatting or pictures.")
+    if texts[0] == texts[1]:
+        note = tr("The text is the same: they differ in something else, such as formatting.")
     with monitor.interruptible():
         merge = TextMerge(file_a, file_b, None)
-        if objection := _too_much_to_show(merge):
-            return Versions(note=objection)
-        merge.prepare_for_editing()
-    same = tr("The text is the same: they differ in something else, such as formatting.")
-    return Versions(
-        document=merge,
-        note=same
-        if texts[0] == texts[1]
-        else tr("Only the text is compared, not formatting or pictures."),
-    )
+    return compared_texts(merge, note, monitor)
 
 
 def _draft_name(comparison: Comparison, conflict: Conflict) -> str:

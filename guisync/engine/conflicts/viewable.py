@@ -1,4 +1,4 @@
-"""What there is to show of a conflict between two contents."""
+"""What there is to show of two contents, or of one."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ if TYPE_CHECKING:  # they are slow to import
     from guisync.content.text.merge import TextMerge
     from guisync.content.text.merge_result import MergeResult
 
+LARGEST_FILE = 200 << 20  # of an image or a document
+
 
 @dataclass(frozen=True)
 class Versions:
@@ -17,7 +19,7 @@ class Versions:
 
     text: MergeResult | None = None
     document: TextMerge | None = None
-    # The first side, the second, and their difference.
+    # The first side, the second, and their difference; or the only one.
     pictures: list[Picture] | None = None
     # Why there is nothing but the facts, or what the user should know of what there is.
     note: str = ""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from guisync.model.changes import Action, Category, Conflict, Status
 from guisync.model.files import NOTHING, REMOVALS, Extent, Kind, Nodes, Op, Side
+from guisync.model.paths import in_natural_order
 from guisync.planning.comparison.items import Item, Version
 from guisync.planning.comparison.view import Clue, Evidence
 from guisync.planning.plan.decision import Decision
@@ -23,8 +24,9 @@ class Change:
     parent: Change | None = None
     path: str = field(init=False)
     category: Category = field(init=False)
-    # To sort and search by. It is spelled only for a plan that is shown.
+    # To search and to sort by. They are spelled only for a plan that is shown.
     names: str = ""
+    order: str = ""
 
     def __post_init__(self) -> None:
         node = self.nodes[0] or self.nodes[1]
@@ -113,6 +115,7 @@ class Change:
         """Its paths, first one that no edit changes, so that an edited row stays where it is."""
         paths = dict.fromkeys([*[node.path for node in self.nodes if node], self.path])
         self.names = "\0".join(paths).casefold()
+        self.order = in_natural_order(self.names)
 
     def _categorise(self) -> Category:
         status = self.decision.status

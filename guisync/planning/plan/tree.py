@@ -9,7 +9,7 @@ from functools import cached_property
 from operator import attrgetter
 
 from guisync.model.changes import Action, Category, Status, Totals
-from guisync.model.files import ROOT_ID, Node, Side
+from guisync.model.files import ROOT_ID, Node, Op, Side
 from guisync.model.grouping import grouped
 from guisync.model.options import Options
 from guisync.planning.comparison.items import Comparison
@@ -18,6 +18,8 @@ from guisync.planning.plan.decision import Decisions, Membership
 from guisync.planning.plan.layout import PlannedPaths
 from guisync.planning.plan.totals import totals_of
 from guisync.words.problems import Cause
+
+_WHOLE_FILES = (Op.COPY, Op.DELETE)
 
 
 @dataclass(eq=False)
@@ -61,6 +63,20 @@ class Plan:
         for parent, rows in self._children.items():
             if parent:
                 own[parent] += sum([row.actions[0].size for row in rows if row.actions])
+        return self._summed_upwards(own)
+
+    @cached_property
+    def files_below(self) -> Counter[Change]:
+        """That are copied or deleted inside each row. Others may be moving in or out."""
+        own = Counter({change: change.folded.files for change in self.folded})
+        for parent, rows in self._children.items():
+            if parent:
+                own[parent] += sum(
+                    [row.actions[0].op in _WHOLE_FILES for row in rows if row.actions]
+                )
+        return self._summed_upwards(own)
+
+    def _summed_upwards(self, own: Counter[Change]) -> Counter[Change]:
         total: Counter[Change] = Counter()
         for change, size in own.items():
             above: Change | None = change
@@ -88,11 +104,12 @@ class Plan:
         children = grouped(self.changes.values(), attrgetter("parent"))
         for lost in [parent for parent in children if parent and not self.has(parent)]:
             children.setdefault(None, []).extend(children.pop(lost))
-        return {parent: sorted(rows, key=attrgetter("names")) for parent, rows in children.items()}
+        return {parent: sorted(rows, key=attrgetter("order")) for parent, rows in children.items()}
 
     def look_ahead(self) -> None:
         """Work out now, on this thread, what showing it is going to ask for."""
-        _ = self.totals, self.counts, self.conflicts, self.bytes_below, self._stopped
+        _ = self.totals, self.counts, self.conflicts, self._stopped
+        _ = self.bytes_below, self.files_below
         for change in self.folded:
             change.folded_with("\n")
         for view in self.comparison.views:

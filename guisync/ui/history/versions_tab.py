@@ -38,7 +38,9 @@ class VersionsTab(QWidget):
             tr("Show in file manager"), self._show_in_folder, "folder-open-outline"
         )
         self._restore = button(tr("&Restore"), self._restore_chosen, "restore")
-        buttons = row(self._clear, STRETCH, self._reveal, self._restore)
+        self._look = button(tr("Look closer…"), self._look_at_chosen, "magnify")
+        buttons = row(self._clear, STRETCH, self._reveal, self._look, self._restore)
+        self.table.activated.connect(self._look.click)
         self.setLayout(
             column(self.search, self.table, self.usage, buttons, margin=10, grow=self.table)
         )
@@ -77,12 +79,23 @@ class VersionsTab(QWidget):
     def _refresh(self) -> None:
         roots = [self._controller.pair.locations[side] for side, _ in self.table.chosen()]
         self._restore.setEnabled(bool(roots))
+        self._look.setEnabled(len(roots) == 1)
         self._reveal.setEnabled(len(roots) == 1 and not roots[0].is_remote)
         self._clear.setEnabled(bool(self._versions))
 
     def _show_in_folder(self) -> None:
         side, version = self.table.chosen()[0]
         reveal(self._controller.pair.locations[side], version.kept_at)
+
+    def _look_at_chosen(self) -> None:
+        from guisync.ui.looking.old_version import OldVersionDialog  # slow to import
+
+        ((side, version),) = self.table.chosen()
+        self._controller.connected(
+            lambda connection, monitor: connection.look_at_old_version(side, version, monitor),
+            lambda found: OldVersionDialog(self, version, found, self._restore_chosen).open(),
+            tr("Reading"),
+        )
 
     def _restore_chosen(self) -> None:
         chosen = self.table.chosen()

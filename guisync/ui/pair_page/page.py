@@ -39,6 +39,7 @@ from guisync.words.problems import Cause
 from guisync.words.wording import listed, quoted, sentences
 
 if TYPE_CHECKING:
+    from guisync.ui.looking.row_page import RowPage
     from guisync.ui.resolver.page import ResolverPage
 
 
@@ -55,6 +56,7 @@ class PairPage(QWidget):
         self._sync = self._action(tr("&Sync"), "Ctrl+Return", controller.sync)
         self._resolve = self._action(tr("Settle con&flicts"), "Ctrl+K", self._open_resolver)
         self._resolver: ResolverPage | None = None
+        self._row_page: RowPage | None = None
         verify = self._action(tr("&Verify all content"), "Ctrl+F5", self._verify)
         history = self._action(tr("&History"), "Ctrl+H", self._open_history, "history")
         settings = self._action(tr("Se&ttings"), "Ctrl+,", self._open_settings, "cog-outline")
@@ -87,6 +89,7 @@ class PairPage(QWidget):
         )
         self.plan_view.edit_actions.history_wanted.connect(self._open_history)
         self.plan_view.edit_actions.resolver_wanted.connect(self._open_resolver)
+        self.plan_view.edit_actions.look_wanted.connect(self._open_row)
         self._edits_seen = controller.edits
         self._refresh()
 
@@ -125,7 +128,9 @@ class PairPage(QWidget):
                 self._resolver.refresh()
             else:
                 self._aside = None
-        wide = self._aside is not None and self._aside is self._resolver
+        if self._aside is self._row_page and not (preview and preview.plan.changes):
+            self._aside = None
+        wide = self._aside is not None and self._aside in (self._resolver, self._row_page)
         self.header.setVisible(not wide)
         self.widened.emit(wide)
         if controller.edits != self._edits_seen and preview:
@@ -142,7 +147,7 @@ class PairPage(QWidget):
         self._views.setCurrentWidget(self._aside or view)
         self._views.setEnabled(not running)
         self.plan_view.edit_actions.set_available(
-            not running and self._views.currentWidget() is self.plan_view
+            not running and self._views.currentWidget() in (self.plan_view, self._row_page)
         )
         self.header.refresh()
         self.footer.refresh()
@@ -307,6 +312,20 @@ class PairPage(QWidget):
             self._resolver.finished.connect(self._after_resolving)
             self._views.addWidget(self._resolver)
         return self._resolver
+
+    @property
+    def row_page(self) -> RowPage:
+        if self._row_page is None:
+            from guisync.ui.looking.row_page import RowPage  # slow to import
+
+            self._row_page = RowPage(self.controller, self.plan_view)
+            self._row_page.closed.connect(self._close_aside)
+            self._views.addWidget(self._row_page)
+        return self._row_page
+
+    def _open_row(self) -> None:
+        self._wants_focus = True
+        self._open_aside(self.row_page)
 
     def _open_resolver(self, at: Conflict | None = None) -> None:
         self.resolver.start(at)

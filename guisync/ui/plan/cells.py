@@ -1,13 +1,15 @@
 """What the columns of the plan show for a row."""
 
+import re
 from enum import IntEnum
+from typing import NamedTuple
 
 from guisync.facade.plans import Change, Plan
 from guisync.model.changes import Choice, Status
 from guisync.model.files import CREATIONS, REMOVALS, Kind, Node, Op, Side
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look
-from guisync.words.language import counted, tr
+from guisync.words.language import counted, number_text, tr
 from guisync.words.wording import listed, printable
 
 
@@ -19,6 +21,14 @@ class PlanColumn(IntEnum):
     WHY = 4
 
 
+class Marked(NamedTuple):
+    """A text, cut around the words that the other side does not have."""
+
+    before: str
+    marked: str = ""
+    after: str = ""
+
+
 SIDE_OF = {PlanColumn.A: Side.A, PlanColumn.B: Side.B}
 _STOPPED = {
     Status.CONFLICT: Look(tr("conflict"), "alert-outline", Tone.WARNING),
@@ -28,6 +38,7 @@ _STOPPED = {
     Status.LEFT_OUT: Look(tr("left out"), "minus-circle-outline", Tone.QUIET),
     Status.UNTOUCHED: Look(tr("not synced"), "minus-circle-outline", Tone.QUIET),
 }
+_WORDS = re.compile(r"\d+|[^\W\d_]+|.", re.DOTALL)
 KIND_ICONS = {Kind.FOLDER: "folder-outline", Kind.LINK: "link-variant", Kind.FILE: "file-outline"}
 
 
@@ -41,9 +52,7 @@ def action_look(plan: Plan, change: Change) -> Look:
     if not change.actions:
         return Look(tr("settled"), "check", Tone.GOOD)
     # A new folder is copied if anything in it is. Otherwise all that it gets is moved there.
-    looks = (
-        OPS | {Op.MKDIR: OPS[Op.COPY]} if plan.children_of(change) or change.folded.files else OPS
-    )
+    looks = OPS | {Op.MKDIR: OPS[Op.COPY]} if plan.files_below[change] else OPS
     lead = looks[(change.move or change.actions[0]).op]
     words = " + ".join(
         dict.fromkeys(
@@ -56,18 +65,54 @@ def action_look(plan: Plan, change: Change) -> Look:
     )
 
 
-def name_text(change: Change, side: Side, parent: Change | None) -> str:
+def name_text(plan: Plan, change: Change, side: Side, parent: Change | None) -> str:
     """`parent` is the row that it is shown in."""
     node = change.nodes[side]
     if node is None:
         return "" if any(change.nodes) else printable(change.path)
     inside_parent_row = parent and parent.nodes[side] is node.parent
     text = printable(node.name if inside_parent_row else node.path)
-    return (
-        f"{text}  ({counted(node.extent().files, '{n} file', '{n} files')})"
-        if node.children or node.folded.files
-        else text
-    )
+    if not (node.children or node.folded.files):
+        return text
+    files = counted(node.extent().files, "{n} file", "{n} files")
+    if change.actions and change.actions[0].op in (Op.MKDIR, Op.RMDIR) and not change.conflict:
+        own = plan.files_below[change]
+        if not own:
+            return text
+        if own < node.extent().files:
+            files = tr("{some} of {files}", some=number_text(own), files=files)
+    return f"{text}  ({files})"
+
+
+def marked_lines(change: Change, side: Side, text: str, *, two_lines: bool) -> list[Marked]:
+    """A cell's text as it is painted. On two lines, the folder stands below the name."""
+    node, other = change.nodes[side], change.nodes[side.other]
+    if node is None:
+        return [Marked(text)]
+    path = printable(node.path)
+    theirs = printable(other.path) if other and (change.move or change.conflict) else path
+    # Inside its folder's row, only its name is shown.
+    has_folder = "/" in path and text.startswith(path)
+    (folder, _, name), (their_folder, _, their_name) = path.rpartition("/"), theirs.rpartition("/")
+    count = text.removeprefix(path if has_folder else name)
+    if two_lines:
+        below = _marked(folder, their_folder, count) if has_folder else Marked(count.strip())
+        return [_marked(name, their_name), below] if any(below) else [_marked(name, their_name)]
+    return [_marked(path, theirs, count) if has_folder else _marked(name, their_name, count)]
+
+
+def _marked(text: str, other: str, ending: str = "") -> Marked:
+    own, theirs = _WORDS.findall(text), _WORDS.findall(other)
+    start = _shared_start(own, theirs)
+    end = len(own) - _shared_start(own[start:][::-1], theirs[start:][::-1])
+    if start == end:
+        return Marked(text + ending)
+    return Marked("".join(own[:start]), "".join(own[start:end]), "".join(own[end:]) + ending)
+
+
+def _shared_start(one: list[str], other: list[str]) -> int:
+    pairs = enumerate(zip(one, other, strict=False))
+    return next((number for number, (x, y) in pairs if x != y), min(len(one), len(other)))
 
 
 def kind_icon(node: Node) -> str:

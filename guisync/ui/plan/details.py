@@ -1,19 +1,21 @@
 """The selected row: why, both sides, and what can be done with it."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from guisync.facade.plans import Change, Plan, explain
 from guisync.model.files import SIDES, Kind, Node, Side
 from guisync.ui.locale import date_text
+from guisync.ui.looking.thumbnails import Thumbnails, ThumbnailView
 from guisync.ui.plan import cells
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, row
 from guisync.words.language import counted, tr
 from guisync.words.wording import printable, size_text
 
 _HINT = tr(
-    "Select a row to see both sides. To make a match, drag a new file onto one that vanished."
+    "Select a row to see both sides, or double-click it to look inside. To make a match, drag a "
+    "new file onto one that vanished."
 )
 
 
@@ -58,7 +60,9 @@ def facts_about(node: Node) -> str:
 
 
 class Details(QFrame):
-    def __init__(self, actions: list[QAction], history: list[QAction]) -> None:
+    def __init__(
+        self, actions: list[QAction], history: list[QAction], thumbnails: Thumbnails
+    ) -> None:
         super().__init__()
         self.setProperty("role", "card")
         self.reason = Label(wrap=True)
@@ -70,9 +74,12 @@ class Details(QFrame):
         always = [_button(action, Qt.ToolButtonStyle.ToolButtonIconOnly) for action in history]
         tools = QWidget(minimumWidth=1)
         tools.setLayout(row(*self._buttons, STRETCH, *always, spacing=4))
-        self.setLayout(
-            column(self.reason, row(*self.sides, spacing=16), tools, margin=10, spacing=6)
-        )
+        # As high as the lines beside them, so that the card keeps its height.
+        height = 5 * self.fontMetrics().lineSpacing() + 10
+        self.pictures = [ThumbnailView(thumbnails, QSize(height * 4 // 3, height)) for _ in SIDES]
+        texts = column(self.reason, row(*self.sides, spacing=16), spacing=6)
+        top = row(self.pictures[Side.A], texts, self.pictures[Side.B], spacing=12, grow=texts)
+        self.setLayout(column(top, tools, margin=10, spacing=6))
 
     def show_rows(self, plan: Plan | None, chosen: list[Change]) -> None:
         single = chosen[0] if len(chosen) == 1 else None
@@ -86,6 +93,7 @@ class Details(QFrame):
             )
         for side in SIDES:
             self.sides[side].show_side(plan, single, side)
+            self.pictures[side].show_file(side, single.nodes[side] if single else None)
         for tool in self._buttons:
             tool.setVisible(bool(tool.defaultAction().property("offered")))
 

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QLineEdit, QWidget
 
 from guisync.facade.plans import Candidate, Change, Edit, Plan, rank_candidates
+from guisync.model.files import SIDES, Side
+from guisync.ui.looking.thumbnails import Thumbnails, ThumbnailView
 from guisync.ui.notice import Notice
 from guisync.ui.table import Column, Table
 from guisync.ui.widgets import STRETCH, Label, button, column, row, search_field
 from guisync.words.errors import GuisyncError
 from guisync.words.language import tr
 from guisync.words.wording import printable, quoted, size_text
+
+_PICTURE = QSize(170, 128)
 
 
 class _EditDialog(QDialog):
@@ -26,7 +30,12 @@ class _EditDialog(QDialog):
 
 class CandidatesDialog(_EditDialog):
     def __init__(
-        self, parent: QWidget, plan: Plan, change: Change, submit: Callable[[Edit], None]
+        self,
+        parent: QWidget,
+        plan: Plan,
+        change: Change,
+        thumbnails: Thumbnails,
+        submit: Callable[[Edit], None],
     ) -> None:
         super().__init__(parent, tr("Find a match"), tr("Match"))
         self._plan, self._change, self._submit = plan, change, submit
@@ -45,10 +54,14 @@ class CandidatesDialog(_EditDialog):
             "strong",
             wrap=True,
         )
+        self.pictures = [ThumbnailView(thumbnails, _PICTURE) for _ in SIDES]
+        pictures = row(STRETCH, *self.pictures, STRETCH, spacing=16)
         self.setLayout(
-            column(question, self.search, self.table, self._outcome, self.buttons, margin=14)
+            column(
+                question, pictures, self.search, self.table, self._outcome, self.buttons, margin=14
+            )
         )
-        self.resize(720, 420)
+        self.resize(720, 500)
         self.search.textChanged.connect(self._rank)
         self.table.selectionModel().selectionChanged.connect(self._describe)
         self.table.doubleClicked.connect(self.accept)
@@ -64,6 +77,11 @@ class CandidatesDialog(_EditDialog):
         chosen = self.table.chosen()
         self.confirm.setEnabled(bool(chosen))
         text = tr("There is no candidate. A match needs one new file and one that vanished.")
+        own = next((side, node) for side in SIDES if (node := self._change.nodes[side]))
+        self.pictures[0].show_file(*own)
+        self.pictures[1].show_file(
+            *((chosen[0].side, chosen[0].node) if chosen else (Side.A, None))
+        )
         if chosen:
             edit = chosen[0].edit
             new, old = edit.subject[edit.new], edit.subject[edit.new.other]

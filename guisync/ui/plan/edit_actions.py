@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from posixpath import splitext
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QModelIndex, QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 
 from guisync.content.ignore import escaped, literal_pattern
@@ -32,6 +32,7 @@ class EditActions(QObject):
     # A path, and whether its travels are wanted rather than its old versions.
     history_wanted = Signal(str, bool)
     resolver_wanted = Signal(Conflict)
+    look_wanted = Signal()
 
     def __init__(self, controller: PairController, tree: PlanTree) -> None:
         super().__init__(tree)
@@ -48,6 +49,7 @@ class EditActions(QObject):
             for choice, (key, icon) in _CHOICES.items()
         }
         self.resolve = add(tr("Look closer…"), "Return", "compare-horizontal", self._resolve)
+        self.look = add(tr("Look closer…"), "Return", "magnify", self.look_wanted.emit)
         self.reopen = add(tr("Decide later"), "0", "restore", edit(partial(_choose, None)))
         self.go_ahead = add("", "G", "check", lambda: controller.go_ahead(self._tree.chosen()))
         self.skip = add(tr("Skip"), "Space", "debug-step-over", edit(_toggle_skip))
@@ -70,6 +72,7 @@ class EditActions(QObject):
             for side, keys in zip(SIDES, ("Ctrl+1", "Ctrl+2"), strict=True)
         ]
         self.on_rows = [
+            self.look,
             self.resolve,
             *self.choices.values(),
             self.reopen,
@@ -82,12 +85,12 @@ class EditActions(QObject):
         ]
         self.groups = [
             [self.undo, self.redo],
-            self.on_rows[:5],
-            self.on_rows[5:],
+            self.on_rows[:6],
+            self.on_rows[6:],
             [self.ignore, self.ignore_type],
             [*self.reveal, self.versions, self.travels],
         ]
-        tree.doubleClicked.connect(self.resolve.trigger)
+        tree.doubleClicked.connect(self._open_row)
         tree.dropped.connect(lambda *rows: self._submit(lambda: requests.match(*rows)))
 
     def _add(self, text: str, keys: str, icon: str, respond: Callable[[], object]) -> QAction:
@@ -148,6 +151,7 @@ class EditActions(QObject):
         offered = {
             **dict.fromkeys(self.choices.values(), bool(conflicts)),
             self.resolve: bool(conflicts),
+            self.look: single is not None and not conflicts,
             self.go_ahead: len(answers) == 1 and all(answers),
             self.reopen: any(conflict.choice for conflict in conflicts),
             self.skip: skipped or any(requests.can_skip(row) and not row.conflict for row in rows),
@@ -177,6 +181,13 @@ class EditActions(QObject):
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             action.setToolTip(tooltip(f"{action.text().replace('&&', '&')} ({keys})"))
 
+    def _open_row(self, index: QModelIndex) -> None:
+        """A double click on a folder only opens or closes its row."""
+        if self.resolve.isEnabled():
+            self.resolve.trigger()
+        elif not self._tree.plan_model.hasChildren(index.siblingAtColumn(0)):
+            self.look.trigger()
+
     def _resolve(self) -> None:
         self.resolver_wanted.emit(next(row.conflict for row in self._tree.chosen() if row.conflict))
 
@@ -185,7 +196,8 @@ class EditActions(QObject):
         if len(rows) == 2:
             self._submit(lambda: requests.match(*rows))
         elif plan:
-            CandidatesDialog(self._tree, plan, rows[0], self._controller.edit).open()
+            thumbnails, submit = self._tree.thumbnails, self._controller.edit
+            CandidatesDialog(self._tree, plan, rows[0], thumbnails, submit).open()
 
     def _redirect(self) -> None:
         row = self._tree.chosen()[0]

@@ -1,7 +1,6 @@
 """The plan as a Qt tree. Rows are handed to the view a page at a time, and cells on demand."""
 
 import itertools
-import re
 from collections.abc import Callable, Collection
 from functools import lru_cache, partial
 from operator import attrgetter
@@ -13,6 +12,7 @@ from PySide6.QtGui import QFont
 from guisync.facade.plans import Change, Plan, explain
 from guisync.model.changes import Status
 from guisync.model.files import REMOVALS, Kind
+from guisync.model.paths import in_natural_order
 from guisync.ui import theme
 from guisync.ui.plan import cells
 from guisync.ui.plan.cells import SIDE_OF, PlanColumn
@@ -38,12 +38,6 @@ _ROLES = frozenset(
     )
 )
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-_NUMBERS = re.compile(r"\d+")
-
-
-def _natural(text: str) -> str:
-    """So that "IMG_9" sorts before "IMG_10"."""
-    return _NUMBERS.sub(lambda number: number.group().zfill(12), text.casefold())
 
 
 class PlanModel(QAbstractItemModel):
@@ -95,7 +89,7 @@ class PlanModel(QAbstractItemModel):
         if some is None:
             return rows
         if parent is None:
-            return sorted([c for c in self.shown if c.parent not in some], key=attrgetter("names"))
+            return sorted([c for c in self.shown if c.parent not in some], key=attrgetter("order"))
         return list(filter(some.__contains__, rows))
 
     def _sort_key(self) -> Callable[[Change], Any]:
@@ -108,7 +102,7 @@ class PlanModel(QAbstractItemModel):
         if column == PlanColumn.WHY:
             return lambda change: explain(plan, change).brief
         side = SIDE_OF[PlanColumn(column)]
-        return lambda change: _natural(n.path if (n := change.nodes[side]) else change.path)
+        return lambda change: in_natural_order((change.nodes[side] or change).path.casefold())
 
     def change_at(self, index: Index) -> Change | None:
         return index.internalPointer() if index.isValid() else None
@@ -215,7 +209,7 @@ class PlanModel(QAbstractItemModel):
     def _make_text(self, change: Change, column: PlanColumn) -> str:
         assert self.plan
         if column in SIDE_OF:
-            return cells.name_text(change, SIDE_OF[column], self.parent_of(change))
+            return cells.name_text(self.plan, change, SIDE_OF[column], self.parent_of(change))
         if column is PlanColumn.ACTION:
             return cells.action_look(self.plan, change).word
         if column is PlanColumn.SIZE:

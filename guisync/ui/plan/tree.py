@@ -1,16 +1,19 @@
 """The plan's tree view: selection that outlives an edit, and dragging one row onto another."""
 
 from collections.abc import Callable, Collection, Iterable
+from itertools import islice
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeView
 
 from guisync.facade.plans import Change, Plan, requests
-from guisync.model.files import SIDES, Side
+from guisync.model.files import SIDES, Kind, Side
 from guisync.ui import theme
-from guisync.ui.plan.cells import PlanColumn
+from guisync.ui.looking.thumbnails import Thumbnails
+from guisync.ui.plan.cells import SIDE_OF, PlanColumn
 from guisync.ui.plan.model import PlanModel
+from guisync.ui.plan.name_cells import NameDelegate
 from guisync.ui.table import TOP
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label
@@ -18,9 +21,11 @@ from guisync.words.errors import EditRefusedError
 from guisync.words.language import tr
 
 # In widths of the letter x. The two folders share the rest.
-_WIDTHS = {PlanColumn.ACTION: 26, PlanColumn.SIZE: 12, PlanColumn.WHY: 24}
+_WIDTHS = {PlanColumn.ACTION: 24, PlanColumn.SIZE: 10, PlanColumn.WHY: 21}
 # More selected rows than this are not looked for again after an edit.
 _MOST_RESELECTED = 2000
+# Thumbnails are shown if more than this share of a sample of the files are pictures.
+_SHARE_OF_PICTURES, _SAMPLE = 0.1, 400
 _Flag = QItemSelectionModel.SelectionFlag
 
 Mark = tuple[Side, str]
@@ -36,11 +41,16 @@ class PlanTree(QTreeView):
     dropped = Signal(Change, Change)
     unfolding_wanted = Signal(list)
 
-    def __init__(self) -> None:
+    def __init__(self, thumbnails: Thumbnails) -> None:
         super().__init__(uniformRowHeights=True, allColumnsShowFocus=True)
         self.setAlternatingRowColors(True)
         self.plan_model = PlanModel(self)
         self.setModel(self.plan_model)
+        self.thumbnails, self._has_pictures = thumbnails, False
+        for column, side in SIDE_OF.items():
+            names = NameDelegate(self, side, thumbnails, lambda: self._has_pictures)
+            self.setItemDelegateForColumn(column, names)
+        thumbnails.arrived.connect(self.viewport().update)
         self.setObjectName("plan")
         self.setAccessibleName(tr("The plan"))
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
@@ -86,7 +96,15 @@ class PlanTree(QTreeView):
         return list(dict.fromkeys(change for span in rows for change in span))
 
     def show_rows(self, plan: Plan | None, shown: Collection[Change]) -> None:
+        self._has_pictures = plan is not None and self._is_rich_in_pictures(plan)
         self._keeping_place(lambda: self.plan_model.show(plan, shown))
+
+    def _is_rich_in_pictures(self, plan: Plan) -> bool:
+        """Rows with thumbnails are taller. That pays only where many rows have one."""
+        rows = islice(plan.changes.values(), 0, None, len(plan.changes) // _SAMPLE + 1)
+        files = [row for row in rows if row.kind is Kind.FILE]
+        pictures = [r for r in files if any(map(self.thumbnails.can_have, SIDES, r.nodes))]
+        return len(pictures) > _SHARE_OF_PICTURES * len(files)
 
     def _sort(self, column: int, order: Qt.SortOrder) -> None:
         self._keeping_place(lambda: self.plan_model.sort(column, order))

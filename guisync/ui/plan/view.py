@@ -5,6 +5,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMenu, QWidget
 
 from guisync.facade.plans import Plan, repair_choices
+from guisync.ui.looking.thumbnails import Thumbnails
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan.details import Details
 from guisync.ui.plan.edit_actions import EditActions
@@ -18,9 +19,10 @@ class PlanView(QWidget):
         super().__init__()
         self._controller = controller
         self._plan: Plan | None = None
-        self.filters, self.tree = Filters(), PlanTree()
+        thumbnails = Thumbnails(controller, self)
+        self.filters, self.tree = Filters(), PlanTree(thumbnails)
         actions = self.edit_actions = EditActions(controller, self.tree)
-        self.details = Details(actions.on_rows, [actions.undo, actions.redo])
+        self.details = Details(actions.on_rows, [actions.undo, actions.redo], thumbnails)
         self.setLayout(column(self.filters, self.tree, self.details, spacing=6, grow=self.tree))
         self.setFocusProxy(self.tree)
         self.filters.changed.connect(self._filter)

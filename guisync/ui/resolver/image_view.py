@@ -1,10 +1,10 @@
-"""Two images with one zoom and pan: side by side, under a swipe, or as their difference."""
+"""One image, or two with one zoom and pan: side by side, under a swipe, or as their difference."""
 
+from collections.abc import Sequence
 from enum import Enum
 
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
-    QImage,
     QKeyEvent,
     QMouseEvent,
     QPainter,
@@ -14,8 +14,9 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QButtonGroup, QSlider, QToolButton, QWidget
 
-from guisync.content.formats.pictures import Picture, Pixels
+from guisync.content.formats.pictures import Picture
 from guisync.ui import theme
+from guisync.ui.looking.thumbnails import image_of
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, button, column, row
 from guisync.words.language import number_text, tr
@@ -34,14 +35,8 @@ class Images:
 
     def __init__(self, pictures: list[Picture]) -> None:
         self._pictures = pictures  # the images only refer to their bytes
-        self.whole = [_image(picture.whole) for picture in pictures]
-        self.small = [_image(picture.small) for picture in pictures]
-
-
-def _image(pixels: Pixels) -> QImage:
-    width, height, data, has_alpha = pixels
-    form = QImage.Format.Format_RGBA8888_Premultiplied if has_alpha else QImage.Format.Format_RGB888
-    return QImage(data, width, height, len(data) // height, form)
+        self.whole = [image_of(picture.whole) for picture in pictures]
+        self.small = [image_of(picture.small) for picture in pictures]
 
 
 class Canvas(QWidget):
@@ -77,7 +72,7 @@ class Canvas(QWidget):
         self.update()
 
     def frames(self) -> list[QRectF]:
-        if self.showing is not Show.SIDE_BY_SIDE:
+        if self.showing is not Show.SIDE_BY_SIDE or len(self._images.whole) == 1:
             return [QRectF(self.rect())]
         width = (self.width() - _GAP) / 2
         return [QRectF(x, 0, width, self.height()) for x in (0, width + _GAP)]
@@ -151,12 +146,12 @@ class Canvas(QWidget):
 
 
 class ImageView(QWidget):
-    def __init__(self, pictures: list[Picture], labels: tuple[str, str]) -> None:
+    def __init__(self, pictures: list[Picture], labels: Sequence[str]) -> None:
         super().__init__()
         images = Images(pictures)
         self.canvas = Canvas(images)
         group, chips = QButtonGroup(self), []
-        for show in Show:
+        for show in Show if len(pictures) > 1 else ():
             chip = QToolButton()
             chip.setText(show.value)
             chip.setProperty("role", "chip")

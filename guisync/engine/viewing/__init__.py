@@ -1,0 +1,1 @@
+"""Reading files only to show them: thumbnails, and any two versions side by side."""

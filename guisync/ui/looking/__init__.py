@@ -1,0 +1,1 @@
+"""Looking at files without changing them: thumbnails, any row of a plan, an old version."""

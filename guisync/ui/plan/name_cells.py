@@ -1,0 +1,97 @@
+"""Painting a file's cell: its picture or its icon, and its name with the renamed part marked."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, QRect, QSize, Qt
+from PySide6.QtGui import QFont, QFontMetrics, QIcon, QPainter, QPalette
+from PySide6.QtWidgets import QApplication, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+
+from guisync.facade.plans import Change
+from guisync.model.files import Side
+from guisync.ui import theme
+from guisync.ui.looking.thumbnails import Thumbnails, paint_fitted
+from guisync.ui.plan import cells
+from guisync.ui.table import Index
+from guisync.ui.theme import Tone
+
+_ICON, _PICTURE = QSize(16, 16), QSize(48, 36)
+_GAP = 6
+_ELIDE = Qt.TextElideMode.ElideMiddle
+_CENTRED = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+class NameDelegate(QStyledItemDelegate):
+    def __init__(
+        self, parent: QObject, side: Side, thumbnails: Thumbnails, has_pictures: Callable[[], bool]
+    ) -> None:
+        super().__init__(parent)
+        self._side, self._thumbnails, self._has_pictures = side, thumbnails, has_pictures
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        size = super().sizeHint(option, index)
+        height = max(_PICTURE.height(), 2 * option.fontMetrics.height()) + 4
+        return size.expandedTo(QSize(0, height)) if self._has_pictures() else size
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        change: Change = index.internalPointer()
+        cell = QStyleOptionViewItem(option)
+        self.initStyleOption(cell, index)
+        text, icon = cell.text, QIcon(cell.icon)
+        cell.text, cell.icon = "", QIcon()
+        style = cell.widget.style() if cell.widget else QApplication.style()
+        style.drawControl(QStyle.ControlElement.CE_ItemViewItem, cell, painter, cell.widget)
+        selected = bool(cell.state & QStyle.StateFlag.State_Selected)
+        area = cell.rect.adjusted(4, 0, -4, 0)
+        frame = _centred(_PICTURE if self._has_pictures() else _ICON, area)
+        frame.moveLeft(area.left())
+        picture = self._has_pictures() and self._thumbnails.of(self._side, change.nodes[self._side])
+        painter.save()
+        painter.setClipRect(cell.rect)
+        if picture:
+            paint_fitted(painter, frame, picture)
+        else:
+            mode = QIcon.Mode.Selected if selected else QIcon.Mode.Normal
+            icon.paint(painter, _centred(_ICON, frame), mode=mode)
+        ink = QPalette.ColorRole.HighlightedText if selected else QPalette.ColorRole.Text
+        inks = [cell.palette.color(ink)] * 2
+        if not selected:
+            inks[1] = theme.colour(Tone.QUIET)
+        lines = cells.marked_lines(change, self._side, text, two_lines=self._has_pictures())
+        height = cell.fontMetrics.height()
+        top = area.center().y() - height * len(lines) // 2 + 1
+        for number, line in enumerate(lines):
+            painter.setPen(inks[number])
+            left = frame.right() + _GAP
+            place = QRect(left, top + number * height, area.right() - left, height)
+            _paint_marked(painter, place, cell.font, line)
+        painter.restore()
+
+
+def _centred(size: QSize, area: QRect) -> QRect:
+    return QStyle.alignedRect(
+        Qt.LayoutDirection.LeftToRight, Qt.AlignmentFlag.AlignCenter, size, area
+    )
+
+
+def _paint_marked(painter: QPainter, area: QRect, font: QFont, parts: cells.Marked) -> None:
+    """Where room is short, the marked part is the last to give way."""
+    bold = QFont(font)
+    bold.setWeight(QFont.Weight.DemiBold)
+    fonts = (font, bold, font)
+    metrics, texts = [QFontMetrics(each) for each in fonts], list(parts)
+    for number in (0, 2, 1):
+        widths = [m.horizontalAdvance(text) for m, text in zip(metrics, texts, strict=True)]
+        if (excess := sum(widths) - area.width()) > 0:
+            least = (10 if number == 2 else 5) * metrics[number].averageCharWidth()
+            room = max(least, widths[number] - excess)
+            texts[number] = metrics[number].elidedText(texts[number], _ELIDE, room)
+    left = area.left()
+    for number, text in enumerate(texts):
+        size = QSize(metrics[number].horizontalAdvance(text), metrics[number].height())
+        box = _centred(size, area)
+        box.moveLeft(left)
+        if number == 1 and text:
+            painter.fillRect(box, theme.colour(Tone.RENAME, 36))
+        painter.setFont(fonts[number])
+        painter.drawText(box, _CENTRED | Qt.TextFlag.TextDontClip, text)
+        left += size.width()
