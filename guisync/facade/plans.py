@@ -5,7 +5,7 @@ from guisync.engine.files import plan_file
 from guisync.engine.repairing import damaged, repair_choices, repairs_only
 from guisync.planning.editing import requests
 from guisync.planning.editing.candidates import Candidate, rank_candidates
-from guisync.planning.explaining import advice
+from guisync.planning.explaining import advice, overview
 from guisync.planning.explaining.reasons import choice_text, explain, summary_of_steps
 from guisync.planning.plan.change import Change
 from guisync.planning.plan.edits import Edit, Skip
@@ -24,6 +24,7 @@ __all__ = [
     "choice_text",
     "damaged",
     "explain",
+    "overview",
     "plan_file",
     "rank_candidates",
     "repair_choices",

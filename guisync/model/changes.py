@@ -31,6 +31,14 @@ class Category(IntEnum):
     LEFT_OUT = auto()
 
 
+class Risk(Enum):
+    """Why a row that Sync will carry out is worth a look first."""
+
+    DELETED = auto()
+    REPLACED = auto()
+    DOUBTFUL = auto()  # a match that rests on likeness
+
+
 class Action(NamedTuple):
     op: Op
     side: Side  # the side that changes
@@ -57,6 +65,10 @@ class Totals:
     bytes_spared: int = 0
     files_added: int = 0
     files_deleted: int = 0
+
+    @property
+    def steps(self) -> int:
+        return self.renames + self.copies + self.updates + self.deletes
 
 
 class ConflictKind(StrEnum):

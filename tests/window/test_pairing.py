@@ -51,7 +51,7 @@ def test_from_an_empty_window_to_folders_that_agree(user, pair):
         ("contract.pdf", "rename + update →", "scan.pdf"),
         ("Summer  (2 files)", "rename →", "Photos  (2 files)"),
     ]
-    user.click("Sync 3")
+    user.click("Sync 2")
     assert pair.agreed_tree() == {
         "Summer/1.jpg": "one",
         "Summer/2.jpg": "two",

@@ -38,7 +38,10 @@ def test_filters_search_and_sorting(user):
     assert user.rows() == [ROWS[1]]
     user.click("All")
     user.type(user.page.plan_view.filters.search, "DRAFT")
-    assert (user.rows(), "Copies 0" in user.buttons()) == ([ROWS[1]], True)
+    assert user.rows() == [ROWS[1]]
+    assert [name for name in user.buttons() if name.startswith(("Renames", "Copies"))] == [
+        "Renames 1"
+    ]
     user.page.plan_view.filters.search.clear()
     header = user.tree.header()
     point = QPoint(header.sectionViewportPosition(PlanColumn.SIZE) + 20, 5)
@@ -59,8 +62,8 @@ def test_selecting_a_row_shows_both_sides_and_the_reason(user):
 def test_skipping_many_rows_with_undo_and_redo(user):
     before = totals(user)
     assert before == [
-        "Laptop: 1 new · 3 bytes to copy",
-        "USB: 1 rename (998 bytes spared) · 1 delete",
+        "Laptop: 3 bytes to copy",
+        "USB: nothing to copy · 998 bytes spared by renames",
     ]
     user.select("final.txt", "twin.txt")
     user.press(Qt.Key.Key_Space)

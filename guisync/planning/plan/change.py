@@ -89,6 +89,12 @@ class Change:
         return a.evidence or b.evidence or _evidence_of_stat(a) or _evidence_of_stat(b)
 
     @property
+    def is_doubtful(self) -> bool:
+        """Whether its match rests on being alike, and not on being the same."""
+        evidence = self.evidence
+        return evidence is not None and (evidence.clue is Clue.ALIKE or evidence.score < 1)
+
+    @property
     def folded(self) -> Extent:
         """The files that it stands for, which have no rows of their own."""
         fold = self.decision.item.fold

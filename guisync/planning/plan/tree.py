@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
 
-from guisync.model.changes import Action, Category, Status, Totals
+from guisync.model.changes import Action, Category, Risk, Status, Totals
 from guisync.model.files import ROOT_ID, Node, Op, Side
 from guisync.model.grouping import grouped
 from guisync.model.options import Options
@@ -45,6 +45,16 @@ class Plan:
         for change in self.folded:
             counts[change.category] += change.folded.files
         return counts
+
+    @cached_property
+    def risks(self) -> dict[Risk, list[Change]]:
+        rows, ready, update = self.changes.values(), Status.READY, Op.UPDATE
+        updated = (c for c in rows for action in c.actions if action.op is update)
+        return {
+            Risk.DELETED: [c for c in rows if c.category is Category.DELETE],
+            Risk.REPLACED: [c for c in dict.fromkeys(updated) if c.status is ready],
+            Risk.DOUBTFUL: [c for c in rows if c.category is Category.RENAME and c.is_doubtful],
+        }
 
     @cached_property
     def folded(self) -> list[Change]:
@@ -109,7 +119,7 @@ class Plan:
     def look_ahead(self) -> None:
         """Work out now, on this thread, what showing it is going to ask for."""
         _ = self.totals, self.counts, self.conflicts, self._stopped
-        _ = self.bytes_below, self.files_below
+        _ = self.bytes_below, self.files_below, self.risks
         for change in self.folded:
             change.folded_with("\n")
         for view in self.comparison.views:
@@ -175,7 +185,7 @@ class Plan:
 
     @property
     def step_count(self) -> int:
-        return sum(t.renames + t.copies + t.updates + t.deletes for t in self.totals)
+        return sum(totals.steps for totals in self.totals)
 
     def with_status(self, *statuses: Status) -> list[Change]:
         """Any but READY, for which there is `actions`."""

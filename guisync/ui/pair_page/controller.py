@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from guisync.auto.runner import AutomaticRun
 from guisync.auto.schedule import Reason
 from guisync.facade.engine import Engine, Monitor, OpenPair, Proposal, RunResult
-from guisync.facade.plans import Change, Edit, Plan, Preview, Skip
+from guisync.facade.plans import Change, Edit, Plan, Preview, Skip, overview
 from guisync.model.options import CompareBy
 from guisync.model.pair import Pair
 from guisync.ui.collector import free_gently_when_unused
@@ -107,10 +107,11 @@ class PairController(QObject):
             )
         if standing.reason:
             return Look(standing.reason.value, "pause-circle-outline", Tone.QUIET)
-        if state.pending:
-            return Look(
-                tr("{pending} to sync", pending=number_text(state.pending)), "sync", Tone.RENAME
-            )
+        if pending := state.pending:
+            if self.preview:  # beside a plan, it counts rows as that does, and not steps
+                plan = self.preview.plan
+                pending += overview.rows_to_sync(plan) - plan.step_count
+            return Look(tr("{pending} to sync", pending=number_text(pending)), "sync", Tone.RENAME)
         if state.synced_at is None:
             return Look(tr("Not synced yet"), "circle-outline", Tone.QUIET)
         if state.left_out:

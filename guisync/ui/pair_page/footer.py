@@ -4,6 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 
+from guisync.facade.plans import overview
 from guisync.model.changes import Totals
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.widgets import ElidedLabel, button, column, restyle, row
@@ -85,7 +86,7 @@ class Footer(QStackedWidget):
         for side, line in enumerate(self.totals):
             label = printable(self._controller.labels[side])
             line.setText(f"{label}: {_totals_text(preview.plan.totals[side])}" if preview else "")
-        steps = preview.plan.step_count if preview else 0
+        steps = overview.rows_to_sync(preview.plan) if preview and preview.plan.step_count else 0
         self._sync.setText(tr("Sync {steps}", steps=number_text(steps)) if steps else tr("Sync"))
         self._sync.setEnabled(self._sync_action.isEnabled())
         conflicts = self._controller.pair.state.conflicts if preview else 0
@@ -99,19 +100,10 @@ class Footer(QStackedWidget):
 
 
 def _totals_text(totals: Totals) -> str:
-    renames, spared = (
-        counted(totals.renames, "{n} rename", "{n} renames"),
-        size_text(totals.bytes_spared),
-    )
-    parts = {
-        (
-            tr("{renames} ({spared} spared)", renames=renames, spared=spared)
-            if totals.bytes_spared
-            else renames
-        ): totals.renames,
-        tr("{copies} new", copies=number_text(totals.copies)): totals.copies,
-        counted(totals.updates, "{n} update", "{n} updates"): totals.updates,
-        counted(totals.deletes, "{n} delete", "{n} deletes"): totals.deletes,
-        tr("{size} to copy", size=size_text(totals.bytes_to_copy)): totals.bytes_to_copy,
-    }
-    return " · ".join(text for text, number in parts.items() if number) or tr("no changes")
+    if not totals.steps:
+        return tr("no changes")
+    size, spared = size_text(totals.bytes_to_copy), size_text(totals.bytes_spared)
+    copied = tr("{size} to copy", size=size) if totals.bytes_to_copy else tr("nothing to copy")
+    if totals.bytes_spared:
+        return tr("{copied} · {spared} spared by renames", copied=copied, spared=spared)
+    return copied

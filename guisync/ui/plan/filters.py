@@ -1,4 +1,4 @@
-"""The counted filters and the search above the plan."""
+"""Above the plan: what it does in a sentence, and the counted filters and the search."""
 
 from collections import Counter
 from collections.abc import Collection
@@ -7,9 +7,12 @@ from operator import attrgetter
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
 
-from guisync.facade.plans import Change, Plan
-from guisync.model.changes import Category, Status
-from guisync.ui.widgets import STRETCH, row, search_field
+from guisync.facade.plans import Change, Plan, overview
+from guisync.model.changes import Category, Risk, Status
+from guisync.ui import theme
+from guisync.ui.plan.folder_menu import FolderMenu
+from guisync.ui.theme import Tone
+from guisync.ui.widgets import STRETCH, Label, caption, column, row, search_field
 from guisync.words.language import number_text, tr
 
 _TITLES: dict[Category | None, str] = {
@@ -24,7 +27,8 @@ _TITLES: dict[Category | None, str] = {
 }
 # A search unfolds this many files, which takes about a second. Past that it shows their folders.
 _MOST_UNFOLDED = 20_000
-_ONLY_WHEN_FILLED = (Category.PROBLEM, Category.SKIPPED, Category.LEFT_OUT)
+# A shorter plan can be taken in without being narrowed to a folder.
+_ROWS_WORTH_FOLDERS = 20
 
 
 class Filters(QWidget):
@@ -33,50 +37,63 @@ class Filters(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.chips: dict[Category | None, QToolButton] = {}
-        group = QButtonGroup(self)
-        for category in _TITLES:
-            chip = self.chips[category] = QToolButton()
-            chip.setCheckable(True)
-            chip.setChecked(category is None)
-            chip.setProperty("role", "chip")
-            chip.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            group.addButton(chip)
-        group.buttonClicked.connect(self.changed)
+        self._plan: Plan | None = None
+        self._folder = ""
+        self._group = QButtonGroup(self)
+        self.chips = {category: self._chip() for category in _TITLES}
+        self.risks = {risk: self._chip() for risk in Risk}
+        self.chips[None].setChecked(True)
+        self._group.buttonClicked.connect(self.changed)
+        for chip in self.risks.values():
+            chip.setIcon(theme.icon("alert-outline", Tone.WARNING))
+        self.sentence = Label(role="strong", wrap=True)
+        self._folders = _flat_button()
+        self._folders.setIcon(theme.icon("file-tree-outline"))
+        self._folders.clicked.connect(self._offer_folders)
         self.search = search_field(tr("Search"))
         self.search.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.search.textChanged.connect(self.changed)
-        self.setLayout(row(*self.chips.values(), STRETCH, self.search, spacing=2))
+        self.setLayout(
+            column(
+                row(self.sentence, *self.risks.values(), spacing=2, grow=self.sentence),
+                row(*self.chips.values(), STRETCH, self._folders, self.search, spacing=2),
+                spacing=4,
+            )
+        )
+
+    def _chip(self) -> QToolButton:
+        chip = _flat_button()
+        chip.setCheckable(True)
+        self._group.addButton(chip)
+        return chip
 
     def reset(self) -> None:
+        self._plan, self._folder = None, ""
         self.chips[None].setChecked(True)
         self.search.clear()
 
+    def _offer_folders(self) -> None:
+        if self._plan:
+            menu = FolderMenu(self._folders, self._plan)
+            menu.chosen.connect(self._narrow_to)
+            menu.show()
+
+    def _narrow_to(self, folder: str) -> None:
+        self._folder = folder
+        self.changed.emit()
+
     def rows_of(self, plan: Plan) -> Collection[Change]:
         """Count the plan's rows, and return those to show."""
-        found: Collection[Change] = plan.changes.values()
-        counts: Counter[Category | None] = Counter()
-        hits = {}
-        if text := self.search.text().casefold():
-            found = [change for change in found if text in change.names]
-            counts.update(map(attrgetter("category"), found))
-            hits = {change: n for change in plan.folded if (n := change.folded_with(text))}
-            for change, number in hits.items():
-                counts[change.category] += number
-            # Until it is unfolded, a folder is shown for the files in it that were found.
-            found += [change for change in hits if text not in change.names]
-        else:
-            counts.update(plan.counts)
-        if 0 < sum(change.folded.files for change in hits) <= _MOST_UNFOLDED:
-            self.unfolding_wanted.emit(list(hits))
-        # A row that only waits for another is shown with that one, and not counted.
-        counts.subtract(c.category for c in plan.with_status(Status.WAITING) if text in c.names)
+        self._plan = plan
+        self._describe(plan)
+        found, counts = self._found_in(plan)
         counts[None] = counts.total() - counts[Category.LEFT_OUT]
         for category, chip in self.chips.items():
             chip.setText(f"{_TITLES[category]} {number_text(counts[category])}")
-            chip.setVisible(
-                bool(counts[category]) or chip.isChecked() or category not in _ONLY_WHEN_FILLED
-            )
+            chip.setVisible(bool(counts[category]) or chip.isChecked() or category is None)
+        if risk := next((risk for risk, chip in self.risks.items() if chip.isChecked()), None):
+            risky = set(plan.risks[risk])
+            return [change for change in found if change in risky]
         wanted = next(category for category, chip in self.chips.items() if chip.isChecked())
         if wanted is None:
             left_out = Category.LEFT_OUT
@@ -85,6 +102,58 @@ class Filters(QWidget):
         return [
             c for c in found if (_filed_under(c) if c.category is problem else c.category) is wanted
         ]
+
+    def _describe(self, plan: Plan) -> None:
+        """All of it, whatever the filters show."""
+        self.sentence.setText(overview.in_a_sentence(plan))
+        for risk, rows in plan.risks.items():
+            number = sum([1 + change.folded.files for change in rows])
+            self.risks[risk].setText(overview.risk_text(risk, number))
+            self.risks[risk].setVisible(number > 0 or self.risks[risk].isChecked())
+        name = self._folder.rpartition("/")[2] or tr("All folders")
+        width = 20 * self.fontMetrics().averageCharWidth()
+        self._folders.setText(
+            self.fontMetrics().elidedText(caption(name), Qt.TextElideMode.ElideMiddle, width)
+        )
+        self._folders.setVisible(bool(self._folder) or plan.counts.total() > _ROWS_WORTH_FOLDERS)
+
+    def _found_in(self, plan: Plan) -> tuple[Collection[Change], Counter[Category | None]]:
+        """The rows in the chosen folder that the search finds, and how many of each kind."""
+        text, top = self.search.text().casefold(), f"{self._folder}/"
+
+        def in_folder(rows: Collection[Change]) -> Collection[Change]:
+            if not self._folder:
+                return rows
+            return [row for row in rows if f"{overview.folder_of(row)}/".startswith(top)]
+
+        found, counts = in_folder(plan.changes.values()), Counter[Category | None]()
+        if text or self._folder:
+            found = [change for change in found if text in change.names]
+            counts.update(map(attrgetter("category"), found))
+            hits = {
+                change: number
+                for change in in_folder(plan.folded)
+                if (number := change.folded_with(text) if text else change.folded.files)
+            }
+            for change, number in hits.items():
+                counts[change.category] += number
+            # Until it is unfolded, a folder is shown for the files in it that were found.
+            found += [change for change in hits if text not in change.names]
+            if text and 0 < sum(change.folded.files for change in hits) <= _MOST_UNFOLDED:
+                self.unfolding_wanted.emit(list(hits))
+        else:
+            counts.update(plan.counts)
+        # A row that only waits for another is shown with that one, and not counted.
+        waiting = in_folder(plan.with_status(Status.WAITING))
+        counts.subtract(change.category for change in waiting if text in change.names)
+        return found, counts
+
+
+def _flat_button() -> QToolButton:
+    made = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    made.setProperty("role", "chip")
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return made
 
 
 def _filed_under(change: Change) -> Category:
