@@ -112,7 +112,7 @@ def report_run(result: RunResult, labels: Labels, plan: Plan | None, as_json: bo
     summary = [
         f"Done: {summary_of_steps(Counter(a.op for a in result.done))}."
         if result.done
-        else "Nothing was changed."
+        else result.when_none_is_done
     ]
     if copied := result.bytes_copied:
         summary.append(f"{size_text(copied)} copied.")

@@ -9,6 +9,8 @@ from guisync.words.problems import Problem
 
 # Id, stat, digest and permissions.
 _PACKED_FILE = struct.Struct("<5q16sh")
+# What tells a step from the others of its batch.
+StepKey = tuple[Op, int, str]
 
 
 class Step(NamedTuple):
@@ -32,6 +34,10 @@ class Step(NamedTuple):
     vouches: bool = False
     # Only the first release wrote this: the files that a new folder was staged with.
     packed_files: tuple[str, str] | None = None
+
+    @property
+    def key(self) -> StepKey:
+        return self.op, self.id, self.path
 
     def files_inside(self) -> list[Record]:
         """Raises ValueError."""

@@ -27,15 +27,18 @@ def installed_program(name: str) -> str | None:
     return shutil.which(name, path=beside) or shutil.which(name)
 
 
-def tied_to_us(command: list[str]) -> list[str]:
-    """The command so that it ends when its standard input does, as it will if we are killed."""
+def tied_to_us(command: list[str], its_folder: str) -> list[str]:
+    """The command so that it ends when its standard input does, as it will if we are killed.
+
+    Its folder is then removed.
+    """
     if sys.platform == "win32":
         return command
     return [
         "/bin/sh",
         "-c",
-        'exec 3<&0; "$@" & job=$!; (read _ <&3; kill $job) & wait $job',
-        "sh",
+        'exec 3<&0; "$@" & job=$!; (read _ <&3; kill $job) & wait $job; rm -rf -- "$0"',
+        its_folder,
         *command,
     ]
 

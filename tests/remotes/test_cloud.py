@@ -134,6 +134,7 @@ def test_a_request_may_take_longer_than_rclone_would_allow(pair, monkeypatch):
 def test_a_folder_move_that_is_taken_up_again_overwrites_nothing(pair, home):
     pair.start({"old/taken": "from the old folder", "old/free": "2", "new/taken": "was here"})
     with pair.connected() as connection:
+        connection.replicas[1]._take_turn()
         connection.replicas[1]._turn.note_folder_move("old", "new")
     pair.preview()
     assert pair.b.tree() == {

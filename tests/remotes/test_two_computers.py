@@ -13,7 +13,8 @@ from guisync.engine.apply.syncing import in_turn, sync
 from guisync.engine.compare.comparing import compare
 from guisync.engine.monitor import Monitor
 from guisync.facade.engine import Engine
-from guisync.replicas.cloud import lease
+from guisync.replicas.cloud import lease, storage
+from guisync.replicas.cloud.rclone import Rclone
 from guisync.words.errors import BusyError, NewerFormatError, OvertakenError
 from guisync.words.problems import Cause, ProblemError
 from tests.support.effort import is_thorough
@@ -47,6 +48,14 @@ def cut_off():
     raise ProblemError(Cause.RCLONE, said="dial tcp: connection refused")
 
 
+def take_over(computer, monkeypatch):
+    with monkeypatch.context() as briefly:
+        briefly.setattr(lease.Lease, "check", lambda _: None)  # or its own would be as short
+        briefly.setattr(lease.Lease, "_keep", lambda *_: None)
+        briefly.setattr(lease, "TERM", 0.2)
+        assert run(computer).complete
+
+
 def rearrange(computer):
     computer.a.rotate("x", "y")
     computer.a.write("edit", "edited")
@@ -78,16 +87,89 @@ def test_the_second_mends_what_the_first_was_cut_off_in(computers, monkeypatch, 
     wanted = rearrange(first)
     before_a_change(monkeypatch, change, cut_off)
     assert run(first).stopped
-    with monkeypatch.context() as briefly:
-        briefly.setattr(lease.Lease, "check", lambda _: None)  # or its own would be as short
-        briefly.setattr(lease.Lease, "_keep", lambda *_: None)
-        briefly.setattr(lease, "TERM", 0.2)
-        assert run(second).complete
+    take_over(second, monkeypatch)
     assert second.a.tree().keys() == TREE.keys()
     assert first.b.debris() == set()
     second.a.write("stays", "edited on the second")
     assert [run(computer).complete for computer in (second, first, second)] == [True] * 3
     assert first.agreed_tree() == second.a.tree() == wanted | {"stays": "edited on the second"}
+
+
+@pytest.mark.parametrize("work", ["edit", "add", "rename", "swap"])
+def test_the_second_builds_on_what_the_first_got_done(computers, monkeypatch, work):
+    first, second = computers
+    monkeypatch.setattr(storage.CloudStorage, "at_once", 1)
+    names = [f"file{n}" for n in range(6)]
+    first.a.fill({name: "x" * (10 + n) for n, name in enumerate(names)})
+    run(first), run(second)
+    if work == "swap":
+        for pair in zip(names[::2], names[1::2], strict=True):
+            first.a.rotate(*pair)
+    for name in names * (work != "swap"):
+        if work == "rename":
+            first.a.rename(name, f"{name} b")
+        else:
+            first.a.write(name + " b" * (work == "add"), f"anew, {name}")
+    touched = [name + " b" * (work in ("add", "rename")) for name in names]
+    wanted = first.a.tree()
+    before_a_change(monkeypatch, {"edit": 9, "swap": 7}.get(work, 5), cut_off)
+    assert run(first).stopped
+    take_over(second, monkeypatch)
+    second.a.write(touched[0], wanted.pop(touched[0]) + " and more")
+    second.a.delete(touched[1])
+    second.a.rename(touched[2], "renamed")
+    wanted |= {touched[0]: (second.a / touched[0]).read_text(), "renamed": wanted.pop(touched[2])}
+    del wanted[touched[1]]
+    assert [run(computer).complete for computer in (second, first, second)] == [True] * 3
+    assert (first.conflicts(), first.agreed_tree(), second.a.tree()) == ([], wanted, wanted)
+
+
+@pytest.mark.parametrize("next_one", [0, 1])
+@pytest.mark.parametrize("moved", ["dir", "dir/0"])
+@pytest.mark.parametrize("computers", ["s3"], indirect=True)
+def test_a_move_is_cut_off_between_its_copy_and_its_deletion(
+    computers, monkeypatch, moved, next_one
+):
+    first, second = computers
+    monkeypatch.setattr(storage.CloudStorage, "at_once", 1)
+    first.a.fill({f"dir/{n}": "x" * (n + 5) for n in range(3)})
+    run(first), run(second)
+    first.a.rename(moved, "new")
+    wanted, call = first.a.tree(), Rclone.call
+
+    def copying_only(rclone, method, *tick, **parameters):
+        if method != "operations/movefile":
+            return call(rclone, method, *tick, **parameters)
+        call(rclone, "operations/copyfile", **parameters)
+        return cut_off()
+
+    with monkeypatch.context() as briefly:
+        briefly.setattr(Rclone, "call", copying_only)
+        assert run(first).stopped
+    take_over(computers[next_one], monkeypatch)
+    assert [run(computer).complete for computer in (first, second)] == [True] * 2
+    assert (first.conflicts(), first.a.tree(), second.a.tree()) == ([], wanted, wanted)
+
+
+@pytest.mark.parametrize("computers", ["s3"], indirect=True)
+def test_empty_folders_in_a_bucket_reach_the_other(computers):
+    """A repository that git has packed is none without them."""
+    first, second = computers
+    first.a.fill({"made/empty/": "", "emptied/file": "x", "goes/": ""})
+    for change in (
+        lambda: first.a.delete("emptied/file"),
+        lambda: second.a.rename("made", "moved"),
+        lambda: second.a.delete("goes"),
+        lambda: first.a.mkdir("goes"),
+    ):
+        for computer in (first, second, first):
+            computer.sync()
+        assert first.a.tree() == second.a.tree()
+        change()
+    for computer in (first, second, first):
+        computer.sync()
+    wanted = TREE | {"moved/empty/": "", "emptied/": "", "goes/": ""}
+    assert first.a.tree() == second.a.tree() == wanted
 
 
 @only_webdav
@@ -181,7 +263,9 @@ def test_what_is_under_way_is_not_trusted(computers):
     stat = [0, 0, 0, 0]
     step = ["update", 1, 0, "taken", "", stat, None, None, ".guisync/staging/1/a", "../secret.txt"]
     units = [[[*step, None, False, False, None]]]
-    first.b.write(".guisync/under-way.json", json.dumps({"format": 1, "units": units}))
+    first.b.write(
+        ".guisync/under-way.json", json.dumps({"format": 1, "batch": "b", "units": units})
+    )
     assert first.synced_steps() == []
     assert first.b.tree() == TREE
     first.b.write(".guisync/under-way.json", json.dumps({"format": 2}))

@@ -101,7 +101,7 @@ class Folder:
 
     def debris(self):
         expected = {"index.db", "replica.json", "lock", "versions", "pairs.json"}
-        expected |= {"cloud.json", "reused.json"}
+        expected |= {"cloud.json", "reused.json", "mended.json", "empty-folders.json"}
         return {
             p.name for p in (self / ".guisync").iterdir() if ".damaged-" not in p.name
         } - expected

@@ -28,6 +28,8 @@ from guisync.words.problems import Cause, Problem
 
 # One journal entry and one flush cover this many steps, or the first that reach this many bytes.
 BATCH_STEPS = 3000
+# In the cloud each step takes long, and telling afterwards which were done takes longer.
+_CLOUD_BATCH_STEPS = 500
 _BATCH_BYTES = 256 << 20
 # Under a speed limit, a batch has about this many seconds' worth.
 _LIMITED_BATCH = 5
@@ -45,6 +47,7 @@ class Job:
     problem: Problem | None = None
 
 
+_CUT_OFF = Cause.CUT_OFF.problem()
 _PROBLEM = attrgetter("problem")
 AnyJob = TypeVar("AnyJob", bound=Job)
 
@@ -87,7 +90,7 @@ class Loop:
         begun: deque[tuple[list[list[AnyJob]], list[AnyJob]]] = deque()
 
         def transfers() -> Iterator[Batch]:
-            for batch in self._batches(units):
+            for batch in self._batches(side, units):
                 script.begin(batch)
                 wanted = {job: w for unit in batch for job in unit if (w := script.wanted(job))}
                 for job, file in wanted.items():
@@ -111,14 +114,15 @@ class Loop:
         if self.result.failed:
             tick()  # Cancel may be why
 
-    def _batches(self, units: Iterable[list[AnyJob]]) -> Iterator[list[list[AnyJob]]]:
+    def _batches(self, side: Side, units: Iterable[list[AnyJob]]) -> Iterator[list[list[AnyJob]]]:
         """An item's second step waits for the next batch, where it can build on the first."""
         most = min(_BATCH_BYTES, self._monitor.speed_limit * _LIMITED_BATCH or _BATCH_BYTES)
+        steps = _CLOUD_BATCH_STEPS if self._site.capabilities[side].slow_reads else BATCH_STEPS
         batch: list[list[AnyJob]] = []
         ids, size = set[int](), 0
         for unit in units:
             own = [job.id for job in unit]
-            if len(ids) >= BATCH_STEPS or size >= most or not ids.isdisjoint(own):
+            if len(ids) >= steps or size >= most or not ids.isdisjoint(own):
                 yield batch
                 batch, ids, size = [], set(), 0
             batch.append(unit)
@@ -163,7 +167,9 @@ class Loop:
             uuid, location = self._uuids[side], site.locations[side]
             batch_id = history.begin_batch(self.result.run_id, uuid, location, units)
         steps = [[logged.step for logged in unit] for unit in units]
+        self.result.is_uncertain = True  # unless it answers
         results = site.replicas[side].apply(steps, self._monitor.tick)
+        self.result.is_uncertain = any(r[0].problem == _CUT_OFF for r in results)
         if self.result.left:
             for unit, outcomes in zip(steps, results, strict=False):
                 for step, outcome in zip(unit, outcomes, strict=True):

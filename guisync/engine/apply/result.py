@@ -9,6 +9,7 @@ from guisync.engine.pairs.connection import stop_for
 from guisync.model.changes import Action
 from guisync.model.files import Stat
 from guisync.words.errors import CancelledError, StoppedError
+from guisync.words.language import tr
 from guisync.words.problems import Problem
 
 _FAILURES_LOGGED = 100
@@ -23,6 +24,8 @@ class RunResult:
     not_tried: list[Action] = field(default_factory=list)
     cancelled: bool = False
     stopped: StoppedError | None = None
+    # Whether it ended in the middle of steps, so that more may have happened than is listed.
+    is_uncertain: bool = False
     notices: list[str] = field(default_factory=list)
     run_id: int | None = None
     bytes_spared_by_delta: int = 0
@@ -39,6 +42,12 @@ class RunResult:
     def bytes_copied(self) -> int:
         """From one side to the other."""
         return sum([action.size for action in self.done]) - self.bytes_reused
+
+    @property
+    def when_none_is_done(self) -> str:
+        if self.is_uncertain:
+            return tr("Some steps were under way. The next run finds out how far they came.")
+        return tr("Nothing was changed.")
 
     def go_on_with(self, later: "RunResult") -> None:
         """For a complete run, and one that follows it at once."""

@@ -125,7 +125,7 @@ class Rclone:
         if not with_config:
             command += ["--config", os.path.join(self.folder, "no config")]
         self._process = subprocess.Popen(
-            tied_to_us(command),
+            tied_to_us(command, self.folder),
             env=environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,

@@ -18,9 +18,9 @@ from guisync.model.paths import (
     STATE_FOLDER,
     folders_above,
     join_path,
-    parent_path,
 )
 from guisync.model.steps import Outcome, Unit
+from guisync.replicas.cloud.empty_folders import EmptyFolders
 from guisync.replicas.cloud.lease import LEASE, Lease, new_lease_path
 from guisync.replicas.cloud.names import encoded
 from guisync.replicas.cloud.own_files import MARKER, Marker, read_marker, write_marker
@@ -117,13 +117,15 @@ class CloudReplica(IndexedReplica):
 
     def _recover(self) -> None:
         assert self._marker
-        self._turn = Turn(self._cloud, self._lease, self._index, self._marker, self._clear_up)
+        empty = EmptyFolders(self._cloud, self._index, self._indexed_paths)
+        self._turn = Turn(
+            self._cloud, self._lease, self._index, self._marker, empty, self._clear_up
+        )
         self._is_open = True
         if self._marker.runs < self._index.fact("marked_runs", 0):
             self._start_afresh()
-        if not self._cloud.holds_empty_folders:
-            self._cloud.imagined = self._folders_without_files()
         with self._asking():
+            empty.load(self._marker.runs)
             if self._turn.is_needed_on_opening:
                 self._take_turn()
 
@@ -155,17 +157,6 @@ class CloudReplica(IndexedReplica):
             by_path |= found
             folders = {r.id: path for path, r in found.items() if r.kind is Kind.FOLDER}
         return by_path
-
-    def _folders_without_files(self) -> set[str]:
-        records = self._indexed_paths()
-        filled = set(map(parent_path, records))
-        # Those above an empty one too, or they would vanish with their last file and take it along.
-        return {
-            folder
-            for path, record in records.items()
-            if record.kind is Kind.FOLDER and path not in filled
-            for folder in (*folders_above(path), path)
-        }
 
     def free_space(self) -> int | None:
         with self._asking():
@@ -245,7 +236,8 @@ class CloudReplica(IndexedReplica):
         return (uploads.stage(batch, tick) if batch.transfers else [] for batch in batches)
 
     def apply(self, units: list[Unit], tick: Tick) -> list[list[Outcome]]:
-        self._turn.has_changed_files = True
+        with self._asking(with_patience=True):
+            self._turn.announce(units)
         self._note_odd_names([step.path for unit in units for step in unit])
         results = super().apply(units, tick)
         for unit, outcomes in zip(units, results, strict=False):

@@ -12,7 +12,6 @@ from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, Stat
 from guisync.model.listing import DirEntry
 from guisync.model.paths import folders_above, parent_path
-from guisync.model.steps import Unit
 from guisync.replicas.cloud.dates import IN_PARTS_FROM, Dates
 from guisync.replicas.cloud.downloads import Downloads
 from guisync.replicas.cloud.listings import Listings
@@ -48,9 +47,8 @@ class CloudStorage(Storage):
         self.imagined: set[str] = set()
         self.outbox = Outbox(remote.requests.scratch_folder)
         self._making_folders, self._own_folders = threading.Lock(), set[str]()
-        # These three are for the replica to set. The first raises unless we may change anything.
+        # These two are for the replica to set. The first raises unless we may change anything.
         self.check_turn: Callable[[], None] = lambda: None
-        self.on_wave: Callable[[list[Unit]], None] = lambda units: None
         # Told where a folder is going, and None when all of it is there.
         self.on_folder_move: Callable[[str, str | None], None] = lambda origin, target: None
 
@@ -87,9 +85,13 @@ class CloudStorage(Storage):
         except FileNotFoundError:
             raise self.away(tr("The folder {folder} is missing.")) from None
         except OSError as error:
-            raise UnreachableError(
-                tr("{root} cannot be reached.", root=quoted(self.root)), str(error)
-            ) from error
+            advice = str(error)
+            if "is a file not a directory" in advice:  # rclone takes a refusal in S3 for that
+                advice = tr("Either the server refuses your key, or that is a file.")
+            elif "initialise SFTP" in advice:
+                advice = tr("The connection has ended. Nothing is lost: sync again to go on.")
+            title = tr("{root} cannot be reached.", root=quoted(self.root))
+            raise UnreachableError(title, advice) from error
 
     def listed_in_part(self) -> FolderAwayError:
         return self.away(tr("The folder {folder} has gone away, or was listed only in part."))
@@ -101,9 +103,6 @@ class CloudStorage(Storage):
         with self.reaching():
             if self.remote.requests.lost:
                 raise self.remote.requests.lost
-
-    def begin_wave(self, units: list[Unit]) -> None:
-        self.on_wave(units)
 
     # Looking
 
@@ -190,10 +189,10 @@ class CloudStorage(Storage):
     def may_send_straight(self, size: int) -> bool:
         """In a bucket, moving a staged file would mean copying it."""
         is_small = size <= _LARGEST_SENT_STRAIGHT
-        return not self.remote.is_file_system and (is_small or self._moves_by_copying)
+        return not self.remote.is_file_system and (is_small or self.moves_by_copying)
 
     @property
-    def _moves_by_copying(self) -> bool:
+    def moves_by_copying(self) -> bool:
         return self.capabilities.copies and not self.remote.features.get("Move")
 
     def is_sent_straight(self, staged_at: str) -> bool:
@@ -266,6 +265,7 @@ class CloudStorage(Storage):
             raise FileExistsError(errno.EEXIST, path)
 
     def rename(self, origin: str, target: str) -> None:
+        self.check_turn()
         found = self.look(origin)
         if found is None:
             raise FileNotFoundError(errno.ENOENT, origin)
@@ -281,7 +281,7 @@ class CloudStorage(Storage):
         self._imagine(parent_path(origin))
 
     def replace_keeping(self, staged_at: str, path: str, keep_at: str) -> None:
-        if staged_at in self.outbox and self._moves_by_copying:
+        if staged_at in self.outbox and self.moves_by_copying:
             self._check_free(keep_at)
             self._copy(path, keep_at)
             self._send_straight(staged_at, path, over_a_file=True)
@@ -320,9 +320,13 @@ class CloudStorage(Storage):
         def move(entry: tuple[str, Found]) -> None:
             path, found = entry
             new = target + path.removeprefix(origin)
-            if found.kind is not Kind.FOLDER and new not in taken:
-                while_asking.get()(0, 0)
+            if found.kind is Kind.FOLDER:
+                return
+            while_asking.get()(0, 0)
+            if new not in taken:
                 self._move_file(path, new, self._dates.at_hand(path, found))
+            elif self._dates.true(new, taken[new]) == self._dates.true(path, found):
+                self.remove_file(path)  # it was cut off between the copy and the deletion
 
         self.each(move, self._below(origin).items())
         moved = self._imagined_from(origin)

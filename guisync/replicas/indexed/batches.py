@@ -16,7 +16,7 @@ from guisync.model.paths import (
 )
 from guisync.model.steps import Outcome, Step, Unit
 from guisync.replicas.indexed.operations import Operations
-from guisync.replicas.indexed.recovery import Recovery, is_cycle
+from guisync.replicas.indexed.recovery import Hindsight, Recovery, is_cycle
 from guisync.replicas.indexed.storage import Storage
 from guisync.replicas.indexed.waves import waves
 from guisync.store.index import Index
@@ -53,7 +53,6 @@ class Batches:
         with storage.cancellable(with_grace(tick)), suppress(CancelledError):
             for wave in waves(units, storage.at_once):
                 tick(0, 0)
-                storage.begin_wave(wave)
                 came_of_it = self._do_wave(wave, failed, tick)
                 results += came_of_it
                 must_stop = len(came_of_it) < len(wave)
@@ -162,7 +161,7 @@ class Batches:
         if cut_off:
             self._index.begin_batch(cut_off)
 
-    def recover(self, *, mend: bool) -> None:
+    def recover(self, hindsight: Hindsight | None) -> None:
         """Finish the books of a batch that was cut short."""
         units = [unit for unit in self._index.unfinished_batch() if all(map(stays_inside, unit))]
         if not units:
@@ -170,14 +169,18 @@ class Batches:
         _log.warning(
             "Recovering %d steps that were cut short in %s", len(units), self._storage.root
         )
-        recovery = Recovery(self._storage, units)
-        if mend:
-            recovery.mend()
+        if hindsight and hindsight.done is not None:
+            done = [step for unit in units for step in unit if step.key in hindsight.done]
+        else:
+            recovery = Recovery(self._storage, units)
+            if hindsight is None:
+                recovery.mend()
+            done = list(recovery.done_steps())
         moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
         # Files of one size and time may have changed places, so their content must tell.
         self._index.save_records([in_doubt(record) for record in self._index.records(moved, [])])
         self._forget_hashes(step for unit in units for step in unit)
-        self._commit([(s, s.record and in_doubt(s.record)) for s in recovery.done_steps()], [])
+        self._commit([(s, s.record and in_doubt(s.record)) for s in done], [])
 
 
 def _until_cancelled(wave: list[Unit], tick: Tick) -> Iterator[Step]:

@@ -124,13 +124,16 @@ class Operations:
         """A move across volumes copies. A file that it left in both places loses the copy."""
         storage = self._storage
         origin = storage.look(step.origin)
-        if not (origin and origin.stat.inode == step.expect.inode != 0):
+        if origin and storage.moves_by_copying:
+            if not (origin.kind is Kind.FILE and same_file(origin.stat, step.expect)):
+                return
+        elif not (origin and origin.stat.inode == step.expect.inode != 0):
             return
         for path, found in list(storage.walk(step.origin)):
             new = step.path + path.removeprefix(step.origin)
             copy = storage.look(new) if found.kind in (Kind.FILE, Kind.LINK) else None
             # Where case is ignored, the two paths may name one file.
-            if copy and copy.kind is found.kind and copy.stat.inode != found.stat.inode:
+            if copy and copy.kind is found.kind and not copy.stat.inode == found.stat.inode != 0:
                 ours = digest_of(storage.read(path, found.kind, found.stat))
                 if ours == digest_of(storage.read(new, copy.kind, copy.stat)):
                     storage.remove_file(new)

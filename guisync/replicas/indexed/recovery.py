@@ -2,13 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from guisync.model.files import Op
+from guisync.model.files import Kind, Op
 from guisync.model.paths import INCOMING, folders_above, is_parked, join_path, parent_path
-from guisync.model.steps import Step, Unit
+from guisync.model.steps import Step, StepKey, Unit
 from guisync.replicas.indexed.operations import Operations
 from guisync.replicas.indexed.storage import Storage
 from guisync.system.log import tolerated
+
+
+class Hindsight(NamedTuple):
+    """For a batch that another computer has mended, and may have built on since."""
+
+    # The steps that it found done, if it has said.
+    done: set[StepKey] | None
 
 
 class Recovery:
@@ -84,12 +92,19 @@ class Recovery:
         for unit in self._units:
             if is_cycle(unit):
                 # It is now either all done or not at all. Its last step tells which.
-                done = unit if self._storage.capabilities.inodes and was_done(unit[-1]) else []
+                done = unit if self._can_tell_apart(unit) and was_done(unit[-1]) else []
             elif len(unit) == 1 or all(map(was_done, _telling(unit))):
                 done = list(filter(was_done, unit))
             else:
                 done = []
             yield from (step for step in done if step.id not in self._lost)
+
+    def _can_tell_apart(self, cycle: Unit) -> bool:
+        files = {step.id: (step.expect.size, step.expect.mtime) for step in cycle}
+        only_files = all(step.kind is Kind.FILE and step.op is Op.MOVE for step in cycle)
+        return self._storage.capabilities.inodes or (
+            only_files and len(set(files.values())) == len(files)
+        )
 
 
 def is_cycle(unit: Unit) -> bool:

@@ -18,6 +18,7 @@ from guisync.model.survey import CachedHashes, Indexed, Survey
 from guisync.replicas.indexed import old_versions
 from guisync.replicas.indexed.batches import Batches
 from guisync.replicas.indexed.leftovers import clear_away
+from guisync.replicas.indexed.recovery import Hindsight
 from guisync.replicas.indexed.retention import Pruner
 from guisync.replicas.indexed.scan import Scanner, why_unreadable
 from guisync.replicas.indexed.state import State
@@ -90,9 +91,9 @@ class IndexedReplica(ABC):
         """On opening, from whatever has befallen it since the last run."""
         self._clear_up()
 
-    def _clear_up(self, mend: bool = True) -> None:
+    def _clear_up(self, hindsight: Hindsight | None = None) -> None:
         if self.capabilities.writable:
-            self._batches.recover(mend=mend)
+            self._batches.recover(hindsight)
             self.notices += clear_away(self._storage)
 
     def close(self) -> None:

@@ -13,7 +13,6 @@ from guisync.model.capabilities import Capabilities
 from guisync.model.files import Kind, Stat
 from guisync.model.listing import DirEntry
 from guisync.model.paths import STATE_FOLDER, in_volume, is_shared_folder, parent_path
-from guisync.model.steps import Unit
 from guisync.model.survey import Volume
 from guisync.replicas.protocol import Content, Found, Original
 from guisync.system.log import tolerated
@@ -92,8 +91,10 @@ class Storage(ABC):
         """For reading them in turn. The next ones may be fetched meanwhile."""
         return files
 
-    def begin_wave(self, units: list[Unit]) -> None:  # noqa: B027
-        """Before these are done."""
+    @property
+    def moves_by_copying(self) -> bool:
+        """Whether even a plain rename can be cut off with its file in both places."""
+        return False
 
     def is_sent_straight(self, staged_at: str) -> bool:
         """Whether the file waits elsewhere, so that only its content shows that it has arrived."""

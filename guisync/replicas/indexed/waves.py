@@ -7,8 +7,6 @@ from guisync.model.files import Kind, Op
 from guisync.model.paths import folders_above
 from guisync.model.steps import Unit
 
-_LARGEST = 500
-
 
 def waves(units: list[Unit], at_once: int) -> Iterator[list[Unit]]:
     """In their order. A unit of several steps, or a folder's move, has a wave to itself."""
@@ -28,8 +26,7 @@ def waves(units: list[Unit], at_once: int) -> Iterator[list[Unit]]:
         }
         above = {folder for path in paths for folder in folders_above(path)}
         if wave and (
-            len(wave) == _LARGEST
-            or _goes_alone(unit)
+            _goes_alone(unit)
             or _goes_alone(wave[0])
             or not taken.isdisjoint(paths | above)
             or not above_taken.isdisjoint(paths)

@@ -179,7 +179,9 @@ def _summary(report: Report) -> str:
     done = report.result.done
     steps = Counter([action.op for action in done])
     parts = [
-        tr("Done: {steps}.", steps=summary_of_steps(steps)) if done else tr("Nothing was changed.")
+        tr("Done: {steps}.", steps=summary_of_steps(steps))
+        if done
+        else report.result.when_none_is_done
     ]
     if copied := report.result.bytes_copied:
         parts.append(tr("{size} copied.", size=size_text(copied)))
