@@ -189,6 +189,25 @@ def test_a_lease_that_is_renewed_does_not_expire(computers, monkeypatch):
 
 
 @only_webdav
+def test_a_lease_that_is_renewed_at_the_last_moment_is_not_taken(computers, monkeypatch):
+    first, _ = computers
+    monkeypatch.setattr(lease, "TERM", 0.5)
+    monkeypatch.setattr(lease, "LONGEST_WAIT", 0.7)
+    first.b.write(theirs := ".guisync/lease-theirs.json", "{}")
+    write = lease.Lease._write
+
+    def as_they_wake_up(ours, path):
+        first.b.write(theirs, "{} ")
+        first.b.settle()
+        write(ours, path)
+
+    monkeypatch.setattr(lease.Lease, "_write", as_they_wake_up)
+    with pytest.raises(BusyError, match="another computer is syncing it"):
+        run(first)
+    assert first.b.debris() == {"lease-theirs.json"}
+
+
+@only_webdav
 def test_one_that_has_slept_past_its_lease_changes_nothing_more(computers, monkeypatch):
     first, second = computers
     monkeypatch.setattr(lease, "TERM", 1.5)

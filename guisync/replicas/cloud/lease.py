@@ -56,14 +56,16 @@ class Lease:
             expired = self.wait_until_free(former, deadline)
             self._write(path)
             self.path = path
-            if self._leases().keys() <= {path, *expired}:
+            others = {other: stat for other, stat in self._leases().items() if other != path}
+            # One that had expired may have been renewed at the last moment.
+            if all(p in expired and stat == self._seen[p][0] for p, stat in others.items()):
                 break
             self.release()
             _sleep(random.uniform(0, pause := min(2 * pause, 5)))
         self._ended, self._lost = threading.Event(), False
         threading.Thread(target=self._keep, args=(self._ended,), daemon=True).start()
         self.check()
-        for other in expired:
+        for other in others:
             _log.warning("%s has expired", other)
             with suppress(FileNotFoundError):
                 self._cloud.remote.call("operations/deletefile", other)

@@ -21,7 +21,7 @@ from guisync.words.errors import EditRefusedError
 from guisync.words.language import tr
 
 # In widths of the letter x. The two folders share the rest.
-_WIDTHS = {PlanColumn.ACTION: 24, PlanColumn.SIZE: 10, PlanColumn.WHY: 21}
+_WIDTHS = {PlanColumn.ACTION: 24, PlanColumn.SIZE: 11, PlanColumn.WHY: 23}
 # More selected rows than this are not looked for again after an edit.
 _MOST_RESELECTED = 2000
 # Thumbnails are shown if more than this share of a sample of the files are pictures.
