@@ -51,7 +51,7 @@ def main() -> None:
         window.show()
         window.open_pair(pair)
         settle(window)
-        select(window, "Photos/Summer in Norway")
+        select(window, "Albums/Norway/Blue hour.jpg")
         save(window, "plan")
         assert window.page
         select(window, "notes.md")

@@ -1,16 +1,14 @@
-"""Two sample folders with renames, copies and each kind of conflict."""
+"""Two sample folders with a reorganised photo library, everyday changes and three conflicts."""
 
 import os
 import random
-import shutil
-import struct
 import time
-import zlib
 from dataclasses import replace
 from pathlib import Path
 
 from guisync.engine.apply.syncing import sync
 from guisync.engine.compare.comparing import compare
+from guisync.engine.landscapes import landscape
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import connect, explained_errors
 from guisync.engine.pairs.home import Home
@@ -18,6 +16,7 @@ from guisync.model.location import locations_of
 from guisync.model.pair import Pair
 
 _DAY = 86400
+_PHOTO_NAMES = ("Arrival", "Autumn", "Blue hour", "Dawn", "Fjord", "Last evening", "Ridge")
 _NOTES = """# Trip notes
 
 Leave on Friday at nine, and take the coast road.
@@ -75,39 +74,11 @@ def _noise(seed: str, size: int) -> bytes:
     return random.Random(seed).randbytes(size)
 
 
-def _sunset(sun_at: int, boat: bool) -> bytes:
-    """A small PNG."""
-    width, height, horizon = 360, 240, 160
-
-    def pixel(x: int, y: int) -> bytes:
-        if boat and 0 <= y - 150 < 16 and abs(x - 270) < 36 - (y - 150):
-            return bytes((40, 30, 30))
-        if y >= horizon:
-            return bytes((20, 60 + (height - y) // 2, 130))
-        return bytes(
-            (255, 230, 140)
-            if (x - sun_at) ** 2 + (y - 120) ** 2 < 900
-            else (120 + y * 3 // 4, 110 + y // 4, 190 - y // 2)
-        )
-
-    def chunk(kind: bytes, data: bytes) -> bytes:
-        return (
-            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-        )
-
-    rows = b"".join(b"\0" + b"".join(pixel(x, y) for x in range(width)) for y in range(height))
-    header = struct.pack(">IIBBBBB", width, height, 8, 2, 0, 0, 0)
-    return (
-        b"\x89PNG\r\n\x1a\n"
-        + chunk(b"IHDR", header)
-        + chunk(b"IDAT", zlib.compress(rows))
-        + chunk(b"IEND", b"")
-    )
-
-
 def _fill(root: Path) -> None:
     for number in range(1, 25):
-        _write(root / f"Photos/2024/IMG_{number:04}.raw", _noise(f"photo {number}", 400_000))
+        _write(root / f"Videos/2024/clip {number}.mp4", _noise(f"clip {number}", 400_000))
+    for number in range(1, 11):
+        _write(root / f"Camera/IMG_{number:04}.jpg", landscape(number))
     texts = {
         "notes.md": _NOTES,
         "Work/report.txt": _REPORT,
@@ -126,47 +97,39 @@ def _fill(root: Path) -> None:
     }
     for path, text in texts.items():
         _write(root / path, text)
-    _write(root / "Photos/postcard.png", _sunset(sun_at=90, boat=False))
+    _write(root / "postcard.jpg", landscape(21))
     _write(root / "Work/scan0001.pdf", _noise("scan", 90_000))
 
 
 def _diverge(laptop: Path, usb: Path) -> None:
+    for number, name in enumerate(_PHOTO_NAMES, 1):
+        sorted_in = laptop / f"Albums/Norway/{name}.jpg"
+        sorted_in.parent.mkdir(parents=True, exist_ok=True)
+        (laptop / f"Camera/IMG_{number:04}.jpg").rename(sorted_in)
+        if number % 3 == 0:
+            _write(sorted_in, landscape(number, title=name), 1)
     # Renames, one with an edit; and one that only a person can recognise.
-    (laptop / "Photos/2024").rename(laptop / "Photos/Summer in Norway")
+    (laptop / "Videos/2024").rename(laptop / "Videos/Summer in Norway")
     (laptop / "Work/report.txt").rename(laptop / "Work/report-final.txt")
     _write(laptop / "Work/report-final.txt", _REPORT + "Conclusion: a good year.\n", 1)
     (usb / "Recipes/soup.txt").rename(usb / "Recipes/leek soup.txt")
     _write(laptop / "Work/contract, signed.pdf", _noise("rescan", 94_000), 2)
     (laptop / "Work/scan0001.pdf").unlink()
     # Copies and deletions.
-    _write(usb / "Photos/2024/IMG_0025.raw", _noise("photo 25", 400_000), 3)
+    _write(usb / "Camera/IMG_0011.jpg", landscape(11), 3)
+    (laptop / "Camera/IMG_0010.jpg").unlink()
     _write(usb / "Work/budget.csv", "item,cost\nrent,950\nfood,350\n", 2)
     for month in ("January", "February", "March"):
         _write(laptop / f"Receipts/{month}.txt", f"Receipts for {month}\n", 4)
     (laptop / "Work/old offer.txt").unlink()
-    # One conflict of each kind.
+    # A text and a picture that were edited on both sides, and a file with two new names.
     ours = _NOTES.replace("Friday", "Saturday").replace(
         "the camera", "the good camera\n- spare batteries"
     )
     theirs = _NOTES.replace("nine", "ten") + "Water the plants.\n"
     _write(laptop / "notes.md", ours.replace("Two nights", "Three nights"), 1)
     _write(usb / "notes.md", theirs.replace("Two nights at the lake", "One night by the sea"), 2)
-    _write(laptop / "Photos/postcard.png", _sunset(sun_at=150, boat=False), 1)
-    _write(usb / "Photos/postcard.png", _sunset(sun_at=90, boat=True), 2)
-    _write(laptop / "shopping.txt", "Milk\nEggs\n", 1)
-    _write(usb / "shopping.txt", "Milk\nApples\nCoffee\n", 2)
+    _write(laptop / "postcard.jpg", landscape(22), 1)
+    _write(usb / "postcard.jpg", landscape(21, boat=True), 2)
     (laptop / "Work/letter.txt").rename(laptop / "Work/letter to the gym.txt")
     (usb / "Work/letter.txt").rename(usb / "Work/cancellation.txt")
-    (laptop / "Work/ideas.txt").rename(laptop / "garden ideas.txt")
-    (usb / "Work/ideas.txt").unlink()
-    _write(laptop / "Taxes/2025.txt", "Filed in March.\n", 5)
-    _write(usb / "Taxes", "Ask about the deadline.\n", 6)
-    (laptop / "Work/plan.txt").rename(laptop / "Work/draft.txt")
-    (usb / "Work/sketch.txt").rename(usb / "Work/draft.txt")
-    shutil.move(laptop / "Podcasts", laptop / "Music")
-    shutil.move(usb / "Music", usb / "Podcasts")
-    _write(laptop / "Tickets/ferry.pdf", _noise("ferry", 30_000), 3)
-    _write(usb / "booking-88231.pdf", _noise("ferry", 30_000), 3)
-    before = (usb / "diary.txt").stat()
-    (usb / "diary.txt").write_bytes(b"")
-    os.utime(usb / "diary.txt", ns=(before.st_atime_ns, before.st_mtime_ns))

@@ -23,7 +23,7 @@ def reorganised(user, pair):
 
 def test_the_counts_agree(user, reorganised):
     assert reorganised.sentence.text() == (
-        "Sync changes only USB: 24 renames, 4 copies and 1 delete. 1 conflict waits for you."
+        "Sync changes only USB: 24 renames, 4 copies and 1 delete.\n1 conflict waits for you."
     )
     counts = {"All 30", "Renames 24", "Copies 4", "Deletes 1", "Conflicts 1", "Sync 29"}
     assert counts <= set(user.buttons())

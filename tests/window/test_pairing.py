@@ -6,6 +6,7 @@ from guisync.engine.demo import make_demo
 from guisync.model.changes import ConflictKind
 from guisync.model.options import Mode, Policy
 from guisync.ui import theme
+from tests.support.demo import diverge_in_every_way
 
 
 def choose(user, picker, folder):
@@ -127,7 +128,16 @@ def test_unticking_a_folder_ignores_it(user, pair):
     assert user.rows() == [("Docs  (1 file)", "copy →", "")]
 
 
-def test_the_demo_has_each_kind_of_conflict(user):
+def test_the_demo_opens_on_pictures_and_three_conflicts(user):
+    user.start()
+    user.window.open_pair(make_demo(user.home))
+    user.wait()
+    assert {"Conflicts 3", "3 matches by likeness"} <= set(user.buttons())
+    assert ("Albums/Norway/Arrival.jpg", "rename →", "Camera/IMG_0001.jpg") in user.rows()[:3]
+
+
+def test_each_kind_of_conflict_is_shown(user, monkeypatch):
+    monkeypatch.setattr("guisync.engine.demo._diverge", diverge_in_every_way)
     user.start()
     user.window.open_pair(make_demo(user.home))
     user.wait()

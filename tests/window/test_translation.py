@@ -31,9 +31,9 @@ def in_german(tmp_path):
 
 
 def test_every_screen_is_translated_and_has_local_numbers(in_german, home):
-    script = Path(__file__).with_name("visit_every_screen.py")
+    command = [sys.executable, "-m", "tests.window.visit_every_screen"]
     texts = json.loads(
-        subprocess.check_output([sys.executable, script], env=in_german, timeout=120)
+        subprocess.check_output(command, cwd=Path(__file__).parents[2], env=in_german, timeout=120)
     )
     notes = [path.read_text() for path in home.folder.glob("demo/*/notes.md")]
     own_words = " ".join([str(home.folder), "Demo", *read_tree(home.folder), *notes])

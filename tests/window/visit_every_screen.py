@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QComboBox, QTabBar, QWidget
 
 from guisync.cli.main import main
+from guisync.ui.locale import adopt_system_locale
 
 words = set()
 
@@ -42,6 +43,9 @@ def visit():
         for row in range(page.plan_view.tree.model().rowCount()):
             page.plan_view.tree.setCurrentIndex(page.plan_view.tree.model().index(row, 0))
             read(window)
+        page.plan_view.edit_actions.look.trigger()
+        read(window)
+        page.row_page.closed.emit()
         resolve.trigger()
         for number in range(page.resolver.queue.list.count()):
             page.resolver.queue.list.activated.emit(number)
@@ -59,6 +63,10 @@ def visit():
 
 
 if __name__ == "__main__":
-    run = QApplication.exec
+    adopt_system_locale()  # before the demo's words are made
+    from guisync.engine import demo
+    from tests.support.demo import diverge_in_every_way
+
+    demo._diverge, run = diverge_in_every_way, QApplication.exec
     QApplication.exec = lambda _: (QTimer.singleShot(0, visit), run())[1]
     sys.exit(main(["demo"]))

@@ -12,7 +12,7 @@ from guisync.model.paths import parent_path
 from guisync.planning.plan.change import Change
 from guisync.planning.plan.tree import Plan
 from guisync.words.language import counted, tr
-from guisync.words.wording import listed, printable, sentences
+from guisync.words.wording import listed, printable
 
 
 def risk_text(risk: Risk, number: int) -> str:
@@ -54,7 +54,7 @@ def in_a_sentence(plan: Plan) -> str:
         sentence = tr("Sync changes both folders: {what}.", what=what)
     waiting = len(plan.with_status(Status.CONFLICT))
     open_ones = counted(waiting, "{n} conflict waits for you.", "{n} conflicts wait for you.")
-    return sentences(sentence, open_ones if waiting else "")
+    return f"{sentence}\n{open_ones}" if waiting else sentence
 
 
 @dataclass(eq=False)
