@@ -12,6 +12,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
@@ -116,13 +117,29 @@ def install_environment(tests: bool) -> None:
         [PYTHON, "-c", "import pip"], stderr=subprocess.DEVNULL
     ):
         set_up([sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)])
-    project = f"{PROJECT}[test]" if tests else f"{PROJECT}[cloud]"
+    extras = ["test"] if tests else []
+    if not install_rclone():
+        extras.append("cloud")
+    project = f"{PROJECT}[{','.join(extras)}]" if extras else str(PROJECT)
     set_up(
         [str(PYTHON), "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", project]
     )
     set_up([str(PYTHON), "-m", "compileall", "-q", str(PROJECT / "guisync")])
     for done in (stamp, ENVIRONMENT / "installed"):
         done.write_text(wanted)
+
+
+def install_rclone() -> bool:
+    """conda-forge's build, if it can be had. Debian's is too old."""
+    if not (shutil.which("micromamba") and os.name == "posix"):
+        return False
+    with tempfile.TemporaryDirectory() as folder:
+        create = ["micromamba", "create", "-qy", "-p", f"{folder}/rclone", "-c", "conda-forge"]
+        if subprocess.call([*create, "rclone>=1.70"], stdin=subprocess.DEVNULL, stdout=sys.stderr):
+            return False
+        PYTHON.with_name("rclone").unlink(missing_ok=True)
+        shutil.copy(f"{folder}/rclone/bin/rclone", PYTHON.parent)
+    return True
 
 
 def set_up(command: list[str]) -> None:

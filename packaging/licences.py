@@ -33,7 +33,7 @@ def licence_files(sources: Iterable[str]) -> list[tuple[str, str, str]]:
 
 
 def _of_rclone() -> Path:
-    """Its wheel comes without the text, which is the same MIT licence as ours."""
+    """Only the program is installed. Its licence is the same MIT licence as ours."""
     project = Path(__file__).resolve().parent.parent
     terms, notice = (project / "LICENSE").read_text(), project / "build" / "rclone-licence"
     notice.parent.mkdir(exist_ok=True)
