@@ -149,6 +149,10 @@ def _positive(text: str) -> int:
     return int(text)
 
 
+def _count(text: str) -> int:
+    return 0 if text == "0" else _positive(text)
+
+
 def _add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -205,6 +209,20 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
         action="store_const",
         const=True,
         help="make one of two folders with one name, though names in them clash",
+    )
+    add(
+        "--max-size",
+        dest="max_bytes",
+        type=lambda text: _count(text) * 10**6,
+        metavar="MB",
+        help="leave out new files that are larger; 0 is no limit",
+    )
+    add(
+        "--max-age",
+        dest="max_age_days",
+        type=_count,
+        metavar="DAYS",
+        help="leave out new files that were last edited longer ago; 0 is no limit",
     )
     add("--ignore-links", action="store_const", const=True, help="leave symbolic links alone")
     add(

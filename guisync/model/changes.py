@@ -15,7 +15,7 @@ class Status(IntEnum):
     WAITING = auto()  # for a conflict, or for an item that is held or skipped
     HELD = auto()  # cannot be done
     SKIPPED = auto()  # by the user
-    LEFT_OUT = auto()  # by "renames only"
+    LEFT_OUT = auto()  # by "renames only", or by its size or age
     UNTOUCHED = auto()  # ignored, or not a kind of thing that can be synced
 
 

@@ -66,6 +66,9 @@ class Options:
     ignore_litter: bool = True
     use_gitignore: bool = False
     ignore_links: bool = False
+    # A file that was never synced stays out if it is larger or older than this. 0 is no limit.
+    max_bytes: int = 0
+    max_age_days: int = 0
     # Whether a file's date is passed on when nothing else has changed.
     times: bool = False
     # Whether two folders with one name become one even if some names in them clash.

@@ -24,6 +24,7 @@ OPTIONS = st.fixed_dictionaries(
         "mode": st.sampled_from(["two-way", "two-way", "mirror", "update"]),
         "on_conflict": st.sampled_from(["ask", "ask", "a", "keep-both"]),
         "renames_only": st.sampled_from([False, False, False, True]),
+        "max_bytes": st.sampled_from([0, 0, 0, 5, 300]),
     }
 )
 BULKY = ("skip", "skip", "include", "reverse")

@@ -191,6 +191,9 @@ def _fold_new(comparison: Comparison, side: Scanned, folder: Node) -> None:
         and _holds(target, {name: size for name, _, size, *_ in entries})
     ):
         names = {name for name, mode, *_ in entries if mode & TYPE_BITS == stat.S_IFREG}
+        names -= {
+            n for n, _, size, mtime, *_ in entries if comparison.is_past_the_limits(size, mtime)
+        }
     _pack(comparison, {side: (folder, entries)}, names.difference(folder.children or ()))
 
 
@@ -240,6 +243,7 @@ def fold_matched(comparison: Comparison) -> None:
                     for node in folder.children.values()
                     if node.kind is Kind.FILE
                     and _standing(comparison.item(view.ids[node]), holder) == standing
+                    and not comparison.is_past_the_limits(node.stat.size, node.stat.mtime)
                 ]
                 folded.update(_take_out(comparison, holder, folder, files))
     comparison.active[:] = [item_id for item_id in comparison.active if item_id not in folded]

@@ -30,6 +30,7 @@ from guisync.planning.comparison.view import Clue, Evidence, View, Views
 from guisync.words.problems import Problem
 
 _NO_VECTORS: tuple[VersionVector, ...] = ((), (), ())
+_DAY = 86400 * 10**9
 _NOTHING = (False, False, False)
 _EVERYTHING = (True, True, True)
 
@@ -135,6 +136,13 @@ class Comparison:
     @cached_property
     def unit_rules(self) -> UnitRules:
         return UnitRules(self.options.units)
+
+    def is_too_large(self, size: int) -> bool:
+        return 0 < self.options.max_bytes < size
+
+    def is_past_the_limits(self, size: int, mtime: int) -> bool:
+        """Those that the pair sets on the size and the age of files."""
+        return self.is_too_large(size) or 0 < self.options.max_age_days * _DAY < self.began - mtime
 
     def unfold(self, nodes: Iterable[Node | None]) -> None:
         """Make children of the files that are folded into these, on both sides and for good."""

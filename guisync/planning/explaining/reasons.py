@@ -12,7 +12,7 @@ from guisync.planning.plan.change import Change
 from guisync.planning.plan.decision import ASPECT_OF, Why
 from guisync.planning.plan.tree import Plan
 from guisync.words.language import counted, tr
-from guisync.words.wording import printable, quoted
+from guisync.words.wording import printable, quoted, size_text
 
 
 class Explanation(NamedTuple):
@@ -176,10 +176,25 @@ def explain(plan: Plan, change: Change) -> Explanation:
             tr("skipped by you"), tr("You skipped it. {full}", full=reason.full).strip()
         )
     if decision.status is Status.LEFT_OUT:
+        return _left_out(plan, change, reason)
+    return reason
+
+
+def _left_out(plan: Plan, change: Change, reason: Explanation) -> Explanation:
+    options = plan.options
+    if options.renames_only:
         return Explanation(
             tr("not a rename"), tr("{full} Only renames are synced.", full=reason.full)
         )
-    return reason
+    if any(node and plan.comparison.is_too_large(node.stat.size) for node in change.nodes):
+        size = size_text(options.max_bytes)
+        return Explanation(
+            tr("too large"), tr("This pair leaves out files larger than {size}.", size=size)
+        )
+    days = counted(options.max_age_days, "{n} day", "{n} days")
+    return Explanation(
+        tr("too old"), tr("This pair leaves out files last edited over {days} ago.", days=days)
+    )
 
 
 def choice_text(plan: Plan, conflict: Conflict, choice: Choice) -> str:

@@ -47,12 +47,28 @@ def _apply_limits(comparison: Comparison, decision: Decision) -> None:
                     decision.drop(op, side)
         elif decision.status is Status.READY and decision.has_ops():
             decision.status = Status.LEFT_OUT
+    elif (options.max_bytes or options.max_age_days) and _stays_out(comparison, decision):
+        decision.status = Status.LEFT_OUT
     if ruling:
         for op, side in ruling.dropped_ops:
             if op in decision.ops(side):
                 decision.drop(op, side)
         if ruling.skipped:
             decision.status, decision.conflict = Status.SKIPPED, None
+
+
+def _stays_out(comparison: Comparison, decision: Decision) -> bool:
+    """By its size or age. A file that has been synced stays in sync, and a unit stays whole."""
+    if decision.why not in (Why.NEW, Why.FIRST_SYNC, Why.WAS_IGNORED, Why.ONE_WAY):
+        return False
+    holder = Side.A if decision.item.nodes[Side.A] else Side.B
+    node = decision.item.nodes[holder]
+    if not node or node.kind is not Kind.FILE or comparison.views[holder].unit_of(node):
+        return False
+    if decision.ruling and decision.ruling.destination:
+        return False
+    is_due = decision.status is Status.READY and decision.has_ops()
+    return is_due and comparison.is_past_the_limits(node.stat.size, node.stat.mtime)
 
 
 def _hold_if_busy(comparison: Comparison, decision: Decision) -> None:

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QPlainTextEdit,
+    QSpinBox,
     QTreeWidget,
     QTreeWidgetItem,
     QWidget,
@@ -19,11 +20,34 @@ from guisync.model.pair import Pair
 from guisync.model.paths import join_path, parent_path
 from guisync.system.log import tolerated
 from guisync.ui import theme
-from guisync.ui.widgets import Label, column, row
+from guisync.ui.widgets import STRETCH, Label, column, row, tooltip
 from guisync.ui.worker import Worker
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
 from guisync.words.wording import printable
+
+_MB = 10**6
+
+
+class _Limit(QWidget):
+    """A number that counts only while it is ticked."""
+
+    def __init__(self, text: str, suffix: str, usual: int) -> None:
+        super().__init__()
+        self.tick = QCheckBox(text)
+        self.number = QSpinBox(minimum=1, maximum=999_999, suffix=suffix, value=usual)
+        self.number.setAccessibleName(text)
+        self.number.setEnabled(False)
+        self.tick.toggled.connect(self.number.setEnabled)
+        self.setLayout(row(self.tick, self.number))
+
+    def value(self) -> int:
+        return self.number.value() if self.tick.isChecked() else 0
+
+    def set_value(self, value: int) -> None:
+        self.tick.setChecked(value > 0)
+        if value:
+            self.number.setValue(min(value, self.number.maximum()))
 
 
 class _FolderItem(QTreeWidgetItem):
@@ -54,6 +78,8 @@ class IgnoreTab(QWidget):
         self.gitignore = QCheckBox(tr("Obey .gitignore files too"))
         self.links = QCheckBox(tr("Ignore symbolic links"))
         self.litter = QCheckBox(tr("Ignore system and editor litter"))
+        self.max_size = _Limit(tr("Leave out new files over"), tr(" MB"), 1000)
+        self.max_age = _Limit(tr("Leave out new files older than"), tr(" days"), 365)
         left = column(Label(tr("Folders to sync"), "strong"), self.folders)
         right = column(
             Label(tr("Patterns to ignore, one to a line, as in .gitignore"), "strong"),
@@ -68,19 +94,19 @@ class IgnoreTab(QWidget):
             "quiet",
             wrap=True,
         )
-        litter = Label(
-            tr(
-                "{litter}\nTo sync one of these, add it as a pattern with ! in front.",
-                litter="   ".join(LITTER),
-            ),
-            "quiet",
-            wrap=True,
+        self.litter.setToolTip(
+            tooltip(
+                tr(
+                    "{litter}\nTo sync one of these, add it as a pattern with ! in front.",
+                    litter="   ".join(LITTER),
+                )
+            )
         )
-        litter.setIndent(22)
         both = row(left, right, spacing=14)
+        limits = row(self.max_size, self.max_age, STRETCH, spacing=24)
         self.setLayout(
             column(
-                about, both, self.gitignore, self.links, self.litter, litter, margin=12, grow=both
+                about, both, limits, self.gitignore, self.links, self.litter, margin=12, grow=both
             )
         )
         self.folders.itemExpanded.connect(self._list)
@@ -97,6 +123,8 @@ class IgnoreTab(QWidget):
         self.gitignore.setChecked(pair.options.use_gitignore)
         self.links.setChecked(pair.options.ignore_links)
         self.litter.setChecked(pair.options.ignore_litter)
+        self.max_size.set_value(pair.options.max_bytes // _MB)
+        self.max_age.set_value(pair.options.max_age_days)
         self._list(None)
 
     def applied_to(self, options: Options) -> Options:
@@ -106,6 +134,8 @@ class IgnoreTab(QWidget):
             use_gitignore=self.gitignore.isChecked(),
             ignore_links=self.links.isChecked(),
             ignore_litter=self.litter.isChecked(),
+            max_bytes=self.max_size.value() * _MB,
+            max_age_days=self.max_age.value(),
         )
 
     def _lines(self) -> list[str]:
