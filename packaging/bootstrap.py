@@ -18,6 +18,8 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = PROJECT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# An older one cannot be pointed at the tests' stand-in for OneDrive.
+RCLONE = "rclone>=1.75"
 WINDOW_COMMANDS = ("open", "demo", "tray")
 
 # What Qt loads from the system, with the Debian package of each.
@@ -130,12 +132,14 @@ def install_environment(tests: bool) -> None:
 
 
 def install_rclone() -> bool:
-    """conda-forge's build, if it can be had. Debian's is too old."""
+    """conda-forge's build, if it has one that is new enough. Debian's is far too old."""
     if not (shutil.which("micromamba") and os.name == "posix"):
         return False
     with tempfile.TemporaryDirectory() as folder:
         create = ["micromamba", "create", "-qy", "-p", f"{folder}/rclone", "-c", "conda-forge"]
-        if subprocess.call([*create, "rclone>=1.70"], stdin=subprocess.DEVNULL, stdout=sys.stderr):
+        if subprocess.run(
+            [*create, RCLONE], stdin=subprocess.DEVNULL, capture_output=True
+        ).returncode:
             return False
         PYTHON.with_name("rclone").unlink(missing_ok=True)
         shutil.copy(f"{folder}/rclone/bin/rclone", PYTHON.parent)

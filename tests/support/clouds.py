@@ -31,6 +31,8 @@ class Clouds(AbstractContextManager):
     ID, SECRET = "throwaway-id", "throwaway-secret-for-tests"
 
     def __init__(self, folder):
+        options = subprocess.check_output([PROGRAMS / "rclone", "help", "backend", "onedrive"])
+        assert b"tenant_url" in options, "this rclone would ask the real OneDrive; it is too old"
         self.top, self.config = folder / "served", folder / "rclone.conf"
         (self.top / "secret").mkdir(parents=True)
         self._resources, self._names = ExitStack(), itertools.count()
