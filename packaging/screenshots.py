@@ -6,6 +6,7 @@ xvfb-run .venv/bin/python packaging/screenshots.py
 import shutil
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 from guisync.engine.demo import make_demo
 from guisync.facade.engine import Engine
 from guisync.ui.app import prepare
+from guisync.ui.desktop.drive_offers import DriveOffers
 from guisync.ui.main_window import MainWindow
 from guisync.ui.worker import Worker
 
@@ -42,6 +44,7 @@ def main() -> None:
     folder = Path(tempfile.gettempdir(), "guisync")
     folder.mkdir()
     try:
+        mock.patch.object(DriveOffers, "look").start()  # this computer's drives stay out of it
         app = QApplication([])
         prepare(app)
         home = Engine(folder)

@@ -17,6 +17,7 @@ from guisync.engine.files import renaming
 from guisync.engine.files.plan_file import read_plan_file
 from guisync.engine.files.replaying import narrow
 from guisync.engine.history import old_versions, undoing
+from guisync.engine.history.story import Story, story_of
 from guisync.engine.monitor import Monitor, Progress
 from guisync.engine.pairs import drives, partners, portable_settings
 from guisync.engine.pairs.connection import Connection, connect, folder_key
@@ -29,7 +30,7 @@ from guisync.model.files import Nodes, OldVersion, Side
 from guisync.model.location import Location, Locations
 from guisync.model.pair import Pair, Run, find_run
 from guisync.planning.plan.edits import Edit
-from guisync.words.errors import BadInputError
+from guisync.words.errors import BadInputError, StoppedError
 from guisync.words.wording import quoted
 
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "Progress",
     "Proposal",
     "RunResult",
+    "Story",
     "Versions",
     "in_turn",
 ]
@@ -51,6 +53,14 @@ class Engine(Home):
         with connect(self, pair, afresh=afresh) as connection:
             yield OpenPair(connection, afresh)
 
+    def can_create(self, location: Location) -> bool:
+        """Whether it is missing from a folder that is there."""
+        above, name = location.normalised().split_last()
+        try:
+            return bool(name) and name not in self.folders_in(above)
+        except StoppedError:
+            return False
+
     def check_present(self, pair: Pair) -> None:
         for location in pair.locations:
             replica_at(location, self.folder).close()
@@ -60,6 +70,15 @@ class Engine(Home):
 
     def make_folder(self, location: Location, name: str) -> None:
         make_folder(location.normalised(), name, self.folder)
+
+    def create(self, location: Location) -> None:
+        """The folder that it is to be in must be there, or a drive that is away would be faked."""
+        above, name = location.normalised().split_last()
+        self.make_folder(above, name)
+
+    def space_at(self, location: Location) -> tuple[int, int] | None:
+        """Free and in all, in bytes; if it is on this computer, and is there."""
+        return None if location.is_remote else drives.space_at(location)
 
     def import_pairs(self, file: str) -> tuple[list[Pair], list[str]]:
         """Those of another program's job, and what could not be carried over."""
@@ -189,8 +208,8 @@ class OpenPair:
     def forget_partner(self, side: Side, uuid: str) -> None:
         partners.forget_partner(self._connection.replicas[side], uuid)
 
-    def travels_of(self, path: str, date_text: Callable[[float], str]) -> list[str]:
-        return partners.travels_of(self._connection, path, date_text)
+    def story_of(self, paths: Sequence[str], date_text: Callable[[float], str]) -> Story:
+        return story_of(self._connection, paths, date_text)
 
     def versions_of(self, preview: Preview, conflict: Conflict, monitor: Monitor) -> Versions:
         from guisync.engine.conflicts.reading import load_versions

@@ -1,5 +1,5 @@
-"""Thumbnails, which need no open pair."""
+"""Glimpses of files, which need no open pair."""
 
-from guisync.engine.viewing.thumbnails import Thumbnailer, has_thumbnail
+from guisync.engine.viewing.thumbnails import Thumbnailer, first_lines, has_thumbnail
 
-__all__ = ["Thumbnailer", "has_thumbnail"]
+__all__ = ["Thumbnailer", "first_lines", "has_thumbnail"]

@@ -51,6 +51,11 @@ class Location(str):
         ends = [at for at, sign in enumerate(self[:-1]) if sign in "/:"]
         return [type(self)(self[:end]) for at in ends for end in (at, at + 1)]
 
+    def split_last(self) -> tuple[Location, str]:
+        """The folder that it is in, and its name."""
+        start = max(self.rfind("/"), self.rfind(":") if "/" not in self else -1) + 1
+        return type(self)(self[:start]), self[start:]
+
     def known_as(self) -> PurePath:
         """A remote folder goes by the name of its host or its remote."""
         found = _REMOTE_NAME.match(self)
@@ -72,6 +77,10 @@ class LocalLocation(Location):
 
     def folders_above(self) -> list[Location]:
         return [LocalLocation(above) for above in Path(os.path.realpath(self)).parents]
+
+    def split_last(self) -> tuple[Location, str]:
+        above, name = os.path.split(self)
+        return LocalLocation(above), name
 
 
 class Address(NamedTuple):

@@ -12,6 +12,7 @@ from guisync.model.options import Trigger
 from guisync.model.pair import Pair
 from guisync.system import login
 from guisync.ui import theme
+from guisync.ui.all_pairs import AllPairsPage
 from guisync.ui.desktop.about import show_about
 from guisync.ui.desktop.drive_offers import DriveOffers
 from guisync.ui.desktop.log_dialog import show_log
@@ -48,7 +49,11 @@ class MainWindow(QMainWindow):
         self.resize(1180, 740)
         self.sidebar, self.notice, self._stack = Sidebar(), Notice(), QStackedWidget()
         self.new_pair = NewPairPage(home)
+        self.all_pairs = AllPairsPage(home)
         self._stack.addWidget(self.new_pair)
+        self._stack.addWidget(self.all_pairs)
+        self.all_pairs.opened.connect(self._open_from_overview)
+        self.sidebar.all_wanted.connect(self._show_any)
         content = column(self.notice, self._stack, margin=10, grow=self._stack)
         self.setCentralWidget(central := QWidget())
         central.setLayout(row(self.sidebar, content, spacing=0, grow=content))
@@ -117,21 +122,34 @@ class MainWindow(QMainWindow):
         controller.auto.needs_person.connect(partial(self._notify, controller))
         self._controllers.append(controller)
         self.sidebar.add(controller)
+        self.all_pairs.add(controller)
         self.tray.refresh()
         return controller
 
     def _remove(self, controller: PairController) -> None:
         self._controllers.remove(controller)
         self.sidebar.remove(controller)
+        self.all_pairs.remove(controller)
         self._stack.removeWidget(self._pages.pop(controller))
         self.tray.refresh()
         self._show_any()
 
     def _show_any(self) -> None:
-        if self._controllers:
+        if len(self._controllers) > 1:
+            self.sidebar.select(None)
+            self.sidebar.show()
+            self._stack.setCurrentWidget(self.all_pairs)
+            self.all_pairs.setFocus()
+            self._fill_menus()
+        elif self._controllers:
             self.sidebar.select(self._controllers[0])
         else:
             self._ask_for_pair()
+
+    def _open_from_overview(self, controller: PairController) -> None:
+        self.sidebar.select(controller)
+        if not (controller.preview or controller.worker.busy):
+            controller.compare()
 
     def _ask_for_pair(self, offer: Pair | None = None) -> None:
         self.sidebar.select(None)
@@ -156,6 +174,7 @@ class MainWindow(QMainWindow):
 
     def _build_menus(self) -> None:
         self._add_action = action(self, tr("&Add pair…"), "Ctrl+N", self._ask_for_pair)
+        self._all_action = action(self, tr("A&ll pairs"), "Ctrl+0", self._show_any)
         self._import_action = action(self, tr("&Import pairs…"), "", self._importing.start)
         self._quit_action = action(self, tr("&Quit"), "Ctrl+Q", self.quit)
         self._quit_action.setMenuRole(QAction.MenuRole.QuitRole)
@@ -192,7 +211,7 @@ class MainWindow(QMainWindow):
         _fill(
             self._pair_menu,
             [
-                [self._add_action, self._import_action],
+                [self._all_action, self._add_action, self._import_action],
                 *own,
                 [self._login_action, self._close_action, self._quit_action],
             ],
@@ -287,6 +306,7 @@ class MainWindow(QMainWindow):
             self.notice.tell(Tone.WARNING, text, (tr("Quit anyway"), lambda: self.quit(warn=False)))
             return
         # A run stops at its next step, with its books in order. The window follows it.
+        self.all_pairs.stop()
         workers = self.findChildren(Worker)
         for worker in workers:
             worker.cancel()

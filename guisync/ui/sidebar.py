@@ -59,6 +59,7 @@ class _Delegate(QStyledItemDelegate):
 class Sidebar(QFrame):
     chosen = Signal(PairController)
     add_wanted = Signal()
+    all_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -71,10 +72,11 @@ class Sidebar(QFrame):
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.list.itemSelectionChanged.connect(self._announce)
-        heading = Label(tr("Pairs"), "quiet")
-        heading.setIndent(8)
+        self._heading = Label(tr("Pairs"), "quiet")
+        self._heading.setIndent(8)
+        self._all = button(tr("All pairs"), self.all_wanted.emit, "view-dashboard-outline")
         add = button(tr("&Add pair"), self.add_wanted.emit, "plus")
-        self.setLayout(column(heading, self.list, add, margin=8))
+        self.setLayout(column(self._heading, self._all, self.list, add, margin=8))
         clock = QTimer(self, interval=30_000)  # for "2 min ago"
         clock.timeout.connect(self.refresh)
         clock.start()
@@ -97,6 +99,7 @@ class Sidebar(QFrame):
         for item in self._items():
             if item.data(_CONTROLLER) is controller:
                 self.list.takeItem(self.list.row(item))
+        self.refresh()
 
     def select(self, controller: PairController | None) -> None:
         self.list.clearSelection()
@@ -105,6 +108,8 @@ class Sidebar(QFrame):
                 self.list.setCurrentItem(item)
 
     def refresh(self) -> None:
+        self._heading.setVisible(self.list.count() < 2)
+        self._all.setVisible(self.list.count() >= 2)
         for item in self._items():
             controller: PairController = item.data(_CONTROLLER)
             # Not painted as it stands, but read out by screen readers.

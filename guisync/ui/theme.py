@@ -114,6 +114,7 @@ def _style_sheet() -> str:
         QLabel[role="quiet"] {{ color: {rgba(Tone.QUIET, 255)}; }}
         QFrame[role="card"] {{ background: palette(base); border: 1px solid {line};
             border-radius: 6px; }}
+        QLabel[role="card"] {{ padding: 4px; }}
         QFrame[role="target"] {{ background: palette(base); border: 2px dashed {line};
             border-radius: 10px; }}
         QFrame[role="target"][lit="true"] {{ border: 2px solid {rgba(Tone.RENAME, 255)}; }}

@@ -7,6 +7,7 @@ from guisync.system.mounts import mounts
 from guisync.ui.app import prepare
 from guisync.ui.desktop import drive_offers
 from guisync.ui.main_window import MainWindow
+from guisync.ui.pair_setup import places
 from guisync.ui.plan.cells import PlanColumn
 from guisync.ui.worker import Worker
 
@@ -186,9 +187,10 @@ def opened(monkeypatch):
 @pytest.fixture
 def only_own_drives(tmp_path, monkeypatch):
     """Or the window would offer those of other tests, and of whoever runs them."""
-    monkeypatch.setattr(
-        drive_offers, "mounts", lambda: [m for m in mounts() if m.point.startswith(f"{tmp_path}/")]
-    )
+    for module in (drive_offers, places):
+        monkeypatch.setattr(
+            module, "mounts", lambda: [m for m in mounts() if m.point.startswith(f"{tmp_path}/")]
+        )
 
 
 @pytest.fixture

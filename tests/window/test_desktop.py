@@ -127,14 +127,17 @@ def test_where_a_file_has_been_and_forgetting_a_partner(user, pair, tmp_path):
     pair.a.write("second", "edited")
     user.start(pair)
     user.right_click("second")
-    user.pick("Where it has been")
-    tab = user.page.history.travels_tab
-    moved, made, named = (line for (line,) in user.table(tab.trail))
+    user.pick("Story", focus=False)
+    moved, made, named = (line for (line,) in user.table(user.dialog.trail))
     assert (
         moved.endswith("moved from “first” to “second”."),
         "Laptop on" in made,
         "USB on" in named,
     ) == (True,) * 3
+    user.click("Close", within=user.dialog)
+    user.click("History")
+    user.open_tab("Partners")
+    tab = user.page.history.partners_tab
     user.select_in(tab.partners, 0)
     user.click("Forget…")
     user.click("Forget", within=user.page.notice)

@@ -156,7 +156,7 @@ def test_candidates_come_with_their_pictures(user, pair):
     user.start(pair)
     user.select("new.png")
     user.click("Find match")
-    views = user.dialog.pictures
+    views = [glimpse.picture for glimpse in user.dialog.glimpses]
     user.bot.waitUntil(lambda: all(view.picture for view in views), timeout=60_000)
     assert [colour_of(view.picture) for view in views] == ["#00ff00", "#ff0000"]
 

@@ -78,7 +78,7 @@ def test_folders_that_cannot_be_paired_are_refused_with_the_reason(user, pair):
     pair.a.mkdir("inner")
     user.start()
     page = user.window.new_pair
-    for other, why in ((pair.a / "inner", "is inside"), (pair.a / "../typo", "is missing")):
+    for other, why in ((pair.a / "inner", "is inside"), (pair.a / "../typo", "There is no folder")):
         for picker, folder in zip(page.basics.pickers, (pair.a, other), strict=True):
             user.type(picker.field, str(folder))
         user.click("Pair and compare")
@@ -132,7 +132,7 @@ def test_the_demo_opens_on_pictures_and_three_conflicts(user):
     user.start()
     user.window.open_pair(make_demo(user.home))
     user.wait()
-    assert {"Conflicts 3", "3 matches by likeness"} <= set(user.buttons())
+    assert {"Conflicts 3", "3 matches to check"} <= set(user.buttons())
     assert ("Albums/Norway/Arrival.jpg", "rename →", "Camera/IMG_0001.jpg") in user.rows()[:3]
 
 

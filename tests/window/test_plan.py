@@ -56,7 +56,7 @@ def test_selecting_a_row_shows_both_sides_and_the_reason(user):
         details.reason.text() == "It was renamed in Laptop. It is the very same file on the disk."
     )
     assert [side.name.text() for side in details.sides] == ["Laptop: final.txt", "USB: draft.txt"]
-    assert [side.fate.text() for side in details.sides] == ["", "Will be renamed to final.txt"]
+    assert [side.fate.text() for side in details.sides] == ["", "Will be renamed"]
 
 
 def test_skipping_many_rows_with_undo_and_redo(user):

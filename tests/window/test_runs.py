@@ -125,10 +125,10 @@ def test_old_versions_are_browsed_restored_and_cleared(user, pair):
     pair.sync()
     pair.a.write("f", "third")
     user.start(pair)
-    user.right_click("f")
-    user.pick("Earlier versions")
+    user.click("History")
+    user.open_tab("Old versions")
     tab = user.page.history.versions_tab
-    assert [row[:2] for row in user.table(tab.table)] == [("f", "USB")]
+    assert [row[:2] for row in user.table(tab.table)] == [("f", "USB"), ("gone", "USB")]
     assert "0 bytes in Laptop and 13 bytes in USB" in tab.usage.text()
     user.type(tab.search, "gone")
     user.select_in(tab.table, 0)

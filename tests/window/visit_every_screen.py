@@ -28,7 +28,9 @@ def read(window):
     for box in window.findChildren(QComboBox):
         words.update(map(box.itemText, range(box.count())))
     for model in filter(None, map(QAbstractItemView.model, window.findChildren(QAbstractItemView))):
-        if type(model).__module__.startswith("guisync"):
+        if type(model).__module__.startswith("guisync") and not model.inherits(
+            "QAbstractListModel"
+        ):
             for column in range(model.columnCount()):
                 words.add(model.headerData(column, Qt.Orientation.Horizontal, 0))
                 words.update(model.index(row, column).data() for row in range(model.rowCount()))
@@ -65,7 +67,10 @@ def visit():
 if __name__ == "__main__":
     adopt_system_locale()  # before the demo's words are made
     from guisync.engine import demo
+    from guisync.ui.pair_setup import places
     from tests.support.demo import diverge_in_every_way
+
+    places.drives = places.usual_folders = dict  # their names are not our words
 
     demo._diverge, run = diverge_in_every_way, QApplication.exec
     QApplication.exec = lambda _: (QTimer.singleShot(0, visit), run())[1]

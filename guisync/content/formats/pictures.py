@@ -34,6 +34,10 @@ RAW = frozenset(
 # By LibRaw's number for how the camera was held: the degrees to turn a preview.
 _TURNS = {3: 180, 5: 90, 6: -90}
 _ORIENTATION = 0x0112  # Exif's tag
+_EXIF_BLOCK, _TAKEN = 0x8769, 0x9003
+_HASHED_SIDE, _FREQUENCIES = 32, 8
+# Of 255. In a plainer picture, the hash would be made of noise.
+_LEAST_CONTRAST = 2
 _PREVIEW_SIZE = 2048
 _GREY = (160, 160, 164)
 _BRIGHTER = 4  # times, so that a slight change shows in the difference
@@ -51,6 +55,12 @@ class Picture(NamedTuple):
     whole: Pixels
     # For quick painting. It is `whole` itself if that is small.
     small: Pixels
+
+
+class Appearance(NamedTuple):
+    # 64 bits, few of which change when the picture is resized or saved anew.
+    perceptual_hash: int
+    taken: str  # as Exif has it, or ""
 
 
 def extension_of(name: str) -> str:
@@ -74,6 +84,29 @@ def compare_pictures(files: list[tuple[bytes, str]], most_pixels: int) -> list[P
 def thumbnail(file: BinaryIO, extension: str, longest_side: int) -> Pixels:
     """Raises UnreadableError."""
     return _picture(_decoded(file, extension, MOST_PIXELS, longest_side)).whole
+
+
+def appearance(file: BinaryIO, extension: str) -> Appearance | None:
+    """None if it is all but blank. Raises UnreadableError."""
+    import numpy
+
+    image = _decoded(file, extension, MOST_PIXELS, 4 * _HASHED_SIDE)
+    grey = numpy.asarray(image.convert("L").resize((_HASHED_SIDE, _HASHED_SIDE)), float)
+    if grey.std() < _LEAST_CONTRAST:
+        return None
+    # Its coarsest cosine waves, and for each whether it is among the stronger half.
+    places = (numpy.arange(_HASHED_SIDE) + 0.5) * numpy.pi / _HASHED_SIDE
+    waves = numpy.cos(numpy.outer(numpy.arange(1, _FREQUENCIES + 1), places))
+    strengths = waves @ grey @ waves.T
+    bits = numpy.packbits(strengths > numpy.median(strengths)).tobytes()
+    return Appearance(int.from_bytes(bits), _taken(image))
+
+
+def _taken(image: Image) -> str:
+    try:
+        return str(image.getexif().get_ifd(_EXIF_BLOCK).get(_TAKEN, "")).strip("\0 ")
+    except Exception:  # as in decoding
+        return ""
 
 
 def _opened(file: BinaryIO, extension: str) -> Image:

@@ -1,6 +1,7 @@
 """Removable drives: whether one is there, and finding it wherever it is mounted."""
 
 import os
+import shutil
 from pathlib import PurePath
 
 from guisync.engine.pairs.home import Home
@@ -17,6 +18,14 @@ def drive_sides(pair: Pair) -> list[Side]:
         for side in SIDES
         if not pair.locations[side].is_remote and mount_of(pair.locations[side]).is_drive
     ]
+
+
+def space_at(folder: str) -> tuple[int, int] | None:
+    try:
+        usage = shutil.disk_usage(folder)
+    except OSError:
+        return None
+    return (usage.free, usage.total) if usage.total else None
 
 
 def presence(pair: Pair) -> tuple[object, ...] | None:

@@ -1,8 +1,7 @@
-"""What a folder knows of the others that it is synced with, and of where its files have been."""
+"""What a folder knows of the others that it is synced with."""
 
 import platform
 import time
-from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
@@ -11,7 +10,7 @@ from guisync.engine.pairs.drives import drive_sides
 from guisync.engine.pairs.home import Home
 from guisync.engine.pairs.reaching import replica_at
 from guisync.model.changes import Action, Status
-from guisync.model.files import SIDES, Aspect, Op, Side
+from guisync.model.files import SIDES, Op, Side
 from guisync.model.options import Mode
 from guisync.model.pair import Pair
 from guisync.planning.plan.change import ready_actions
@@ -20,7 +19,6 @@ from guisync.replicas.protocol import Move, Replica
 from guisync.system.log import tolerated
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
-from guisync.words.wording import quoted
 
 # A deletion is remembered until every partner has it, and for at least this many runs, in case
 # one of them is put back from a backup.
@@ -124,33 +122,3 @@ def part_ways(home: Home, pair: Pair) -> None:
                     for uuid in {*pair.state.uuids, *other}.difference(replica.lineage()):
                         forget_partner(replica, uuid)
     home.remove(pair)
-
-
-def travels_of(connection: Connection, path: str, date_text: Callable[[float], str]) -> list[str]:
-    """Where the file at this path has been, as sentences."""
-    for replica in connection.replicas:
-        if found := replica.trail(path):
-            record, moves = found
-            names = replica.notes("names")
-            lines = [
-                tr(
-                    "{when}: moved from {old} to {new}.",
-                    when=date_text(when),
-                    old=quoted(old),
-                    new=quoted(new),
-                )
-                for _, old, new, when in moves
-            ]
-            for aspect, sentence in (
-                (Aspect.CONTENT, tr("Made or edited in: {folders}.")),
-                (Aspect.PLACE, tr("Named or moved in: {folders}.")),
-            ):
-                where = sorted(
-                    {
-                        str(names.get(uuid, tr("another folder")))
-                        for uuid, _ in record.vectors[aspect]
-                    }
-                )
-                lines.append(sentence.format(folders=", ".join(where)))
-            return lines
-    return [tr("Neither folder has synced anything at {path}.", path=quoted(path))]

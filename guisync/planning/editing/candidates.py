@@ -1,6 +1,7 @@
 """Ranking the files that a row could be matched with instead."""
 
 import heapq
+from collections.abc import Collection
 from difflib import SequenceMatcher
 from posixpath import splitext
 from typing import NamedTuple
@@ -17,6 +18,7 @@ _LONGEST_LIST = 200
 
 
 class Candidate(NamedTuple):
+    own: Node  # the row's file that it would be matched with, which is on the other side
     side: Side
     node: Node
     score: float
@@ -31,7 +33,9 @@ class _Rival(NamedTuple):
     rows: tuple[Change, Change]  # with the new name, and with the old
 
 
-def rank_candidates(plan: Plan, change: Change, search: str = "") -> list[Candidate]:
+def rank_candidates(
+    plan: Plan, change: Change, search: str = "", lookalikes: Collection[Node] = ()
+) -> list[Candidate]:
     """The best first. For a rename, both other old names and other new names are offered."""
     rivals: list[_Rival] = []
     for own_end, other_end in (
@@ -52,9 +56,13 @@ def rank_candidates(plan: Plan, change: Change, search: str = "") -> list[Candid
                     rows = (change, other) if own_end is requests.new_end else (other, change)
                     rivals.append(_Rival(own, side, node, rows))
     # Comparing names is slow, so a rough order decides which are looked at closely.
-    shortlist = heapq.nlargest(_LONGEST_LIST, rivals, key=lambda r: _rough_score(r.own, r.node))
+    shortlist = heapq.nlargest(
+        _LONGEST_LIST, rivals, key=lambda r: (r.node in lookalikes, _rough_score(r.own, r.node))
+    )
     ranked = [
-        Candidate(side, node, *_score(plan, own, node), requests.match(*rows))
+        Candidate(
+            own, side, node, *_score(plan, own, node, node in lookalikes), requests.match(*rows)
+        )
         for own, side, node, rows in shortlist
     ]
     return sorted(ranked, key=lambda candidate: (-candidate.score, candidate.node.path))
@@ -71,12 +79,14 @@ def _rough_score(one: Node, other: Node) -> float:
     return 4 * same_content + 2 * (one.name == other.name) + same_type + _size_ratio(one, other)
 
 
-def _score(plan: Plan, one: Node, other: Node) -> tuple[float, str]:
+def _score(plan: Plan, one: Node, other: Node, looks_alike: bool) -> tuple[float, str]:
     names = SequenceMatcher(None, one.name.casefold(), other.name.casefold()).ratio()
     fingerprints = plan.comparison.fingerprints
     content, reason = 0.0, ""
     if one.digest and one.digest == other.digest:
         content, reason = 2.0, tr("same content")
+    elif looks_alike:
+        content, reason = 1.5, tr("looks the same")
     elif one.kind is Kind.FOLDER:
         mine, theirs = map(plan.comparison.names_in, (one, other))
         content = len(mine & theirs) / max(1, len(mine | theirs))

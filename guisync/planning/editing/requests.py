@@ -153,6 +153,13 @@ def match(one: Change, other: Change) -> Match:
     raise EditRefusedError(tr("A match needs one new file and one that vanished."))
 
 
+def confirm(change: Change) -> Match:
+    """The same match, but on the user's word."""
+    if not (end := is_match(change) and new_end(change)):
+        raise EditRefusedError(tr("Only a rename has a match to confirm."))
+    return Match(_subject(change), end[0])
+
+
 def can_redirect(change: Change) -> bool:
     return is_match(change) and change.status in (Status.READY, Status.HELD)
 

@@ -4,6 +4,7 @@ All of it counts rows, as the filters do. A file that is renamed and updated is 
 """
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from guisync.model.changes import Category, Risk, Status
@@ -14,13 +15,15 @@ from guisync.planning.plan.tree import Plan
 from guisync.words.language import counted, tr
 from guisync.words.wording import listed, printable
 
+_SYNCED = (Category.RENAME, Category.COPY, Category.DELETE)
+
 
 def risk_text(risk: Risk, number: int) -> str:
     if risk is Risk.DELETED:
         return counted(number, "{n} is deleted", "{n} are deleted")
     if risk is Risk.REPLACED:
         return counted(number, "{n} is replaced", "{n} are replaced")
-    return counted(number, "{n} match by likeness", "{n} matches by likeness")
+    return counted(number, "{n} match to check", "{n} matches to check")
 
 
 def _settled_conflicts(plan: Plan) -> int:
@@ -29,22 +32,27 @@ def _settled_conflicts(plan: Plan) -> int:
 
 
 def rows_to_sync(plan: Plan) -> int:
-    kinds = (Category.RENAME, Category.COPY, Category.DELETE)
-    return sum(plan.counts[kind] for kind in kinds) + _settled_conflicts(plan)
+    return sum(plan.counts[kind] for kind in _SYNCED) + _settled_conflicts(plan)
+
+
+def counts_text(counts: Counter[Category]) -> str:
+    """As in "2 renames and 1 copy". The only conflicts that are counted are settled ones."""
+    words: dict[Category, Callable[[int], str]] = {
+        Category.RENAME: lambda n: counted(n, "{n} rename", "{n} renames"),
+        Category.COPY: lambda n: counted(n, "{n} copy", "{n} copies"),
+        Category.DELETE: lambda n: counted(n, "{n} delete", "{n} deletes"),
+        Category.CONFLICT: lambda n: counted(n, "{n} settled conflict", "{n} settled conflicts"),
+        Category.PROBLEM: lambda n: counted(n, "{n} problem", "{n} problems"),
+        Category.SKIPPED: lambda n: counted(n, "{n} skipped", "{n} skipped"),
+        Category.LEFT_OUT: lambda n: counted(n, "{n} left out", "{n} left out"),
+    }
+    return listed(text(counts[kind]) for kind, text in words.items() if counts[kind])
 
 
 def in_a_sentence(plan: Plan) -> str:
-    renames, copies, deletes = (
-        plan.counts[kind] for kind in (Category.RENAME, Category.COPY, Category.DELETE)
-    )
-    settled = _settled_conflicts(plan)
-    parts = {
-        counted(renames, "{n} rename", "{n} renames"): renames,
-        counted(copies, "{n} copy", "{n} copies"): copies,
-        counted(deletes, "{n} delete", "{n} deletes"): deletes,
-        counted(settled, "{n} settled conflict", "{n} settled conflicts"): settled,
-    }
-    what = listed(text for text, number in parts.items() if number)
+    counts = Counter({kind: plan.counts[kind] for kind in _SYNCED})
+    counts[Category.CONFLICT] = _settled_conflicts(plan)
+    what = counts_text(counts)
     changed = [printable(plan.labels[side]) for side in SIDES if plan.totals[side].steps]
     if not changed:
         sentence = tr("Sync would change nothing.")

@@ -27,6 +27,8 @@ class Change:
     # To search and to sort by. They are spelled only for a plan that is shown.
     names: str = ""
     order: str = ""
+    # Of a file that may be shown in a group: the folder that it is in, on each side.
+    folders: tuple[str, str] | None = None
 
     def __post_init__(self) -> None:
         node = self.nodes[0] or self.nodes[1]
@@ -122,6 +124,10 @@ class Change:
         paths = dict.fromkeys([*[node.path for node in self.nodes if node], self.path])
         self.names = "\0".join(paths).casefold()
         self.order = in_natural_order(self.names)
+        a, b = self.nodes
+        a, b = a or b, b or a
+        if a and b and a.parent and b.parent and a.kind is not Kind.FOLDER and not self.conflict:
+            self.folders = (a.parent.path, b.parent.path)
 
     def _categorise(self) -> Category:
         status = self.decision.status

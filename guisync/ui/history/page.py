@@ -1,20 +1,25 @@
 """The History page: past runs with what each did, and the old versions."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QFileDialog, QSplitter, QTabWidget, QWidget
 
 from guisync.facade.plans import summary_of_steps
 from guisync.model.changes import Action
 from guisync.model.pair import Run
 from guisync.ui import theme
-from guisync.ui.history.travels_tab import TravelsTab
+from guisync.ui.history.partners_tab import PartnersTab
+from guisync.ui.history.story import StoryDialog
 from guisync.ui.history.versions_tab import VersionsTab
 from guisync.ui.locale import date_text
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.table import Column, Table
 from guisync.ui.vocabulary import OPS, paths_of
 from guisync.ui.widgets import STRETCH, Label, button, column, row
+from guisync.words.errors import BadInputError
 from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 
 class RunsTab(QWidget):
@@ -49,6 +54,11 @@ class RunsTab(QWidget):
             column(tables, row(self._hint, self._undo, grow=self._hint), margin=10, grow=tables)
         )
         self.runs.selectionModel().selectionChanged.connect(self._show_steps)
+        self.steps.activated.connect(
+            lambda index: StoryDialog(
+                self, controller, [self.steps.entries[index.row()].path]
+            ).open()
+        )
 
     def load(self) -> None:
         def show(runs: list[Run]) -> None:
@@ -97,25 +107,42 @@ class HistoryPage(QWidget):
             RunsTab(controller),
             VersionsTab(controller, self.question.emit),
         )
-        self.travels_tab = TravelsTab(controller, self.question.emit)
+        self._controller = controller
+        self.partners_tab = PartnersTab(controller, self.question.emit)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.runs_tab, tr("Runs"))
         self.tabs.addTab(self.versions_tab, tr("Old versions"))
-        self.tabs.addTab(self.travels_tab, tr("Travels"))
+        self.tabs.addTab(self.partners_tab, tr("Partners"))
         self.tabs.currentChanged.connect(self._load_tab)
-        self.setLayout(
-            column(self.tabs, row(button(tr("Back"), self.closed.emit, "arrow-left"), STRETCH))
-        )
+        back = button(tr("Back"), self.closed.emit, "arrow-left")
+        self._story = button(tr("A file's story…"), self._choose_file, "file-clock-outline")
+        self.setLayout(column(self.tabs, row(back, STRETCH, self._story)))
 
-    def load(self, path: str = "", *, travels: bool = False) -> None:
-        """With a path, it opens at that file's old versions or its travels."""
-        for tab in (self.versions_tab, self.travels_tab):
-            tab.search.setText(path)
-        wanted = self.travels_tab if travels else self.versions_tab if path else self.runs_tab
-        if self.tabs.currentWidget() is wanted:
+    def load(self) -> None:
+        self._story.setVisible(bool(self._local_roots()))
+        if self.tabs.currentWidget() is self.runs_tab:
             self._load_tab()
-        self.tabs.setCurrentWidget(wanted)
+        self.tabs.setCurrentWidget(self.runs_tab)
         self.tabs.setFocus()
 
     def _load_tab(self) -> None:
-        (self.runs_tab, self.versions_tab, self.travels_tab)[self.tabs.currentIndex()].load()
+        (self.runs_tab, self.versions_tab, self.partners_tab)[self.tabs.currentIndex()].load()
+
+    def _local_roots(self) -> list[str]:
+        return [root for root in self._controller.pair.locations if not root.is_remote]
+
+    def _choose_file(self) -> None:
+        dialog = QFileDialog(self, tr("Whose story?"), self._local_roots()[0])
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.fileSelected.connect(self._tell_story, Qt.ConnectionType.QueuedConnection)
+        dialog.open()
+
+    def _tell_story(self, file: str) -> None:
+        chosen = Path(file).parent.resolve() / Path(file).name
+        for root in (Path(root).resolve() for root in self._local_roots()):
+            if chosen.is_relative_to(root):
+                StoryDialog(self, self._controller, [chosen.relative_to(root).as_posix()]).open()
+                return
+        title = tr("{file} is in neither of this pair's folders.", file=quoted(file))
+        self._controller.failed.emit(BadInputError(title, tr("Choose a file in one of them.")))

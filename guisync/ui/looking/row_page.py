@@ -7,8 +7,8 @@ from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from guisync.facade.engine import Versions
-from guisync.facade.plans import Change, explain
-from guisync.model.files import SIDES, Kind, Nodes
+from guisync.facade.plans import Change, Group, explain
+from guisync.model.files import SIDES, Kind, Nodes, Side
 from guisync.ui.looking.viewer import Viewer
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan import cells
@@ -31,7 +31,9 @@ class RowPage(QWidget):
         self._previous = button(tr("Previous"), partial(self._move, -1), "chevron-left")
         self._next = button(tr("Next"), partial(self._move, 1), "chevron-right")
         actions, self._tools = plan_view.edit_actions, []
-        for action in (actions.skip, actions.reverse, actions.unmatch, actions.resolve):
+        edits = (actions.skip, actions.reverse, actions.unmatch, actions.resolve)
+        self._actions = actions
+        for action in (actions.yes, actions.no, *edits):
             tool = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             tool.setDefaultAction(action)
             self._tools.append(tool)
@@ -54,11 +56,25 @@ class RowPage(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._shown = None
+        if self._is_group(self._tree.currentIndex()):
+            self._move(1)
+        elif self._change:
+            self._tree.choose([self._change])
         self._refresh()
+
+    def _is_group(self, index: QModelIndex) -> bool:
+        return isinstance(self._tree.plan_model.row_at(index), Group)
 
     @property
     def _change(self) -> Change | None:
         return self._tree.plan_model.change_at(self._tree.currentIndex())
+
+    def _nodes_of(self, change: Change) -> Nodes:
+        """With a suggested match, the picture that it looks like stands beside it."""
+        if (suggestion := self._actions.suggestion) is None:
+            return change.nodes
+        new, old = suggestion.new, suggestion.old
+        return (new, old) if suggestion.side is Side.A else (old, new)
 
     def _neighbour(self, step: int) -> QModelIndex:
         here = self._tree.currentIndex().siblingAtColumn(0)
@@ -74,7 +90,15 @@ class RowPage(QWidget):
             ):
                 model.fetchMore(here.parent())
         has_rows_to_come = step > 0 and self._change and self._change.folded.files
-        if (there := self._neighbour(step)).isValid() and not has_rows_to_come:
+        there = self._neighbour(step)
+        while self._is_group(there):  # which has nothing of its own to show
+            self._tree.expand(there)
+            if step > 0:
+                there = self._tree.indexBelow(there)
+            else:
+                here = there if there == here.parent() else here
+                there = self._tree.indexAbove(here)
+        if there.isValid() and not has_rows_to_come:
             self._tree.setCurrentIndex(there)
 
     def _refresh(self) -> None:
@@ -84,15 +108,17 @@ class RowPage(QWidget):
         look = cells.action_look(plan, change)
         self._sign.show_icon(look.icon, look.tone)
         self.action.setText(look.word)
-        self.reason.setText(explain(plan, change).full)
-        for side in SIDES:
-            self.sides[side].show_side(plan, change, side)
+        suggestion = self._actions.suggestion
+        self.reason.setText(suggestion.question() if suggestion else explain(plan, change).full)
+        for side, node in zip(SIDES, self._nodes_of(change), strict=True):
+            own = plan.row_of(side, node) if suggestion and node else change
+            self.sides[side].show_side(plan, own, side)
         for tool in self._tools:
             tool.setVisible(bool(tool.defaultAction().property("offered")))
         opens = self._tree.plan_model.hasChildren(self._tree.currentIndex().siblingAtColumn(0))
         self._previous.setEnabled(self._neighbour(-1).isValid())
         self._next.setEnabled(opens or self._neighbour(1).isValid())
-        if change.nodes != self._shown:
+        if self._nodes_of(change) != self._shown:
             self.viewer.show_message("timer-sand", tr("Reading…"))
             self._shown = None
             self._load()
@@ -102,7 +128,7 @@ class RowPage(QWidget):
         change = self._change
         if self._shown or not (change and self.isVisible()) or self._controller.worker.busy:
             return
-        self._shown = nodes = change.nodes
+        self._shown = nodes = self._nodes_of(change)
         if any(node and node.kind in (Kind.FILE, Kind.LINK) for node in nodes):
             self._controller.connected(
                 lambda connection, monitor: connection.look_at_row(nodes, monitor),

@@ -11,6 +11,7 @@ from guisync.content.formats.pictures import Pixels
 from guisync.facade.engine import Monitor
 from guisync.facade.pictures import Thumbnailer, has_thumbnail
 from guisync.model.files import Node, Side, Stat
+from guisync.model.location import Location
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.worker import Worker
 
@@ -52,14 +53,17 @@ class Thumbnails(QObject):
         self._idle.timeout.connect(self._maker.close)
         self.destroyed.connect(self._maker.close)
 
+    def location(self, side: Side) -> Location:
+        return self._controller.pair.locations[side]
+
     def can_have(self, side: Side, node: Node | None) -> bool:
-        return has_thumbnail(self._controller.pair.locations[side], node)
+        return has_thumbnail(self.location(side), node)
 
     def of(self, side: Side, node: Node | None) -> QPixmap | None:
         """If it is not at hand, it is made, and `arrived` tells of that."""
         if not (node and self.can_have(side, node)):
             return None
-        key = _Key(self._controller.pair.locations[side], node.path, node.stat)
+        key = _Key(self.location(side), node.path, node.stat)
         if key in self._kept:
             self._kept.move_to_end(key)
             return self._kept[key]

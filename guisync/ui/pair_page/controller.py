@@ -23,6 +23,7 @@ from guisync.words.errors import (
     FolderAwayError,
     GuisyncError,
     OutdatedPlanError,
+    StoppedError,
 )
 from guisync.words.language import counted, number_text, tr
 from guisync.words.wording import listed, printable, quoted
@@ -66,6 +67,8 @@ class PairController(QObject):
         self.undone_edits: tuple[Edit, ...] = ()
         self._to_unfold: list[Change] = []
         self._away = False
+        # What stopped the latest job, until a Compare or a run has gone well.
+        self.error: GuisyncError | None = None
         # What the user has agreed to, which holds until the next sync.
         self._go_ahead: tuple[str, ...] = ()
         self._make_room = False
@@ -91,7 +94,7 @@ class PairController(QObject):
             return Look(tr("Syncing…"), "sync", Tone.RENAME)
         if self._away or standing.reason is Reason.AWAY:
             return Look(tr("Folder away"), "folder-off-outline", Tone.QUIET)
-        if standing.trouble:
+        if standing.trouble or isinstance(self.error, StoppedError):
             return Look(tr("Needs you"), "alert-outline", Tone.WARNING)
         if state.conflicts:
             return Look(
@@ -144,7 +147,7 @@ class PairController(QObject):
         self.changed.emit()
 
     def _after_automatic_run(self, outcome: AutomaticRun) -> None:
-        self.pair = outcome.pair
+        self.pair, self.error = outcome.pair, None
         if outcome.result.done and not self.worker.busy:
             self.preview = self.report = None
 
@@ -152,10 +155,12 @@ class PairController(QObject):
         if isinstance(error, FolderAwayError | DifferentFolderError | OutdatedPlanError):
             self._away = not isinstance(error, OutdatedPlanError)
             self.preview = None
+        self.error = error
         self.failed.emit(error)
 
     def _take_state(self, pair: Pair) -> None:
         self.pair, self._away = replace(self.pair, state=pair.state), False
+        self.error = None
 
     def connected(
         self,
@@ -242,6 +247,16 @@ class PairController(QObject):
             self._show_report(report)
 
         self.worker.submit(work, done, tr("Syncing"))
+
+    def sync_unseen(self) -> None:
+        """A first sync, and the one after an undo, are only compared: those need a look."""
+
+        def sync_if_safe() -> None:
+            state = self.pair.state
+            if self._current_preview().plan.step_count and state.synced_at and not state.undone:
+                self.sync()
+
+        self.compare(then=sync_if_safe)
 
     def retry(self) -> None:
         """Compare again, and sync at once if that asks for nothing but what was left undone."""

@@ -87,11 +87,15 @@ class PairPage(QWidget):
         controller.announced.connect(
             lambda text, answer: self.notice.tell(Tone.QUIET, text, answer)
         )
-        self.plan_view.edit_actions.history_wanted.connect(self._open_history)
         self.plan_view.edit_actions.resolver_wanted.connect(self._open_resolver)
         self.plan_view.edit_actions.look_wanted.connect(self._open_row)
         self._edits_seen = controller.edits
         self._refresh()
+        # Sync all may have been here before.
+        if controller.preview:
+            self._after_compare()
+        if controller.error:
+            self._complain(controller.error)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.notice.isVisible():
@@ -339,9 +343,9 @@ class PairPage(QWidget):
         self._open_aside(self.settings)
         self.settings.load()
 
-    def _open_history(self, path: str = "", travels: bool = False) -> None:
+    def _open_history(self) -> None:
         self._open_aside(self.history)
-        self.history.load(path, travels=travels)
+        self.history.load()
 
     @property
     def under_review(self) -> bool:

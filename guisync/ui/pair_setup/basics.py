@@ -1,5 +1,6 @@
 """What every pair needs: two folders, a mode and a name."""
 
+import os
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
@@ -11,6 +12,7 @@ from guisync.model.options import Mode
 from guisync.model.pair import Pair
 from guisync.ui import theme
 from guisync.ui.pair_setup.folder_picker import FolderPicker
+from guisync.ui.pair_setup.places import Places, drives, usual_folders
 from guisync.ui.vocabulary import MODES
 from guisync.ui.widgets import Label, column, row
 from guisync.words.language import tr
@@ -22,10 +24,13 @@ class Basics(QWidget):
 
     def __init__(self, home: Engine) -> None:
         super().__init__()
+        usual, plugged_in = Places(usual_folders), Places(drives)
         first, second = self.pickers = (
-            FolderPicker(home, tr("First folder")),
-            FolderPicker(home, tr("Second folder")),
+            FolderPicker(home, tr("First folder"), usual),
+            FolderPicker(home, tr("Second folder"), plugged_in),
         )
+        usual.chosen.connect(first.set_path)
+        plugged_in.chosen.connect(self._put_on)
         swap = QToolButton(autoRaise=True)
         swap.setToolTip(tr("Swap the two folders"))
         swap.setAccessibleName(swap.toolTip())
@@ -56,7 +61,10 @@ class Basics(QWidget):
         for number, (left, right) in enumerate(lines):
             grid.addWidget(left, number, 0)
             grid.addWidget(right, number, 1)
-        self.setLayout(column(row(first, swap, second), grid, spacing=18))
+        pickers = row(first, swap, second)
+        pickers.setStretch(0, 1)
+        pickers.setStretch(2, 1)
+        self.setLayout(column(pickers, grid, spacing=18))
         for picker, other in ((first, second), (second, first)):
             picker.changed.connect(self._refresh)
             picker.more_dropped.connect(other.set_path)
@@ -78,6 +86,12 @@ class Basics(QWidget):
         mode: Mode = next(mode for mode, choice in self.modes.items() if choice.isChecked())
         options = replace(pair.options, mode=mode, renames_only=self.renames_only.isChecked())
         return replace(pair, name=self.name.text().strip(), locations=(a, b), options=options)
+
+    def _put_on(self, drive: str) -> None:
+        """In a folder named as the first, since a whole drive is seldom meant."""
+        first, second = self.pickers
+        name = suggested_name(locations_of(first.path, "")) if first.path else ""
+        second.set_path(os.path.join(drive, name))
 
     def _swap(self) -> None:
         first, second = self.pickers

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFileDialog, QFrame, QLineEdit
 from guisync.facade.engine import Engine
 from guisync.model.location import Location
 from guisync.system.mounts import mounts
+from guisync.ui.pair_setup.places import Places
 from guisync.ui.pair_setup.remote_dialog import CloudDialog, RemoteDialog, SshDialog
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import place_icon
@@ -24,7 +25,7 @@ class FolderPicker(QFrame):
     # Further folders that were dropped together with the one taken.
     more_dropped = Signal(str)
 
-    def __init__(self, home: Engine, title: str) -> None:
+    def __init__(self, home: Engine, title: str, shortcuts: Places) -> None:
         super().__init__()
         self.setProperty("role", "target")
         self.setAcceptDrops(True)
@@ -43,7 +44,9 @@ class FolderPicker(QFrame):
         for place in places:
             place.setAccessibleName(f"{title}: {place.text()}")
         heading = row(self._picture, Label(title, "strong"), STRETCH)
-        self.setLayout(column(heading, self.field, row(*places, spacing=6), margin=14))
+        self.setLayout(
+            column(heading, self.field, row(*places, spacing=6), shortcuts, STRETCH, margin=14)
+        )
         self._take("")
 
     @property

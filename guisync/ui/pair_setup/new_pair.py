@@ -6,14 +6,16 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from guisync.facade.engine import Engine, Monitor
+from guisync.model.files import Side
 from guisync.model.location import Location, locations_of
 from guisync.model.pair import Pair
 from guisync.ui.notice import Notice
 from guisync.ui.pair_setup.basics import Basics
 from guisync.ui.pair_setup.remote_dialog import offer_sftp
+from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, button, column, row
 from guisync.ui.worker import Worker
-from guisync.words.errors import GuisyncError, NoGuisyncThereError
+from guisync.words.errors import FolderAwayError, GuisyncError, NoGuisyncThereError
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
@@ -53,6 +55,7 @@ class NewPairPage(QWidget):
         )
         self.setLayout(row(form, margin=16))
         self.basics.changed.connect(self._refresh)
+        self.basics.changed.connect(self.notice.hide)  # it spoke of other folders
         for field in (self.basics.name, *(picker.field for picker in self.basics.pickers)):
             field.returnPressed.connect(self._create.click)
         self._worker.changed.connect(self._refresh)
@@ -91,12 +94,30 @@ class NewPairPage(QWidget):
                 picker.set_path(location)
         self._submit()
 
-    def _submit(self) -> None:
+    def _submit(self, *, create: bool = False) -> None:
         wish, home = self.basics.wish(self._pair), self._home
 
-        def save(_: Monitor) -> Pair:
+        def save(_: Monitor) -> Pair | Location:
             pair = home.completed(wish)
-            home.check_present(pair)
+            home.check_pairable(pair)
+            if create:
+                home.create(pair.locations[Side.B])
+            try:
+                home.check_present(pair)
+            except FolderAwayError:
+                first, second = pair.locations
+                if not home.can_create(second):
+                    raise
+                home.check_present(replace(pair, locations=(first, first)))
+                return second
             return home.save(pair)
 
-        self._worker.submit(save, self.created.emit)
+        self._worker.submit(save, self._go_on)
+
+    def _go_on(self, outcome: Pair | Location) -> None:
+        if isinstance(outcome, Pair):
+            self.created.emit(outcome)
+        else:
+            text = tr("There is no folder {path} yet.", path=quoted(outcome))
+            answer = (tr("Make it and compare"), lambda: self._submit(create=True))
+            self.notice.tell(Tone.RENAME, text, answer)

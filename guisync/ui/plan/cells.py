@@ -4,7 +4,7 @@ import re
 from enum import IntEnum
 from typing import NamedTuple
 
-from guisync.facade.plans import Change, Plan
+from guisync.facade.plans import Change, Group, Plan, Row
 from guisync.model.changes import Choice, Status
 from guisync.model.files import CREATIONS, REMOVALS, Kind, Node, Op, Side
 from guisync.ui.theme import Tone
@@ -42,7 +42,9 @@ _WORDS = re.compile(r"\d+|[^\W\d_]+|.", re.DOTALL)
 KIND_ICONS = {Kind.FOLDER: "folder-outline", Kind.LINK: "link-variant", Kind.FILE: "file-outline"}
 
 
-def action_look(plan: Plan, change: Change) -> Look:
+def action_look(plan: Plan, change: Row) -> Look:
+    if isinstance(change, Group):
+        return _group_look(plan, change)
     if change.status is not Status.READY:
         return _STOPPED[change.status]
     if change.conflict and change.leads_conflict and change.conflict.choice is Choice.BOTH:
@@ -59,18 +61,36 @@ def action_look(plan: Plan, change: Change) -> Look:
             looks[a.op].word for a in sorted(change.actions, key=lambda a: a.op is not Op.MOVE)
         )
     )
-    sides = {action.side for action in change.actions}
-    return lead._replace(
-        word=f"{'← ' if Side.A in sides else ''}{words}{' →' if Side.B in sides else ''}"
-    )
+    return lead._replace(word=_with_arrows(words, {action.side for action in change.actions}))
 
 
-def name_text(plan: Plan, change: Change, side: Side, parent: Change | None) -> str:
+def _with_arrows(words: str, sides: set[Side]) -> str:
+    return f"{'← ' if Side.A in sides else ''}{words}{' →' if Side.B in sides else ''}"
+
+
+def _group_look(plan: Plan, group: Group) -> Look:
+    if not group.ops:
+        return action_look(plan, group.rows[0])
+    looks = [look for op, look in OPS.items() if any((op, side) in group.ops for side in Side)]
+    # What is riskiest gives the colour.
+    lead = next((look for look in looks if look.tone is Tone.DANGER), looks[0])
+    words = " + ".join(look.word for look in looks) if len(looks) <= 2 else tr("mixed")
+    return lead._replace(word=_with_arrows(words, {side for _, side in group.ops}))
+
+
+def group_text(plan: Plan, group: Group, side: Side) -> str:
+    if not (files := group.files[side]):
+        return ""
+    folder = printable(group.folders[side] or plan.labels[side])
+    return f"{folder}/  ({counted(files, '{n} file', '{n} files')})"
+
+
+def name_text(plan: Plan, change: Change, side: Side, parent: Row | None) -> str:
     """`parent` is the row that it is shown in."""
     node = change.nodes[side]
     if node is None:
         return "" if any(change.nodes) else printable(change.path)
-    inside_parent_row = parent and parent.nodes[side] is node.parent
+    inside_parent_row = isinstance(parent, Group) or (parent and parent.nodes[side] is node.parent)
     text = printable(node.name if inside_parent_row else node.path)
     if not (node.children or node.folded.files):
         return text
@@ -84,8 +104,15 @@ def name_text(plan: Plan, change: Change, side: Side, parent: Change | None) -> 
     return f"{text}  ({files})"
 
 
-def marked_lines(change: Change, side: Side, text: str, *, two_lines: bool) -> list[Marked]:
+def marked_lines(change: Row, side: Side, text: str, *, two_lines: bool) -> list[Marked]:
     """A cell's text as it is painted. On two lines, the folder stands below the name."""
+    if isinstance(change, Group):
+        folder, gap, count = text.rpartition("  ")
+        theirs = f"{printable(change.folders[side.other])}/"
+        theirs = folder if change.folders[Side.A] == change.folders[Side.B] else theirs
+        if two_lines:
+            return [_marked(folder, theirs), Marked(count.strip("()"))]
+        return [_marked(folder, theirs, gap + count)]
     node, other = change.nodes[side], change.nodes[side.other]
     if node is None:
         return [Marked(text)]
@@ -119,8 +146,10 @@ def kind_icon(node: Node) -> str:
     return KIND_ICONS.get(node.kind, "file-question-outline")
 
 
-def size_of(plan: Plan, change: Change) -> int:
+def size_of(plan: Plan, change: Row) -> int:
     """Of the version that counts: the one being copied, or else the larger."""
+    if isinstance(change, Group):
+        return sum([size_of(plan, row) for row in change.rows])
     if change.actions and change.actions[0].op is Op.MKDIR:
         return plan.bytes_below[change]
     if copied := max((action.size for action in change.actions), default=0):
@@ -142,15 +171,16 @@ def fate(plan: Plan, change: Change, side: Side) -> str:
         if action.op in CREATIONS:
             phrases.append(tr("created as {path}", path=printable(action.path)))
         elif action.op in REMOVALS:
-            phrases.append(tr("deleted, and kept among the old versions"))
+            phrases.append(tr("deleted (a copy is kept)"))
         elif action.op is Op.MOVE:
-            phrases.append(tr("renamed to {path}", path=printable(action.path)))
+            # The other side's path stands beside this, and is mostly the one that it gets.
+            theirs = change.nodes[side.other]
+            is_plain = theirs is not None and theirs.path == action.path
+            path = printable(action.path)
+            phrases.append(tr("renamed") if is_plain else tr("renamed to {path}", path=path))
         elif action.op is Op.UPDATE:
-            merged = change.merges
             phrases.append(
-                tr("replaced by the merged version")
-                if merged
-                else tr("replaced by the other version")
+                tr("replaced by the merged version") if change.merges else tr("replaced")
             )
         elif action.op is Op.TOUCH:
             phrases.append(tr("given the other's date"))

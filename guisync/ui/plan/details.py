@@ -4,12 +4,12 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
-from guisync.facade.plans import Change, Plan, explain
+from guisync.facade.plans import Change, Plan, explain, suggestions
 from guisync.model.files import SIDES, Kind, Node, Side
 from guisync.ui.locale import date_text
 from guisync.ui.looking.thumbnails import Thumbnails, ThumbnailView
 from guisync.ui.plan import cells
-from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, row
+from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, even_row, row
 from guisync.words.language import counted, tr
 from guisync.words.wording import printable, size_text
 
@@ -77,13 +77,19 @@ class Details(QFrame):
         # As high as the lines beside them, so that the card keeps its height.
         height = 5 * self.fontMetrics().lineSpacing() + 10
         self.pictures = [ThumbnailView(thumbnails, QSize(height * 4 // 3, height)) for _ in SIDES]
-        texts = column(self.reason, row(*self.sides, spacing=16), spacing=6)
+        texts = column(self.reason, even_row(*self.sides, spacing=16), spacing=6)
         top = row(self.pictures[Side.A], texts, self.pictures[Side.B], spacing=12, grow=texts)
         self.setLayout(column(top, tools, margin=10, spacing=6))
 
-    def show_rows(self, plan: Plan | None, chosen: list[Change]) -> None:
+    def show_rows(
+        self, plan: Plan | None, chosen: list[Change], suggestion: suggestions.Suggestion | None
+    ) -> None:
         single = chosen[0] if len(chosen) == 1 else None
-        if plan and single:
+        by_side = [single, single]
+        if plan and suggestion:
+            self.reason.setText(suggestion.question())
+            by_side[suggestion.side.other] = plan.row_of(suggestion.side.other, suggestion.old)
+        elif plan and single:
             self.reason.setText(explain(plan, single).full)
         else:
             self.reason.setText(
@@ -91,9 +97,9 @@ class Details(QFrame):
                 if chosen
                 else _HINT
             )
-        for side in SIDES:
-            self.sides[side].show_side(plan, single, side)
-            self.pictures[side].show_file(side, single.nodes[side] if single else None)
+        for side, shown in zip(SIDES, by_side, strict=True):
+            self.sides[side].show_side(plan, shown, side)
+            self.pictures[side].show_file(side, shown.nodes[side] if shown else None)
         for tool in self._buttons:
             tool.setVisible(bool(tool.defaultAction().property("offered")))
 

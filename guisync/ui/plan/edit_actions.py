@@ -13,8 +13,11 @@ from guisync.model.changes import Choice, Conflict, Status
 from guisync.model.files import SIDES, Kind, Side
 from guisync.ui import widgets
 from guisync.ui.desktop.file_manager import reveal
+from guisync.ui.history.story import StoryDialog
+from guisync.ui.looking.lookalikes import Lookalikes, Suggestion
 from guisync.ui.pair_page.controller import PairController
-from guisync.ui.plan.dialogs import CandidatesDialog, path_dialog
+from guisync.ui.plan.candidates import CandidatesDialog
+from guisync.ui.plan.dialogs import path_dialog
 from guisync.ui.plan.tree import PlanTree
 from guisync.ui.widgets import caption, tooltip
 from guisync.words.errors import EditRefusedError
@@ -29,15 +32,14 @@ _CHOICES = {
 
 
 class EditActions(QObject):
-    # A path, and whether its travels are wanted rather than its old versions.
-    history_wanted = Signal(str, bool)
     resolver_wanted = Signal(Conflict)
     look_wanted = Signal()
 
-    def __init__(self, controller: PairController, tree: PlanTree) -> None:
+    def __init__(self, controller: PairController, tree: PlanTree, lookalikes: Lookalikes) -> None:
         super().__init__(tree)
         self._controller, self._tree = controller, tree
-        self._available = False
+        self._lookalikes, self._available = lookalikes, False
+        self.suggestion: Suggestion | None = None  # for the selected row
         add, edit = self._add, self._editing
         self.undo = add(tr("Undo edit"), "Ctrl+Z", "undo", controller.undo_edit)
         self.redo = add(tr("Redo edit"), "Ctrl+Shift+Z", "redo", controller.redo_edit)
@@ -52,6 +54,8 @@ class EditActions(QObject):
         self.look = add(tr("Look closer…"), "Return", "magnify", self.look_wanted.emit)
         self.reopen = add(tr("Decide later"), "0", "restore", edit(partial(_choose, None)))
         self.go_ahead = add("", "G", "check", lambda: controller.go_ahead(self._tree.chosen()))
+        self.yes = add(tr("Yes, the same (Y)"), "Y", "check", self._confirm)
+        self.no = add(tr("No (N)"), "N", "close", self._decline)
         self.skip = add(tr("Skip"), "Space", "debug-step-over", edit(_toggle_skip))
         self.reverse = add(tr("Reverse"), "R", "swap-horizontal", edit(requests.reverse))
         self.unmatch = add(
@@ -61,36 +65,22 @@ class EditActions(QObject):
         self.redirect = add(tr("Destination…"), "F2", "rename-box", self._redirect)
         self.ignore = add(tr("Always ignore"), "I", "eye-off-outline", self._ignore_rows)
         self.ignore_type = add("", "", "", self._ignore_type)
-        self.versions = add(
-            tr("Earlier versions"), "", "history", partial(self._show_history, False)
-        )
-        self.travels = add(
-            tr("Where it has been"), "", "map-marker-path", partial(self._show_history, True)
-        )
+        self.story = add(tr("Story…"), "H", "history", self._tell_story)
         self.reveal = [
             add("", keys, "folder-open-outline", partial(self._reveal, side))
             for side, keys in zip(SIDES, ("Ctrl+1", "Ctrl+2"), strict=True)
         ]
-        self.on_rows = [
-            self.look,
-            self.resolve,
-            *self.choices.values(),
-            self.reopen,
-            self.go_ahead,
-            self.skip,
-            self.reverse,
-            self.unmatch,
-            self.match,
-            self.redirect,
-        ]
+        answers = [self.yes, self.no, self.look, self.resolve, *self.choices.values(), self.reopen]
+        edits = [self.go_ahead, self.skip, self.reverse, self.unmatch, self.match]
+        self.on_rows = [*answers, *edits, self.story]
         self.groups = [
             [self.undo, self.redo],
-            self.on_rows[:6],
-            self.on_rows[6:],
+            answers,
+            [*edits, self.redirect],
             [self.ignore, self.ignore_type],
-            [*self.reveal, self.versions, self.travels],
+            [*self.reveal, self.story],
         ]
-        tree.doubleClicked.connect(self._open_row)
+        tree.doubleClicked.connect(self._double_clicked)
         tree.dropped.connect(lambda *rows: self._submit(lambda: requests.match(*rows)))
 
     def _add(self, text: str, keys: str, icon: str, respond: Callable[[], object]) -> QAction:
@@ -147,22 +137,26 @@ class EditActions(QObject):
                 else tr("Always ignore this type")
             )
         )
+        suggested = self._lookalikes.in_plan(plan) if plan else {}
+        self.suggestion = suggested.get(single) if single else None
+        is_asked = bool(rows) and all(row in suggested or _is_doubtful(row) for row in rows)
         ends = [bool(requests.new_end(row) or requests.old_end(row)) for row in rows[:3]]
         offered = {
             **dict.fromkeys(self.choices.values(), bool(conflicts)),
             self.resolve: bool(conflicts),
-            self.look: single is not None and not conflicts,
+            self.yes: is_asked,
+            self.no: is_asked,
+            self.look: bool(rows) and not conflicts,
             self.go_ahead: len(answers) == 1 and all(answers),
             self.reopen: any(conflict.choice for conflict in conflicts),
             self.skip: skipped or any(requests.can_skip(row) and not row.conflict for row in rows),
             self.reverse: any(map(requests.can_reverse, rows)),
-            self.unmatch: any(map(requests.is_match, rows)),
+            self.unmatch: any(map(requests.is_match, rows)) and not is_asked,
             self.match: ends in ([True], [True, True]),
             self.redirect: bool(single and requests.can_redirect(single)),
             self.ignore: bool(rows),
             self.ignore_type: bool(extension),
-            self.travels: single is not None,
-            self.versions: single is not None,
+            self.story: single is not None and any(single.nodes),
             self.undo: bool(controller.edits),
             self.redo: bool(controller.undone_edits),
         }
@@ -181,12 +175,30 @@ class EditActions(QObject):
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             action.setToolTip(tooltip(f"{action.text().replace('&&', '&')} ({keys})"))
 
-    def _open_row(self, index: QModelIndex) -> None:
-        """A double click on a folder only opens or closes its row."""
-        if self.resolve.isEnabled():
-            self.resolve.trigger()
-        elif not self._tree.plan_model.hasChildren(index.siblingAtColumn(0)):
-            self.look.trigger()
+    def _double_clicked(self, index: QModelIndex) -> None:
+        """On a folder, that only opens or closes its row."""
+        if self.resolve.isEnabled() or not self._tree.plan_model.hasChildren(
+            index.siblingAtColumn(0)
+        ):
+            self.open_row()
+
+    def open_row(self) -> None:
+        (self.resolve if self.resolve.isEnabled() else self.look).trigger()
+
+    def _confirm(self) -> None:
+        if plan := self._tree.plan_model.plan:
+            suggested, matches = self._lookalikes.in_plan(plan), []
+            for row in self._tree.chosen():
+                both = suggested[row].rows_in(plan) if row in suggested else None
+                matches.append(requests.match(*both) if both else requests.confirm(row))
+            self._controller.edit(*matches)
+
+    def _decline(self) -> None:
+        if plan := self._tree.plan_model.plan:
+            suggested, rows = self._lookalikes.in_plan(plan), self._tree.chosen()
+            if matched := [row for row in rows if row not in suggested]:
+                self._submit(lambda: requests.unmatch(matched))
+            self._lookalikes.decline([suggested[row] for row in rows if row in suggested])
 
     def _resolve(self) -> None:
         self.resolver_wanted.emit(next(row.conflict for row in self._tree.chosen() if row.conflict))
@@ -197,7 +209,8 @@ class EditActions(QObject):
             self._submit(lambda: requests.match(*rows))
         elif plan:
             thumbnails, submit = self._tree.thumbnails, self._controller.edit
-            CandidatesDialog(self._tree, plan, rows[0], thumbnails, submit).open()
+            alike = self._lookalikes.of(rows[0])
+            CandidatesDialog(self._tree, plan, rows[0], alike, thumbnails, submit).open()
 
     def _redirect(self) -> None:
         row = self._tree.chosen()[0]
@@ -223,10 +236,17 @@ class EditActions(QObject):
         if node := self._tree.chosen()[0].nodes[side]:
             reveal(self._controller.pair.locations[side], node.path)
 
-    def _show_history(self, travels: bool) -> None:
-        row = self._tree.chosen()[0]
-        # A renamed file is on record under the name that it had.
-        self.history_wanted.emit(row.move.origin if row.move else row.path, travels)
+    def _tell_story(self) -> None:
+        paths = [node.path for node in self._tree.chosen()[0].nodes if node]
+        StoryDialog(self._tree, self._controller, paths).open()
+
+
+def _is_doubtful(row: Change) -> bool:
+    return (
+        row.status is Status.READY
+        and row.is_doubtful
+        and bool(requests.is_match(row) and requests.new_end(row))
+    )
 
 
 def _choose(choice: Choice | None, _: Plan, rows: list[Change]) -> Edit:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Collection
 from operator import attrgetter
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, Signal, SignalInstance
 from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
 
-from guisync.facade.plans import Change, Plan, overview
+from guisync.facade.plans import ROWS_WORTH_GROUPS, Change, Plan, overview
 from guisync.model.changes import Category, Risk, Status
 from guisync.ui import theme
 from guisync.ui.plan.folder_menu import FolderMenu
@@ -50,13 +50,20 @@ class Filters(QWidget):
         self._folders = _flat_button()
         self._folders.setIcon(theme.icon("file-tree-outline"))
         self._folders.clicked.connect(self._offer_folders)
+        self._by_folder = _toggle("format-list-group", tr("Group the rows by folder"), self.changed)
+        self._by_folder.setChecked(True)
+        self.pictures = _toggle("view-grid-outline", tr("Show before and after"), self.changed)
+        self.pictures.setText(tr("Pictures"))
+        self._by_folder.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+        self._suggested: Collection[Change] = ()
         self.search = search_field(tr("Search"))
         self.search.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.search.textChanged.connect(self.changed)
+        views = (self.pictures, self._by_folder, self._folders)
         self.setLayout(
             column(
                 row(self.sentence, *self.risks.values(), spacing=2, grow=self.sentence),
-                row(*self.chips.values(), STRETCH, self._folders, self.search, spacing=2),
+                row(*self.chips.values(), STRETCH, *views, self.search, spacing=2),
                 spacing=4,
             )
         )
@@ -82,9 +89,27 @@ class Filters(QWidget):
         self._folder = folder
         self.changed.emit()
 
-    def rows_of(self, plan: Plan) -> Collection[Change]:
+    @property
+    def by_folder(self) -> bool:
+        """What is searched for, or is to be checked one by one, is not tucked away."""
+        singly = bool(self.search.text()) or self.risks[Risk.DOUBTFUL].isChecked()
+        return self._by_folder.isChecked() and not singly
+
+    def offer_pictures(self, offered: bool) -> None:
+        self.pictures.setVisible(offered)
+        self.pictures.setChecked(offered and self.pictures.isChecked())
+        is_long = self._plan is not None and len(self._plan.changes) > ROWS_WORTH_GROUPS
+        self._by_folder.setVisible(is_long and not self.pictures.isChecked())
+        folded = self._plan.folded if self._plan and self.pictures.isChecked() else []
+        if 0 < sum(change.folded.files for change in folded) <= _MOST_UNFOLDED:
+            self.unfolding_wanted.emit(list(folded))
+
+    def _risky(self, plan: Plan, risk: Risk) -> list[Change]:
+        return [*plan.risks[risk], *(self._suggested if risk is Risk.DOUBTFUL else ())]
+
+    def rows_of(self, plan: Plan, suggested: Collection[Change]) -> Collection[Change]:
         """Count the plan's rows, and return those to show."""
-        self._plan = plan
+        self._plan, self._suggested = plan, suggested
         self._describe(plan)
         found, counts = self._found_in(plan)
         counts[None] = counts.total() - counts[Category.LEFT_OUT]
@@ -92,7 +117,7 @@ class Filters(QWidget):
             chip.setText(f"{_TITLES[category]} {number_text(counts[category])}")
             chip.setVisible(bool(counts[category]) or chip.isChecked() or category is None)
         if risk := next((risk for risk, chip in self.risks.items() if chip.isChecked()), None):
-            risky = set(plan.risks[risk])
+            risky = set(self._risky(plan, risk))
             return [change for change in found if change in risky]
         wanted = next(category for category, chip in self.chips.items() if chip.isChecked())
         if wanted is None:
@@ -106,8 +131,8 @@ class Filters(QWidget):
     def _describe(self, plan: Plan) -> None:
         """All of it, whatever the filters show."""
         self.sentence.setText(overview.in_a_sentence(plan))
-        for risk, rows in plan.risks.items():
-            number = sum([1 + change.folded.files for change in rows])
+        for risk in Risk:
+            number = sum([1 + change.folded.files for change in self._risky(plan, risk)])
             self.risks[risk].setText(overview.risk_text(risk, number))
             self.risks[risk].setVisible(number > 0 or self.risks[risk].isChecked())
         name = self._folder.rpartition("/")[2] or tr("All folders")
@@ -153,6 +178,16 @@ def _flat_button() -> QToolButton:
     made = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     made.setProperty("role", "chip")
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return made
+
+
+def _toggle(icon: str, purpose: str, changed: SignalInstance) -> QToolButton:
+    made = _flat_button()
+    made.setCheckable(True)
+    made.setIcon(theme.icon(icon))
+    made.setToolTip(purpose)
+    made.setAccessibleName(purpose)
+    made.clicked.connect(changed)
     return made
 
 

@@ -1,7 +1,7 @@
 """The plan as a Qt tree. Rows are handed to the view a page at a time, and cells on demand."""
 
 import itertools
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache, partial
 from operator import attrgetter
 from typing import Any, overload
@@ -9,9 +9,19 @@ from typing import Any, overload
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, Qt
 from PySide6.QtGui import QFont
 
-from guisync.facade.plans import Change, Plan, explain
+from guisync.facade.plans import (
+    Change,
+    Folders,
+    Group,
+    Plan,
+    Row,
+    explain,
+    first_of,
+    gathered,
+    overview,
+)
 from guisync.model.changes import Status
-from guisync.model.files import REMOVALS, Kind
+from guisync.model.files import REMOVALS, Kind, Side
 from guisync.model.paths import in_natural_order
 from guisync.ui import theme
 from guisync.ui.plan import cells
@@ -46,6 +56,7 @@ class PlanModel(QAbstractItemModel):
         self.plan: Plan | None = None
         self._order: tuple[int, bool] = (-1, False)
         self.shown: Collection[Change] = []
+        self.by_folder = True
         self._reset_rows()
 
     def show(self, plan: Plan | None, shown: Collection[Change]) -> None:
@@ -62,26 +73,38 @@ class PlanModel(QAbstractItemModel):
     def _reset_rows(self) -> None:
         everything = self.plan and len(self.shown) == len(self.plan.changes)
         self._some = None if everything else set(self.shown)
-        self._children: dict[Change | None, list[Change]] = {}
-        self._row_numbers: dict[Change, int] = {}
-        self._fetched: dict[Change | None, int] = {}
+        self._children: dict[Row | None, Sequence[Row]] = {}
+        self._row_numbers: dict[Row, int] = {}
+        self._fetched: dict[Row | None, int] = {}
         self._text = lru_cache(maxsize=4096)(self._make_text)
+        flat = self._shown_in(None)
+        top: Sequence[Row] = gathered(flat) if self.by_folder else flat
+        self.groups: dict[Folders | None, Group] = {
+            row.folders: row for row in top if isinstance(row, Group)
+        }
+        self._children[None] = self._sorted(top)
 
     def is_shown(self, change: Change | None) -> bool:
         if self._some is None:
             return self.plan is not None and self.plan.has(change)
         return change in self._some
 
-    def parent_of(self, change: Change) -> Change | None:
-        return change.parent if self.is_shown(change.parent) else None
+    def parent_of(self, row: Row) -> Row | None:
+        if isinstance(row, Group):
+            return None
+        return row.parent if self.is_shown(row.parent) else self.groups.get(row.folders)
 
-    def children_of(self, parent: Change | None) -> list[Change]:
+    def children_of(self, parent: Row | None) -> Sequence[Row]:
         if parent not in self._children:
-            rows = self._shown_in(parent)
-            if rows and self._order[0] >= 0:
-                rows = sorted(rows, key=self._sort_key(), reverse=self._order[1])
-            self._children[parent] = rows
+            rows = parent.rows if isinstance(parent, Group) else self._shown_in(parent)
+            self._children[parent] = self._sorted(rows)
         return self._children[parent]
+
+    def _sorted(self, rows: Sequence[Row]) -> Sequence[Row]:
+        column, backwards = self._order
+        return (
+            sorted(rows, key=self._sort_key(), reverse=backwards) if rows and column >= 0 else rows
+        )
 
     def _shown_in(self, parent: Change | None) -> list[Change]:
         """By name."""
@@ -92,26 +115,29 @@ class PlanModel(QAbstractItemModel):
             return sorted([c for c in self.shown if c.parent not in some], key=attrgetter("order"))
         return list(filter(some.__contains__, rows))
 
-    def _sort_key(self) -> Callable[[Change], Any]:
+    def _sort_key(self) -> Callable[[Row], Any]:
         column, plan = self._order[0], self.plan
         assert plan
         if column == PlanColumn.ACTION:
-            return lambda change: change.category.value
+            return lambda row: first_of(row).category.value
         if column == PlanColumn.SIZE:
             return partial(cells.size_of, plan)
         if column == PlanColumn.WHY:
-            return lambda change: explain(plan, change).brief
+            return partial(_why, plan)
         side = SIDE_OF[PlanColumn(column)]
-        return lambda change: in_natural_order((change.nodes[side] or change).path.casefold())
+        return lambda row: in_natural_order(_path_of(row, side).casefold())
 
-    def change_at(self, index: Index) -> Change | None:
+    def row_at(self, index: Index) -> Row | None:
         return index.internalPointer() if index.isValid() else None
 
-    def index_of(self, change: Change) -> QModelIndex:
+    def change_at(self, index: Index) -> Change | None:
+        return row if isinstance(row := self.row_at(index), Change) else None
+
+    def index_of(self, change: Row) -> QModelIndex:
         """Hands the view as many rows as it takes to reach this one."""
-        if not self.is_shown(change):
+        if not (isinstance(change, Group) or self.is_shown(change)):
             return TOP
-        lineage = [change]
+        lineage: list[Row] = [change]
         while above := self.parent_of(lineage[-1]):
             lineage.append(above)
         index = TOP
@@ -120,7 +146,7 @@ class PlanModel(QAbstractItemModel):
             index = self.createIndex(self._row_number(step), 0, step)
         return index
 
-    def _row_number(self, change: Change) -> int:
+    def _row_number(self, change: Row) -> int:
         if change not in self._row_numbers:
             siblings = self.children_of(self.parent_of(change))
             if len(self._row_numbers) < _FEW_TO_SEARCH_FOR:
@@ -130,7 +156,7 @@ class PlanModel(QAbstractItemModel):
         return self._row_numbers[change]
 
     def _fetch_up_to(self, parent: Index, count: int) -> None:
-        owner, have = self.change_at(parent), self.rowCount(parent)
+        owner, have = self.row_at(parent), self.rowCount(parent)
         count = min(count, len(self.children_of(owner)))
         if count > have:
             self.beginInsertRows(parent, have, count - 1)
@@ -144,7 +170,7 @@ class PlanModel(QAbstractItemModel):
         self.show(self.plan, self.shown)
 
     def index(self, row: int, column: int, parent: Index = TOP) -> QModelIndex:
-        rows = self.children_of(self.change_at(parent))
+        rows = self.children_of(self.row_at(parent))
         return self.createIndex(row, column, rows[row]) if 0 <= row < len(rows) else TOP
 
     @overload
@@ -160,22 +186,24 @@ class PlanModel(QAbstractItemModel):
     def rowCount(self, parent: Index = TOP) -> int:
         if parent.column() > 0:
             return 0
-        owner = self.change_at(parent)
+        owner = self.row_at(parent)
         return self._fetched.get(owner) or min(_PAGE, len(self.children_of(owner)))
 
     def columnCount(self, parent: Index = TOP) -> int:
         return len(PlanColumn)
 
     def hasChildren(self, parent: Index = TOP) -> bool:
-        owner = self.change_at(parent)
+        owner = self.row_at(parent)
         if owner is None or not self.plan:
             return bool(self.shown)
+        if isinstance(owner, Group):
+            return parent.column() == 0
         inside = self.plan.children_of(owner)
         return parent.column() == 0 and (owner.folded.files > 0 or any(map(self.is_shown, inside)))
 
     def canFetchMore(self, parent: Index) -> bool:
         return parent.column() <= 0 and self.rowCount(parent) < len(
-            self.children_of(self.change_at(parent))
+            self.children_of(self.row_at(parent))
         )
 
     def fetchMore(self, parent: Index) -> None:
@@ -193,39 +221,54 @@ class PlanModel(QAbstractItemModel):
     def data(self, index: Index, role: int = 0) -> Any:
         if role not in _ROLES or not self.plan:
             return None
-        change: Change = index.internalPointer()
+        change: Row = index.internalPointer()
         column = PlanColumn(index.column())
         if role == _Role.DisplayRole:
             return self._text(change, column)
         if role == _Role.ToolTipRole:
-            return tooltip(
-                self._text(change, column) if column in SIDE_OF else explain(self.plan, change).full
-            )
+            if column in SIDE_OF or isinstance(change, Group):
+                return tooltip(self._text(change, column))
+            return tooltip(explain(self.plan, change).full)
         if role == _Role.TextAlignmentRole:
             right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
             return right if column is PlanColumn.SIZE else None
         return _decoration(self.plan, change, column, role)
 
-    def _make_text(self, change: Change, column: PlanColumn) -> str:
+    def _make_text(self, row: Row, column: PlanColumn) -> str:
         assert self.plan
-        if column in SIDE_OF:
-            return cells.name_text(self.plan, change, SIDE_OF[column], self.parent_of(change))
         if column is PlanColumn.ACTION:
-            return cells.action_look(self.plan, change).word
+            return cells.action_look(self.plan, row).word
         if column is PlanColumn.SIZE:
-            size = cells.size_of(self.plan, change)
-            return size_text(size) if size or change.kind is Kind.FILE else ""
-        return explain(self.plan, change).brief
+            size = cells.size_of(self.plan, row)
+            return size_text(size) if size or first_of(row).kind is Kind.FILE else ""
+        if column is PlanColumn.WHY:
+            return _why(self.plan, row)
+        if isinstance(row, Group):
+            return cells.group_text(self.plan, row, SIDE_OF[column])
+        return cells.name_text(self.plan, row, SIDE_OF[column], self.parent_of(row))
 
 
-def _decoration(plan: Plan, change: Change, column: PlanColumn, role: int) -> Any:
+def _why(plan: Plan, row: Row) -> str:
+    return overview.counts_text(row.counts) if isinstance(row, Group) else explain(plan, row).brief
+
+
+def _path_of(row: Row, side: Side) -> str:
+    return row.folders[side] if isinstance(row, Group) else (row.nodes[side] or row).path
+
+
+def _decoration(plan: Plan, change: Row, column: PlanColumn, role: int) -> Any:
     side = SIDE_OF.get(column)
-    node = None if side is None else change.nodes[side]
     if column is PlanColumn.ACTION:
         look = cells.action_look(plan, change)
         if role == _Role.DecorationRole:
             return theme.icon(look.icon, look.tone)
         return theme.colour(look.tone) if role == _Role.ForegroundRole else None
+    if isinstance(change, Group):
+        if role == _Role.DecorationRole and side is not None and change.files[side]:
+            return theme.icon("folder-multiple-outline", Tone.QUIET)
+        is_quiet = role == _Role.ForegroundRole and (side is None or not change.ops)
+        return theme.colour(Tone.QUIET) if is_quiet else None
+    node = None if side is None else change.nodes[side]
     if role == _Role.DecorationRole:
         return theme.icon(cells.kind_icon(node), Tone.QUIET) if node else None
     if role == _Role.ForegroundRole:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QRect, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from guisync.facade.plans import Change
+from guisync.facade.plans import Row, first_of
 from guisync.model.files import Side
 from guisync.ui import theme
 from guisync.ui.looking.thumbnails import Thumbnails, paint_fitted
@@ -33,7 +33,7 @@ class NameDelegate(QStyledItemDelegate):
         return size.expandedTo(QSize(0, height)) if self._has_pictures() else size
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        change: Change = index.internalPointer()
+        change: Row = index.internalPointer()
         cell = QStyleOptionViewItem(option)
         self.initStyleOption(cell, index)
         text, icon = cell.text, QIcon(cell.icon)
@@ -44,7 +44,8 @@ class NameDelegate(QStyledItemDelegate):
         area = cell.rect.adjusted(4, 0, -4, 0)
         frame = _centred(_PICTURE if self._has_pictures() else _ICON, area)
         frame.moveLeft(area.left())
-        picture = self._has_pictures() and self._thumbnails.of(self._side, change.nodes[self._side])
+        node = first_of(change).nodes[self._side]
+        picture = self._has_pictures() and self._thumbnails.of(self._side, node)
         painter.save()
         painter.setClipRect(cell.rect)
         if picture:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Sign
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeView
 
-from guisync.facade.plans import Change, Plan, requests
+from guisync.facade.plans import Change, Folders, Group, Plan, Row, changes_in, requests
 from guisync.model.files import SIDES, Kind, Side
 from guisync.ui import theme
 from guisync.ui.looking.thumbnails import Thumbnails
@@ -28,11 +28,13 @@ _MOST_RESELECTED = 2000
 _SHARE_OF_PICTURES, _SAMPLE = 0.1, 400
 _Flag = QItemSelectionModel.SelectionFlag
 
-Mark = tuple[Side, str]
+Mark = tuple[Side, str] | tuple[None, Folders]
 
 
-def _marks(change: Change) -> list[Mark]:
+def _marks(change: Row) -> list[Mark]:
     """A row is known again by its files, since ids differ from one comparison to the next."""
+    if isinstance(change, Group):
+        return [(None, change.folders)]
     return [(side, node.path) for side, node in zip(SIDES, change.nodes, strict=True) if node]
 
 
@@ -46,9 +48,9 @@ class PlanTree(QTreeView):
         self.setAlternatingRowColors(True)
         self.plan_model = PlanModel(self)
         self.setModel(self.plan_model)
-        self.thumbnails, self._has_pictures = thumbnails, False
+        self.thumbnails, self.has_pictures = thumbnails, False
         for column, side in SIDE_OF.items():
-            names = NameDelegate(self, side, thumbnails, lambda: self._has_pictures)
+            names = NameDelegate(self, side, thumbnails, lambda: self.has_pictures)
             self.setItemDelegateForColumn(column, names)
         thumbnails.arrived.connect(self.viewport().update)
         self.setObjectName("plan")
@@ -79,24 +81,37 @@ class PlanTree(QTreeView):
         )
         self._drag_label.hide()
 
-    def _note_opened(self, change: Change) -> None:
-        self._open.update(_marks(change))
-        if change.folded.files:
-            self.unfolding_wanted.emit([change])
+    def _note_opened(self, row: Row) -> None:
+        self._open.update(_marks(row))
+        if isinstance(row, Change) and row.folded.files:
+            self.unfolding_wanted.emit([row])
 
     def chosen(self) -> list[Change]:
+        """A group counts as all its rows."""
+        return list(dict.fromkeys(changes_in(self._chosen_rows())))
+
+    def _chosen_rows(self) -> list[Row]:
         """With everything selected, that includes the rows not yet handed to the view."""
         model, selection = self.plan_model, self.selectionModel().selection()
         if self._all_chosen:
             return list(model.children_of(None))
         spans = (selection.at(number) for number in range(selection.count()))
         rows = (
-            model.children_of(model.change_at(s.parent()))[s.top() : s.bottom() + 1] for s in spans
+            model.children_of(model.row_at(s.parent()))[s.top() : s.bottom() + 1] for s in spans
         )
-        return list(dict.fromkeys(change for span in rows for change in span))
+        return list(dict.fromkeys(row for span in rows for row in span))
 
-    def show_rows(self, plan: Plan | None, shown: Collection[Change]) -> None:
-        self._has_pictures = plan is not None and self._is_rich_in_pictures(plan)
+    def choose(self, rows: Iterable[Row]) -> None:
+        selection, indexes = QItemSelection(), [self.plan_model.index_of(row) for row in rows]
+        for index in indexes:
+            selection.select(index, index)
+        if indexes:
+            self.selectionModel().setCurrentIndex(indexes[0], _Flag.NoUpdate)
+        self.selectionModel().select(selection, _Flag.ClearAndSelect | _Flag.Rows)
+
+    def show_rows(self, plan: Plan | None, shown: Collection[Change], *, by_folder: bool) -> None:
+        self.has_pictures = plan is not None and self._is_rich_in_pictures(plan)
+        self.plan_model.by_folder = by_folder
         self._keeping_place(lambda: self.plan_model.show(plan, shown))
 
     def _is_rich_in_pictures(self, plan: Plan) -> bool:
@@ -112,7 +127,7 @@ class PlanTree(QTreeView):
 
     def _keeping_place(self, reset: Callable[[], None]) -> None:
         model, everything = self.plan_model, self._all_chosen
-        chosen = self.chosen()
+        chosen = self._chosen_rows()
         marks = [mark for change in chosen[:_MOST_RESELECTED] for mark in _marks(change)]
         row, scrolled = self.currentIndex().row(), self.verticalScrollBar().value()
         reset()
@@ -121,25 +136,27 @@ class PlanTree(QTreeView):
             self.expand(model.index_of(change))
         marked = self._rows_marked(() if everything else marks)
         # The rows that a conflict has just grown are part of it, and not what was selected.
-        again = [model.index_of(c) for c in marked if not (c.conflict and c.parent in marked)]
+        again = [
+            c for c in marked if isinstance(c, Group) or not (c.conflict and c.parent in marked)
+        ]
         if chosen and not again and model.rowCount():
-            again = [model.index(min(max(row, 0), model.rowCount() - 1), 0)]
-        selection = QItemSelection()
-        for index in again:
-            selection.select(index, index)
+            again = [model.children_of(None)[min(max(row, 0), model.rowCount() - 1)]]
         if again:
-            self.selectionModel().setCurrentIndex(again[0], _Flag.NoUpdate)
-            self.selectionModel().select(selection, _Flag.ClearAndSelect | _Flag.Rows)
+            self.choose(again)
         self.executeDelayedItemsLayout()
         self.verticalScrollBar().setValue(scrolled)
         if everything:
             self.selectAll()
         self.chosen_changed.emit()
 
-    def _rows_marked(self, marks: Iterable[Mark]) -> dict[Change, None]:
-        model, plan = self.plan_model, self.plan_model.plan
-        rows = (row for side, path in marks for row in (plan.rows_at(side, path) if plan else ()))
-        return dict.fromkeys(filter(model.is_shown, rows))
+    def _rows_marked(self, marks: Iterable[Mark]) -> dict[Row, None]:
+        model, rows = self.plan_model, list[Row]()
+        for mark in marks:
+            if mark[0] is None:
+                rows += filter(None, [model.groups.get(mark[1])])
+            elif model.plan:
+                rows += [c for c in model.plan.rows_at(mark[0], mark[1]) if model.is_shown(c)]
+        return dict.fromkeys(rows)
 
     def _fetch_near_the_bottom(self) -> None:
         """Qt asks for more rows only at the very end of the view, and not inside a folder."""
@@ -246,9 +263,7 @@ class PlanTree(QTreeView):
                 painter.drawRect(1, line.y() + 1, area.width() - 2, line.height() - 2)
             elif not self.plan_model.shown:
                 painter.setPen(theme.colour(Tone.QUIET))
-                painter.drawText(
-                    area, Qt.AlignmentFlag.AlignCenter, tr("No rows for this filter or search.")
-                )
+                painter.drawText(area, Qt.AlignmentFlag.AlignCenter, tr("There is nothing here."))
 
 
 def _can_match(one: Change, other: Change) -> bool:

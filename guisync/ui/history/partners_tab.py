@@ -1,4 +1,4 @@
-"""Where a file has been, and the other folders that these two are synced with."""
+"""The other folders that these two are synced with."""
 
 from collections.abc import Callable
 
@@ -10,19 +10,15 @@ from guisync.ui.locale import date_text
 from guisync.ui.notice import Answer
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.table import Column, Table
-from guisync.ui.widgets import Label, button, column, row, search_field
+from guisync.ui.widgets import Label, button, column, row
 from guisync.words.language import tr
 from guisync.words.wording import quoted
 
 
-class TravelsTab(QWidget):
+class PartnersTab(QWidget):
     def __init__(self, controller: PairController, ask: Callable[[str, Answer], object]) -> None:
         super().__init__()
         self._controller, self._ask = controller, ask
-        self.search = search_field(tr("A file's path in the folder, such as Work/report.odt"))
-        self.trail: Table[str] = Table(
-            tr("Where the file has been"), Column(tr("Where it has been"), str)
-        )
         self.partners: Table[tuple[Side, Partner]] = Table(
             tr("Other partners"),
             Column(tr("Also synced with"), lambda found: found[1].name),
@@ -38,34 +34,21 @@ class TravelsTab(QWidget):
         self._forget = button(tr("Forget…"), self._confirm_forgetting)
         self.setLayout(
             column(
-                row(self.search, button(tr("Look up"), self.load)),
-                self.trail,
                 self.partners,
                 row(hint, self._forget, grow=hint),
                 margin=10,
             )
         )
-        self.search.returnPressed.connect(self.load)
         self.partners.selectionModel().selectionChanged.connect(
             lambda: self._forget.setEnabled(bool(self.partners.chosen()))
         )
 
     def load(self) -> None:
-        path = self.search.text()
-
-        def show(found: tuple[list[str], list[tuple[Side, Partner]]]) -> None:
-            self.trail.show_entries(found[0])
-            self.partners.show_entries(found[1])
+        def show(partners: list[tuple[Side, Partner]]) -> None:
+            self.partners.show_entries(partners)
             self._forget.setEnabled(False)
 
-        self._controller.connected(
-            lambda connection, _: (
-                connection.travels_of(path, date_text) if path else [],
-                connection.other_partners(),
-            ),
-            show,
-            "",
-        )
+        self._controller.connected(lambda connection, _: connection.other_partners(), show, "")
 
     def _confirm_forgetting(self) -> None:
         side, partner = self.partners.chosen()[0]
