@@ -1,6 +1,7 @@
 """Suggested and doubtful matches, the grid of pictures, and a file's story."""
 
 import io
+import time
 
 import pytest
 from PIL import Image
@@ -103,6 +104,7 @@ def test_a_story_has_the_versions_under_earlier_names(user, pair):
     pair.sync()
     pair.a.rename("first", "second")
     pair.sync()
+    time.sleep(1)  # old versions are dated to the second
     pair.a.write("first", "another file")
     pair.sync()
     pair.a.write("first", "another file, edited")

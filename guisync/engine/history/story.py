@@ -34,7 +34,7 @@ def story_of(
     versions = [
         (side, version)
         for side, version in list_old_versions(connection)
-        if max(version.replaced, version.stat.mtime / 1e9) <= left_at.get(version.path, -1)
+        if version.replaced <= left_at.get(version.path, -1)
     ]
     return Story(sentences, sorted(versions, key=lambda v: (-v[1].replaced, -v[1].stat.mtime)))
 
