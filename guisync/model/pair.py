@@ -20,6 +20,7 @@ class PairState:
     synced_at: float | None = None
     # What the latest Compare or Sync left to do.
     pending: int = 0
+    skipped: int = 0  # of those
     conflicts: int = 0
     problems: int = 0
     # What cannot be synced at all, such as another drive: how many, and the first few paths.

@@ -47,5 +47,9 @@ class Notice(QFrame):
             self._answers.addWidget(answer)
         self.show()
 
+    def focus_first_answer(self) -> None:
+        if (first := self._answers.itemAt(0)) and (answer := first.widget()):
+            answer.setFocus()
+
     def complain(self, error: GuisyncError, *answers: Answer) -> None:
         self.tell(Tone.DANGER, str(error), *answers)

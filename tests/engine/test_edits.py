@@ -246,3 +246,15 @@ def test_totals(pair):
     a, b = pair.preview().plan.totals
     assert (a.deletes, a.renames, a.bytes_to_copy) == (1, 0, 0)
     assert (b.renames, b.updates, b.bytes_to_copy, b.bytes_spared) == (1, 1, 25, 100)
+
+
+def test_a_skip_outlasts_the_match_that_it_was_made_on(pair):
+    pair.start({"large": "one", "same": "two", "other": "six"})
+    pair.a.delete("large")
+    pair.a.write("small", "1")
+    pair.a.rename("same", "renamed")
+    preview = pair.preview()
+    preview = preview.edited(requests.match(row(preview, "small"), row(preview, "large")))
+    preview = preview.edited(requests.unmatch([row(preview, "renamed")]))
+    skip = requests.skip(preview.plan, list(preview.plan.changes.values()))
+    assert pair.steps(pair.preview([skip])) == []

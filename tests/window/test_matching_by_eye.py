@@ -31,7 +31,7 @@ def resized(user, pair):
     pair.a.fill({"a.jpg": photo(1, 200), "b.jpg": photo(2, 200, taken=2)})
     pair.a.fill({"burst.jpg": photo(3, 200, taken=4), "other.jpg": photo(9, 200)})
     pair.a.rename("draft.txt", "final.txt")
-    pair.a.write("final.txt", prose("draft") + "The end.\n")
+    pair.a.write("final.txt", prose("draft") + prose("the end")[:400])
     user.start(pair)
 
 
@@ -42,9 +42,12 @@ def test_a_resized_photo_is_matched_only_by_a_yes(user, pair, resized):
     for key in (Key.Key_N, Key.Key_Y, Key.Key_Y):
         asked.append(reason.text())
         user.press(key)
-    assert asked[0] == "It looks like “IMG_1.jpg”. Is it the same picture?"
+    assert asked[0] == (
+        "It looks like “IMG_1.jpg”. Is it the same picture? "
+        "Either way, this smaller one takes its place."
+    )
     assert asked[1].startswith("It looks like “IMG_2.jpg”, and was taken at the same moment.")
-    assert user.rows() == []
+    assert not [text for text in user.buttons() if "to check" in text]
     user.click("Renames")
     assert user.rows() == [
         ("b.jpg", "rename + update →", "IMG_2.jpg"),
@@ -58,7 +61,7 @@ def test_one_yes_answers_all_that_are_selected(user, resized):
     user.click("3 matches to check")
     user.press(Key.Key_A, Qt.KeyboardModifier.ControlModifier)
     user.press(Key.Key_Y)
-    assert {"0 matches to check", "Renames 3", "2 are deleted"} <= set(user.buttons())
+    assert {"Renames 3", "2 are deleted"} <= set(user.buttons())
 
 
 def test_a_no_breaks_a_doubtful_match(user, resized):
@@ -90,7 +93,7 @@ def test_pictures_are_skipped_in_the_grid(user, resized):
     user.click("Pictures")
     grid = user.page.plan_view.grid
     tiles = [grid.model().index(n).data() for n in range(grid.model().rowCount())]
-    assert tiles[:2] == ["copy →: a.jpg", "copy →: b.jpg"]
+    assert tiles[:2] == ["the same?: a.jpg, IMG_1.jpg", "the same?: b.jpg, IMG_2.jpg"]
     assert len(tiles) == 8
     user.bot.mouseClick(grid.viewport(), LEFT, pos=grid.visualRect(grid.model().index(0)).center())
     for key in (Key.Key_Right, Key.Key_Space):
@@ -117,6 +120,7 @@ def test_a_story_has_the_versions_under_earlier_names(user, pair):
     user.dialog.accept()
     user.wait()
     versions = user.table(user.dialog.versions)
-    assert [(row[0], row[4]) for row in versions] == [("second", "7 bytes"), ("first", "3 bytes")]
+    assert [(row[0], row[4]) for row in versions] == [("second", "7 bytes"), ("second", "3 bytes")]
+    user.select_in(user.dialog.versions, 1)
     user.click("Restore", within=user.dialog)
-    assert pair.b.tree()["second"] == "and two"
+    assert pair.b.tree() == {"first": "another file, edited", "second": "one"}

@@ -13,7 +13,7 @@ def reorganised(user, pair):
     for n in range(24):
         pair.a.rename(f"Import/{n}.txt", f"2025/{n // 12 + 9}/{n}.txt")
     for n in range(3):
-        pair.a.write(f"2025/9/{n}.txt", prose(f"topic {n}") + "edited\n")
+        pair.a.write(f"2025/9/{n}.txt", prose(f"topic {n}") + prose("edited")[:400])
     pair.a.fill({"2025/10/new.bin": "x" * 5000, "both": "one"})
     pair.a.delete("Import/29.txt")
     pair.b.write("both", "other")
@@ -23,13 +23,14 @@ def reorganised(user, pair):
 
 def test_the_counts_agree(user, reorganised):
     assert reorganised.sentence.text() == (
-        "Sync changes only USB: 24 renames, 4 copies and 1 delete.\n1 conflict waits for you."
+        "Sync changes only USB: 24 renames, 4 copies (3 are folders) and 1 delete.\n"
+        "1 conflict waits for you."
     )
     counts = {"All 30", "Renames 24", "Copies 4", "Deletes 1", "Conflicts 1", "Sync 29"}
     assert counts <= set(user.buttons())
     user.select("both")
     user.press(Qt.Key.Key_1)
-    assert reorganised.sentence.text().endswith("4 copies, 1 delete and 1 settled conflict.")
+    assert reorganised.sentence.text().endswith("folders), 1 delete and 1 settled conflict.")
     assert {"All 30", "Sync 30"} <= set(user.buttons())
     assert user.statuses == ["Laptop, 30 to sync"]
 
@@ -75,7 +76,7 @@ def long_plan(user, pair):
 def test_many_files_in_one_folder_are_one_row_that_opens(user, long_plan):
     assert user.rows() == [
         ("alone", "copy →", ""),
-        ("Sorted/  (29 files)", "rename →", "Import/  (29 files)"),
+        ("Sorted/  (29 files)", "move files →", "Import/  (29 files)"),
         ("Work/  (12 files)", "update + delete →", "Work/  (13 files)"),
     ]
     user.select("Import/  (29 files)")

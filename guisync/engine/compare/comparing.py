@@ -157,6 +157,7 @@ def state_with(state: PairState, plan: Plan) -> PairState:
     return replace(
         state,
         pending=pending,
+        skipped=plan.counts[Category.SKIPPED],
         conflicts=len(conflicts),
         problems=problems,
         left_out=len(left_out),

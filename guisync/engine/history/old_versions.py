@@ -83,6 +83,8 @@ def _jobs(
     # By each path that is needed, its place among the old versions.
     kept_at = {
         path: version.kept_at.removesuffix(version.path) + path
+        if version.kept_at.endswith(version.path)
+        else path  # it has been renamed since
         for version in versions
         for path in (*folders_above(version.path), version.path)
     }

@@ -14,7 +14,7 @@ from guisync.words.wording import quoted
 
 class Story(NamedTuple):
     sentences: list[str]
-    # The latest first, under any path that it has had.
+    # The latest first, also those that were kept under an earlier path.
     versions: list[tuple[Side, OldVersion]]
 
 
@@ -31,8 +31,16 @@ def story_of(
             break
     # A path that it has left may since have been another file's.
     left_at = {old: when for _, old, _, when in moves} | dict.fromkeys(paths, float("inf"))
+    # Each is to be restored to where the file is now.
+    now = [
+        next(
+            (path for path, found in zip(paths, replica.look(list(paths)), strict=True) if found),
+            "",
+        )
+        for replica in connection.replicas
+    ]
     versions = [
-        (side, version)
+        (side, version._replace(path=now[side] or version.path))
         for side, version in list_old_versions(connection)
         if version.replaced <= left_at.get(version.path, -1)
     ]

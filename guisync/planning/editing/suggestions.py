@@ -5,16 +5,17 @@ from typing import NamedTuple
 
 from guisync.content.formats.pictures import Appearance, is_picture
 from guisync.model.changes import Status
-from guisync.model.files import SIDES, Node, Op, Side
+from guisync.model.files import SIDES, Node, Nodes, Op, Side
 from guisync.planning.plan.change import Change
 from guisync.planning.plan.tree import Plan
 from guisync.words.language import tr
-from guisync.words.wording import quoted
+from guisync.words.wording import quoted, sentences
 
 # Of the new ones, and of the deleted ones. Each takes up to a tenth of a second to decode.
 MOST_PICTURES = 1000
 # Of 64 bits, how many may differ: by looks alone, and if both were taken in the same second.
 _MOST_APART, _MOST_APART_AT_ONE_TIME = 8, 16
+_MUCH_SMALLER = 0.75
 
 
 class Suggestion(NamedTuple):
@@ -23,13 +24,19 @@ class Suggestion(NamedTuple):
     old: Node
     same_time: bool
 
+    @property
+    def nodes(self) -> Nodes:
+        return (self.new, self.old) if self.side is Side.A else (self.old, self.new)
+
     def question(self) -> str:
         text = (
             tr("It looks like {old}, and was taken at the same moment. Is it the same photo?")
             if self.same_time
             else tr("It looks like {old}. Is it the same picture?")
         )
-        return text.format(old=quoted(self.old.path))
+        is_smaller = self.new.stat.size < _MUCH_SMALLER * self.old.stat.size
+        warning = tr("Either way, this smaller one takes its place.") if is_smaller else ""
+        return sentences(text.format(old=quoted(self.old.path)), warning)
 
     def rows_in(self, plan: Plan) -> tuple[Change, Change] | None:
         """Of the new one and the old one, as long as those are a copy and a deletion."""

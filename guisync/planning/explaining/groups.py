@@ -32,6 +32,10 @@ class Group:
         return {(action.op, action.side) for _, action in ready_actions(self.rows)}
 
     @cached_property
+    def updates(self) -> int:
+        return sum([action.op is Op.UPDATE for _, action in ready_actions(self.rows)])
+
+    @cached_property
     def files(self) -> list[int]:
         """How many each side has now."""
         nodes = [row.decision.item.nodes for row in self.rows]

@@ -35,7 +35,7 @@ def rows_to_sync(plan: Plan) -> int:
     return sum(plan.counts[kind] for kind in _SYNCED) + _settled_conflicts(plan)
 
 
-def counts_text(counts: Counter[Category]) -> str:
+def counts_text(counts: Counter[Category], new_folders: int = 0) -> str:
     """As in "2 renames and 1 copy". The only conflicts that are counted are settled ones."""
     words: dict[Category, Callable[[int], str]] = {
         Category.RENAME: lambda n: counted(n, "{n} rename", "{n} renames"),
@@ -46,13 +46,17 @@ def counts_text(counts: Counter[Category]) -> str:
         Category.SKIPPED: lambda n: counted(n, "{n} skipped", "{n} skipped"),
         Category.LEFT_OUT: lambda n: counted(n, "{n} left out", "{n} left out"),
     }
-    return listed(text(counts[kind]) for kind, text in words.items() if counts[kind])
+    parts = {kind: text(counts[kind]) for kind, text in words.items() if counts[kind]}
+    if new_folders:
+        folders = counted(new_folders, "{n} is a folder", "{n} are folders")
+        parts[Category.COPY] = f"{parts[Category.COPY]} ({folders})"
+    return listed(parts.values())
 
 
 def in_a_sentence(plan: Plan) -> str:
     counts = Counter({kind: plan.counts[kind] for kind in _SYNCED})
     counts[Category.CONFLICT] = _settled_conflicts(plan)
-    what = counts_text(counts)
+    what = counts_text(counts, plan.new_folders)
     changed = [printable(plan.labels[side]) for side in SIDES if plan.totals[side].steps]
     if not changed:
         sentence = tr("Sync would change nothing.")

@@ -12,6 +12,9 @@ from guisync.planning.comparison.items import Item, Version
 from guisync.planning.comparison.view import Clue, Evidence
 from guisync.planning.plan.decision import Decision
 
+# A photo whose tags were changed is more alike than this.
+_BEYOND_DOUBT = 0.95
+
 
 @dataclass(slots=True, eq=False)
 class Change:
@@ -92,9 +95,9 @@ class Change:
 
     @property
     def is_doubtful(self) -> bool:
-        """Whether its match rests on being alike, and not on being the same."""
+        """Whether its match rests on being only somewhat alike."""
         evidence = self.evidence
-        return evidence is not None and (evidence.clue is Clue.ALIKE or evidence.score < 1)
+        return evidence is not None and (evidence.score < _BEYOND_DOUBT)
 
     @property
     def folded(self) -> Extent:

@@ -47,6 +47,12 @@ class Plan:
         return counts
 
     @cached_property
+    def new_folders(self) -> int:
+        """Among the rows that count as copies."""
+        rows, copy, make = self.changes.values(), Category.COPY, Op.MKDIR
+        return sum([c.category is copy and c.actions[0].op is make for c in rows if c.actions])
+
+    @cached_property
     def risks(self) -> dict[Risk, list[Change]]:
         rows, ready, update = self.changes.values(), Status.READY, Op.UPDATE
         updated = (c for c in rows for action in c.actions if action.op is update)
@@ -119,7 +125,7 @@ class Plan:
     def look_ahead(self) -> None:
         """Work out now, on this thread, what showing it is going to ask for."""
         _ = self.totals, self.counts, self.conflicts, self._stopped
-        _ = self.bytes_below, self.files_below, self.risks
+        _ = self.bytes_below, self.files_below, self.risks, self.new_folders
         for change in self.folded:
             change.folded_with("\n")
         for view in self.comparison.views:

@@ -99,6 +99,18 @@ def _find_item(draft: Draft, subject: Subject) -> int | None:
     return None
 
 
+def _items_among(draft: Draft, subjects: Sequence[Subject]) -> set[int]:
+    """Those that consist of these files alone, however they were matched when they were named."""
+    views = draft.comparison.views
+    named: set[Node | None] = {None}
+    items: set[int] = set()
+    for subject in subjects:
+        if nodes := locate(subject, views):
+            named.update(nodes)
+            items.update(view.ids[node] for view, node in zip(views, nodes, strict=True) if node)
+    return {i for i in items if all(view.nodes.get(i) in named for view in views)}
+
+
 def _change_identities(draft: Draft, edit: Edit) -> None:
     if isinstance(edit, Unmatch):
         for subject, side in edit.subjects:
@@ -177,9 +189,8 @@ def _settle_conflicts(draft: Draft, choices: dict[Nodes, Choose]) -> dict[int, C
 def _restrain(draft: Draft, edit: Edit) -> bool:
     """Apply an edit that skips or redirects. Returns whether it was one."""
     if isinstance(edit, Skip):
-        for subject in edit.subjects:
-            if (item_id := _find_item(draft, subject)) is not None:
-                draft.ruling(item_id, for_all_in_it=True).skipped = edit.skipped
+        for each in _items_among(draft, edit.subjects):
+            draft.ruling(each, for_all_in_it=True).skipped = edit.skipped
     elif isinstance(edit, Drop):
         if (item_id := _find_item(draft, edit.subject)) is not None:
             draft.ruling(item_id).dropped_ops.update(edit.ops)

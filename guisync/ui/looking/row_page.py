@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from guisync.facade.engine import Versions
 from guisync.facade.plans import Change, Group, explain
-from guisync.model.files import SIDES, Kind, Nodes, Side
+from guisync.model.files import SIDES, Kind, Nodes
 from guisync.ui.looking.viewer import Viewer
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan import cells
@@ -71,10 +71,7 @@ class RowPage(QWidget):
 
     def _nodes_of(self, change: Change) -> Nodes:
         """With a suggested match, the picture that it looks like stands beside it."""
-        if (suggestion := self._actions.suggestion) is None:
-            return change.nodes
-        new, old = suggestion.new, suggestion.old
-        return (new, old) if suggestion.side is Side.A else (old, new)
+        return (self._actions.suggestion or change).nodes
 
     def _neighbour(self, step: int) -> QModelIndex:
         here = self._tree.currentIndex().siblingAtColumn(0)

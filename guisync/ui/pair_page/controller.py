@@ -110,11 +110,14 @@ class PairController(QObject):
             )
         if standing.reason:
             return Look(standing.reason.value, "pause-circle-outline", Tone.QUIET)
-        if pending := state.pending:
+        if pending := state.pending - state.skipped:
             if self.preview:  # beside a plan, it counts rows as that does, and not steps
                 plan = self.preview.plan
                 pending += overview.rows_to_sync(plan) - plan.step_count
             return Look(tr("{pending} to sync", pending=number_text(pending)), "sync", Tone.RENAME)
+        if state.skipped:
+            word = counted(state.skipped, "{n} skipped", "{n} skipped")
+            return Look(word, "debug-step-over", Tone.QUIET)
         if state.synced_at is None:
             return Look(tr("Not synced yet"), "circle-outline", Tone.QUIET)
         if state.left_out:

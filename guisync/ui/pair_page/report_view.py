@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QWidget
 
 from guisync.facade.plans import Change, Plan, explain, summary_of_steps
-from guisync.model.changes import Action, Status
+from guisync.model.changes import Action, Category, Status
 from guisync.model.files import Op
 from guisync.ui import theme
 from guisync.ui.pair_page.controller import PairController, Report
@@ -167,12 +167,16 @@ def _verdict(report: Report, needs_you: bool, skipped: bool) -> Look:
         )
     if needs_you:
         return Look(tr("Synced, but some files need you"), "alert-outline", Tone.WARNING)
-    whole = report.plan and not skipped and not report.plan.options.renames_only
+    whole = report.plan and not (skipped or report.plan.options.renames_only or _left_out(report))
     return Look(
         tr("In sync") if whole else tr("{title} finished", title=report.title),
         "check-circle-outline",
         Tone.GOOD,
     )
+
+
+def _left_out(report: Report) -> int:
+    return report.plan.counts[Category.LEFT_OUT] if report.plan else 0
 
 
 def _summary(report: Report) -> str:
@@ -195,6 +199,12 @@ def _summary(report: Report) -> str:
         and (spared := sum(t.bytes_spared for t in report.plan.totals))
     ):
         parts.append(tr("{size} spared by renames.", size=size_text(spared)))
+    if left_out := _left_out(report):
+        parts.append(
+            counted(
+                left_out, "{n} is left out by the settings.", "{n} are left out by the settings."
+            )
+        )
     if steps[Op.UPDATE] or steps[Op.DELETE]:
         parts.append(tr("What was replaced or deleted is kept under History."))
     return " ".join(parts)

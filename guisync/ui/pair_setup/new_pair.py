@@ -121,3 +121,4 @@ class NewPairPage(QWidget):
             text = tr("There is no folder {path} yet.", path=quoted(outcome))
             answer = (tr("Make it and compare"), lambda: self._submit(create=True))
             self.notice.tell(Tone.RENAME, text, answer)
+            self.notice.focus_first_answer()

@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from guisync.facade.plans import Change, Group, Plan, Row
-from guisync.model.changes import Choice, Status
+from guisync.model.changes import Category, Choice, Status
 from guisync.model.files import CREATIONS, REMOVALS, Kind, Node, Op, Side
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look
@@ -75,14 +75,16 @@ def _group_look(plan: Plan, group: Group) -> Look:
     # What is riskiest gives the colour.
     lead = next((look for look in looks if look.tone is Tone.DANGER), looks[0])
     words = " + ".join(look.word for look in looks) if len(looks) <= 2 else tr("mixed")
+    if group.folders[Side.A] != group.folders[Side.B] and set(group.counts) == {Category.RENAME}:
+        words = tr("move files")
     return lead._replace(word=_with_arrows(words, {side for _, side in group.ops}))
 
 
-def group_text(plan: Plan, group: Group, side: Side) -> str:
+def group_text(group: Group, side: Side) -> str:
     if not (files := group.files[side]):
         return ""
-    folder = printable(group.folders[side] or plan.labels[side])
-    return f"{folder}/  ({counted(files, '{n} file', '{n} files')})"
+    folder = f"{printable(group.folders[side])}/" if group.folders[side] else tr("the top folder")
+    return f"{folder}  ({counted(files, '{n} file', '{n} files')})"
 
 
 def name_text(plan: Plan, change: Change, side: Side, parent: Row | None) -> str:

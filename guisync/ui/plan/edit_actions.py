@@ -168,6 +168,8 @@ class EditActions(QObject):
             offered[action] = bool(single and single.nodes[side] and is_here)
         # With only one version there is no "both" to keep.
         offered[self.choices[Choice.BOTH]] = any(all(conflict.nodes) for conflict in conflicts)
+        self.resolve.setVisible(bool(conflicts))  # the two have one name and one key
+        self.look.setVisible(not conflicts)
         for action, is_offered in offered.items():
             explains_itself = bool(rows) and action in (self.skip, self.reverse, self.unmatch)
             action.setProperty("offered", is_offered)

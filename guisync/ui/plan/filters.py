@@ -134,7 +134,9 @@ class Filters(QWidget):
         for risk in Risk:
             number = sum([1 + change.folded.files for change in self._risky(plan, risk)])
             self.risks[risk].setText(overview.risk_text(risk, number))
-            self.risks[risk].setVisible(number > 0 or self.risks[risk].isChecked())
+            self.risks[risk].setVisible(number > 0)
+            if self.risks[risk].isChecked() and not number:
+                self.chips[None].setChecked(True)
         name = self._folder.rpartition("/")[2] or tr("All folders")
         width = 20 * self.fontMetrics().averageCharWidth()
         self._folders.setText(
@@ -168,9 +170,12 @@ class Filters(QWidget):
                 self.unfolding_wanted.emit(list(hits))
         else:
             counts.update(plan.counts)
-        # A row that only waits for another is shown with that one, and not counted.
+        # A row that only waits for another is shown with it, and counts only if that is skipped.
         waiting = in_folder(plan.with_status(Status.WAITING))
         counts.subtract(change.category for change in waiting if text in change.names)
+        counts[Category.SKIPPED] += sum(
+            _filed_under(c) is Category.SKIPPED for c in waiting if text in c.names
+        )
         return found, counts
 
 

@@ -1,6 +1,6 @@
-"""A plan's pictures as tiles: each as it is now, and as it will be."""
+"""A plan's pictures as tiles, before and after: an arrow points at the one that is replaced."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from operator import attrgetter
 from typing import Any
 
@@ -18,17 +18,21 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOpti
 
 from guisync.content.formats.pictures import is_picture
 from guisync.facade.plans import Change, Plan
-from guisync.model.files import Kind, Node, Side
+from guisync.model.files import Kind, Node, Nodes, Side
 from guisync.ui import theme
+from guisync.ui.looking.lookalikes import Suggestion
 from guisync.ui.looking.thumbnails import Thumbnails, paint_fitted
 from guisync.ui.plan import cells
 from guisync.ui.table import TOP, Index
 from guisync.ui.theme import Tone
+from guisync.ui.vocabulary import Look
 from guisync.ui.widgets import tooltip
 from guisync.words.language import tr
 from guisync.words.wording import printable
 
 _PICTURE, _GAP, _ARROW = QSize(108, 81), 6, 16
+_ARROWS = ("chevron-left", "chevron-right")
+_EDGES = (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
@@ -37,6 +41,16 @@ class _Model(QAbstractListModel):
         super().__init__(parent)
         self.plan: Plan | None = None
         self.rows: list[Change] = []
+        self.suggested: Mapping[Change, Suggestion] = {}
+
+    def nodes_of(self, change: Change) -> Nodes:
+        return self.suggested[change].nodes if change in self.suggested else change.nodes
+
+    def look_of(self, change: Change) -> Look:
+        assert self.plan
+        if change in self.suggested:
+            return Look(tr("the same?"), "help", Tone.WARNING)
+        return cells.action_look(self.plan, change)
 
     def rowCount(self, parent: Index = TOP) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -45,15 +59,9 @@ class _Model(QAbstractListModel):
         if not self.plan or role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
             return None
         change = self.rows[index.row()]
-        paths = dict.fromkeys(printable(node.path) for _, node in _before_and_after(change) if node)
-        text = f"{cells.action_look(self.plan, change).word}: {' → '.join(paths)}"
+        paths = dict.fromkeys(printable(node.path) for node in self.nodes_of(change) if node)
+        text = f"{self.look_of(change).word}: {', '.join(paths)}"
         return text if role == Qt.ItemDataRole.DisplayRole else tooltip(text)
-
-
-def _before_and_after(change: Change) -> list[tuple[Side, Node | None]]:
-    """The side that changes comes first. Where none does, they are in the order of the pair."""
-    first = change.actions[0].side if change.actions else Side.A
-    return [(side, change.nodes[side]) for side in (first, first.other)]
 
 
 class _Tiles(QStyledItemDelegate):
@@ -63,13 +71,12 @@ class _Tiles(QStyledItemDelegate):
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         width = 2 * _PICTURE.width() + _ARROW + 2 * _GAP
-        return QSize(width, _PICTURE.height() + 2 * option.fontMetrics.height() + 3 * _GAP)
+        return QSize(width, _PICTURE.height() + 3 * option.fontMetrics.height() + 3 * _GAP)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        assert self._model.plan
         change, tile, line = self._model.rows[index.row()], option.rect, option.fontMetrics.height()
         selected = bool(option.state & QStyle.StateFlag.State_Selected)
-        look = cells.action_look(self._model.plan, change)
+        look = self._model.look_of(change)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(theme.colour(Tone.RENAME) if selected else theme.colour(Tone.QUIET, 70))
@@ -77,21 +84,19 @@ class _Tiles(QStyledItemDelegate):
         painter.drawRoundedRect(tile.adjusted(1, 1, -1, -1), 6, 6)
         frame = QRect(tile.left() + _GAP, tile.top() + _GAP, _PICTURE.width(), _PICTURE.height())
         arrow = QRect(frame.right() + 1, frame.center().y() - _ARROW // 2, _ARROW, _ARROW)
-        theme.icon("chevron-right" if change.actions else "not-equal", Tone.QUIET).paint(
-            painter, arrow
-        )
-        for side, node in _before_and_after(change):
+        pointing = _ARROWS[change.actions[0].side] if change.actions else "not-equal"
+        theme.icon(pointing, look.tone).paint(painter, arrow)
+        text = QRect(frame.left(), frame.bottom() + _GAP, tile.width() - 2 * _GAP, line)
+        for side, node in zip(Side, self._model.nodes_of(change), strict=True):
             self._paint_picture(painter, frame, side, node)
             name = printable(node.name) if node else ""
-            name = option.fontMetrics.elidedText(name, Qt.TextElideMode.ElideMiddle, frame.width())
+            name = option.fontMetrics.elidedText(name, Qt.TextElideMode.ElideMiddle, text.width())
             painter.setPen(option.palette.color(QPalette.ColorRole.Text))
-            painter.drawText(
-                frame.left(), frame.bottom() + _GAP, frame.width(), line, _CENTRED, name
-            )
+            painter.drawText(text, _EDGES[side], name)
             frame.translate(_PICTURE.width() + _ARROW, 0)
+            text.translate(0, line)
         painter.setPen(theme.colour(look.tone))
-        foot = QRect(tile.left(), frame.bottom() + _GAP + line, tile.width(), line)
-        painter.drawText(foot, _CENTRED, look.word.strip("←→ "))
+        painter.drawText(text, _CENTRED, look.word)
         painter.restore()
 
     def _paint_picture(
@@ -123,12 +128,15 @@ class PictureGrid(QListView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         thumbnails.arrived.connect(self.viewport().update)
 
-    def show_rows(self, plan: Plan | None, shown: Collection[Change]) -> None:
+    def show_rows(
+        self, plan: Plan | None, shown: Collection[Change], suggested: Mapping[Change, Suggestion]
+    ) -> None:
         """Those that are pictures."""
         pictures = [row for row in shown if row.kind is Kind.FILE and is_picture(row.path)]
         scrolled = self.verticalScrollBar().value()
         self._model.beginResetModel()
         self._model.plan, self._model.rows = plan, sorted(pictures, key=attrgetter("order"))
+        self._model.suggested = suggested
         self._model.endResetModel()
         self.executeDelayedItemsLayout()
         self.verticalScrollBar().setValue(scrolled)

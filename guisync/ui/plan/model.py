@@ -20,7 +20,7 @@ from guisync.facade.plans import (
     gathered,
     overview,
 )
-from guisync.model.changes import Status
+from guisync.model.changes import Category, Status
 from guisync.model.files import REMOVALS, Kind, Side
 from guisync.model.paths import in_natural_order
 from guisync.ui import theme
@@ -29,7 +29,7 @@ from guisync.ui.plan.cells import SIDE_OF, PlanColumn
 from guisync.ui.table import TOP, Index
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import tooltip
-from guisync.words.language import tr
+from guisync.words.language import counted, tr
 from guisync.words.wording import printable, size_text
 
 _PAGE = 400
@@ -244,12 +244,16 @@ class PlanModel(QAbstractItemModel):
         if column is PlanColumn.WHY:
             return _why(self.plan, row)
         if isinstance(row, Group):
-            return cells.group_text(self.plan, row, SIDE_OF[column])
+            return cells.group_text(row, SIDE_OF[column])
         return cells.name_text(self.plan, row, SIDE_OF[column], self.parent_of(row))
 
 
 def _why(plan: Plan, row: Row) -> str:
-    return overview.counts_text(row.counts) if isinstance(row, Group) else explain(plan, row).brief
+    if isinstance(row, Change):
+        return explain(plan, row).brief
+    if row.updates and set(row.counts) == {Category.RENAME}:
+        return counted(row.updates, "{n} also edited", "{n} also edited")
+    return overview.counts_text(row.counts)
 
 
 def _path_of(row: Row, side: Side) -> str:

@@ -21,7 +21,9 @@ from guisync.words.errors import EditRefusedError
 from guisync.words.language import tr
 
 # In widths of the letter x. The two folders share the rest.
-_WIDTHS = {PlanColumn.ACTION: 24, PlanColumn.SIZE: 11, PlanColumn.WHY: 23}
+_WIDTHS = {PlanColumn.ACTION: 23, PlanColumn.SIZE: 9, PlanColumn.WHY: 23}
+# In a narrow window the names matter more, and the details say why in full.
+_NARROW, _WHY_WHEN_NARROW = 130, 15
 # More selected rows than this are not looked for again after an edit.
 _MOST_RESELECTED = 2000
 # Thumbnails are shown if more than this share of a sample of the files are pictures.
@@ -184,9 +186,11 @@ class PlanTree(QTreeView):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         unit = self.fontMetrics().horizontalAdvance("x")
-        rest = self.viewport().width() - unit * sum(_WIDTHS.values())
+        is_narrow = self.viewport().width() < _NARROW * unit
+        widths = _WIDTHS | {PlanColumn.WHY: _WHY_WHEN_NARROW} if is_narrow else _WIDTHS
+        rest = self.viewport().width() - unit * sum(widths.values())
         for column in PlanColumn:
-            self.setColumnWidth(column, unit * _WIDTHS[column] if column in _WIDTHS else rest // 2)
+            self.setColumnWidth(column, unit * widths[column] if column in widths else rest // 2)
 
     # Dragging is done by hand: it never leaves the view, and says as it goes what a drop would do.
 

@@ -73,8 +73,9 @@ class PlanView(QWidget):
 
     def _filter(self) -> None:
         plan, filters = self._plan, self.filters
-        shown = filters.rows_of(plan, self._lookalikes.in_plan(plan)) if plan else []
-        self.grid.show_rows(plan, shown if filters.pictures.isChecked() else [])
+        suggested = self._lookalikes.in_plan(plan) if plan else {}
+        shown = filters.rows_of(plan, suggested) if plan else []
+        self.grid.show_rows(plan, shown if filters.pictures.isChecked() else [], suggested)
         self.tree.show_rows(
             plan, shown, by_folder=filters.by_folder and not filters.pictures.isChecked()
         )
