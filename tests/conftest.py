@@ -1,5 +1,6 @@
 import gc
 import os
+from contextlib import closing
 from functools import partial
 
 import pytest
@@ -13,6 +14,7 @@ from tests.support.clouds import CLOUDS, Clouds
 from tests.support.drives import Drive, permissions_enforced
 from tests.support.effort import is_thorough, with_one_cloud_each
 from tests.support.folders import Folder
+from tests.support.office import LibreOffice
 from tests.support.pairs import DISKS, TestPair
 from tests.support.running import run_here
 from tests.support.servers import Sshd
@@ -160,3 +162,9 @@ def reads(monkeypatch):
 
     monkeypatch.setattr(Disk, "opened", noting)
     return paths
+
+
+@pytest.fixture(scope="session")
+def office(tmp_path_factory):
+    with closing(LibreOffice(tmp_path_factory.mktemp("office"))) as started:
+        yield started

@@ -179,6 +179,12 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
         help="merge text edits that do not overlap",
     )
     add(
+        "--merge-documents",
+        action="store_const",
+        const=True,
+        help="merge workbooks, tables, letters and JSON where nothing is left to decide",
+    )
+    add(
         "--compare",
         choices=[c.value for c in CompareBy],
         help="stat, and content in doubt (default); size alone; hash everything anew",

@@ -129,6 +129,7 @@ def _verify(arguments: Namespace) -> int:
         on_conflict=Policy.ASK,
         renames_only=False,
         merge_text=False,
+        merge_documents=False,
     )
     with watched() as monitor, home.open(replace(pair, options=options)) as connection:
         preview = connection.compare(monitor)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from guisync.content.formats.findings import Choices
 from guisync.engine.apply.result import RunResult
 from guisync.engine.apply.syncing import in_turn, may_fit_now, sync
 from guisync.engine.compare.comparing import Preview, compare
@@ -211,15 +212,26 @@ class OpenPair:
     def story_of(self, paths: Sequence[str], date_text: Callable[[float], str]) -> Story:
         return story_of(self._connection, paths, date_text)
 
-    def versions_of(self, preview: Preview, conflict: Conflict, monitor: Monitor) -> Versions:
-        from guisync.engine.conflicts.reading import load_versions
+    def versions_of(
+        self, preview: Preview, conflict: Conflict, monitor: Monitor, *, as_text: bool = False
+    ) -> Versions:
+        from guisync.engine.conflicts.showing import load_versions
 
-        return load_versions(self._connection, preview.comparison, conflict, monitor)
+        return load_versions(
+            self._connection, preview.comparison, conflict, monitor, as_text=as_text
+        )
 
-    def look_at_row(self, nodes: Nodes, monitor: Monitor) -> Versions:
+    def merged_document(
+        self, preview: Preview, conflict: Conflict, choices: Choices, monitor: Monitor
+    ) -> bytes:
+        from guisync.engine.conflicts.merging import merged_document
+
+        return merged_document(self._connection, preview.comparison, conflict, choices, monitor)
+
+    def look_at_row(self, nodes: Nodes, before: Side, monitor: Monitor) -> Versions:
         from guisync.engine.viewing.looking import look_at_row
 
-        return look_at_row(self._connection, nodes, monitor)
+        return look_at_row(self._connection, nodes, before, monitor)
 
     def look_at_old_version(
         self, side: Side, version: OldVersion, monitor: Monitor
@@ -239,7 +251,10 @@ class OpenPair:
         self, preview: Preview, merged: Conflict, others: list[Conflict], monitor: Monitor
     ) -> dict[Nodes, bytes]:
         """Of the others that merge by themselves. Raises if the one merged by hand has changed."""
-        from guisync.engine.conflicts.reading import automatic_merges, check_unchanged
+        from guisync.engine.conflicts.merging import automatic_merges
+        from guisync.engine.conflicts.reading import check_unchanged
 
         check_unchanged(self._connection, merged)
-        return automatic_merges(self._connection, preview.comparison, others, monitor)
+        return automatic_merges(
+            self._connection, preview.comparison, others, monitor, text=True, documents=True
+        )

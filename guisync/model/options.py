@@ -61,6 +61,7 @@ class Options:
     on_conflict: Policy = Policy.ASK
     keep_loser: bool = False
     merge_text: bool = False
+    merge_documents: bool = False
     compare: CompareBy = CompareBy.QUICK
     ignore: tuple[str, ...] = ()
     ignore_litter: bool = True

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from guisync.content.text.merge import Pick
-from guisync.engine.conflicts import bases, reading
+from guisync.engine.conflicts import bases, showing
 from guisync.engine.monitor import Monitor
 from guisync.model.files import Side
 from guisync.planning.editing import requests
@@ -27,7 +27,7 @@ def edit_apart(pair, name="f"):
 def versions(pair, name="f"):
     preview = pair.preview()
     with pair.connected() as connection:
-        return reading.load_versions(
+        return showing.load_versions(
             connection, preview.comparison, row(preview, name).conflict, Monitor()
         )
 

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from guisync.content.text.merge import Pick
-from guisync.engine.conflicts.reading import load_versions
+from guisync.engine.conflicts.showing import load_versions
 from guisync.engine.history.old_versions import list_old_versions, restore
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs import portable_settings

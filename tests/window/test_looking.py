@@ -101,7 +101,7 @@ def test_a_remote_picture_is_fetched_only_when_asked_for(user, put_b_on, clouds)
     user.wait()
     assert ("GET", f"/{pair.b.root.name}/far.png") not in clouds.relays["webdav"].requests
     user.press(Key.Key_Return)
-    assert isinstance(user.page.row_page.viewer.body, ImageView)
+    assert user.page.row_page.viewer.body.findChild(ImageView)
 
 
 def test_arrow_keys_go_through_every_kind_of_row(user, pair):
@@ -124,10 +124,8 @@ def test_arrow_keys_go_through_every_kind_of_row(user, pair):
     user.press(Key.Key_R)
     assert page.action.text() == "← copy"
     user.press(Key.Key_Right)
-    assert (type(page.viewer.body), page.viewer.note.text()) == (
-        ImageView,
-        "The content is exactly the same.",
-    )
+    assert page.viewer.body.findChild(ImageView)
+    assert page.viewer.note.text() == "The content is exactly the same."
     user.press(Key.Key_Space)
     assert page.action.text() == "skipped"
     for _ in range(2):

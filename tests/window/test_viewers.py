@@ -11,9 +11,11 @@ from PIL import Image
 from PySide6.QtCore import QBuffer, QPoint, Qt
 from PySide6.QtGui import QColor, QImage
 
-from guisync.content.formats import documents, pictures
+from guisync.content.formats import pictures
 from guisync.engine.conflicts import decoding
 from guisync.system.workers import Limits
+from guisync.ui.resolver.image_view import ImageView
+from tests.support.office import letter, workbook
 from tests.support.pictures import HEIC
 
 
@@ -33,6 +35,11 @@ def turned_on_its_side(jpeg):
     return jpeg[:2] + b"\xff\xe1" + struct.pack(">H", len(tiff) + 8) + b"Exif\0\0" + tiff + jpeg[2:]
 
 
+def huge_picture():
+    Image.new("1", (10_001, 10_000)).save(data := io.BytesIO(), "PNG")
+    return data.getvalue()
+
+
 def zipped(part, xml):
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -40,27 +47,13 @@ def zipped(part, xml):
     return data.getvalue()
 
 
-def docx(*paragraphs):
-    body = "".join(
-        f"<w:p><w:r><w:t>{text}</w:t></w:r><w:del><w:delText>x</w:delText></w:del></w:p>"
-        for text in paragraphs
-    )
-    return zipped("word/document.xml", f'<w:document xmlns:w="w">{body}</w:document>')
-
-
-def odt(*paragraphs):
-    body = "".join(f"<text:p><text:span>{text}</text:span></text:p>" for text in paragraphs)
-    return zipped(
-        "content.xml", f'<office:text xmlns:office="o" xmlns:text="t">{body}</office:text>'
-    )
-
-
 def look_at(user, pair, name, a, b):
     pair.a.write(name, a)
     pair.b.write(name, b)
     user.start(pair)
     user.click("Settle")
-    return user.page.resolver.body
+    body = user.page.resolver.body
+    return body.findChild(ImageView) or body
 
 
 def test_images_side_by_side_swiped_and_subtracted(user, pair):
@@ -79,7 +72,7 @@ def test_images_side_by_side_swiped_and_subtracted(user, pair):
     assert colours(0.35, 0.65) == ["#ff00ff", "#000000"]
     user.click("Swipe")
     assert colours(0.35) == ["#0000ff"]
-    user.bot.keyClick(user.page.resolver.body.slider, Qt.Key.Key_Home)
+    user.bot.keyClick(canvas.parent().slider, Qt.Key.Key_Home)
     assert colours(0.35) == ["#ff0000"]
     user.click("Side by side")
     for _ in range(4):
@@ -102,14 +95,11 @@ def test_an_image_is_upright_by_its_tag(user, pair):
     ]
 
 
-@pytest.mark.parametrize(("name", "make"), [("letter.docx", docx), ("letter.odt", odt)])
-def test_documents_show_how_their_text_differs(user, pair, opened, name, make):
-    view = look_at(user, pair, name, make("Dear Sir", "yes &amp; no"), make("Dear Sir", "maybe"))
-    assert [pane.toPlainText() for pane in view.panes] == ["Dear Sir\nyes & no", "Dear Sir\nmaybe"]
-    assert (view.count.text(), all(pane.isReadOnly() for pane in view.panes)) == (
-        "1 difference",
-        True,
-    )
+def test_documents_that_were_never_synced_show_how_their_text_differs(user, pair, opened):
+    name = "letter.docx"
+    view = look_at(user, pair, name, letter("Dear Sir", "yes & no"), letter("Dear Sir", "maybe"))
+    assert view.parts[0].toPlainText() == "Dear Sir\nUSB:  yes & nomaybe"
+    assert "no last synced version" in user.page.resolver.note.text()
     user.click("Open")
     assert opened == [str(pair.b / name)]
     user.click("Keep both")
@@ -120,9 +110,8 @@ def test_documents_show_how_their_text_differs(user, pair, opened, name, make):
 @pytest.mark.parametrize(
     ("name", "content", "why"),
     [
-        ("large.png", lambda: picture("red"), "megapixels"),
-        ("broken.jpg", lambda: b"\xff\xd8 not much of an image", "cannot be read as an image"),
-        ("bomb.docx", lambda: docx("x" * 5000), "unpacks to more than"),
+        ("large.png", lambda: huge_picture(), "megapixels"),
+        ("broken.jpg", lambda: b"\xff\xd8 not much of an image", "damaged"),
         (
             "entities.odt",
             lambda: zipped("content.xml", '<!DOCTYPE x [<!ENTITY a "b">]><x/>'),
@@ -132,10 +121,10 @@ def test_documents_show_how_their_text_differs(user, pair, opened, name, make):
         ("data.bin", lambda: bytes(range(256)), "not text"),
     ],
 )
-def test_what_cannot_be_shown_falls_back_to_choosing(user, pair, monkeypatch, name, content, why):
-    monkeypatch.setattr(pictures, "MOST_PIXELS", 3000)
-    monkeypatch.setattr(documents, "LARGEST_UNPACKED", 3000)
-    assert why in look_at(user, pair, name, content(), b"other").text.text()
+def test_what_cannot_be_read_says_why_and_shows_its_bytes(user, pair, name, content, why):
+    view = look_at(user, pair, name, content(), b"other")
+    assert why in user.page.resolver.note.text()
+    assert ("0x00000000", "6f 74 68 65 72") in [row[::2] for row in user.table(view.parts[0])]
     user.click("Keep the one in USB")
     user.click("Sync")
     assert pair.agreed_tree() == {name: "other"}
@@ -154,8 +143,8 @@ EVERY_FORMAT = {f"x{extension}": partial(saved, f) for extension, f in pictures.
     "clear.png": partial(saved, "PNG", "LA"),
     "fax.tif": partial(saved, "TIFF", "1", compression="group4"),
     "by Qt.tif": partial(picture, "red", "TIFF"),
-    "x.docx": partial(docx, "Dear Sir"),
-    "x.odt": partial(odt, "Dear Sir"),
+    "x.docx": partial(letter, "Dear Sir"),
+    "x.xlsx": partial(workbook, [[1]]),
 }
 
 
@@ -168,14 +157,11 @@ def test_every_format_whole_and_cut_short(user, pair):
     user.click("Settle")
     resolver, shown = user.page.resolver, {}
     for _ in range(2 * len(EVERY_FORMAT)):
-        body = resolver.body
-        name = resolver.queue.conflict.nodes[0].name
-        shown[name] = (
-            "damaged" in body.text.text() if hasattr(body, "text") else type(body).__name__
-        )
+        name, first_tab = resolver.queue.conflict.nodes[0].name, resolver.body.tabs.widget(0)
+        shown[name] = "damaged" in resolver.note.text() or type(first_tab).__name__
         user.press(Qt.Key.Key_PageDown, Qt.KeyboardModifier.ControlModifier)
     assert shown == {f"cut {name}": True for name in EVERY_FORMAT} | {
-        f"whole {name}": "DiffView" if name.endswith(("docx", "odt")) else "ImageView"
+        f"whole {name}": {"x.docx": "ProseView", "x.xlsx": "GridView"}.get(name, "ImageView")
         for name in EVERY_FORMAT
     }
 
@@ -190,7 +176,7 @@ def test_a_scan_with_sixteen_bits_is_not_shown_white():
 @pytest.mark.parametrize(
     ("decoder", "why"),
     [
-        (partial(exec, "import ctypes; ctypes.string_at(1)"), "cannot be read as an image"),
+        (partial(exec, "import ctypes; ctypes.string_at(1)"), "cannot be read"),
         (partial(exec, "while True: pass"), "too much time or memory"),
     ],
 )

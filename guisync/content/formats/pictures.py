@@ -7,7 +7,7 @@ import math
 from posixpath import splitext
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
-from guisync.content.formats.unreadable import TooLargeError, UnreadableError
+from guisync.content.formats.unreadable import TooManyPixelsError, UnreadableError
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -77,13 +77,13 @@ def compare_pictures(files: list[tuple[bytes, str]], most_pixels: int) -> list[P
     A file is its content and its extension.
     """
     images = [_decoded(io.BytesIO(data), extension, most_pixels) for data, extension in files]
-    differences = [_difference(*images)] if len(images) == 2 else []
-    return [_picture(image) for image in (*images, *differences)]
+    differences = [difference_of(*images)] if len(images) == 2 else []
+    return [picture_of(image) for image in (*images, *differences)]
 
 
 def thumbnail(file: BinaryIO, extension: str, longest_side: int) -> Pixels:
     """Raises UnreadableError."""
-    return _picture(_decoded(file, extension, MOST_PIXELS, longest_side)).whole
+    return picture_of(_decoded(file, extension, MOST_PIXELS, longest_side)).whole
 
 
 def appearance(file: BinaryIO, extension: str) -> Appearance | None:
@@ -109,7 +109,7 @@ def _taken(image: Image) -> str:
         return ""
 
 
-def _opened(file: BinaryIO, extension: str) -> Image:
+def opened(file: BinaryIO, extension: str) -> Image:
     from pi_heif import register_heif_opener
     from PIL import Image
 
@@ -141,7 +141,7 @@ def _decoded(file: BinaryIO, extension: str, most_pixels: int, longest_side: int
 
     Image.MAX_IMAGE_PIXELS = most_pixels
     try:
-        image = _opened(file, extension)
+        image = opened(file, extension)
         if image.width * image.height > most_pixels:
             raise Image.DecompressionBombError
         if longest_side:
@@ -154,7 +154,7 @@ def _decoded(file: BinaryIO, extension: str, most_pixels: int, longest_side: int
             image.thumbnail((longest_side, longest_side))
         return image
     except Image.DecompressionBombError:
-        raise TooLargeError from None
+        raise TooManyPixelsError from None
     except Exception as error:  # decoders raise all kinds on a damaged file
         raise UnreadableError(str(error)) from None
 
@@ -167,7 +167,7 @@ def _with_eight_bits(image: Image) -> Image:
     return image.convert("F").point(lambda value: value * (255 / white)).convert("L")
 
 
-def _difference(one: Image, other: Image) -> Image:
+def difference_of(one: Image, other: Image) -> Image:
     from PIL import Image, ImageChops
 
     def opaque(image: Image.Image) -> Image.Image:
@@ -182,7 +182,7 @@ def _difference(one: Image, other: Image) -> Image:
     return difference.point(lambda value: min(255, value * _BRIGHTER))
 
 
-def _picture(image: Image) -> Picture:
+def picture_of(image: Image) -> Picture:
     if has_alpha := image.mode == "RGBA":
         image = image.convert("RGBa")
     whole = Pixels(*image.size, image.tobytes(), has_alpha)

@@ -2,8 +2,25 @@
 
 
 class UnreadableError(Exception):
-    """It is damaged, protected by a password, or not what its name says."""
+    """It is damaged, or not what its name says."""
+
+
+class EncryptedError(UnreadableError):
+    pass
 
 
 class TooLargeError(UnreadableError):
     pass
+
+
+class TooManyCellsError(TooLargeError):
+    pass
+
+
+class TooManyPixelsError(TooLargeError):
+    pass
+
+
+# In bytes: all the XML of a document, and all that is in its archive.
+LARGEST_XML, LARGEST_UNPACKED = 128 << 20, 1 << 30
+MOST_CELLS = 1_000_000

@@ -5,9 +5,8 @@ up those of two different records; and it takes a move for a deletion and an unr
 the merged text is held against what each side says, in ways that do not depend on any diff.
 """
 
-import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from functools import cached_property
 from itertools import pairwise
@@ -24,6 +23,7 @@ from guisync.content.text.record_lines import (
     with_their_names,
     words_of,
 )
+from guisync.content.text.soundness import breaks
 
 Thing = TypeVar("Thing")
 
@@ -44,7 +44,7 @@ class Guess(Enum):
     REMOVED = auto()  # one side removed what the other has put elsewhere
     DOUBLED = auto()  # both put the same line or key in different places
     ORDER = auto()  # lines come out in an order that neither side has
-    INVALID = auto()  # both sides are sound JSON, and the result is not
+    INVALID = auto()  # both sides are sound JSON, TOML, XML or YAML, and the result is not
 
 
 class _Four(NamedTuple, Generic[Thing]):
@@ -76,7 +76,7 @@ def find_guesses(
             concerned = [number for number in changes if check.touches(number, gists)]
             guesses |= dict.fromkeys(concerned or changes, guess)
     return guesses or dict.fromkeys(
-        changes if _breaks_json(chunks, a, b, base) else (), Guess.INVALID
+        changes if _is_broken(chunks, a, b, base) else (), Guess.INVALID
     )
 
 
@@ -260,25 +260,13 @@ def _versions_of(
     return _Four(old, ours, theirs, theirs if chunk.kind is ChunkKind.B else ours)
 
 
-def _breaks_json(
+def _is_broken(
     chunks: list[Chunk], a: Sequence[str], b: Sequence[str], base: Sequence[str]
 ) -> bool:
     if any(chunk.kind is ChunkKind.CONFLICT for chunk in chunks):
         return False
     merged = (line for chunk in chunks for line in _versions_of(chunk, a, b, base).merged)
-    return _is_sound_json(a) and _is_sound_json(b) and not _is_sound_json(merged)
-
-
-def _is_sound_json(lines: Iterable[str]) -> bool:
-    def check_keys(members: list[tuple[str, object]]) -> None:
-        if len(dict(members)) < len(members):
-            raise ValueError("a key is doubled")
-
-    try:
-        json.loads("\n".join(lines), object_pairs_hook=check_keys)
-    except (ValueError, RecursionError):
-        return False
-    return True
+    return breaks(*map("\n".join, (merged, a, b)))
 
 
 def _adds_up(counts: _Four[int]) -> bool:

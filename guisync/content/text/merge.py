@@ -104,6 +104,14 @@ class TextMerge:
             if chunk.kind is ChunkKind.CONFLICT and (combined := combined_words(a, b, base)):
                 self.combinations[number] = combined
 
+    def offer(self, number: int) -> Pick | None:
+        """How a conflict can keep both sides' edits: in different words, or both only adding."""
+        chunk = self.chunks[number]
+        if number in self.combinations:
+            return Pick.WORDS
+        both_add = self.base and chunk.kind is ChunkKind.CONFLICT and not chunk.base
+        return Pick.A_THEN_B if both_add else None
+
     def first_pick(self, number: int) -> Pick:
         return _AT_FIRST.get(self.chunks[number].kind, Pick.A)
 

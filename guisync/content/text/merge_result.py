@@ -71,6 +71,23 @@ class MergeResult:
         self._typing = False
         return self._do(span.start, len(span), lines, {number: (len(lines), pick)})
 
+    @property
+    def offers(self) -> dict[int, Pick]:
+        still_open = (number for number, pick in enumerate(self.picks) if pick is Pick.OPEN)
+        return {number: offer for number in still_open if (offer := self.merge.offer(number))}
+
+    def take_offers(self) -> Splice:
+        """All of them, as one step of undo."""
+        offers, lines, states = self.offers, [], {}
+        for number in range(min(offers), max(offers) + 1):
+            if number in offers:
+                lines += (own := self.merge.lines_for(number, offers[number]))
+                states[number] = len(own), offers[number]
+            else:
+                lines += part(self.lines, self.span(number))
+        first, self._typing = self.starts[min(offers)], False
+        return self._do(first, self.starts[max(offers) + 1] - first, lines, states)
+
     def type(self, first: int, count: int, texts: list[str]) -> None:
         """`count` lines from `first` now read `texts`. Unchanged ones keep their ends."""
         old = self.lines[first : first + count]

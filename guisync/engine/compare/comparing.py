@@ -98,10 +98,13 @@ def compare(
 
     planner, plan = derived()
     conflicts = {change.conflict for change in plan.changes.values() if change.conflict}
-    if conflicts and pair.options.merge_text and pair.options.mode is Mode.TWO_WAY:
-        from guisync.engine.conflicts.reading import automatic_merges  # slow to import
+    text, documents = pair.options.merge_text, pair.options.merge_documents
+    if conflicts and (text or documents) and pair.options.mode is Mode.TWO_WAY:
+        from guisync.engine.conflicts.merging import automatic_merges  # slow to import
 
-        comparison.merges = automatic_merges(connection, comparison, conflicts, monitor)
+        comparison.merges = automatic_merges(
+            connection, comparison, conflicts, monitor, text=text, documents=documents
+        )
         planner, plan = derived()
     if find_more_room(connection, plan):
         planner, plan = derived()

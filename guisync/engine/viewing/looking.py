@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from guisync.content.formats.documents import TEXT_PARTS
+from guisync.content.formats.findings import Files, Findings
 from guisync.content.formats.pictures import extension_of, is_picture
+from guisync.content.formats.registry import ANY_BYTES, format_of
 from guisync.content.text.merge import TextMerge
-from guisync.engine.conflicts import decoding, reading
+from guisync.engine.conflicts import decoding, showing
+from guisync.engine.conflicts.document_words import note_on
 from guisync.engine.conflicts.viewable import Versions
 from guisync.engine.monitor import Monitor
 from guisync.engine.pairs.connection import Connection
@@ -23,14 +25,15 @@ class _Source(NamedTuple):
     file: Original
 
 
-def look_at_row(connection: Connection, nodes: Nodes, monitor: Monitor) -> Versions:
+def look_at_row(connection: Connection, nodes: Nodes, before: Side, monitor: Monitor) -> Versions:
+    """What differs is shown as a change to the side `before`."""
     a, b = (
         _Source(side, Original(node.path, node.kind, node.stat))
         if node and node.kind in _CONTENTS
         else None
         for side, node in zip(Side, nodes, strict=True)
     )
-    return _look(connection, (a, b), monitor)
+    return _look(connection, (a, b), before, connection.pair.labels, monitor)
 
 
 def look_at_old_version(
@@ -41,16 +44,21 @@ def look_at_old_version(
     old, today = _Source(side, Original(version.kept_at, version.kind, version.stat)), None
     if found and found.kind in _CONTENTS:
         today = _Source(side, Original(version.path, found.kind, found.stat))
-    return _look(connection, (old, today), monitor), today is not None
+    labels = tr("The old version"), tr("Today's file")
+    return _look(connection, (old, today), Side.A, labels, monitor), today is not None
 
 
 def _look(
-    connection: Connection, sources: tuple[_Source | None, _Source | None], monitor: Monitor
+    connection: Connection,
+    sources: tuple[_Source | None, _Source | None],
+    before: Side,
+    labels: tuple[str, str],
+    monitor: Monitor,
 ) -> Versions:
     files = [source.file for source in sources if source]
     if not files:
         return Versions()
-    if note := reading.objection_to_size(files[0].path, max(file.stat.size for file in files)):
+    if note := showing.objection_to_size(max(file.stat.size for file in files)):
         return Versions(note=note)
     try:
         contents = [s and whole(read_one(connection.replicas[s.side], s.file)) for s in sources]
@@ -67,18 +75,38 @@ def _look(
         return Versions(note=sentences(*targets))
     is_same = len(present) == 2 and present[0] == present[1]
     same = tr("The content is exactly the same.") if is_same else ""
-    if all(is_picture(file.path) for file in files):
-        named = [(data, extension_of(f.path)) for data, f in zip(present, files, strict=True)]
-        pictures = decoding.pictures_of(named, monitor)
-        if isinstance(pictures, str):
-            return Versions(note=sentences(same, pictures))
-        return Versions(pictures=pictures, note=same)
-    a, b = contents
-    if (extension := extension_of(files[0].path)) in TEXT_PARTS:
-        shown = reading.compared_documents(a, b, extension, monitor)
-        return Versions(document=shown.document, note=same or shown.note)
-    with monitor.interruptible():
-        texts = TextMerge.of(a or b"", b or b"", None)
-    if texts is None:
-        return Versions(note=sentences(same, tr("guisync cannot show this kind of file.")))
-    return reading.compared_texts(texts, same, monitor)
+    found = _decoded(files, present, before, monitor)
+    if isinstance(found, Findings):
+        return Versions(findings=found, note=same or note_on(found, labels))
+    both = Files(contents[0] or b"", contents[1] or b"", None, "")
+    texts = showing.texts_of(both, monitor) if format_of(files[0].path).is_text else found
+    if isinstance(texts, TextMerge):
+        return Versions(diff=texts, note=same)
+    if len(present) == 2 and not is_same:
+        return showing.by_bytes(both, found, monitor)
+    return Versions(note=sentences(same, found or tr("guisync cannot show this kind of file.")))
+
+
+def _decoded(
+    files: list[Original], contents: list[bytes], before: Side, monitor: Monitor
+) -> Findings | str:
+    """A string says why not, and is empty if their format has nothing to show of them."""
+    extensions = [extension_of(file.path) for file in files]
+    is_alone, form = len(set(contents)) == 1, format_of(files[0].path)
+    if all(is_picture(file.path) for file in files) and (is_alone or len(set(extensions)) > 1):
+        pictures = decoding.pictures_of(list(zip(contents, extensions, strict=True)), monitor)
+        return pictures if isinstance(pictures, str) else Findings(pictures={0: pictures})
+    if form is ANY_BYTES:
+        return ""
+    versions = Files(
+        contents[0], contents[-1], contents[0 if before is Side.A else -1], extensions[0]
+    )
+    found = decoding.compared(form, versions, monitor)
+    if isinstance(found, Findings) and is_alone:
+        pages = {n: pictures[:1] for n, pictures in found.pictures.items()}
+        found = Findings(grids=found.grids, passages=found.passages, pictures=pages)
+    return (
+        ""
+        if (form.is_text or is_alone) and isinstance(found, Findings) and found.is_blank
+        else found
+    )

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from guisync.facade.engine import Versions
 from guisync.facade.plans import Change, Group, explain
-from guisync.model.files import SIDES, Kind, Nodes
+from guisync.model.files import SIDES, Kind, Nodes, Side
 from guisync.ui.looking.viewer import Viewer
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan import cells
@@ -126,9 +126,10 @@ class RowPage(QWidget):
         if self._shown or not (change and self.isVisible()) or self._controller.worker.busy:
             return
         self._shown = nodes = self._nodes_of(change)
+        before = change.actions[0].side if change.actions else Side.A
         if any(node and node.kind in (Kind.FILE, Kind.LINK) for node in nodes):
             self._controller.connected(
-                lambda connection, monitor: connection.look_at_row(nodes, monitor),
+                lambda connection, monitor: connection.look_at_row(nodes, before, monitor),
                 partial(self._show, nodes),
                 "",
             )

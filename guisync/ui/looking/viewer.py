@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from guisync.facade.engine import Versions
-from guisync.ui.resolver.image_view import ImageView
+from guisync.ui.resolver.documents.view import DocumentView
 from guisync.ui.resolver.text.diff_view import DiffView
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label, Placeholder, clear_layout, column
@@ -24,11 +24,11 @@ class Viewer(QWidget):
     def show_versions(
         self, versions: Versions, name: str, labels: tuple[str, str], present: tuple[bool, bool]
     ) -> None:
-        if versions.document:
-            self._set_body(DiffView(versions.document, name, labels), versions.note)
-        elif versions.pictures:
+        if versions.diff:
+            self._set_body(DiffView(versions.diff, name, labels), versions.note)
+        elif versions.findings:
             own = [label for label, is_there in zip(labels, present, strict=True) if is_there]
-            self._set_body(ImageView(versions.pictures, own), versions.note)
+            self._set_body(DocumentView(versions.findings, own, {}), versions.note)
         else:
             self.show_message("file-question-outline", versions.note)
 

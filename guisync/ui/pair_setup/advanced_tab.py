@@ -46,6 +46,9 @@ class AdvancedTab(QWidget):
         self.merge_text = QCheckBox(
             tr("First merge text files whose edits do not overlap, without asking")
         )
+        self.merge_documents = QCheckBox(
+            tr("First merge workbooks, tables, letters and JSON, if nothing is left to decide")
+        )
         self.times = QCheckBox(tr("Pass on a corrected date, though the content is the same"))
         self.thin = QCheckBox(tr("Thin them out, and let the oldest give way when the drive fills"))
         self.units = QPlainTextEdit(
@@ -64,6 +67,7 @@ class AdvancedTab(QWidget):
         form.addRow(tr("In a conflict"), self.policy)
         form.addRow("", self.keep_loser)
         form.addRow("", self.merge_text)
+        form.addRow("", self.merge_documents)
         form.addRow(tr("Compare by"), self.comparison)
         form.addRow("", self.times)
         form.addRow(tr("Folders to sync whole"), self.units)
@@ -91,6 +95,7 @@ class AdvancedTab(QWidget):
         self.comparison.setCurrentIndex(list(_COMPARISONS).index(options.compare))
         self.keep_loser.setChecked(options.keep_loser)
         self.merge_text.setChecked(options.merge_text)
+        self.merge_documents.setChecked(options.merge_documents)
         self.times.setChecked(options.times)
         self.thin.setChecked(options.thin_versions)
         self.units.setPlainText("\n".join(options.units))
@@ -104,6 +109,7 @@ class AdvancedTab(QWidget):
             compare=list(_COMPARISONS)[self.comparison.currentIndex()],
             keep_loser=self.keep_loser.isChecked(),
             merge_text=self.merge_text.isChecked(),
+            merge_documents=self.merge_documents.isChecked(),
             times=self.times.isChecked(),
             thin_versions=self.thin.isChecked(),
             units=tuple(filter(str.strip, self.units.document().toRawText().split("\u2029"))),

@@ -146,7 +146,7 @@ class Canvas(QWidget):
 
 
 class ImageView(QWidget):
-    def __init__(self, pictures: list[Picture], labels: Sequence[str]) -> None:
+    def __init__(self, pictures: list[Picture], labels: Sequence[str], *, sizes: bool) -> None:
         super().__init__()
         images = Images(pictures)
         self.canvas = Canvas(images)
@@ -172,7 +172,9 @@ class ImageView(QWidget):
                     label=label,
                     width=number_text(image.width()),
                     height=number_text(image.height()),
-                ),
+                )
+                if sizes
+                else label,
                 "strong",
             )
             for label, image in zip(labels, images.whole, strict=False)

@@ -22,7 +22,9 @@ class Loaded:
     changed: list[list[advice.Placed]] = field(default_factory=list)
 
 
-def load(connection: OpenPair, preview: Preview, conflict: Conflict, monitor: Monitor) -> Loaded:
+def load(
+    connection: OpenPair, preview: Preview, conflict: Conflict, monitor: Monitor, *, as_text: bool
+) -> Loaded:
     if conflict.unit:
         return Loaded(changed=advice.changes_in_unit(preview.plan, conflict))
     if conflict.kind not in OF_CONTENT:
@@ -34,6 +36,6 @@ def load(connection: OpenPair, preview: Preview, conflict: Conflict, monitor: Mo
             outcome = advice.when_merged(conflict) if merges else advice.after(settled.plan, items)
             offers.append(Offer(choice, choice_text(preview.plan, conflict, choice), outcome))
         return Loaded(now=[advice.before(items, side) for side in SIDES], offers=offers)
-    versions = connection.versions_of(preview, conflict, monitor)
+    versions = connection.versions_of(preview, conflict, monitor, as_text=as_text)
     node = conflict.nodes[0]
     return Loaded(versions, lexer=lexer_for(node.name) if node and versions.text else None)

@@ -1,11 +1,13 @@
 """The resolver: one conflict at a time, and what choosing does."""
 
+from collections.abc import Hashable
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QWidget
 
+from guisync.content.formats.findings import Choices
 from guisync.facade.engine import Monitor, OpenPair
 from guisync.facade.plans import Edit, advice, requests
 from guisync.model.changes import OF_CONTENT, OF_NAME, Choice, Conflict
@@ -15,8 +17,8 @@ from guisync.ui.plan.details import facts_about
 from guisync.ui.plan.dialogs import path_dialog
 from guisync.ui.resolver import outside
 from guisync.ui.resolver.choice_bar import ChoiceBar, emphasise
+from guisync.ui.resolver.documents.view import DocumentView
 from guisync.ui.resolver.drafts import DraftSaver
-from guisync.ui.resolver.image_view import ImageView
 from guisync.ui.resolver.loading import Loaded, load
 from guisync.ui.resolver.places_view import PlacesView, UnitView
 from guisync.ui.resolver.queue import Queue
@@ -47,6 +49,9 @@ class ResolverPage(QWidget):
         self._controller = controller
         self._shown: Nodes | None = None  # whose versions are in the body, or on their way
         self.body: QWidget | None = None
+        self._is_also_text = False
+        # What has been chosen for the clashes of documents, by their files as they were then.
+        self._chosen: dict[Hashable, dict[Hashable, Choice]] = {}
         self.queue, self.bar, self.note = (
             Queue(),
             ChoiceBar(self._choose),
@@ -118,15 +123,22 @@ class ResolverPage(QWidget):
                 tr("Open the one in {label} in its own program", label=self._labels[side])
             )
         if conflict.nodes != self._shown:
-            self._drafts.save_now()
-            self._shown = conflict.nodes
-            self._set_body(_message("timer-sand", "", tr("Reading…")), "")
-            self._controller.connected(
-                lambda connection, monitor: load(connection, preview, conflict, monitor),
-                partial(self._show, conflict.nodes),
-                "",
-            )
+            self._load(conflict)
         self._refresh_choices()
+
+    def _load(self, conflict: Conflict, *, as_text: bool = False) -> None:
+        preview = self._controller.preview
+        assert preview
+        self._drafts.save_now()
+        self._shown, self._is_also_text = conflict.nodes, False
+        self._set_body(_message("timer-sand", "", tr("Reading…")), "")
+        self._controller.connected(
+            lambda connection, monitor: load(
+                connection, preview, conflict, monitor, as_text=as_text
+            ),
+            partial(self._show, conflict.nodes),
+            "",
+        )
 
     @property
     def _labels(self) -> tuple[str, str]:
@@ -138,6 +150,8 @@ class ResolverPage(QWidget):
         if not (preview and conflict):
             return
         open_parts = body.result.open_count if isinstance(body, MergeEditor) else None
+        if isinstance(body, DocumentView) and body.can_merge:
+            open_parts = body.open_count
         suggestion = advice.suggest(preview.plan, conflict, can_merge=open_parts is not None)
         self.bar.show_conflict(
             preview.plan, conflict, suggestion, open_parts, len(self.queue.others_like_this())
@@ -161,22 +175,28 @@ class ResolverPage(QWidget):
         if versions.text:
             body = MergeEditor(versions.text, name, self._labels, loaded.lexer)
             body.changed.connect(partial(self._merge_changed, versions.draft_name, body))
-        elif versions.document:
-            body = DiffView(versions.document, name, self._labels)
-        elif versions.pictures:
-            body = ImageView(versions.pictures, self._labels)
+        elif versions.diff:
+            body = DiffView(versions.diff, name, self._labels)
+        elif versions.findings:
+            files = tuple(node and (node.path, node.stat) for node in nodes)
+            body = DocumentView(versions.findings, self._labels, self._chosen.setdefault(files, {}))
+            body.changed.connect(self._result_changed)
         elif loaded.changed:
             body = UnitView(self._labels, loaded.changed)
         elif loaded.offers:
             body = PlacesView(self._labels, loaded.now, loaded.offers, self._choose)
         else:
             body = _message("file-question-outline", tr("Choose one, or keep both"), versions.note)
+        self._is_also_text = versions.is_also_text
         self._set_body(body, "" if isinstance(body, Placeholder) else versions.note)
         body.setFocus()
         self._refresh_choices()
 
     def _merge_changed(self, draft_name: str, editor: MergeEditor) -> None:
         self._drafts.note_change(draft_name, editor.result)
+        self._result_changed()
+
+    def _result_changed(self) -> None:
         conflict = self.queue.conflict
         if conflict and conflict.choice is Choice.MERGE and not self._controller.worker.busy:
             self._reopen()  # the plan holds the merge as it was
@@ -196,19 +216,31 @@ class ResolverPage(QWidget):
         elif isinstance(body, MergeEditor) and body.check_encodable("".join(body.result.lines)):
             self._drafts.save_now()
             self._use_merge(conflict, body.result.content(), others)
+        elif isinstance(body, DocumentView):
+            self._use_merge(conflict, dict(body.choices), others)
 
-    def _use_merge(self, conflict: Conflict, content: bytes, others: list[Conflict]) -> None:
+    def _use_merge(
+        self, conflict: Conflict, result: bytes | Choices, others: list[Conflict]
+    ) -> None:
         controller, preview = self._controller, self._controller.preview
         assert preview
 
         def work(connection: OpenPair, monitor: Monitor) -> list[Edit]:
             merges = connection.merges_after(preview, conflict, others, monitor)
-            return [requests.merge(c, merges[c.nodes]) for c in others if c.nodes in merges]
+            merges[conflict.nodes] = (
+                result
+                if isinstance(result, bytes)
+                else connection.merged_document(preview, conflict, result, monitor)
+            )
+            return [
+                requests.merge(c, merges[c.nodes]) for c in (conflict, *others) if c.nodes in merges
+            ]
 
-        def done(more: list[Edit]) -> None:
-            controller.edit(requests.merge(conflict, content), *more, then=self._go_on)
+        def done(edits: list[Edit]) -> None:
+            controller.edit(*edits, then=self._go_on)
 
-        controller.connected(work, done, tr("Merging") if others else "")
+        is_quick = isinstance(result, bytes) and not others
+        controller.connected(work, done, "" if is_quick else tr("Merging"))
 
     def _go_on(self) -> None:
         self.refresh()
@@ -245,6 +277,8 @@ class ResolverPage(QWidget):
             and all(node and node.kind is Kind.FILE for node in conflict.nodes)
         ):
             menu.addSeparator()
+            if self._is_also_text:
+                menu.addAction(tr("Merge as text"), partial(self._load, conflict, as_text=True))
             menu.addAction(
                 tr("Merge in another program"),
                 lambda: self._tool.run(conflict, partial(self._take_from_tool, conflict)),

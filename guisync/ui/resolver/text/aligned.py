@@ -14,7 +14,7 @@ from guisync.ui.resolver.text.strips import Bands, Overview
 from guisync.ui.widgets import ElidedLabel, Label, row, search_field, tooltip
 from guisync.words.language import tr
 
-_PROSE = ("", "txt", "md", "markdown", "rst", "tex", "org", "docx", "odt")
+_PROSE = ("", "txt", "md", "markdown", "rst", "tex", "org")
 
 
 def is_prose(name: str) -> bool:

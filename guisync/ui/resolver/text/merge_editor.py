@@ -32,7 +32,7 @@ _GUESSES = {
     Guess.REMOVED: tr("A guess: the other side may have deleted it."),
     Guess.DOUBLED: tr("A guess: it may be there twice."),
     Guess.ORDER: tr("A guess: the order is neither side's."),
-    Guess.INVALID: tr("A guess: the result is not sound JSON."),
+    Guess.INVALID: tr("A guess: the result does not parse, or has a key twice."),
 }
 
 
@@ -63,11 +63,13 @@ class MergeEditor(AlignedPanes):
             Notice(),
         )
         self.count.setIndent(4)
+        self._combine_all = tool_button(self.take_offers, text=True)
         self._base_box = QWidget()
         self._base_box.hide()
         tools = row(
             *map(tool_button, (self.previous_conflict, self.next_conflict)),
             self.count,
+            self._combine_all,
             STRETCH,
             *map(
                 tool_button,
@@ -137,6 +139,7 @@ class MergeEditor(AlignedPanes):
         )
         self.show_base.setCheckable(True)
         self.show_base.setEnabled(self._merge.base is not None)
+        self.take_offers = self.action(tr("Combine all"), "Alt+6", "call-merge", self._take_offers)
         offers = {
             Pick.A: (a, "arrow-right"),
             Pick.B: (b, "arrow-left"),
@@ -206,6 +209,13 @@ class MergeEditor(AlignedPanes):
         self.set_current(number)
         self.check_encodable("".join(splice.new))
 
+    def _take_offers(self) -> None:
+        first = min(self.result.offers)
+        splice = self.result.take_offers()
+        self.result_pane.follow(splice)
+        self.set_current(first)
+        self.check_encodable("".join(splice.new))
+
     def take_over(self, content: bytes) -> bool:
         """Make the result what another program has merged. False if that is not text."""
         adopted = self.result.adopt(content)
@@ -227,6 +237,8 @@ class MergeEditor(AlignedPanes):
         if guesses := sum(map(self._is_guess, self._merge.guesses)):
             parts.append(counted(guesses, "{n} guess to check", "{n} guesses to check"))
         self.count.setText(" · ".join(parts))
+        self.take_offers.setEnabled(bool(result.offers))
+        self._combine_all.setVisible(self.take_offers.isEnabled())
         self.undo.setEnabled(bool(result.undoable))
         self.redo.setEnabled(bool(result.redoable))
         kind = self._merge.chunks[self.current].kind if self.current >= 0 else ChunkKind.SAME
