@@ -49,6 +49,9 @@ TEST_PROGRAMS = {
     "unison": "unison",
     "dbus-daemon": "dbus",
     "setfacl": "acl",
+    "localc": "libreoffice-calc",
+    "loimpress": "libreoffice-impress",
+    "lowriter": "libreoffice-writer",
 }
 # For the tests that mount a drive or serve a share. Only root can, so only root needs them.
 MOUNT_PROGRAMS = {
@@ -92,6 +95,8 @@ def missing_packages(window: bool, tests: bool) -> list[str]:
     if tests:
         programs = TEST_PROGRAMS | (MOUNT_PROGRAMS if is_root() else {})
         missing += [package for program, package in programs.items() if not shutil.which(program)]
+        if not Path("/usr/lib/python3/dist-packages/uno.py").exists():
+            missing.append("python3-uno")  # by which the tests work LibreOffice
     return missing
 
 

@@ -4,6 +4,8 @@ import sys
 import sysconfig
 from pathlib import Path
 
+from PyInstaller.utils.hooks import collect_submodules
+
 sys.path.append(SPECPATH)
 from licences import licence_files
 
@@ -14,6 +16,8 @@ found = Analysis(
     [str(project / "packaging/frozen_start.py")],
     pathex=[str(project)],
     datas=[(str(project / "resources"), "guisync/resources"), (str(project / "LICENSE"), ".")],
+    # Formats are imported by name.
+    hiddenimports=collect_submodules("guisync.content.formats"),
     # readline is under the GPL. The rest is drawn in by optional imports, and never used.
     excludes=["readline", "tkinter", "pytest", "hypothesis", "mypy", "setuptools", "rich"],
 )

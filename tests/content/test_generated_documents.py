@@ -16,6 +16,7 @@ from openpyxl.styles import PatternFill
 from guisync.content.formats import registry
 from guisync.content.formats.findings import Files
 from guisync.engine.landscapes import landscape
+from tests.support.effort import is_thorough
 from tests.support.office import edited, saved
 
 WORDS = ("amber", "birch", "cedar", "delta", "ember", "fjord", "grove", "heron", "inlet")
@@ -24,7 +25,7 @@ WORDS = ("amber", "birch", "cedar", "delta", "ember", "fjord", "grove", "heron",
 def outcomes(office, extension, make_story):
     """How often it was merged, and how often each thing stood in the way."""
     tally = Counter()
-    for seed in range(int(__import__("os").environ.get("NN", 5))):
+    for seed in range(200 if is_thorough() else 4):
         dice = random.Random(seed)
         story = make_story(dice)
         programs = [office.edited, *[edited] * (extension == story.made_as)]

@@ -10,7 +10,12 @@ import pytest
 from openpyxl.chart import BarChart, Reference
 
 from guisync.content.formats.findings import Dispute, How, What
-from guisync.content.formats.unreadable import EncryptedError, TooLargeError, TooManyCellsError
+from guisync.content.formats.unreadable import (
+    EncryptedError,
+    TooLargeError,
+    TooManyCellsError,
+    TooMuchTextError,
+)
 from guisync.model.changes import Choice
 from guisync.model.files import Side
 from tests.support.documents import examined, merged, obstacles
@@ -123,6 +128,8 @@ def test_a_password_is_named_as_the_reason(office, extension):
 def test_what_is_too_large_is_refused_unread():
     with pytest.raises(TooManyCellsError):
         examined(".xlsx", BUDGET, edited(BUDGET, ".xlsx", ("put", 99_999, 99, 1)), BUDGET)
+    with pytest.raises(TooMuchTextError):
+        examined(".docx", LETTER, letter(*["word " * 9000] * 90), LETTER)
     bomb = packed(parts_of(LETTER) | {"word/document.xml": bytes(129 << 20)})
     with pytest.raises(TooLargeError):
         examined(".docx", LETTER, bomb, LETTER)

@@ -61,7 +61,7 @@ def test_a_letter(user, pair):
     a = edited(LETTER, ".docx", ("replace", "Friday", "Monday"), ("replace", "May", "June"))
     b = edited(LETTER, ".docx", ("replace", "Ann", "Bob"), ("replace", "May", "July"))
     view = settle(user, pair, "letter.docx", LETTER, a, edited(b, ".docx", ("replace", "Ms", "Dr")))
-    assert view.parts[0].toPlainText().splitlines()[0] == "USB:  Dear MsDr Holm,"
+    assert view.parts[0].toPlainText().splitlines()[0] == "USB:  Dear Ms Dr Holm,"
     user.click("Combine: We come on")
     user.press(Qt.Key.Key_2, Qt.KeyboardModifier.AltModifier)
     assert paragraphs_of(finish(user, pair, "letter.docx")) == [

@@ -98,7 +98,7 @@ def test_an_image_is_upright_by_its_tag(user, pair):
 def test_documents_that_were_never_synced_show_how_their_text_differs(user, pair, opened):
     name = "letter.docx"
     view = look_at(user, pair, name, letter("Dear Sir", "yes & no"), letter("Dear Sir", "maybe"))
-    assert view.parts[0].toPlainText() == "Dear Sir\nUSB:  yes & nomaybe"
+    assert view.parts[0].toPlainText() == "Dear Sir\nUSB:  yes & no maybe"
     assert "no last synced version" in user.page.resolver.note.text()
     user.click("Open")
     assert opened == [str(pair.b / name)]

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -85,7 +86,8 @@ class _Csv:
         ]
 
 
-def _read(versions: Sequence[bytes], extension: str) -> tuple[list[_Csv], bool]:
+@lru_cache(maxsize=1)  # for a comparison and its trial merges
+def _read(versions: tuple[bytes, ...], extension: str) -> tuple[list[_Csv], bool]:
     if (decoded := read_versions(versions)) is None:
         raise UnreadableError("it is not text")
     return [_Csv(file, extension) for file in decoded[0]], decoded[1]

@@ -87,6 +87,7 @@ class _Docx(Letter):
         body = package.xml(self._part).find(f"{W}body")
         if body is None:
             raise UnreadableError("it has no body")
+        self.check_length(body)
         self._styles, self._related = (
             WordStyles(package, self._part),
             package.resolver(self._part, NOISE),

@@ -5,7 +5,7 @@ import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from guisync.content.formats.common.lines import BASE, Decider, changed_by, in_one_order, stacked
@@ -22,7 +22,7 @@ from guisync.content.formats.findings import (
     ObstacleError,
     What,
 )
-from guisync.content.formats.unreadable import UnreadableError
+from guisync.content.formats.unreadable import MOST_CELLS, TooManyCellsError, UnreadableError
 from guisync.content.text.chunks import ChunkKind, three_way_chunks
 from guisync.content.text.diff import diff
 from guisync.content.text.file import UTF8, merged_encoding, read_versions
@@ -97,7 +97,10 @@ def _value_at(text: str, at: int) -> _Value:
     return value
 
 
+@lru_cache(maxsize=5)  # for a comparison and its trial merges
 def _parsed(text: str) -> _Value:
+    if text.count(",") > MOST_CELLS:
+        raise TooManyCellsError
     json.loads(text)
     return _value_at(text, _after_space(text, 0))
 

@@ -61,6 +61,7 @@ def _nesting(element: Element) -> tuple[str, ...]:
 class _Odt(Letter):
     def __init__(self, data: bytes) -> None:
         document = self._document = OpenDocument(data, "text")
+        self.check_length(document.body)
         self.features = document.features()
         self.blocks = list(self._blocks_in(document.body))
         for part in document.body:

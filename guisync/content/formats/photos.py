@@ -82,6 +82,9 @@ def _in_exif_and_iptc(data: bytes, extension: str) -> Iterator[tuple[str | Tag, 
                 _text(bytes(value), "utf-16-le") if name.startswith("XP") else _text(value),
             )
     yield Tag.PLACE, _place(exif)
+    for title, value in image.info.items():  # a JPEG's comment, and a PNG's texts
+        if title == "comment" or (isinstance(value, str) and not str(title).startswith("XML:")):
+            yield str(title).capitalize(), _text(value)
     for key, value in (IptcImagePlugin.getiptcinfo(cast("ImageFile", image)) or {}).items():
         if key in _IN_IPTC:
             yield (

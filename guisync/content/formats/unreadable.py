@@ -17,10 +17,15 @@ class TooManyCellsError(TooLargeError):
     pass
 
 
+class TooMuchTextError(TooLargeError):
+    pass
+
+
 class TooManyPixelsError(TooLargeError):
     pass
 
 
 # In bytes: all the XML of a document, and all that is in its archive.
 LARGEST_XML, LARGEST_UNPACKED = 128 << 20, 1 << 30
-MOST_CELLS = 1_000_000
+MOST_CELLS = 500_000  # also values in JSON
+MOST_CHARACTERS = 4_000_000  # in a letter

@@ -93,6 +93,8 @@ class _Cells:
         data = child(root, "sheetData")
         if data is None:
             raise UnreadableError("a sheet has no cells")
+        if sum(map(len, data)) > 2 * MOST_CELLS:  # some are empty, and only have a style
+            raise TooManyCellsError
         self.root, self.data, self.namespace = root, data, namespace_of(data)
         self.columns = [
             (int(c.get("min", 1)) - 1, int(c.get("max", 1)), int(c.get("style", 0)))
@@ -222,7 +224,9 @@ class _Xlsx(Workbook):
 
     def _value(self, cell: Element) -> tuple[str, str]:
         """And how it is shown."""
-        kind, formula, stored = cell.get("t", "n"), child(cell, "f"), cell.findtext("{*}v") or ""
+        parts = {name_of(part): part for part in cell}
+        kind, formula = cell.get("t", "n"), parts.get("f")
+        stored = (parts["v"].text or "") if "v" in parts else ""
         if formula is not None and formula.text in _TRUTHS:
             kind, stored = "b", _TRUTHS[formula.text]
         elif formula is not None:
@@ -230,7 +234,7 @@ class _Xlsx(Workbook):
             return FORMULA + said + formula.get("ref", ""), f"={said}"
         if cell.get("vm"):  # a picture or the like, which is kept in another part
             return OTHER + cell.get("vm", ""), stored
-        if (string := self._string(cell)) is not None:
+        if kind != "n" and (string := self._string(cell)) is not None:
             runs = [
                 (run.findtext("{*}t"), self._styles.said_by(look))
                 for run in children(string, "r")

@@ -14,7 +14,7 @@ from guisync.words.language import number_text, tr
 
 Result = TypeVar("Result")
 
-LIMITS = Limits(seconds=60, memory=4 << 30)
+LIMITS = Limits(seconds=180, memory=4 << 30)
 _log = logging.getLogger(__name__)
 
 # In all of these, a string says why the files could not be decoded.
@@ -67,6 +67,11 @@ def _reason(error: Exception) -> str:
             return tr(
                 "It has more than {most} cells, so they are not compared.",
                 most=number_text(unreadable.MOST_CELLS),
+            )
+        case unreadable.TooMuchTextError():
+            return tr(
+                "It has more than {most} characters, so they are not compared.",
+                most=number_text(unreadable.MOST_CHARACTERS),
             )
         case unreadable.TooLargeError():
             return tr(

@@ -40,9 +40,10 @@ class Images:
 
 
 class Canvas(QWidget):
-    def __init__(self, images: Images) -> None:
+    def __init__(self, images: Images, read_from: float | None) -> None:
+        """A page is first shown at its full width, around the share `read_from` of its height."""
         super().__init__()
-        self._images = images
+        self._images, self._read_from = images, read_from
         self.showing, self.swipe = Show.SIDE_BY_SIDE, 0.5
         self._grabbed = QPointF()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -54,6 +55,15 @@ class Canvas(QWidget):
         # 1 fills the frame. The centre is a share of the image, so two sizes stay in step.
         self.zoom, self.centre = 1.0, QPointF(0.5, 0.5)
         self.update()
+
+    def _place_page(self) -> None:
+        """Only at the first painting is the size settled."""
+        if self._read_from is not None:
+            frame = self.frames()[0]
+            self.zoom = frame.width() / self.placed(0, frame).width()
+            half = frame.height() / self.placed(0, frame).height() / 2
+            self.centre.setY(max(min(self._read_from, 1 - half), min(half, 0.5)))
+            self._read_from = None
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         frame = next((f for f in self.frames() if about and f.contains(about)), self.frames()[0])
@@ -91,6 +101,7 @@ class Canvas(QWidget):
         )
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        self._place_page()
         frames = self.frames()
         with QPainter(self) as painter:
             if self.showing is Show.SIDE_BY_SIDE:
@@ -145,11 +156,18 @@ class Canvas(QWidget):
             super().keyPressEvent(event)
 
 
+def _first_difference(pictures: list[Picture]) -> float:
+    """As a share of the height."""
+    difference = pictures[-1].small.data if len(pictures) > 1 else b""
+    rest = difference.lstrip(b"\0")
+    return 1 - len(rest) / len(difference) if rest else 0
+
+
 class ImageView(QWidget):
-    def __init__(self, pictures: list[Picture], labels: Sequence[str], *, sizes: bool) -> None:
+    def __init__(self, pictures: list[Picture], labels: Sequence[str], *, is_page: bool) -> None:
         super().__init__()
         images = Images(pictures)
-        self.canvas = Canvas(images)
+        self.canvas = Canvas(images, _first_difference(pictures) if is_page else None)
         group, chips = QButtonGroup(self), []
         for show in Show if len(pictures) > 1 else ():
             chip = QToolButton()
@@ -167,14 +185,14 @@ class ImageView(QWidget):
         self.slider.valueChanged.connect(self._swipe)
         self.captions = [
             Label(
-                tr(
+                label
+                if is_page
+                else tr(
                     "{label}: {width} × {height} pixels",
                     label=label,
                     width=number_text(image.width()),
                     height=number_text(image.height()),
-                )
-                if sizes
-                else label,
+                ),
                 "strong",
             )
             for label, image in zip(labels, images.whole, strict=False)

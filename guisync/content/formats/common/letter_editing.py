@@ -7,7 +7,7 @@ from typing import NoReturn, Self
 from guisync.content.formats.common.features import (
     Features,
 )
-from guisync.content.formats.common.package import Element, remove
+from guisync.content.formats.common.package import Element, remove, text_of
 from guisync.content.formats.common.paragraphs import (
     OBJECT,
     Atom,
@@ -24,6 +24,7 @@ from guisync.content.formats.findings import (
     ObstacleError,
     What,
 )
+from guisync.content.formats.unreadable import MOST_CHARACTERS, TooMuchTextError
 from guisync.content.text.diff import diff
 from guisync.model.files import Side
 
@@ -35,6 +36,11 @@ class Letter(ABC):
 
     blocks: list[Block]
     features: Features
+
+    @staticmethod
+    def check_length(body: Element) -> None:
+        if len(text_of(body)) > MOST_CHARACTERS:
+            raise TooMuchTextError
 
     @abstractmethod
     def wrappers_for(

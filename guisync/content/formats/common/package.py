@@ -45,11 +45,11 @@ def attributes_of(element: Element) -> dict[str, str]:
 
 
 def child(element: Element | None, name: str) -> Element | None:
-    return None if element is None else element.find(f"{{*}}{name}")
+    return None if element is None else next(element.iterchildren(f"{{*}}{name}"), None)
 
 
 def children(element: Element | None, name: str = "*") -> list[Element]:
-    return [] if element is None else element.findall(f"{{*}}{name}")
+    return [] if element is None else list(element.iterchildren(f"{{*}}{name}"))
 
 
 def text_of(element: Element) -> str:

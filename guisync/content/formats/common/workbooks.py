@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Self
 
 from guisync.content.formats.common.features import (
@@ -87,6 +88,12 @@ class Workbook(ABC):
 Open = Callable[[bytes], Workbook]
 
 
+@lru_cache(maxsize=1)
+def _read(files: Files, opened: Open) -> list[Workbook]:
+    """Once for a comparison and its trial merges, none of which changes them."""
+    return list(map(opened, files.all))
+
+
 def _sheet_lines(books: Sequence[Workbook]) -> list[Line]:
     """By name. If the only sheet that has gone has a new one in its place, it was renamed."""
     names = [[sheet.name for sheet in book.sheets] for book in books]
@@ -114,14 +121,14 @@ def _merges(books: Sequence[Workbook], decider: Decider) -> dict[Line, TableMerg
 
 
 def compare_workbooks(files: Files, opened: Open) -> Findings:
-    books, decider = list(map(opened, files.all)), Decider({})
+    books, decider = _read(files, opened), Decider({})
     grids: list[Grid] = [merge.grid for merge in _merges(books, decider).values()]
     unseen = _essential(changed_features([book.features for book in books]))
     return Findings(grids=grids, clashes=decider.clashes, unseen=unseen)
 
 
 def merge_workbooks(files: Files, choices: Choices, opened: Open) -> bytes:
-    books = list(map(opened, files.all))
+    books = _read(files, opened)
     merges = _merges(books, Decider(choices))
 
     def carry(host: Side) -> bytes:

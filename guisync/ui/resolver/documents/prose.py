@@ -93,7 +93,9 @@ class ProseView(QTextEdit):
             look = _inked(Tone.QUIET if is_left_out else SIDE_TONES[mark.by])
             look.setFontWeight(QFont.Weight.DemiBold)
             cursor.insertText(f"{self._sign(mark)}{who}:  ", look)
-        for text, how in words:
+        for number, (text, how) in enumerate(words):
+            if number and how and words[number - 1][1]:
+                cursor.insertText(" ", QTextCharFormat())  # between the old words and the new
             look = _inked(Tone.QUIET) if is_left_out else QTextCharFormat()
             look.setFontStrikeOut(is_left_out or how is How.REMOVED)
             if mark and how and not is_left_out:

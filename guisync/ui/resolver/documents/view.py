@@ -58,7 +58,7 @@ class DocumentView(QWidget):
         marks = self._marks
         for number, pictures in findings.pictures.items():
             self.tabs.addTab(
-                ImageView(pictures, labels, sizes=not number), tr("Page {number}", number=number)
+                ImageView(pictures, labels, is_page=number > 0), tr("Page {number}", number=number)
             )
         for grid in findings.grids:
             view = GridView(grid, marks)

@@ -62,7 +62,7 @@ class MergeEditor(AlignedPanes):
             ElidedLabel(role="quiet"),
             Notice(),
         )
-        self.count.setIndent(4)
+        self.count.setContentsMargins(4, 0, 8, 0)
         self._combine_all = tool_button(self.take_offers, text=True)
         self._base_box = QWidget()
         self._base_box.hide()
