@@ -2,6 +2,7 @@
 
 python3 packaging/bootstrap.py run [ARGS]     start guisync
 python3 packaging/bootstrap.py test [ARGS]    all checks and tests; with ARGS, only pytest
+python3 packaging/bootstrap.py test --windows [ARGS]    the tests under Wine
 """
 
 from __future__ import annotations
@@ -165,7 +166,7 @@ def run_checks(pytest_arguments: list[str]) -> int:
         else [
             ["ruff", "check"],
             ["ruff", "format", "--check"],
-            ["mypy"],
+            *(["mypy", "--platform", system] for system in ("linux", "win32", "darwin")),
             ["lint-imports"],
             # One more than there are cores, since many tests wait for a server.
             ["pytest", "-q", "-n", str((os.cpu_count() or 1) + 1), "--dist", "worksteal", "-rs"],
@@ -184,9 +185,15 @@ def main() -> int:
         sys.exit("guisync needs Python 3.11 or newer. Run this script with one.")
     tests = action == "test"
     window = tests or not arguments or arguments[0] in WINDOW_COMMANDS
-    if packages := missing_packages(window, tests):
+    packages = missing_packages(window, tests)
+    under_wine = tests and arguments[:1] == ["--windows"]
+    if under_wine and not Path("/usr/lib/wine/wine64").exists():
+        packages.append("wine64")
+    if packages:
         install_system_packages(packages)
     install_environment(tests)
+    if under_wine:
+        return subprocess.call([PYTHON, PROJECT / "packaging/wine.py", *arguments[1:]])
     if tests:
         return run_checks(arguments)
     command = [str(PYTHON.with_name("guisync")), *arguments]

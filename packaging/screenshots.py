@@ -38,6 +38,7 @@ def settle(window: MainWindow) -> None:
     QTest.qWait(200)
     while any(worker.busy for worker in window.findChildren(Worker)):
         QTest.qWait(200)
+    QTest.qWait(500)  # for what has just come to be laid out
 
 
 def select(window: MainWindow, path: str) -> None:

@@ -18,6 +18,7 @@ from tests.support.office import LibreOffice
 from tests.support.pairs import DISKS, TestPair
 from tests.support.running import run_here
 from tests.support.servers import Sshd
+from tests.support.systems import needs
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["DBUS_SESSION_BUS_ADDRESS"] = "disabled:"  # not the desktop of whoever runs the tests
@@ -70,6 +71,7 @@ def no_inodes(monkeypatch):
 
 @pytest.fixture(scope="session")
 def running_sshd(tmp_path_factory):
+    needs("sshd")
     with Sshd(tmp_path_factory.mktemp("sshd")) as server:
         yield server
 
@@ -89,6 +91,7 @@ def ssh_pair(pair, sshd):
 
 @pytest.fixture(scope="session")
 def running_clouds(tmp_path_factory):
+    needs("rclone")
     with Clouds(tmp_path_factory.mktemp("clouds")) as servers:
         yield servers
 
@@ -166,5 +169,6 @@ def reads(monkeypatch):
 
 @pytest.fixture(scope="session")
 def office(tmp_path_factory):
+    needs("LibreOffice")
     with closing(LibreOffice(tmp_path_factory.mktemp("office"))) as started:
         yield started

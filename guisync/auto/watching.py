@@ -19,6 +19,7 @@ from guisync.model.office_locks import is_lock
 from guisync.model.paths import is_state_folder, parent_path
 from guisync.replicas.protocol import Scope
 from guisync.system.mounts import mount_of
+from guisync.system.names import native_path, portable_name
 from guisync.system.observers import observer_without
 from guisync.words.language import tr
 
@@ -157,7 +158,7 @@ class Watch(Hints, events.FileSystemEventHandler):
             elif not (event.is_synthetic and event.dest_path):
                 whole = event.is_directory and not isinstance(event, events.DirAttribEvent)
                 for full in (event.src_path, event.dest_path):
-                    path = self._inside(os.fsdecode(full))
+                    path = portable_name(self._inside(os.fsdecode(full)))
                     if path and not self._is_ours(path):
                         self._note(path, event.is_directory, whole)
         except Exception:  # it would end the observer, and with it all watching
@@ -166,7 +167,7 @@ class Watch(Hints, events.FileSystemEventHandler):
 
     def sighting(self, path: str) -> Sighting:
         try:
-            s = os.lstat(f"{self._root}/{path}")
+            s = os.lstat(native_path(self._root, path))
         except OSError:
             return None
         return stat.S_ISDIR(s.st_mode), Stat(s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino)

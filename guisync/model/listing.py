@@ -16,6 +16,8 @@ DirEntry = tuple[Name, int, int, int, int, int]
 # Digests made under another flavour are worked out again.
 FLAVOUR = f"2 {sys.version_info[:2]}"
 TYPE_BITS = 0o170000
+# Of a file whose content is only in the cloud. No file that is listed has this type.
+PLACEHOLDER_TYPE = 0o160000
 # In place of a mode. Nothing on disk has it, so the folder is looked at.
 WAS_IGNORED = -1
 _TYPES = {Kind.FILE: stat.S_IFREG, Kind.FOLDER: stat.S_IFDIR, Kind.LINK: stat.S_IFLNK}

@@ -65,6 +65,8 @@ class Database:
             # A commit is the removal of the rollback journal. Unless that is flushed too, a power
             # cut takes back a record on which the other side has built.
             self._connection.execute("PRAGMA synchronous = EXTRA")
+            # On macOS a plain flush stops at the drive's own cache.
+            self._connection.execute("PRAGMA fullfsync = ON")
             version = self._connection.execute("PRAGMA user_version").fetchone()[0]
         if version > latest:
             self.close()

@@ -66,6 +66,8 @@ def take_over(new: str, old: str) -> None:
             for name in names:
                 _set_attribute(descriptor, name, _attribute(old, name))
             _set_acl(descriptor, _attribute(old, _ACL))
+    if sys.platform == "win32" and not theirs.st_mode & stat.S_IWRITE:
+        os.chmod(new, stat.S_IREAD)
     if (ours.st_uid, ours.st_gid) != (theirs.st_uid, theirs.st_gid):
         give_to(new, theirs.st_uid, theirs.st_gid)
 
@@ -137,11 +139,11 @@ def _keeping_mode(path: str) -> Iterator[int]:
     """Attributes need a file to be writable, and setting an ACL sets its permissions."""
     with _opened(path) as descriptor:
         mode = stat.S_IMODE(os.fstat(descriptor).st_mode)
-        with suppress(OSError, AttributeError):
-            os.fchmod(descriptor, mode | stat.S_IWUSR)
+        with suppress(OSError):
+            os.chmod(descriptor, mode | stat.S_IWUSR)
         yield descriptor
-        with suppress(OSError, AttributeError):
-            os.fchmod(descriptor, mode)
+        with suppress(OSError):
+            os.chmod(descriptor, mode)
 
 
 def _attribute_names(path: str) -> list[str]:

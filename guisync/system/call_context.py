@@ -37,7 +37,11 @@ def ask_user(question: str) -> str:
     """Through `askpass`. Raises CancelledError if they do not answer."""
     import subprocess
 
-    with subprocess.Popen([askpass.get(), question], stdout=subprocess.PIPE) as asking:
+    from guisync.system.process import UNSEEN
+
+    with subprocess.Popen(
+        [askpass.get(), question], stdout=subprocess.PIPE, creationflags=UNSEEN
+    ) as asking:
         try:
             while asking.poll() is None:
                 while_waiting.get()(0, 0)

@@ -20,6 +20,8 @@ _NO_FOLLOW = getattr(os, "O_NOFOLLOW", 0)
 READ_FLAGS = os.O_RDONLY | _BINARY | _NO_FOLLOW | getattr(os, "O_NONBLOCK", 0)
 CREATE_FLAGS = os.O_WRONLY | os.O_CREAT | os.O_EXCL | _BINARY
 _FEW_TO_FLUSH = 24
+# Windows' FILE_ATTRIBUTE_RECALL_ON_DATA_ACCESS, _RECALL_ON_OPEN and _OFFLINE; macOS' SF_DATALESS.
+_RECALLED, _DATALESS = 0x400000 | 0x40000 | 0x1000, 0x40000000
 _LASTING_INODES = frozenset(
     {"apfs", "bcachefs", "btrfs", "ext2", "ext3", "ext4", "f2fs"}
     | {"hfs", "jfs", "overlay", "tmpfs", "ufs", "xfs", "zfs"}
@@ -93,6 +95,14 @@ def flush(root: str, paths: Iterable[str], *, whole_drive_will_do: bool) -> None
         return
     for path in chain(first, rest):
         _flush_one(path)
+    if sys.platform == "darwin" and first:
+        # There `fsync` leaves the data in the drive's own cache. This empties it, of all files.
+        import fcntl
+
+        descriptor = os.open(root, os.O_RDONLY)
+        with suppress(OSError):  # a share does not know it
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+        os.close(descriptor)
 
 
 def _flush_one(path: str) -> None:
@@ -145,14 +155,38 @@ def is_ours(status: os.stat_result) -> bool:
     return sys.platform != "win32" and status.st_uid == os.geteuid()
 
 
-def native_path(root: str, path: str) -> str:
-    if not WINDOWS:
-        return f"{root}/{path}" if path else root
-    full = os.path.join(root, path.replace("/", "\\"))
-    if full.startswith("\\\\?\\"):
-        return full
-    # This prefix lifts the limit of 260 characters.
-    return "\\\\?\\UNC" + full[1:] if full.startswith("\\\\") else "\\\\?\\" + full
+def is_placeholder(status: os.stat_result) -> bool:
+    """Whether reading the file would first download it, as from OneDrive or iCloud."""
+    attributes, flags = getattr(status, "st_file_attributes", 0), getattr(status, "st_flags", 0)
+    return stat.S_ISREG(status.st_mode) and bool(attributes & _RECALLED or flags & _DATALESS)
+
+
+def remove(path: str, *, is_folder: bool = False) -> None:
+    unlink = os.rmdir if is_folder else os.unlink
+    try:
+        unlink(path)
+    except PermissionError:
+        # Windows removes nothing that is marked read-only.
+        if not WINDOWS or os.lstat(path).st_mode & stat.S_IWRITE:
+            raise
+        os.chmod(path, stat.S_IWRITE)
+        try:
+            unlink(path)
+        except OSError:
+            os.chmod(path, stat.S_IREAD)
+            raise
+
+
+def may_write(path: str) -> bool:
+    if not (WINDOWS and os.path.isdir(path)):
+        return os.access(path, os.W_OK, effective_ids=os.access in os.supports_effective_ids)
+    # There `os.access` says yes to every folder, so only a trial tells.
+    trial = os.path.join(path, f".guisync.trial-{os.urandom(4).hex()}")
+    try:
+        os.close(os.open(trial, CREATE_FLAGS | getattr(os, "O_TEMPORARY", 0)))
+    except OSError as error:
+        return error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return True
 
 
 def keeps_inodes(file_system: str) -> bool:

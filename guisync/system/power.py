@@ -20,7 +20,10 @@ def on_battery() -> bool:
 
 
 def is_idle() -> bool:
-    return bool(psutil.getloadavg()[0] < _IDLE_LOAD * (os.cpu_count() or 1))
+    """Also if that cannot be told, or whatever waits for it would wait for ever."""
+    with suppress(OSError, RuntimeError):  # on Windows it needs counters that may be turned off
+        return bool(psutil.getloadavg()[0] < _IDLE_LOAD * (os.cpu_count() or 1))
+    return True
 
 
 def is_metered() -> bool:

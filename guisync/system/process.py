@@ -8,6 +8,8 @@ import subprocess
 import sys
 
 _TIME_TO_END = 1.0
+# As `creationflags`. On Windows a program would open a console, and hear the Ctrl+C that is for us.
+UNSEEN = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 def restart_unless_names_are_utf8() -> None:

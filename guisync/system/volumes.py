@@ -37,7 +37,7 @@ def volume_at(root: str) -> Volume:
 
 
 def _serial_numbers(root: str, device: int) -> dict[str, str]:
-    found = {}
+    found: dict[str, str] = {}
     if sys.platform == "win32":
         found["serial"] = str(device)
     elif sys.platform == "linux":

@@ -19,6 +19,8 @@ from contextlib import closing, suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any, NamedTuple, TypeVar
 
+from guisync.system.process import UNSEEN
+
 Result = TypeVar("Result")
 Arguments = tuple[Any, ...]
 # Told of the items and bytes that a worker has done, and called while waiting. It raises to cancel.
@@ -81,6 +83,7 @@ class Worker:
                 stderr=subprocess.DEVNULL,
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
                 start_new_session=True,  # Ctrl+C is for us, so that we can end the run in order
+                creationflags=UNSEEN,
             )
         except OSError as error:
             raise WorkerError(f"it could not be started: {error}") from error

@@ -80,9 +80,9 @@ class Cause(Enum):
         brief=tr("became a link"),
     )
     PLACEHOLDER = _Words(
-        tr("It is only in iCloud, and not on this drive."),
+        tr("It is only in iCloud or OneDrive, and not on this drive."),
         tr("Download it to sync it."),
-        brief=tr("only in iCloud"),
+        brief=tr("not downloaded"),
     )
     PATH_TOO_LONG = _Words(tr("Its path {objection}."), tr("Shorten it to sync it."))
     BAD_GITIGNORE = _Words(tr("Its .gitignore cannot be used: {error}."))
@@ -148,6 +148,7 @@ class Cause(Enum):
     NO_LONGER_A_FOLDER = _Words(tr("{folder} is no longer a folder."), stale=True)
     NOT_A_FOLDER = _Words(tr("{folder} is a link or a file, and no folder."))
     BEING_EDITED = _Words(tr("It is being edited."), tr("Close it, and try again."))
+    IN_USE = _Words(tr("Another program has it open."), tr("Close it, and try again."))
     NOT_AS_HASHED = _Words(
         tr("Its content is not what it was when last read, though its date is."),
         tr("Verify the pair to find out whether it is damaged."),
@@ -242,10 +243,13 @@ _OF_THE_SYSTEM = {
     errno.EFBIG: Cause.TOO_LARGE,
     errno.EXDEV: Cause.OTHER_DRIVE,
 }
+_IN_USE_ON_WINDOWS = (32, 33)  # ERROR_SHARING_VIOLATION, ERROR_LOCK_VIOLATION
 
 
 def problem_of(error: OSError) -> Problem:
     if isinstance(error, ProblemError):
         return error.problem
+    if getattr(error, "winerror", 0) in _IN_USE_ON_WINDOWS:
+        return Problem(Cause.IN_USE)
     cause = _OF_THE_SYSTEM.get(error.errno or 0)
     return Problem(cause) if cause else Cause.OTHER.problem(said=f"{error.strerror or error}.")

@@ -25,6 +25,7 @@ from guisync.words.problems import Cause
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair, row
 from tests.support.servers import PROGRAMS
+from tests.support.systems import posix_only
 from tests.support.units import add_rows, commit, commits, git, rows_in, writer
 from tests.support.waiting import eventually
 
@@ -292,7 +293,8 @@ def test_the_copy_of_a_file_being_edited_is_read_only_meanwhile(kept, pair):
     assert (kept.steps, pair.a.mode("dir/report.odt")) == (["b: update dir/report.odt"], 0o644)
 
 
-@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+@posix_only
+@pytest.mark.parametrize("ending", ["SIGTERM", "SIGKILL"])
 def test_the_watch_command_and_what_it_leaves(pair, ending):
     pair.start({"long report.docx": "one"})
     pair.a.write("~$ng report.docx", "owner")
@@ -306,8 +308,8 @@ def test_the_watch_command_and_what_it_leaves(pair, ending):
             assert watch.stdout.readline() == "copy     Laptop: new\n"
             assert pair.b.mode("long report.docx") == 0o444
         finally:
-            watch.send_signal(ending)
-    if ending == signal.SIGKILL:
+            watch.send_signal(signal.Signals[ending])
+    if ending == "SIGKILL":
         assert pair.synced_steps() == []
     else:
         assert watch.returncode == 0

@@ -1,5 +1,4 @@
 import os
-import pty
 import subprocess
 import sys
 
@@ -151,7 +150,7 @@ def test_a_legacy_locale_sees_the_same_names(pair):
 
 def test_a_terminal_gets_a_progress_bar(pair):
     pair.a.fill({f"{n}": "x" for n in range(4000)})
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     command = [sys.executable, "-m", "guisync", "sync", str(pair.a), str(pair.b)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=theirs):
         os.close(theirs)

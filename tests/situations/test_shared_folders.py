@@ -14,6 +14,7 @@ from guisync.words.errors import StoppedError
 from tests.support.drives import Drive, as_user
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair, here_and_over_ssh
+from tests.support.systems import IS_ROOT
 
 ONE, OTHER, TEAM = 61001, 61002, 61500
 
@@ -33,7 +34,7 @@ def owners(path):
 @pytest.fixture
 def top():
     """A folder that other users can reach."""
-    if os.geteuid() != 0:
+    if not IS_ROOT:
         pytest.skip("only root can act as other users")
     # Python itself may lie where they cannot, so what it imports late is imported now.
     for module in (

@@ -11,6 +11,7 @@ from guisync.engine.history import undoing
 from guisync.replicas.local import staging
 from guisync.words.problems import Cause
 from tests.support.pairs import OnTick, Ring
+from tests.support.systems import IS_ROOT
 
 TREE = {f"trip/day {n % 7}/{n}.txt": f"note {n}" for n in range(60)}
 
@@ -131,7 +132,7 @@ def test_files_that_are_indexed_already_come_along_to_a_third_folder(home, tmp_p
     ]
 
 
-@pytest.mark.skipif(os.geteuid() != 0, reason="it takes root to give a folder any group")
+@pytest.mark.skipif(not IS_ROOT, reason="it takes root to give a folder any group")
 def test_a_copy_gets_the_same_group_however_it_travels(pair, workers):
     os.chown(pair.b.root, -1, 4321)
     pair.b.root.chmod(0o2775)

@@ -9,6 +9,8 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
+from tests.support.systems import IS_ROOT, needs
+
 _CAPABILITY_VERSION = 0x20080522
 _OVERRIDE_PERMISSIONS = 0b1110  # CAP_DAC_OVERRIDE, CAP_DAC_READ_SEARCH, CAP_FOWNER
 
@@ -16,6 +18,7 @@ _OVERRIDE_PERMISSIONS = 0b1110  # CAP_DAC_OVERRIDE, CAP_DAC_READ_SEARCH, CAP_FOW
 @contextmanager
 def permissions_enforced():
     """Give up, in this thread, the capabilities that let root ignore permissions."""
+    needs("permissions")
     if os.geteuid() != 0:
         yield
         return
@@ -34,7 +37,7 @@ def permissions_enforced():
 
 def as_user(number, act, groups=(), umask=0o022):
     """In a process of that user's. What it asserts must hold."""
-    if os.geteuid() != 0:
+    if not IS_ROOT:
         pytest.skip("only root can act as other users")
     if (child := os.fork()) == 0:
         status = 1
@@ -54,6 +57,7 @@ def as_user(number, act, groups=(), umask=0o022):
 
 
 def _run_or_skip(*command):
+    needs("mounts")
     try:
         ran = subprocess.run(list(map(str, command)), capture_output=True, text=True, check=False)
     except FileNotFoundError:

@@ -9,6 +9,7 @@ from unittest import mock
 from guisync.store.database import Database
 from guisync.system import files
 from guisync.words.errors import StoppedError
+from tests.support.systems import needs
 
 _STEPS = [
     *((os, name) for name in ("open", "write", "mkdir", "rmdir", "unlink", "link", "symlink")),
@@ -81,6 +82,7 @@ def crash_at(number, run, last_act=lambda: None):
         last_act()
         os._exit(_CRASHED)
 
+    needs("fork")
     child = os.fork()
     if child == 0:
         status = 1

@@ -8,6 +8,8 @@ import os
 import shutil
 from pathlib import Path
 
+from tests.support.systems import needs
+
 # Each write gets a later time than the one before, all of them long past.
 _clock = itertools.count(1_700_000_000, 10)
 
@@ -61,12 +63,13 @@ class Folder:
         (self / path).mkdir(parents=True, exist_ok=True)
 
     def link(self, path, target):
+        needs("links")
         (self / path).parent.mkdir(parents=True, exist_ok=True)
         (self / path).symlink_to(target)
 
     def rename(self, old, new):
         (self / new).parent.mkdir(parents=True, exist_ok=True)
-        (self / old).rename(self / new)
+        (self / old).replace(self / new)
 
     def rotate(self, *paths):
         """Each takes the name of the next, and the last that of the first."""
@@ -89,6 +92,7 @@ class Folder:
             target.unlink()
 
     def mode(self, path):
+        needs("permissions")
         return (self / path).stat().st_mode & 0o777
 
     def tree(self):

@@ -1,6 +1,5 @@
 """Adding clouds by clicking, against real servers on loopback."""
 
-import os
 import shutil
 import subprocess
 import sys
@@ -24,6 +23,7 @@ from tests.support.folders import Folder
 from tests.support.onedrive import OneDrive
 from tests.support.relay import Relay
 from tests.support.servers import PROGRAMS, free_port, listening
+from tests.support.systems import IS_ROOT
 
 PASSWORD = "open sesame 42"
 
@@ -130,7 +130,7 @@ def test_a_server_is_added_and_synced(user, pair, config, served, serve, home, p
     assert not any(PASSWORD.encode() in file.read_bytes() for file in ours)
 
 
-@pytest.mark.skipif(os.geteuid() != 0 or not shutil.which("smbd"), reason="needs root and Samba")
+@pytest.mark.skipif(not IS_ROOT or not shutil.which("smbd"), reason="needs root and Samba")
 def test_a_samba_share_is_added_and_synced(user, pair, config, served, tmp_path):
     with serve_samba(tmp_path / "samba", served.root, PASSWORD) as port:
         dialog = begin(user, pair, "Shared folder")

@@ -9,6 +9,7 @@ from guisync.model.files import SIDES, Side
 from guisync.model.location import Location
 from guisync.model.pair import Pair
 from guisync.model.paths import STATE_FOLDER
+from guisync.system import files
 from guisync.system.mounts import mount_of, mounts
 
 
@@ -28,11 +29,21 @@ def space_at(folder: str) -> tuple[int, int] | None:
     return (usage.free, usage.total) if usage.total else None
 
 
+def _own_folder_in(root: str) -> os.stat_result:
+    """A read-only folder has none, and stands for itself."""
+    try:
+        return os.stat(os.path.join(root, STATE_FOLDER))
+    except OSError:
+        if files.may_write(root):
+            raise
+        return os.stat(root)
+
+
 def presence(pair: Pair) -> tuple[object, ...] | None:
     """Something that changes when a folder is mounted anew or replaced; None if one is away."""
     try:
         found = [
-            os.stat(f"{at}/{STATE_FOLDER}" if pair.state.uuids and os.access(at, os.W_OK) else at)
+            _own_folder_in(at) if pair.state.uuids else os.stat(at)
             for at in pair.locations
             if not at.is_remote
         ]

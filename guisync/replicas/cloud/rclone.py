@@ -21,7 +21,7 @@ from contextlib import suppress
 from typing import Any
 
 from guisync.system.call_context import ask_user, askpass
-from guisync.system.process import end_tied, installed_program, tied_to_us
+from guisync.system.process import UNSEEN, end_tied, installed_program, tied_to_us
 from guisync.system.workers import Tick, no_tick
 from guisync.words.errors import LockedConfigError, StoppedError
 from guisync.words.language import tr
@@ -91,9 +91,10 @@ class _Connection(http.client.HTTPConnection):
         self._address = address
 
     def connect(self) -> None:
-        self.sock = socket.socket(
-            socket.AF_INET if isinstance(self._address, tuple) else socket.AF_UNIX
-        )
+        if sys.platform == "win32":
+            self.sock = socket.socket(socket.AF_INET)
+        else:
+            self.sock = socket.socket(socket.AF_UNIX)
         self.sock.connect(self._address)
 
 
@@ -131,6 +132,7 @@ class Rclone:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
+            creationflags=UNSEEN,
         )
         atexit.register(self.end)
         try:
@@ -198,6 +200,7 @@ def _why_not_started(program: str, environment: dict[str, str]) -> StoppedError:
             env=environment,
             stdin=subprocess.DEVNULL,
             capture_output=True,
+            creationflags=UNSEEN,
             text=True,
             errors="replace",
             timeout=_STARTING_TIME,

@@ -175,6 +175,8 @@ class Batches:
             recovery = Recovery(self._storage, units)
             if hindsight is None:
                 recovery.mend()
+            # Forgotten, such a file is copied anew. Remembered, it would pass for deleted.
+            self._index.save_records([], recovery.stranded)
             done = list(recovery.done_steps())
         moved = [step.id for unit in units for step in unit if step.op is Op.MOVE]
         # Files of one size and time may have changed places, so their content must tell.

@@ -10,6 +10,7 @@ from guisync.model.paths import STAGING, as_in_root, is_parked, parent_path
 from guisync.model.steps import Outcome, Step
 from guisync.replicas.indexed import old_versions
 from guisync.replicas.indexed.storage import Storage, same_file
+from guisync.system.log import tolerated
 from guisync.words.errors import CancelledError
 from guisync.words.problems import Cause, ProblemError
 
@@ -118,7 +119,8 @@ class Operations:
         if kept and not found:
             self._storage.rename(step.keep_at, step.path)
         elif kept and found and kept.stat == found.stat and look(step.staged_at):
-            self._storage.remove_file(step.keep_at)  # only a second name for it
+            with tolerated("A second name for it is left among the old versions", PermissionError):
+                self._storage.remove_file(step.keep_at)
 
     def mend_half_done_move(self, step: Step) -> None:
         """A move across volumes copies. A file that it left in both places loses the copy."""

@@ -27,6 +27,8 @@ class Recovery:
         sent = [step for step in self._steps if storage.is_sent_straight(step.staged_at)]
         storage.each(self._operations.was_done, sent)
         self._lost = self._lost_on_their_way()
+        # Items whose old file is stuck among the old versions, with nothing in its place.
+        self.stranded: list[int] = []
 
     def mend(self) -> None:
         self._remove_half_copied()
@@ -67,8 +69,11 @@ class Recovery:
         operations, look = self._operations, self._storage.look
         for step in unit:
             if step.op is Op.UPDATE and (step.id in self._lost or look(step.staged_at)):
-                with tolerated("An old version is not put back", FileNotFoundError):
-                    operations.mend_half_done_update(step)
+                try:
+                    with tolerated("An old version is not put back", FileNotFoundError):
+                        operations.mend_half_done_update(step)
+                except PermissionError:
+                    self.stranded.append(step.id)
         if len(unit) > 1 and self._is_half_done(unit):
             for step in reversed(unit):
                 # Somebody may have taken a name since. What stays parked is rescued later.

@@ -71,7 +71,9 @@ class Pruner:
 
     def _remove(self, folders: Sequence[RunFolder]) -> None:
         for run in folders:
-            with tolerated("Another user's old versions are left as they are", PermissionError):
+            self._incomplete.add(run.path)
+            self._sizes.pop(run.path, None)
+            with tolerated("Old versions that are locked or another's are left", PermissionError):
                 self._storage.remove_tree(run.path)
                 self._runs.remove(run)
 
@@ -99,7 +101,8 @@ class Pruner:
             if later and self._storage.look(path) is None:
                 keeping.add(later.pop())
             for run in later:
-                self._storage.remove_file(f"{run.path}/{path}")
+                with tolerated("An old version that is locked is left", PermissionError):
+                    self._storage.remove_file(f"{run.path}/{path}")
                 self._incomplete.add(run.path)
                 self._sizes.pop(run.path, None)
         self._remove([run for run in runs if run not in keeping and run.path in self._incomplete])

@@ -12,7 +12,14 @@ from guisync.content.units import role_of
 from guisync.model.databases import SHARED_MEMORY, SIDECARS, is_shared_memory
 from guisync.model.files import LARGEST_NUMBER, NO_STAT, ROOT_ID, Kind, Stat, storable_time
 from guisync.model.grouping import grouped
-from guisync.model.listing import TYPE_BITS, DirEntry, Listing, entry_of, listing_digest
+from guisync.model.listing import (
+    PLACEHOLDER_TYPE,
+    TYPE_BITS,
+    DirEntry,
+    Listing,
+    entry_of,
+    listing_digest,
+)
 from guisync.model.paths import (
     STATE_FOLDER,
     is_state_folder,
@@ -190,6 +197,8 @@ class Scanner:
                 entries[number] = (name, mode, 0, 0, 0, inode)
             elif stat.S_ISLNK(mode):
                 entries[number] = (name, stat.S_IFLNK, size, mtime, ctime, inode)
+            elif mode == PLACEHOLDER_TYPE:
+                opaque.setdefault(name, _AWAY)
             else:
                 opaque.setdefault(name, Opaque(Kind.SPECIAL, self._storage.special.problem()))
         digest = b"" if opaque else listing_digest(entries)

@@ -18,6 +18,7 @@ from guisync.replicas.local.disk import Disk, kind_of
 from guisync.store.index import Index
 from guisync.system import access, files
 from guisync.system.log import tolerated
+from guisync.system.names import native_path
 from guisync.words.errors import BusyError, NewerFormatError, StoppedError
 from guisync.words.language import tr
 from guisync.words.problems import Cause, Problem
@@ -35,13 +36,13 @@ _LOCK_WAIT = 1.0
 class State:
     def __init__(self, disk: Disk, home: Path) -> None:
         self._disk = disk
-        self._in_root = files.native_path(disk.root, STATE_FOLDER)
+        self._in_root = native_path(disk.root, STATE_FOLDER)
         self._home = home
         usable = self._in_root if os.path.isdir(self._in_root) else disk.root
-        self.writable = _may_write(usable)
+        self.writable = files.may_write(usable)
         # What to tell the user, if the root could be changed but for our own folder.
         self.notice = ""
-        if not self.writable and _may_write(disk.root):
+        if not self.writable and files.may_write(disk.root):
             self.notice = str(_in_the_way(self._in_root))
         self._resources = ExitStack()
         self._copied = False
@@ -81,7 +82,9 @@ class State:
             os.makedirs(self._folder, exist_ok=True)
         self._refuse_links()
         for name in ("lock", "index.db"):
-            if os.path.exists(path := os.path.join(self._folder, name)) and not _may_write(path):
+            if os.path.exists(path := os.path.join(self._folder, name)) and not files.may_write(
+                path
+            ):
                 problem = _in_the_way(path)
                 raise StoppedError(problem.title, problem.cause.value.advice)
         self._lock()
@@ -186,10 +189,6 @@ class State:
                 )
             time.sleep(0.05)
         self._resources.callback(os.close, descriptor)
-
-
-def _may_write(path: str) -> bool:
-    return os.access(path, os.W_OK, effective_ids=os.access in os.supports_effective_ids)
 
 
 def _in_the_way(path: str) -> Problem:

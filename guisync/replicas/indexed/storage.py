@@ -146,9 +146,18 @@ class Storage(ABC):
         return None
 
     def remove_tree(self, path: str) -> None:
+        """What may not be removed is raised only after all else has gone."""
+        refusal: OSError | None = None
         for inner, found in reversed(list(self.walk(path))):
-            (self.remove_folder if found.kind is Kind.FOLDER else self.remove_file)(inner)
+            try:
+                (self.remove_folder if found.kind is Kind.FOLDER else self.remove_file)(inner)
+            except OSError as error:
+                if not (refusal or isinstance(error, PermissionError)):
+                    raise
+                refusal = refusal or error
         self.forget_folders()
+        if refusal:
+            raise refusal
 
     def walk(self, top: str) -> Iterator[tuple[str, Found]]:
         """`top` and all below it, parents first. For our own folders, not for the user's."""

@@ -7,6 +7,7 @@ from guisync.model.paths import after_move
 from guisync.model.survey import Volume
 from guisync.system import files
 from guisync.system.mounts import Mount, mount_of, mounts
+from guisync.system.names import native_path
 from guisync.system.subvolumes import SUBVOLUME_INODE, is_snapshot
 from guisync.words.problems import Cause, ProblemError
 
@@ -38,7 +39,7 @@ class Boundaries:
             return None
         if mount and not self._belongs(mount):
             raise ProblemError(Cause.MOUNTED)
-        full = files.native_path(self._root, path)
+        full = native_path(self._root, path)
         device = os.lstat(full).st_dev
         if not mount and device == self._device:
             return None

@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 import stat
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 
@@ -11,7 +12,7 @@ from guisync.content.hashing import CHUNK_SIZE
 from guisync.content.pieces import Traits
 from guisync.model.files import LARGEST_NUMBER, Kind, Stat, storable_time
 from guisync.model.grouping import grouped
-from guisync.model.listing import TYPE_BITS, DirEntry
+from guisync.model.listing import PLACEHOLDER_TYPE, TYPE_BITS, DirEntry
 from guisync.model.options import is_among
 from guisync.model.paths import after_move, join_path, parent_path, volume_of
 from guisync.model.survey import Volume
@@ -21,6 +22,7 @@ from guisync.replicas.local.crossing import move_across
 from guisync.replicas.protocol import Found, Original
 from guisync.system import access, files
 from guisync.system.log import tolerated
+from guisync.system.names import native_path, portable_name
 from guisync.system.open_files import is_open_for_writing
 from guisync.words.errors import FolderAwayError
 from guisync.words.language import tr
@@ -28,6 +30,7 @@ from guisync.words.problems import Cause, ProblemError
 from guisync.words.wording import quoted
 
 _SMALLEST_SPARSE = 64 << 10
+_ON_LINUX = sys.platform == "linux"
 
 
 class Disk(Storage):
@@ -89,7 +92,7 @@ class Disk(Storage):
         """
         if (folder := parent_path(path)) not in self._real_folders:
             self._check_way_to(folder)
-        return files.native_path(self.root, path)
+        return native_path(self.root, path)
 
     def _check_way_to(self, folder: str) -> None:
         unchecked = []
@@ -97,7 +100,7 @@ class Disk(Storage):
             unchecked.append(folder)
             folder = parent_path(folder)
         for folder in reversed(unchecked):
-            kind = kind_of(os.lstat(files.native_path(self.root, folder)))
+            kind = kind_of(os.lstat(native_path(self.root, folder)))
             if kind is not Kind.FOLDER or ".." in folder.split("/"):
                 raise ProblemError(Cause.NO_LONGER_A_FOLDER, folder=quoted(folder))
             self._real_folders.add(folder)
@@ -164,13 +167,12 @@ class Disk(Storage):
             return b"".join(parts)
 
     def children(self, path: str) -> dict[str, Found]:
-        names = os.listdir(self.full(path))
+        names = map(portable_name, os.listdir(self.full(path)))
         return {name: found for name in names if (found := self.look(join_path(path, name)))}
 
     def entries(self, path: str) -> list[DirEntry]:
         mask, entries = TYPE_BITS | (0o777 if self.capabilities.modes else 0), []
-        windows = files.WINDOWS
-        with files.listing_of(files.native_path(self.root, path)) as (device, listing):
+        with files.listing_of(native_path(self.root, path)) as (device, listing):
             if self._boundaries and device not in self._boundaries.devices:
                 raise ProblemError(Cause.MOUNTED)
             for entry in listing:
@@ -178,10 +180,10 @@ class Disk(Storage):
                     s = entry.stat(follow_symlinks=False)
                 except FileNotFoundError:
                     continue
-                mode = 0 if windows and files.is_junction(s) else s.st_mode & mask
-                entries.append(
-                    (entry.name, mode, s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino)
-                )
+                name, mode = entry.name, s.st_mode & mask
+                if not _ON_LINUX:
+                    name, mode = portable_name(name), _type_apart(s, mode)
+                entries.append((name, mode, s.st_size, s.st_mtime_ns, s.st_ctime_ns, s.st_ino))
         if self.capabilities.inodes:
             return entries
         ctimes = self.capabilities.ctimes
@@ -245,6 +247,9 @@ class Disk(Storage):
             move_across(self, origin, target, put)
 
     def replace_keeping(self, staged_at: str, path: str, keep_at: str) -> None:
+        if files.WINDOWS:  # which renames a read-only file, but will not replace it
+            super().replace_keeping(staged_at, path, keep_at)
+            return
         try:
             # With a second name for the old version, the new one takes its place in one stroke.
             os.link(self.full(path), self.full(keep_at), follow_symlinks=False)
@@ -277,10 +282,10 @@ class Disk(Storage):
                 access.share_like(self.full(path), self.full(volume))
 
     def remove_folder(self, path: str) -> None:
-        self._in_folders(lambda: os.rmdir(self.full(path)), path)
+        self._in_folders(lambda: files.remove(self.full(path), is_folder=True), path)
 
     def remove_file(self, path: str) -> None:
-        os.unlink(self.full(path))
+        files.remove(self.full(path))
 
     def set_mode(self, path: str, mode: int) -> None:
         status = os.lstat(self.full(path))
@@ -292,7 +297,7 @@ class Disk(Storage):
         os.utime(self.full(path), ns=(os.lstat(self.full(path)).st_atime_ns, mtime))
 
     def is_open_for_writing(self, path: str) -> bool:
-        return is_open_for_writing(files.native_path(self.root, path))
+        return is_open_for_writing(native_path(self.root, path))
 
     def flush(self, paths: Iterable[str]) -> None:
         by_volume: Mapping[str, Iterable[str]] = {"": paths}
@@ -331,9 +336,16 @@ class Disk(Storage):
         # By descriptor, since the change may move the folder itself.
         descriptor = os.open(self.full(folder), files.READ_FLAGS)
         locks.callback(os.close, descriptor)
-        os.fchmod(descriptor, status.st_mode | stat.S_IWUSR)
-        locks.callback(os.fchmod, descriptor, status.st_mode)
+        os.chmod(descriptor, status.st_mode | stat.S_IWUSR)
+        locks.callback(os.chmod, descriptor, status.st_mode)
         return True
+
+
+def _type_apart(status: os.stat_result, mode: int) -> int:
+    """Junctions pass for folders, and placeholders for files."""
+    if files.is_placeholder(status):
+        return PLACEHOLDER_TYPE
+    return 0 if files.is_junction(status) else mode
 
 
 def kind_of(status: os.stat_result) -> Kind:

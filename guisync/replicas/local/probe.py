@@ -2,6 +2,7 @@
 
 import errno
 import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -23,6 +24,7 @@ _NO_ANSWER = (errno.ENOSPC, errno.EDQUOT, errno.EIO, errno.EROFS)
 def probe(folder: str, file_system: str) -> Capabilities:
     """Try things out in `folder`, which the caller empties afterwards. May raise OSError."""
     trial = os.path.join(folder, "trial-\u00e9")
+    link = os.path.join(folder, "link")
     _create(trial)
     _works(lambda: os.utime(trial, ns=(_TRIAL_TIME, _TRIAL_TIME)))
     dated, inodes = os.stat(trial), files.keeps_inodes(file_system)
@@ -53,7 +55,7 @@ def probe(folder: str, file_system: str) -> Capabilities:
         form_blind=os.path.exists(os.path.join(folder, "trial-e\u0301")),
         tick=next((tick for tick in _TICKS if error < tick), _TICKS[-1]),
         modes=not files.WINDOWS and keeps_mode(0o640) and keeps_mode(0o705),
-        links=_works(lambda: os.symlink("trial", os.path.join(folder, "link"))),
+        links=_works(lambda: os.symlink("trial", link)) and os.path.islink(link),
         inodes=inodes,
         ctimes=inodes or ctimes,
         times=times,
@@ -109,7 +111,7 @@ def _keeps_holes(folder: str) -> bool:
 
 
 def _longest_name(folder: str) -> int:
-    with suppress(AttributeError, OSError, ValueError):
-        if (longest := os.pathconf(folder, "PC_NAME_MAX")) > 0:
+    with suppress(OSError, ValueError):
+        if sys.platform != "win32" and (longest := os.pathconf(folder, "PC_NAME_MAX")) > 0:
             return min(longest, 255)
     return 255

@@ -23,6 +23,7 @@ from guisync.replicas.protocol import Batch, Expected, Live, Scope, Snapshot, St
 from guisync.system import files
 from guisync.system.log import tolerated
 from guisync.system.mounts import mount_of
+from guisync.system.names import native_path
 from guisync.system.open_files import open_for_writing_below
 from guisync.system.workers import Tick
 from guisync.words.errors import StoppedError
@@ -117,7 +118,7 @@ class LocalReplica(IndexedReplica):
         return list(map(self.disk.room_taken, paths))
 
     def birth_times(self, paths: list[str]) -> list[int | None]:
-        return [files.birth_time(files.native_path(self.disk.root, path)) for path in paths]
+        return [files.birth_time(native_path(self.disk.root, path)) for path in paths]
 
     def snapshots(self, files: list[Live], tick: Tick) -> list[list[Snapshot] | None]:
         self.disk.forget_folders()

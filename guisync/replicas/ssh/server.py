@@ -1,7 +1,6 @@
 """The far end: a local replica that answers requests. It checks every path that it is given."""
 
 import gc
-import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Batch, Content, Transfer
 from guisync.replicas.ssh.calls import CALLS, LONG, bundled
 from guisync.replicas.ssh.channel import Channel, drain
+from guisync.system.names import folder_of_address
 from guisync.system.workers import Throttle, no_tick
 from guisync.words.errors import GuisyncError
 from guisync.words.problems import problem_of
@@ -54,8 +54,7 @@ class Server:
             return None
         if verb == "attach":
             (path,) = plain
-            at_home = path.startswith("/~")
-            self._root = os.path.expanduser(path[1:]) if at_home else os.path.abspath(path)
+            self._root = folder_of_address(path)
             self._replica = LocalReplica(self._root, self._home)
         if self._replica is None:
             raise ValueError("no folder is attached")

@@ -15,6 +15,7 @@ from typing import TypeVar
 from guisync.replicas.ssh import channel
 from guisync.system.call_context import askpass, while_waiting
 from guisync.system.pipes import WatchedPipe
+from guisync.system.process import UNSEEN
 from guisync.system.workers import Tick, no_tick
 from guisync.words.errors import CancelledError, StoppedError, UnreachableError
 from guisync.words.language import tr
@@ -42,6 +43,7 @@ class Session:
                 env=os.environ | asking if askpass.get() else None,
                 bufsize=1 << 16,
                 start_new_session=True,  # Ctrl+C is for us, so that we can end the run in order
+                creationflags=UNSEEN,
             )
         except OSError as error:
             raise StoppedError(

@@ -17,6 +17,7 @@ from guisync.replicas.ssh.command import ssh_with_options
 from guisync.replicas.ssh.session import Session, last_words
 from guisync.system import files
 from guisync.system.call_context import askpass
+from guisync.system.process import UNSEEN
 from guisync.words.errors import StoppedError
 from guisync.words.language import tr
 from guisync.words.wording import quoted
@@ -93,6 +94,8 @@ def _is_logged_in(address: Address) -> bool:
     """Whether the user's config shares a login of theirs that is there already."""
     with suppress(OSError, subprocess.TimeoutExpired):
         command = [*ssh_with_options(address), "-O", "check", "--", address.host]
-        ran = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=5)
+        ran = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=5, creationflags=UNSEEN
+        )
         return ran.returncode == 0
     return False
