@@ -12,11 +12,12 @@ from pathlib import Path
 from guisync import __version__
 
 PROJECT = Path(__file__).resolve().parent.parent
-SHARED = {
-    "packaging/guisync.desktop": "applications/guisync.desktop",
-    "packaging/app.guisync.guisync.metainfo.xml": "metainfo/app.guisync.guisync.metainfo.xml",
-    "resources/guisync.svg": "icons/hicolor/scalable/apps/guisync.svg",
-    "LICENSE": "doc/guisync/copyright",
+BELOW_USR = {
+    "packaging/guisync.desktop": "share/applications/guisync.desktop",
+    "packaging/app.guisync.guisync.metainfo.xml": "share/metainfo/app.guisync.guisync.metainfo.xml",
+    "resources/guisync.svg": "share/icons/hicolor/scalable/apps/guisync.svg",
+    "LICENSE": "share/doc/guisync/copyright",
+    "packaging/guisync.service": "lib/systemd/user/guisync.service",
 }
 CONTROL = """Package: guisync
 Version: {version}
@@ -35,9 +36,9 @@ def build_deb() -> None:
     top = PROJECT / "build/deb"
     shutil.rmtree(top, ignore_errors=True)
     shutil.copytree(PROJECT / "dist/guisync", top / "opt/guisync", symlinks=True)
-    for source, target in SHARED.items():
-        (top / "usr/share" / target).parent.mkdir(parents=True)
-        shutil.copyfile(PROJECT / source, top / "usr/share" / target)
+    for source, target in BELOW_USR.items():
+        (top / "usr" / target).parent.mkdir(parents=True)
+        shutil.copyfile(PROJECT / source, top / "usr" / target)
     for folder in ("usr/bin", "DEBIAN"):
         (top / folder).mkdir()
     (top / "usr/bin/guisync").symlink_to("/opt/guisync/guisync")

@@ -4,6 +4,7 @@ Wine is not Windows: it shows that the code for Windows runs, but not how a real
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,8 @@ HELD_BACK = ("PySide6-Essentials==6.8.3", "numpy==1.26.4")
 # pip picks dependencies for the system that it runs on, so those for Windows alone are named.
 ONLY_ON_WINDOWS = ("colorama",)
 TEST_TOOLS = ("Babel", "hypothesis", "openpyxl", "pytest", "python-docx")
+# Wine says this whenever the drives are listed.
+_NOISE = re.compile(rb"wine: Read access denied for device .*\n")
 ENVIRONMENT = os.environ | {
     "WINEPREFIX": str(TOP / "wine"),
     "WINEDEBUG": "-all",
@@ -57,7 +60,13 @@ def set_up() -> None:
 
 def main(arguments: list[str]) -> int:
     set_up()
-    pytest = [str(WINE), str(PYTHON), "-m", "pytest", *(arguments or ["-q", "-n", "2"])]
+    pytest = [
+        str(WINE),
+        str(PYTHON),
+        "-m",
+        "pytest",
+        *(arguments or ["-q", "-n", "2", "--dist", "worksteal"]),
+    ]
     # Python under Wine needs pipes for its standard streams; it cannot start on a file.
     with subprocess.Popen(
         pytest,
@@ -68,8 +77,9 @@ def main(arguments: list[str]) -> int:
         stderr=subprocess.STDOUT,
     ) as run:
         assert run.stdout
-        while output := os.read(run.stdout.fileno(), 4096):
-            os.write(sys.stdout.fileno(), output)
+        for line in run.stdout:
+            sys.stdout.buffer.write(_NOISE.sub(b"", line))
+            sys.stdout.flush()
     return run.returncode
 
 

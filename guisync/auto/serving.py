@@ -7,13 +7,14 @@ from pathlib import Path
 
 from guisync.replicas.ssh.channel import GREETING, VERSION, BrokenChannelError, Channel
 from guisync.replicas.ssh.server import Server
+from guisync.system.pipes import take_standard_input
 
 
 def serve(home: Path) -> None:
     # Buffered whatever the environment says, and apart from anything that might print.
     with (
         suppress(BrokenChannelError, BrokenPipeError),
-        open(os.dup(0), "rb", 1 << 16) as incoming,
+        open(take_standard_input(), "rb", 1 << 16) as incoming,
         open(os.dup(1), "wb", 1 << 16) as outgoing,
     ):
         sys.stdout = sys.stderr

@@ -1,11 +1,11 @@
-"""The commands and their options."""
+"""The commands and their arguments."""
 
 import argparse
-from dataclasses import replace
 from typing import Any, NoReturn
 
 from guisync import __version__
-from guisync.model.options import CompareBy, Mode, Options, Policy
+from guisync.cli.examples import examples_for
+from guisync.cli.options import add_options, add_options_for_keeping, add_options_for_watching
 from guisync.words.wording import printable
 
 WINDOW_COMMANDS = (None, "open", "demo", "tray")
@@ -14,6 +14,7 @@ _EXIT_STATUS = """exit status:
   1  conflicts, or items that failed or were held back, remain
   2  wrong usage
   3  stopped before changing anything"""
+_FOLDER = "a folder, user@host:path, ssh://host/path, sftp://host/path or rclone:remote:path"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,70 +28,116 @@ class _Parser(argparse.ArgumentParser):
         super().error(printable(message))
 
 
+class _Commands:
+    def __init__(self, parser: argparse.ArgumentParser, dest: str, above: str = "") -> None:
+        self._parsers, self._above = parser.add_subparsers(dest=dest, metavar="COMMAND"), above
+
+    def add(self, name: str, text: str, *, json: bool = True) -> argparse.ArgumentParser:
+        sub: argparse.ArgumentParser = self._parsers.add_parser(
+            name,
+            help=text,
+            description=f"{text[0].upper()}{text[1:]}.",
+            epilog=examples_for(f"{self._above} {name}".strip()) + _EXIT_STATUS,
+        )
+        _add_verbose(sub, default=argparse.SUPPRESS)
+        if json:
+            # Or an inner command's default would undo the flag that was given before it.
+            default = argparse.SUPPRESS if self._above else False
+            sub.add_argument(
+                "--json", action="store_true", default=default, help="print the result as JSON"
+            )
+        return sub
+
+    def add_for_a_pair(
+        self, name: str, text: str, *, json: bool = True, or_all: bool = False
+    ) -> argparse.ArgumentParser:
+        sub = self.add(name, text, json=json)
+        first = sub.add_argument("a", metavar="A", help=f"the name of a pair, or {_FOLDER}")
+        # With nargs="?" it would be taken for missing as soon as a flag came before it.
+        first.required = not or_all
+        sub.add_argument("b", metavar="B", nargs="?", help="the other folder")
+        if or_all:
+            sub.add_argument("--all", action="store_true", help="every pair, in place of A and B")
+        return sub
+
+    def add_for_a_path(self, name: str, text: str, usage: str) -> argparse.ArgumentParser:
+        sub = self.add(name, text)
+        sub.usage = f"%(prog)s {usage} [--json] [--verbose]"
+        sub.add_argument(
+            "words",
+            metavar="PAIR PATH",
+            nargs="+",
+            help="the name of a pair or its two folders, and then a path inside them",
+        )
+        return sub
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="guisync",
         description="Keeps two folders in step. With no command, it opens the window.",
-        epilog=_EXIT_STATUS,
+        epilog=examples_for("") + _EXIT_STATUS,
     )
     parser.add_argument("--version", action="version", version=f"guisync {__version__}")
     _add_verbose(parser, default=False)
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    commands = _Commands(parser, "command")
+    add_options(
+        commands.add_for_a_pair("open", "open the window on a pair and compare", json=False)
+    )
+    commands.add("demo", "open the window on two sample folders", json=False)
+    commands.add("tray", "start in the tray", json=False)
+    _add_pairs(commands)
+    _add_syncing(commands)
+    _add_mending(commands)
+    commands.add("import", "add the pairs of a FreeFileSync job or a Unison profile").add_argument(
+        "file", metavar="FILE", help="a .ffs_gui, .ffs_batch or .prf file"
+    )
+    commands.add(
+        "completion", "print what a shell needs to complete our commands", json=False
+    ).add_argument("shell", choices=("bash", "zsh", "fish", "powershell"))
+    commands.add("serve", "be the far end of an SSH pair", json=False)
+    return parser
 
-    def command(
-        name: str, text: str, *, pair: bool = True, json: bool = True
-    ) -> argparse.ArgumentParser:
-        sub = commands.add_parser(
-            name, help=text, description=f"{text[0].upper()}{text[1:]}.", epilog=_EXIT_STATUS
+
+def _add_pairs(commands: _Commands) -> None:
+    actions = _Commands(
+        commands.add("pairs", "list, add, change or remove pairs"), "action", "pairs"
+    )
+    add = actions.add("add", "store a pair with its settings, and sync nothing yet")
+    change = actions.add("set", "change a pair's settings, or with no option show them")
+    remove = actions.add("remove", "forget a pair and its history; its files stay as they are")
+    add.add_argument("new_name", metavar="NAME", help="what it is to be called")
+    add.add_argument("a", metavar="A", help=_FOLDER)
+    add.add_argument("b", metavar="B", help="the other folder")
+    _add_create(add)
+    for sub in (change, remove):
+        sub.add_argument("name", metavar="NAME", help="the name of a pair")
+    change.add_argument("--rename", dest="new_name", metavar="NAME", help="give it another name")
+    change.add_argument("--folders", nargs=2, metavar=("A", "B"), help="give it other folders")
+    for things in ("ignore", "units"):
+        change.add_argument(
+            f"--clear-{things}", action="store_true", help="first drop the patterns that it has"
         )
-        if pair:
-            sub.add_argument(
-                "a",
-                metavar="A",
-                help="a folder, user@host:path, ssh://host/path, sftp://host/path, "
-                "rclone:remote:path, or the name of a pair",
-            )
-            sub.add_argument("b", metavar="B", nargs="?", help="the other folder")
-        _add_verbose(sub, default=argparse.SUPPRESS)
-        if json:
-            sub.add_argument("--json", action="store_true", help="print the result as JSON")
-        return sub
+    for sub in (add, change):
+        add_options(sub)
+        add_options_for_watching(sub, stored=True)
+        add_options_for_keeping(sub)
 
-    _add_options(command("open", "open the window on a pair and compare", json=False))
-    command("demo", "open the window on two sample folders", pair=False, json=False)
-    command("tray", "start in the tray", pair=False, json=False)
-    sync = command("sync", "compare and apply, without asking")
-    plan = command("plan", "print what sync would do, and change nothing")
+
+def _add_syncing(commands: _Commands) -> None:
+    sync = commands.add_for_a_pair("sync", "compare and apply, without asking", or_all=True)
+    sync.add_argument("--dry-run", action="store_true", help="only print what would be done")
+    plan = commands.add_for_a_pair("plan", "print what sync would do, and change nothing")
     plan.add_argument("--rename-map", action="store_true", help="print B's renames as a rename map")
-    apply = command("apply", "apply a plan file or a rename map", pair=False)
+    apply = commands.add("apply", "apply a plan file or a rename map")
     apply.add_argument("target", metavar="PLAN", help="a plan file; with --renames, the folder")
     apply.add_argument("--renames", metavar="MAP", help='a file like {"old/path": "new/path"}')
-    watch = command("watch", "keep a pair in sync until stopped")
-    watch.add_argument(
-        "--every", type=_positive, metavar="MINUTES", help="on a timer, not on each change"
-    )
-    watch.add_argument(
-        "--when-drive-appears", action="store_true", help="only then, not on each change"
-    )
-    watch.add_argument(
-        "--speed-limit", dest="megabytes", type=_positive, metavar="MB", help="megabytes a second"
-    )
-    watch.add_argument(
-        "--guard-open-files",
-        action="store_const",
-        const=True,
-        help="keep the copy of a file that is being edited read-only",
-    )
-    watch.add_argument(
-        "--allow-mass-delete",
-        action="store_true",
-        help="go on although most files would be deleted",
-    )
-    command(
-        "partners", "list the other folders that a pair's folders are synced with"
-    ).add_argument("--forget", metavar="UUID", help="stop keeping records for one that is lost")
+    watch = commands.add_for_a_pair("watch", "keep a pair in sync until stopped", or_all=True)
+    add_options_for_watching(watch, stored=False)
+    for sub in (sync, watch):
+        _add_create(sub)
     for sub in (sync, plan, watch):
-        _add_options(sub)
+        add_options(sub)
         sub.add_argument(
             "--make-room",
             action="store_const",
@@ -104,34 +151,58 @@ def build_parser() -> argparse.ArgumentParser:
             metavar="PATH",
             help="answer yes to what is asked about this path in the pair; . is all of it",
         )
+    for sub in (sync, plan, apply, watch):
+        _add_allow_mass_delete(sub)
     for sub in (sync, plan, apply):
-        sub.add_argument(
-            "--allow-mass-delete",
-            action="store_true",
-            help="go on although most files would be deleted",
-        )
         sub.add_argument(
             "--pair-afresh",
             action="store_true",
             help="accept a replaced folder, as in a first sync",
         )
-    command("verify", "read every file, and list those that are damaged").add_argument(
-        "--repair", action="store_true", help="replace them from the sound side"
+
+
+def _add_mending(commands: _Commands) -> None:
+    resolve = commands.add_for_a_path(
+        "resolve", "settle one conflict, and sync nothing else", "PAIR PATH --keep a|b|both"
     )
-    command("serve", "be the far end of an SSH pair", pair=False, json=False)
-    command(
-        "import", "add the pairs of a FreeFileSync job or a Unison profile", pair=False
-    ).add_argument("file", metavar="FILE", help="a .ffs_gui, .ffs_batch or .prf file")
-    command("pairs", "list the pairs", pair=False)
-    history = command("history", "list a pair's runs")
+    resolve.add_argument(
+        "--keep",
+        required=True,
+        choices=("a", "b", "both"),
+        help="the first folder's version, the second's, or both",
+    )
+    _add_allow_mass_delete(resolve)
+    history = commands.add_for_a_pair("history", "list a pair's runs")
     history.add_argument("--run", type=int, metavar="N", help="list what run N did")
-    undo = command("undo", "take back a pair's last run")
+    undo = commands.add_for_a_pair("undo", "take back a pair's last run")
     undo.add_argument("--run", type=int, metavar="N", help="take back run N instead")
     for sub in (history, undo):
         sub.add_argument(
             "--renames", action="store_true", help="the rename maps applied to the folder A"
         )
-    return parser
+    commands.add_for_a_path("versions", "list the old versions that runs have kept", "PAIR [PATH]")
+    restore = commands.add_for_a_path(
+        "restore", "bring back an old version of a file", "PAIR PATH [--run N] [--from a|b]"
+    )
+    restore.add_argument("--run", type=int, metavar="N", help="the one that run N took away")
+    restore.add_argument("--from", dest="side", choices=("a", "b"), help="the one in this folder")
+    verify = commands.add_for_a_pair("verify", "read every file, and list those that are damaged")
+    verify.add_argument("--repair", action="store_true", help="replace them from the sound side")
+    commands.add_for_a_pair(
+        "partners", "list the other folders that a pair's folders are synced with"
+    ).add_argument("--forget", metavar="UUID", help="stop keeping records for one that is lost")
+
+
+def _add_create(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--create", action="store_true", help="make B, if the pair is new")
+
+
+def _add_allow_mass_delete(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--allow-mass-delete",
+        action="store_true",
+        help="go on although most files would be deleted",
+    )
 
 
 def _add_verbose(parser: argparse.ArgumentParser, default: object) -> None:
@@ -140,111 +211,4 @@ def _add_verbose(parser: argparse.ArgumentParser, default: object) -> None:
         action="store_true",
         default=default,
         help="log every step, and show the log on standard error",
-    )
-
-
-def _positive(text: str) -> int:
-    if not text.isdecimal() or not 0 < int(text) < 10**6:
-        raise argparse.ArgumentTypeError("it must be a whole number from 1 to 999999")
-    return int(text)
-
-
-def _count(text: str) -> int:
-    return 0 if text == "0" else _positive(text)
-
-
-def _add_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--mode",
-        choices=[m.value for m in Mode],
-        help="both ways (default); make B like A; A to B with no deletions",
-    )
-    add("--renames-only", action="store_const", const=True, help="only move and rename")
-    add(
-        "--on-conflict",
-        choices=[p.value for p in Policy],
-        help="ask (default) touches neither side; a tie keeps both",
-    )
-    add(
-        "--keep-loser",
-        action="store_const",
-        const=True,
-        help="keep the version that lost, under a tagged name",
-    )
-    add(
-        "--merge-text",
-        action="store_const",
-        const=True,
-        help="merge text edits that do not overlap",
-    )
-    add(
-        "--merge-documents",
-        action="store_const",
-        const=True,
-        help="merge workbooks, tables, letters and JSON where nothing is left to decide",
-    )
-    add(
-        "--compare",
-        choices=[c.value for c in CompareBy],
-        help="stat, and content in doubt (default); size alone; hash everything anew",
-    )
-    add("--ignore", action="append", metavar="PATTERN", help="in gitignore syntax; may be repeated")
-    add(
-        "--gitignore",
-        dest="use_gitignore",
-        action="store_const",
-        const=True,
-        help="obey .gitignore files too",
-    )
-    add(
-        "--unit",
-        dest="units",
-        action="append",
-        metavar="PATTERN",
-        help="folders that change only as a whole; may be repeated",
-    )
-    add(
-        "--thin-versions",
-        action=argparse.BooleanOptionalAction,
-        help="thin out old versions, and let them give way to new files (default for new pairs)",
-    )
-    add("--times", action=argparse.BooleanOptionalAction, help="pass on a corrected date too")
-    add(
-        "--merge-folders",
-        action="store_const",
-        const=True,
-        help="make one of two folders with one name, though names in them clash",
-    )
-    add(
-        "--max-size",
-        dest="max_bytes",
-        type=lambda text: _count(text) * 10**6,
-        metavar="MB",
-        help="leave out new files that are larger; 0 is no limit",
-    )
-    add(
-        "--max-age",
-        dest="max_age_days",
-        type=_count,
-        metavar="DAYS",
-        help="leave out new files that were last edited longer ago; 0 is no limit",
-    )
-    add("--ignore-links", action="store_const", const=True, help="leave symbolic links alone")
-    add(
-        "--sync-litter",
-        dest="ignore_litter",
-        action="store_const",
-        const=False,
-        help="sync .DS_Store, Thumbs.db and the like too",
-    )
-
-
-def with_given_options(options: Options, arguments: argparse.Namespace) -> Options:
-    given = {k: v for k, v in vars(arguments).items() if k in options.plain() and v is not None}
-    merged = Options.from_plain(options.plain() | given)
-    return replace(
-        merged,
-        ignore=(*options.ignore, *given.get("ignore", ())),
-        units=(*options.units, *given.get("units", ())),
     )

@@ -14,17 +14,10 @@ from guisync.system.folders import home_folder
 from guisync.system.log import LOG_NAME, log_unexpected, logging_to, version_line
 from guisync.system.process import restart_unless_names_are_utf8
 from guisync.words.errors import (
-    BadInputError,
     CancelledError,
-    DifferentFolderError,
     GuisyncError,
-    MassDeleteError,
 )
 
-_FLAGS: dict[type, str] = {
-    MassDeleteError: "--allow-mass-delete",
-    DifferentFolderError: "--pair-afresh",
-}
 _log = logging.getLogger(__name__)
 
 
@@ -34,7 +27,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    arguments = build_parser().parse_args(argv)
+    parser = build_parser()
+    if "_ARGCOMPLETE" in os.environ:  # a shell is asking
+        from guisync.cli.completion import complete
+
+        complete(parser)
+    arguments = parser.parse_args(argv)
     if argv is None:
         # A run makes many objects and frees few. By default they are gone over again and again.
         gc.set_threshold(500_000 if arguments.command in ("watch", "serve") else 0, 5, 5)
@@ -54,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Namespace) -> int:
     # Only now, since they have words in them.
-    from guisync.cli.output import ExitStatus, print_json, say
+    from guisync.cli.output import ExitStatus, print_json, report_error, say
 
     try:
         if arguments.command == "serve":  # the far end answers sooner without the engine loaded
@@ -67,13 +65,9 @@ def _run(arguments: Namespace) -> int:
         status = COMMANDS[arguments.command](arguments)
         sys.stdout.flush()
     except GuisyncError as error:
-        _log.error("%s", error)
-        flag = _FLAGS.get(type(error)) if "pair_afresh" in arguments else None
-        advice = f"{error.advice} To go on, add {flag}." if flag else error.advice
-        say(f"guisync: {error.title} {advice}".rstrip())
+        status, plain = report_error(error, takes_flags="pair_afresh" in arguments)
         if getattr(arguments, "json", False):
-            print_json({"error": {"title": error.title, "advice": advice}})
-        return ExitStatus.USAGE if isinstance(error, BadInputError) else ExitStatus.STOPPED
+            print_json(plain)
     except (CancelledError, KeyboardInterrupt):
         _log.info("Cancelled")
         say("guisync: Cancelled.")

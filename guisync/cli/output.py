@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import sys
 import time
 from collections import Counter
@@ -13,10 +14,17 @@ from guisync.facade.plans import Change, Plan, explain, plan_file, summary_of_st
 from guisync.model.changes import Action, Status
 from guisync.model.files import Side
 from guisync.model.pair import Pair, Run
+from guisync.words.errors import BadInputError, DifferentFolderError, GuisyncError, MassDeleteError
 from guisync.words.language import counted
 from guisync.words.wording import printable, size_text
 
 Labels = tuple[str, str]
+NO_PAIRS = "There are no pairs yet. `guisync pairs add NAME A B` makes one."
+_FLAGS: dict[type, str] = {
+    MassDeleteError: "--allow-mass-delete",
+    DifferentFolderError: "--pair-afresh",
+}
+_log = logging.getLogger(__name__)
 _LEFTOVERS = {
     Status.CONFLICT: "conflict",
     Status.HELD: "held",
@@ -39,6 +47,16 @@ def say(*messages: str) -> None:
 
 def print_json(content: object) -> None:
     print(json.dumps(content, indent=2))
+
+
+def report_error(error: GuisyncError, *, takes_flags: bool) -> tuple[int, dict[str, object]]:
+    """Returns the exit status, and the error as JSON."""
+    _log.error("%s", error)
+    flag = _FLAGS.get(type(error)) if takes_flags else None
+    advice = f"{error.advice} To go on, add {flag}." if flag else error.advice
+    say(f"guisync: {error.title} {advice}".rstrip())
+    status = ExitStatus.USAGE if isinstance(error, BadInputError) else ExitStatus.STOPPED
+    return status, {"error": {"title": error.title, "advice": advice}}
 
 
 def leaves_something(plan: Plan) -> bool:
@@ -103,7 +121,11 @@ def report_run(result: RunResult, labels: Labels, plan: Plan | None, as_json: bo
         print_json(plain_result(result, plan))
     else:
         print_actions(result.done, labels, as_json=False)
-        sys.stdout.flush()
+    return sum_up(result, labels, plan)
+
+
+def sum_up(result: RunResult, labels: Labels, plan: Plan | None) -> ExitStatus:
+    sys.stdout.flush()
     say(*result.notices)
     say(
         *(f"failed   {action_line(action, labels)}: {problem}" for action, problem in result.failed)
@@ -183,7 +205,7 @@ def report_damage(plan: Plan, damaged: list[Change], as_json: bool) -> ExitStatu
     return ExitStatus.REMAINS if damaged or unreadable else ExitStatus.DONE
 
 
-def _when(seconds: float) -> str:
+def when_text(seconds: float) -> str:
     return time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(seconds))
 
 
@@ -197,16 +219,19 @@ def print_pairs(pairs: list[Pair], as_json: bool, **more: object) -> None:
                 "mode": p.options.mode,
                 "synced_at": p.state.synced_at,
                 "conflicts": p.state.conflicts,
+                "options": p.options.plain(),
             }
             for p in pairs
         ]
         print_json({"format": plan_file.FORMAT, "pairs": plain, **more})
         return
     for pair in pairs:
-        synced = f"synced {_when(pair.state.synced_at)}" if pair.state.synced_at else "never synced"
+        synced = (
+            f"synced {when_text(pair.state.synced_at)}" if pair.state.synced_at else "never synced"
+        )
         print("\t".join(map(printable, (pair.name, pair.options.mode, *pair.locations, synced))))
     if not pairs and not more:
-        say("There are no pairs yet. `guisync sync A B` makes one.")
+        say(NO_PAIRS)
 
 
 def print_partners(found: list[tuple[Side, Partner]], labels: Labels, as_json: bool) -> None:
@@ -224,7 +249,7 @@ def print_partners(found: list[tuple[Side, Partner]], labels: Labels, as_json: b
                     (
                         partner.uuid,
                         partner.name,
-                        f"synced with {labels[side]} {_when(partner.met)}",
+                        f"synced with {labels[side]} {when_text(partner.met)}",
                     ),
                 )
             )
@@ -252,6 +277,6 @@ def print_runs(runs: list[Run], as_json: bool) -> None:
         what = "cut short" if run.counts is None else summary_of_steps(run.counts)
         undone = " (undone)" if run.undone else " (partly undone)" if run.partly_undone else ""
         lacking = " (can no longer be undone in full)" if run.lacks_versions else ""
-        print(f"{run.id}\t{_when(run.started)}\t{what}{undone}{lacking}")
+        print(f"{run.id}\t{when_text(run.started)}\t{what}{undone}{lacking}")
     if not runs:
         say("This pair has no runs that changed anything.")

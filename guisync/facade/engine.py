@@ -18,6 +18,7 @@ from guisync.engine.files import renaming
 from guisync.engine.files.plan_file import read_plan_file
 from guisync.engine.files.replaying import narrow
 from guisync.engine.history import old_versions, undoing
+from guisync.engine.history.kept import Kept, kept_at, latest_of_each
 from guisync.engine.history.story import Story, story_of
 from guisync.engine.monitor import Monitor, Progress
 from guisync.engine.pairs import drives, partners, portable_settings
@@ -36,6 +37,7 @@ from guisync.words.wording import quoted
 
 __all__ = [
     "Engine",
+    "Kept",
     "Monitor",
     "OpenPair",
     "Partner",
@@ -45,6 +47,7 @@ __all__ = [
     "Story",
     "Versions",
     "in_turn",
+    "latest_of_each",
 ]
 
 
@@ -196,6 +199,9 @@ class OpenPair:
 
     def old_versions(self) -> list[tuple[Side, OldVersion]]:
         return old_versions.list_old_versions(self._connection)
+
+    def kept_at(self, path: str) -> list[Kept]:
+        return kept_at(self._connection, path)
 
     def restore(self, versions: list[tuple[Side, OldVersion]], monitor: Monitor) -> RunResult:
         return old_versions.restore(self._connection, versions, monitor)

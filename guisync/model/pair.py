@@ -18,6 +18,8 @@ class PairState:
     uuids: tuple[str, ...] = ()
     # When a sync last ran to its end. None until the first one has.
     synced_at: float | None = None
+    # The mode of the last sync of the whole pair, which may have been given for that run only.
+    last_mode: str = ""
     # What the latest Compare or Sync left to do.
     pending: int = 0
     skipped: int = 0  # of those

@@ -67,6 +67,11 @@ def is_below(path: str, own_folder: str) -> bool:
     return path.startswith(f"{own_folder}/") and not objection_to_form(path[len(own_folder) + 1 :])
 
 
+def run_folder_of(kept_at: str) -> str:
+    """The name of the dated folder that an old version is in."""
+    return as_in_root(kept_at).removeprefix(f"{VERSIONS}/").partition("/")[0]
+
+
 def is_parked(path: str) -> bool:
     return parent_path(as_in_root(path)) == PARKING_PATH
 

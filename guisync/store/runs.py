@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from guisync.model.files import Op, Permissions, Record, Stat
 from guisync.model.pair import Run
-from guisync.model.paths import VERSIONS, as_in_root, join_path
+from guisync.model.paths import join_path, run_folder_of
 from guisync.model.plain import reader_of
 from guisync.model.steps import Step
 from guisync.store.database import Database, name_from_blob, name_to_blob, pack, unpack
@@ -38,6 +38,7 @@ _MIGRATIONS = (
 )
 _NONSENSE = ("SELECT 1 FROM runs WHERE counts IS NOT NULL AND NOT json_valid(counts)",)
 _RUNS_KEPT_PER_PAIR = 1000
+_AMONG = "IN (SELECT value FROM json_each(?))"
 
 
 class LoggedStep(NamedTuple):
@@ -140,22 +141,35 @@ class RunStore:
 
     def note_whole(self, lineage: Sequence[str], folders: Sequence[str]) -> None:
         """Of this replica's folders of old versions, only these still have all that they had."""
-        among = "IN (SELECT value FROM json_each(?))"
         ours, whole = json.dumps(lineage), json.dumps(folders)
+        self._look_up_folders(lineage)
+        with self._database.writing() as db:
+            db.execute(
+                f"UPDATE kept SET lost = 1 WHERE NOT lost AND folder != '' AND replica {_AMONG} "
+                f"AND folder NOT {_AMONG}",
+                (ours, whole),
+            )
+
+    def runs_by_folder(self, pair_id: int, lineage: Sequence[str]) -> dict[str, int]:
+        """By the name of a folder of old versions in this replica: the pair's run that made it."""
+        self._look_up_folders(lineage)
+        query = f"""
+            SELECT folder, run FROM kept JOIN runs ON run = id WHERE pair = ? AND replica {_AMONG}
+        """
         with self._database.reading() as db:
-            query = f"SELECT run, replica FROM kept WHERE folder IS NULL AND replica {among}"
-            unknown = db.execute(query, (ours,)).fetchall()
+            return dict(db.execute(query, (pair_id, json.dumps(lineage))))
+
+    def _look_up_folders(self, lineage: Sequence[str]) -> None:
+        with self._database.reading() as db:
+            query = f"SELECT run, replica FROM kept WHERE folder IS NULL AND replica {_AMONG}"
+            unknown = db.execute(query, (json.dumps(lineage),)).fetchall()
         found = [
             (_version_folder([u.steps for u in self.units(run) if u.replica == uuid]), run, uuid)
             for run, uuid in unknown
         ]
-        with self._database.writing() as db:
-            db.executemany("UPDATE kept SET folder = ? WHERE run = ? AND replica = ?", found)
-            db.execute(
-                f"UPDATE kept SET lost = 1 WHERE NOT lost AND folder != '' AND replica {among} "
-                f"AND folder NOT {among}",
-                (ours, whole),
-            )
+        if found:
+            with self._database.writing() as db:
+                db.executemany("UPDATE kept SET folder = ? WHERE run = ? AND replica = ?", found)
 
     def units(self, run_id: int) -> list[LoggedUnit]:
         """What the run did, in order."""
@@ -175,7 +189,7 @@ class RunStore:
 
 def _version_folder(units: Sequence[Sequence[LoggedStep]]) -> str:
     kept_at = next((s.step.keep_at for unit in units for s in unit if s.step.keep_at), "")
-    return as_in_root(kept_at).removeprefix(f"{VERSIONS}/").partition("/")[0]
+    return run_folder_of(kept_at)
 
 
 def _steps_by_unit(packed: bytes, results: bytes | None) -> Iterator[list[LoggedStep]]:

@@ -1,12 +1,25 @@
 """Reading from another program without being stuck while it says nothing."""
 
 import io
+import os
 import select
 import sys
 from collections.abc import Callable
 from typing import IO, Any
 
 _LOOK_EVERY = 0.2
+
+
+def take_standard_input() -> int:
+    """Returns a descriptor of it, and leaves an empty one in its place.
+
+    On Windows, a library that is being loaded looks at standard input, and so would wait for as
+    long as another thread is reading from it.
+    """
+    descriptor, empty = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+    os.dup2(empty, 0)
+    os.close(empty)
+    return descriptor
 
 
 class WatchedPipe(io.RawIOBase):

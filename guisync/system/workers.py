@@ -19,6 +19,7 @@ from contextlib import closing, suppress
 from queue import Empty, SimpleQueue
 from typing import IO, Any, NamedTuple, TypeVar
 
+from guisync.system.pipes import take_standard_input
 from guisync.system.process import UNSEEN
 
 Result = TypeVar("Result")
@@ -252,12 +253,13 @@ def serve() -> None:
     _progress = Throttle(lambda *done: _tell(_PROGRESS, done))
     _to_parent = open(os.dup(1), "wb")  # noqa: SIM115 - for as long as we run
     os.dup2(2, 1)  # whatever a library prints must not get among the results
+    incoming = take_standard_input()
     gc.disable()  # a worker is short-lived, and makes many objects that it keeps
     jobs: SimpleQueue[tuple[Callable[..., object], Arguments]] = SimpleQueue()
 
     def take_jobs() -> None:
         try:
-            with open(0, "rb") as pipe:
+            with open(incoming, "rb") as pipe:
                 while True:
                     jobs.put(pickle.load(pipe))
         finally:

@@ -64,6 +64,7 @@ def sync(
     state = replace(
         state,
         undone=False,
+        last_mode=state.last_mode if preview.is_narrowed else connection.options.mode,
         pending=state.pending - plan.step_count + len(result.not_tried) + passing,
         problems=state.problems + len(result.failed) - passing,
     )

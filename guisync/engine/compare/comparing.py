@@ -43,6 +43,8 @@ class Preview:
     planner: Planner
     plan: Plan
     notices: tuple[str, ...]
+    # Whether it was cut down to some listed steps, and so is no sync of the whole pair.
+    is_narrowed: bool = False
 
     def state_of(self, pair: Pair) -> PairState:
         return state_with(pair.state, self.plan)

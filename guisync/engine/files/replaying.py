@@ -4,6 +4,7 @@ No path in the file is ever acted on. It can only pick from, or edit, a plan tha
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from guisync.engine.compare.comparing import Preview
 from guisync.engine.files.plan_file import Listed
@@ -75,7 +76,7 @@ def narrow(preview: Preview, listed: list[Listed]) -> tuple[Preview, list[tuple[
         cause = Cause.NOT_EMPTIED if op is Op.RMDIR else Cause.NOT_CALLED_FOR
         said = explain(preview.plan, held).full if held else ""
         refused.append((action, Cause.OTHER.problem(said=said) if held else cause.problem()))
-    return preview, refused
+    return replace(preview, is_narrowed=True), refused
 
 
 def _drops(plan: Plan, picked: dict[tuple[Subject, Op, Side], Action]) -> Iterator[Drop]:

@@ -206,6 +206,16 @@ class Home:
 
     def save(self, pair: Pair) -> Pair:
         """Add a pair, or change one. A pair that is given another folder starts afresh."""
+        self.check_storable(pair)
+        state = PairState() if pair.id else pair.state
+        for other in self.pairs():
+            if other.id == pair.id and (
+                self._stored_with(pair.locations) or self._holds(other, pair.locations)
+            ):
+                state = other.state
+        return self.store(replace(pair, name=pair.name.strip(), state=state))
+
+    def check_storable(self, pair: Pair) -> None:
         name = pair.name.strip()
         if not 0 < len(name) <= _LONGEST_NAME:
             raise BadInputError(
@@ -220,16 +230,12 @@ class Home:
             raise BadInputError(
                 tr("These two folders are already paired, as {name}.", name=quoted(twin.name))
             )
-        state = PairState() if pair.id else pair.state
         for other in self.pairs():
             if other.id != pair.id and other.name.casefold() == name.casefold():
                 raise BadInputError(
                     tr("Another pair is named {name}.", name=quoted(name)),
                     tr("Choose another name."),
                 )
-            if other.id == pair.id and (twin or self._holds(other, pair.locations)):
-                state = other.state
-        return self.store(replace(pair, name=name, state=state))
 
     def check_pairable(self, pair: Pair) -> None:
         """Of two stored pairs that cannot both be, the later one is refused."""

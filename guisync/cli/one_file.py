@@ -1,0 +1,108 @@
+"""`resolve`, `versions` and `restore`, which are about one path in a pair."""
+
+from argparse import Namespace
+from dataclasses import replace
+
+from guisync.cli import output
+from guisync.cli.choosing import pair_and_path
+from guisync.cli.output import ExitStatus, print_json, say
+from guisync.cli.progress import watched
+from guisync.facade.engine import Engine, Kept, RunResult, in_turn, latest_of_each
+from guisync.facade.plans import Preview, conflict_at, only_settling, plan_file
+from guisync.model.changes import Choice
+from guisync.model.options import Policy
+from guisync.model.pair import Pair
+from guisync.words.errors import BadInputError
+from guisync.words.wording import printable, quoted, size_text
+
+_CHOICES = {"a": Choice.A, "b": Choice.B, "both": Choice.BOTH}
+
+
+def _with_a_path(home: Engine, arguments: Namespace) -> tuple[Pair, str]:
+    pair, path = pair_and_path(home, arguments)
+    if path is None:
+        raise BadInputError(
+            "No path is given.", "Give the pair, and then the path of a file in it."
+        )
+    return pair, path
+
+
+def resolve(arguments: Namespace) -> int:
+    home = Engine()
+    pair, path = _with_a_path(home, arguments)
+    asking = replace(pair.options, on_conflict=Policy.ASK, merge_text=False, merge_documents=False)
+    with watched() as monitor, home.open(replace(pair, options=asking)) as connection:
+
+        def compare_and_settle() -> tuple[Preview, RunResult]:
+            preview = connection.compare(monitor)
+            if (conflict := conflict_at(preview.plan, path)) is None:
+                raise BadInputError(
+                    f"There is no conflict at {quoted(path)}.",
+                    "`guisync plan` lists the conflicts.",
+                )
+            preview = only_settling(preview, conflict, _CHOICES[arguments.keep])
+            allowed = arguments.allow_mass_delete
+            return preview, connection.sync(preview, monitor, allow_mass_delete=allowed)
+
+        preview, result = in_turn(compare_and_settle)
+    status = output.report_run(result, pair.labels, None, arguments.json)
+    if not (result.done or status):
+        say(*output.leftover_lines(preview.plan))
+        say("That choice cannot be carried out by itself. Sync first, or use the window.")
+        return ExitStatus.REMAINS
+    return status
+
+
+def versions(arguments: Namespace) -> int:
+    home = Engine()
+    pair, path = pair_and_path(home, arguments)
+    with home.open(pair) as connection:
+        kept = connection.kept_at(path or ".")
+    if arguments.json:
+        print_json({"format": plan_file.FORMAT, "versions": list(map(_plain, kept))})
+        return ExitStatus.DONE
+    for side, version, run in kept:
+        when, size = output.when_text(version.replaced), size_text(version.stat.size)
+        fields = (f"run {run or '-'}", when, pair.labels[side], size, version.path)
+        print("\t".join(map(printable, fields)))
+    if not kept:
+        say("No old versions are kept" + (f" of {quoted(path)}." if path else "."))
+    return ExitStatus.DONE
+
+
+def _plain(kept: Kept) -> dict[str, object]:
+    side, version, run = kept
+    return {
+        "path": version.path,
+        "side": side.letter,
+        "run": run,
+        "replaced": version.replaced,
+        "size": version.stat.size,
+        "modified": version.stat.mtime / 10**9,
+        "kept_at": version.kept_at,
+    }
+
+
+def restore(arguments: Namespace) -> int:
+    home = Engine()
+    pair, path = _with_a_path(home, arguments)
+    with watched() as monitor, home.open(pair) as connection:
+        kept = [
+            each
+            for each in connection.kept_at(path)
+            if arguments.run in (None, each.run) and arguments.side in (None, each.side.letter)
+        ]
+        if not kept:
+            raise BadInputError(
+                f"No such old version of {quoted(path)} is kept.", "`guisync versions` lists them."
+            )
+        if arguments.run is None and any(each.version.path != path for each in kept):
+            raise BadInputError(
+                f"{quoted(path)} is a folder.",
+                "Say with --run which run's old versions are to come back into it.",
+            )
+        result = connection.restore([each[:2] for each in latest_of_each(kept)], monitor)
+    status = output.report_run(result, pair.labels, None, arguments.json)
+    if result.done:
+        say("The next sync passes that on to the other folder.")
+    return status
