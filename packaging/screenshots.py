@@ -18,9 +18,11 @@ from guisync.model.pair import Pair
 from guisync.ui.app import prepare
 from guisync.ui.desktop.drive_offers import DriveOffers
 from guisync.ui.main_window import MainWindow
+from guisync.ui.pair_setup.folder_picker import FolderPicker
 from guisync.ui.worker import Worker
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+EXAMPLE_PATHS = ("/home/you/Photos", "/media/you/USB/Photos")
 BUDGET = (
     ("Item", "March", "April", "May", "June", "Note"),
     ("Rent", 900, 900, 900, 900),
@@ -81,14 +83,20 @@ def main() -> None:
     folder = Path(tempfile.gettempdir(), "guisync")
     folder.mkdir()
     try:
-        mock.patch.object(DriveOffers, "look").start()  # this computer's drives stay out of it
+        # This computer's drives stay out of it.
+        mock.patch.object(DriveOffers, "look").start()
+        mock.patch("guisync.ui.pair_setup.places.mounts", list).start()
         app = QApplication([])
         prepare(app)
         home = Engine(folder)
-        pair = make_demo(home)
         window = MainWindow(home)
-        window.resize(1120, 780)
+        window.resize(1120, 620)
         window.show()
+        for picker, path in zip(window.findChildren(FolderPicker), EXAMPLE_PATHS, strict=False):
+            QTest.keyClicks(picker.field, path)
+        save(window, "pairing")
+        pair = make_demo(home)
+        window.resize(1120, 780)
         window.open_pair(pair)
         settle(window)
         select(window, "Albums/Norway/Blue hour.jpg")
