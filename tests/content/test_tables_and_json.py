@@ -163,3 +163,17 @@ def test_a_text_merge_that_would_not_parse_is_a_conflict(base, a, b):
     merge = TextMerge.of(a.encode(), b.encode(), base.encode())
     assert merge.automatic() is None
     assert merge.obstacle() == "it would be a guess (INVALID)"
+
+
+def test_an_edit_never_lands_on_an_equal_row_of_another_section():
+    january, february = "January,\nRent,900\nPhone,20\n", "February,\nRent,900\nPhone,20\n"
+    base, moved = f"Item,Cost\n{january}{february}", f"Item,Cost\n{february}{january}"
+    for edited in (february.replace("900", "950"), february.replace("Phone", "Gas,9\nPhone")):
+        assert obstacles(".csv", base, moved, base.replace(february, edited)) == {What.LOOKALIKES}
+    renamed = base.replace("February", "Feb")
+    assert merged(".csv", base, moved, renamed).decode() == moved.replace("February", "Feb")
+
+
+def test_two_new_records_with_one_id_are_not_fused():
+    a, b = '[{"id": 1}, {"id": 2, "x": 1}]', '[{"id": 1}, {"id": 2, "y": 1}]'
+    assert merged(".json", '[{"id": 1}]', a, b, Choice.B).decode() == b

@@ -184,3 +184,62 @@ def test_tracked_changes_are_never_carried_over(office, extension):
     a = office.edited(base, extension, ("track_changes",), ("replace", "Friday", "Monday"))
     b = office.edited(base, extension, ("track_changes",), ("replace", "May", "June"))
     assert What.TRACKED in obstacles(extension, base, a, b)
+
+
+def test_one_formula_that_both_wrote_for_different_rows_is_not_taken_for_one_edit():
+    base = workbook([["Tea", 2], ["Jam", 3], [], ["All", "=SUM(B1:B2)"]])
+    a = workbook([["Tea", 2], ["Jam", 3], ["Egg", 5], ["All", "=SUM(B1:B3)"]])
+    b = workbook([["Tea", 2], ["Nut", 7], ["Jam", 3], [], ["All", "=SUM(B1:B3)"]])
+    assert What.MOVED_ROWS in obstacles(".xlsx", base, a, b)
+
+
+def test_a_new_formula_does_not_point_at_a_cell_that_was_moved_away():
+    a = edited(BUDGET, ".xlsx", ("put", 1, 1, None), ("put", 1, 3, 900))
+    b = edited(BUDGET, ".xlsx", ("put", 2, 2, "=B2*2"))
+    assert obstacles(".xlsx", BUDGET, a, b) == {What.MOVED_CELLS}
+
+
+def test_an_edit_never_lands_on_an_equal_paragraph_of_another_section():
+    base, moved = (
+        letter("Ann", "Not paid", "Ben", "Not paid"),
+        letter("Ben", "Not paid", "Ann", "Not paid"),
+    )
+    paid = letter("Ann", "Not paid", "Ben", "Paid")
+    assert obstacles(".docx", base, moved, paid) == {What.LOOKALIKES}
+
+
+@pytest.mark.parametrize(
+    "paragraphs",
+    [
+        ("Dear Ms Holm, We come on Friday. The key is with Ann.", "Pay in May.", "Yours"),
+        ("Dear Ms Holm,", "We come on Friday. The key", "is with Ann.", "Pay in May.", "Yours"),
+    ],
+    ids=["joined", "split"],
+)
+def test_formatting_is_not_dropped_unasked_when_its_words_go_to_another_paragraph(paragraphs):
+    bold = edited(LETTER, ".docx", ("bold", "Ann"), ("bold", "Holm"))
+    assert examined(".docx", LETTER, letter(*paragraphs), bold).clashes
+
+
+def test_a_new_row_is_not_put_into_a_table_that_has_got_another_column():
+    document = docx.Document()
+    document.add_table(1, 2).cell(0, 0).text = "Name"
+    base = saved(document)
+    document.tables[0].add_column(900_000).cells[0].text = "Paid"
+    longer = edited(base, ".docx", ("add_row", "Ann", "3"))
+    assert obstacles(".docx", base, saved(document), longer) == {What.COLUMNS}
+
+
+def test_a_number_format_comes_along_with_its_cell(office):
+    def with_date(row, code):
+        def change(book):
+            book.active.cell(row, 3, datetime(2026, 3, row)).number_format = code
+
+        return office.edited(changed(BUDGET, change), ".xlsx", save_as=".ods")
+
+    base = office.edited(BUDGET, ".xlsx", save_as=".ods")
+    result = merged(".ods", base, with_date(2, "mmm yy"), with_date(3, "d/m"))
+    sheet = openpyxl.load_workbook(
+        io.BytesIO(office.edited(result, ".ods", save_as=".xlsx"))
+    ).active
+    assert [sheet[at].number_format.replace("\\", "") for at in ("C2", "C3")] == ["mmm yy", "d/m"]

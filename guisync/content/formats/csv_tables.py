@@ -104,6 +104,8 @@ def merge(files: Files, choices: Choices) -> bytes:
     if is_guesswork:
         raise ObstacleError(Obstacle(What.ENCODING))
     merged = TableMerge("", [version.table for version in versions], Decider(choices))
+    if merged.is_in_doubt:
+        raise ObstacleError(Obstacle(What.LOOKALIKES))
     writer = _Writer(versions, merged)
     text = writer.text()
     a, b, base = (version.file.encoding for version in versions)

@@ -47,6 +47,8 @@ class What(Enum):
     ORDER = auto()
     OTHER = auto()
     MOVED_ROWS = auto()
+    MOVED_CELLS = auto()
+    LOOKALIKES = auto()
     SIGNED = auto()
     NO_BASE = auto()
     ENCODING = auto()

@@ -135,7 +135,9 @@ class _Merge:
         said = [value and (value.kind, value.said) for value in (a, b, base)]
         if a and b and said[0] == said[1]:
             return self._whole((a, b)[self._host], self._host, indent)
-        if a and b and a.kind == b.kind != "" and (base is None or base.kind == a.kind):
+        # Two new members of a list may have been given one id by chance.
+        is_one = base.kind == a.kind if a and base else not isinstance(path[-1], tuple)
+        if a and b and a.kind == b.kind != "" and is_one:
             if merged := self._container(a, b, base or _Value(a.kind, 0), path):
                 return merged
         where, texts, side = _path_text(path), (_shown(a), _shown(b)), changed_by(*said)

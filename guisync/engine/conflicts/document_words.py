@@ -40,6 +40,13 @@ def _sentence(obstacle: Obstacle, labels: Sequence[str]) -> str:
             return tr("They are in different encodings, and one would have to be guessed.")
         case What.READ_BACK:
             return tr("A trial merge did not read back as it should.")
+        case What.MOVED_CELLS:
+            return tr("One side moved cells{place}, and the other wrote formulas.", place=place)
+        case What.LOOKALIKES:
+            return tr(
+                "One side moved parts that look alike, so it is not sure which of them the other "
+                "side changed."
+            )
         case What.MOVED_ROWS:
             return tr(
                 "Rows or columns have moved{place}, and formulas, charts or rules would point at "

@@ -23,7 +23,7 @@ from guisync.words.language import tr
 # In widths of the letter x. The two folders share the rest.
 _WIDTHS = {PlanColumn.ACTION: 23, PlanColumn.SIZE: 11, PlanColumn.WHY: 23}
 # In a narrow window the names matter more, and the details say why in full.
-_NARROW, _WHY_WHEN_NARROW = 130, 15
+_NARROW, _WHY_WHEN_NARROW = 130, 18
 # More selected rows than this are not looked for again after an edit.
 _MOST_RESELECTED = 2000
 # Thumbnails are shown if more than this share of a sample of the files are pictures.

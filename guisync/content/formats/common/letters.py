@@ -17,6 +17,7 @@ from guisync.content.formats.common.lines import (
     changed_by,
     in_one_order,
     mark_of,
+    may_be_mistaken,
     united_by_key,
 )
 from guisync.content.formats.common.package import Element
@@ -70,7 +71,8 @@ def merge_letters(files: Files, choices: Choices, opened: Open) -> bytes:
         try:
             walk = _Walk(letters, choices, host)
         except ObstacleError as error:
-            raise ObstacleError(*(o._replace(side=host.other) for o in error.obstacles)) from None
+            blamed = (o._replace(side=host.other) if o.side is None else o for o in error.obstacles)
+            raise ObstacleError(*blamed) from None
         result = opened(content := letters[host].saved())
         kept = all(result.features.get(f) == said for f, said in letters[host].features.items())
         if not kept or [leaf.said for leaf in leaves(result.blocks)] != walk.expected:
@@ -108,6 +110,8 @@ class _Walk:
                 ],
             )
 
+        if self._host is not None and may_be_mistaken(keys, origins):
+            refuse(What.LOOKALIKES, "")
         lines = in_one_order(count, origins, self.decider.leader(origins, path, where), unite)
         own = (
             []
@@ -152,7 +156,7 @@ class _Walk:
         """Of something that a side or the base lacks: whose it is in the result, if it stays."""
         side = Side.A if line.a is not None else Side.B
         own, base = versions[side], versions[BASE]
-        if base is None or own is None or own[0] == base[0]:
+        if base is None or own is None or own == base:
             text, mark = (own or base or ("", None))[0], mark_of(line, None)
             self.passages.append(Passage([(text, mark.how)], mark, where))
             return side if base is None else None
@@ -300,6 +304,9 @@ class _Walk:
                 and any(t.has_spans for t in versions)
             ):
                 refuse(What.TABLES, versions[BASE].text)
+            if self._host is not None and side is not None and line[self._host] is None:
+                if columns[self._host] != columns[self._host.other]:  # it would not fit in
+                    raise ObstacleError(Obstacle(What.COLUMNS, self._host))
             self._whole(
                 edits,
                 line,

@@ -1,5 +1,6 @@
 """Putting the rows, columns or paragraphs of two sides into one order."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
@@ -124,6 +125,42 @@ def gaps(origins: Origins, count: int) -> list[tuple[list[int], list[int]]]:
         stop = next((n for n in range(anchor + 1, count) if n in taken), count)
         if old := list(range(anchor + 1, stop)):
             found.append((old, new))
+    return found
+
+
+def may_be_mistaken(versions: Sequence[Sequence[Hashable]], origins: Sequence[Origins]) -> bool:
+    """Whether a side has changed or added to a line that the other may have moved with its equals.
+
+    When one month's rows are moved above another's, nothing says which "Rent 900" is which.
+    """
+    base = versions[BASE]
+    counts = Counter(base)
+    repeated = {n for n, line in enumerate(base) if counts[line] > 1}
+    for mover in SIDES if repeated else ():
+        kept = [n for n in origins[mover] if n is not None]
+        now, before = (_between(order, repeated) for order in (kept, sorted(kept)))
+        theirs = origins[mover.other]
+        same = {
+            n
+            for n, line in zip(theirs, versions[mover.other], strict=True)
+            if n is not None and line == base[n]
+        }
+        same -= _added_after(theirs).keys()
+        if any(now[n] != before[n] and n not in same for n in now):
+            return True
+    return False
+
+
+def _between(order: Sequence[int], repeated: set[int]) -> dict[int, list[int]]:
+    """For each repeated line: the nearest ones above and below it that are not."""
+    found: dict[int, list[int]] = {}
+    for direction in (order, order[::-1]):
+        last = _START
+        for number in direction:
+            if number in repeated:
+                found.setdefault(number, []).append(last)
+            else:
+                last = number
     return found
 
 

@@ -161,10 +161,11 @@ class OpenDocument:
         for own, style in self._styles.items():
             if (style.tag, style.get(f"{STYLE}family")) == family and self.style(own) == wanted:
                 return own
+        copy = self.taken(donor, given)  # first, since that may add its number format
         own = next(new for n in count(1) if (new := f"merged{n}") not in self._styles)
-        self._styles[own] = self.taken(donor, given)
-        self._styles[own].set(f"{STYLE}name", own)
-        self._automatic.append(self._styles[own])
+        copy.set(f"{STYLE}name", own)
+        self._styles[own] = copy
+        self._automatic.append(copy)
         return own
 
     def taken(self, donor: Self, element: Element) -> Element:

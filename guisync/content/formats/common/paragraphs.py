@@ -170,6 +170,9 @@ def combined(versions: Sequence[Paragraph]) -> list[Piece] | None:
             continue
         side = Side.A if kind is ChunkKind.A else Side.B
         typed, theirs = (own_a, own_b) if side is Side.A else (own_b, own_a)
+        looks = [versions[side.other].visible[n].look for n in theirs]
+        if looks != [base[n].look for n in before] and (not typed or len(set(looks)) > 1):
+            return None  # the words may live on in another paragraph, without that formatting
         # New words take on what the other side has made of the look that they were typed in.
         near = (before.start, theirs.start) if before else (before.start - 1, theirs.start - 1)
         was, now = (

@@ -67,7 +67,7 @@ class RowMatcher:
     def __init__(self, base: Values, side: Values, columns: Sequence[int | None]) -> None:
         shared = [(old, new) for new, old in enumerate(columns) if old is not None]
         self._olds = [tuple(row[old] for old, _ in shared) for row in base]
-        self._news = [tuple(row[new] for _, new in shared) for row in side]
+        self.rows = [tuple(row[new] for _, new in shared) for row in side]
         self.origins: list[int | None] = [None] * len(side)
         self._match_equal()
         self._match_by_telling_values()
@@ -90,7 +90,7 @@ class RowMatcher:
         """Whether it is its row of the base, edited, and not another that was put in its place."""
         old = self.origins[new]
         assert old is not None
-        pairs = list(zip(self._olds[old], self._news[new], strict=True))
+        pairs = list(zip(self._olds[old], self.rows[new], strict=True))
         telling = [x == y for n, (x, y) in enumerate(pairs) if x and x in self._telling[n]]
         filled = [x == y for x, y in pairs if x]
         is_alike = 2 * sum(filled) >= len(filled)
@@ -99,7 +99,7 @@ class RowMatcher:
 
     def _match_equal(self) -> None:
         olds = _unique(self._olds)
-        for row, new in _unique(self._news).items():
+        for row, new in _unique(self.rows).items():
             if any(row):
                 self.origins[new] = olds.get(row)
 
@@ -108,7 +108,7 @@ class RowMatcher:
         keyed = set()
         if None not in self.origins:
             return
-        for column, values in enumerate(zip(*self._news, strict=True) if self._olds else ()):
+        for column, values in enumerate(zip(*self.rows, strict=True) if self._olds else ()):
             for value, new in _unique(values).items():
                 old = self._telling[column].get(value)
                 if value and old is not None and self.origins[new] is None:
@@ -124,7 +124,7 @@ class RowMatcher:
         _take_best(self.origins, scored)
 
     def _likeness(self, old: int, new: int) -> float:
-        filled = [x == y for x, y in zip(self._olds[old], self._news[new], strict=True) if x or y]
+        filled = [x == y for x, y in zip(self._olds[old], self.rows[new], strict=True) if x or y]
         return sum(filled) / len(filled) if filled else 1
 
     def _match_repeated(self) -> None:
@@ -132,14 +132,14 @@ class RowMatcher:
         for old in reversed(range(len(self._olds))):
             if old not in taken and any(self._olds[old]):
                 free.setdefault(self._olds[old], []).append(old)
-        for new, row in enumerate(self._news):
+        for new, row in enumerate(self.rows):
             if self.origins[new] is None and free.get(row):
                 self.origins[new] = free[row].pop()
 
     def _match_in_gap(self, old_ones: list[int], new_ones: list[int]) -> None:
         olds, news = (
             [repr(self._olds[n]) for n in old_ones],
-            [repr(self._news[n]) for n in new_ones],
+            [repr(self.rows[n]) for n in new_ones],
         )
         hunks = diff(olds, news)
         edits = sum(max(h.old_stop - h.old_start, h.new_stop - h.new_start) for h in hunks)

@@ -1,7 +1,7 @@
 """The three-way merge of one table, cell by cell."""
 
-from collections.abc import Hashable, Sequence
-from itertools import zip_longest
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import product, zip_longest
 from typing import NamedTuple
 
 from guisync.content.formats.common.lines import (
@@ -11,6 +11,7 @@ from guisync.content.formats.common.lines import (
     changed_by,
     in_one_order,
     mark_of,
+    may_be_mistaken,
     united_by_key,
 )
 from guisync.content.formats.common.table_matching import RowMatcher, Values, match_columns
@@ -58,6 +59,10 @@ class TableMerge:
         column_origins = [match_columns(values[BASE], values[side]) for side in SIDES]
         self._matchers = [RowMatcher(values[BASE], values[s], column_origins[s]) for s in SIDES]
         row_origins = [matcher.origins for matcher in self._matchers]
+        self.is_in_doubt = may_be_mistaken(
+            [*(matcher.rows for matcher in self._matchers), list(map(tuple, values[BASE]))],
+            row_origins,
+        )
         self._width = len(tables[BASE][0]) if tables[BASE] else 0
         leader = decider.leader(column_origins, (name, "columns"), name)
         self._columns = in_one_order(self._width, column_origins, leader, self._unite_columns)
@@ -83,6 +88,13 @@ class TableMerge:
 
     def cell(self, source: Source | None) -> Cell:
         return self.tables[source.side][source.row][source.column] if source else EMPTY
+
+    def changes(self, side: Side) -> Iterator[tuple[str, str]]:
+        """The old and the new value of each cell that it has changed or added."""
+        for row, column in product(self._rows, self._columns):
+            if now := self._at(side, row, column):
+                if (before := self._at(BASE, row, column) or EMPTY).value != now.value:
+                    yield before.value, now.value
 
     def _at(self, version: int, row: Line, column: Line) -> Cell | None:
         r, c = row[version], column[version]

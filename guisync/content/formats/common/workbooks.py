@@ -165,8 +165,8 @@ def _obstacles(
     donor = host.other
     yield from beyond_carrying([book.features for book in books], host)
     names = [[sheet.name for sheet in books[side].sheets] for side in SIDES]
-    is_displaced = not set(names[donor]) <= set(names[host]) or any(
-        _moves(merge.rows, donor) or _moves(merge.columns, donor) for merge in merges.values()
+    yield from _obstacles_to_formulas(
+        merges, donor, is_renamed=not set(names[donor]) <= set(names[host])
     )
     for line, merge in merges.items():
         ours, theirs, base = line[host], line[donor], line.base
@@ -184,6 +184,8 @@ def _obstacles(
         if given.styles_beyond - known:
             yield Obstacle(What.FORMATTING, donor, merge.name)
         yield from (Obstacle(What.FORMATTING, None, where) for where in merge.styled_twice[:1])
+        if merge.is_in_doubt:
+            yield Obstacle(What.LOOKALIKES)
         if _moves(merge.columns, host):
             yield Obstacle(What.COLUMNS, donor, merge.name)
         lands_elsewhere = any(
@@ -196,15 +198,32 @@ def _obstacles(
         ):
             yield Obstacle(What.MOVED_ROWS, None, merge.name)
         for (r, c), source in _values_to_carry(merge, host):
-            value, where = merge.cell(source).value, f"{merge.name} {column_name(c)}{r + 1}"
-            if (
-                (r, c) in sheet.fixed
-                or value.startswith(OTHER)
-                or (source and source[1:] in given.fixed)
-            ):
-                yield Obstacle(What.OTHER, donor, where)
-            elif value.startswith(FORMULA) and is_displaced:
-                yield Obstacle(What.MOVED_ROWS, None, merge.name)
+            where = f"{merge.name} {column_name(c)}{r + 1}"
+            if (r, c) in sheet.fixed or (source and source[1:] in given.fixed):
+                yield Obstacle(What.MERGED_CELLS, host if (r, c) in sheet.fixed else donor, where)
+            elif merge.cell(source).value.startswith(OTHER):
+                yield Obstacle(What.DRAWINGS, donor, where)
+
+
+def _obstacles_to_formulas(
+    merges: dict[Line, TableMerge], donor: Side, *, is_renamed: bool
+) -> Iterator[Obstacle]:
+    """A formula names cells by place, so even one that both sides wrote may mean two things."""
+    changes = [{m.name: list(m.changes(side)) for m in merges.values()} for side in SIDES]
+    wrote = [
+        any(new.startswith(FORMULA) for own in changes[side].values() for _, new in own)
+        for side in SIDES
+    ]
+    if wrote[donor] and is_renamed:
+        yield Obstacle(What.SHEETS, donor.other)
+    for merge in merges.values():
+        if wrote[donor] and (_moves(merge.rows, donor) or _moves(merge.columns, donor)):
+            yield Obstacle(What.MOVED_ROWS, None, merge.name)
+        for side in SIDES:
+            emptied = {old for old, new in changes[side][merge.name] if not new}
+            pasted = (new for own in changes[side].values() for _, new in own)
+            if wrote[side.other] and not emptied.isdisjoint(pasted):
+                yield Obstacle(What.MOVED_CELLS, None, merge.name)
 
 
 def _is_plain(book: Workbook, sheet: Sheet) -> bool:
