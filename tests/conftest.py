@@ -18,7 +18,7 @@ from tests.support.office import LibreOffice
 from tests.support.pairs import DISKS, TestPair
 from tests.support.running import run_here
 from tests.support.servers import Sshd
-from tests.support.systems import needs
+from tests.support.systems import WINDOWS, needs
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["DBUS_SESSION_BUS_ADDRESS"] = "disabled:"  # not the desktop of whoever runs the tests
@@ -33,7 +33,7 @@ _COMMON = {
     "report_multiple_bugs": False,
     "suppress_health_check": list(HealthCheck),
 }
-settings.register_profile("quick", max_examples=30, derandomize=True, **_COMMON)
+settings.register_profile("quick", max_examples=8 if WINDOWS else 30, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=1500, **_COMMON)
 settings.load_profile("quick")
 

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import queue
 import stat
 import sys
 import threading
@@ -128,6 +129,8 @@ class Watch(Hints, events.FileSystemEventHandler):
             self._observer.start()
         except OSError:
             self.blind = _AT_THE_LIMIT
+        except queue.Empty:  # as watchdog has it on Windows when a folder does not open in time
+            self.blind = tr("The system does not tell of its changes")
 
     def _inside(self, path: str) -> str:
         """Relative to the root, or "" if it is not below that."""

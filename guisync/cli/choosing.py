@@ -12,6 +12,7 @@ from guisync.model.files import Side
 from guisync.model.location import Location
 from guisync.model.options import Mode, Policy
 from guisync.model.pair import Pair
+from guisync.model.paths import objection_to_path
 from guisync.words.errors import (
     BadInputError,
 )
@@ -99,7 +100,10 @@ def _inside(pair: Pair, path: str) -> str:
                 f"{quoted(path)} is in neither of the pair's folders.", "Give a path inside them."
             )
         path = path[len(root) :]
-    return os.path.normpath(path).replace(os.sep, "/")
+    path = os.path.normpath(path).replace(os.sep, "/")
+    if path != "." and (objection := objection_to_path(path)):
+        raise BadInputError(f"The path {quoted(path)} {objection}.", "Give one inside the pair.")
+    return path
 
 
 def create_second_folder(home: Engine, pair: Pair) -> None:

@@ -46,6 +46,15 @@ def _last_error(path: str) -> OSError:
     return OSError(code, os.strerror(code), path)
 
 
+def open_to_read(path: str) -> int:
+    """One of the user's files, without being in the way of their programs."""
+    if sys.platform == "win32":
+        from guisync.system import windows
+
+        return windows.open_to_read(path)
+    return os.open(path, READ_FLAGS)
+
+
 def rename_without_replacing(origin: str, target: str) -> None:
     """Raises FileExistsError where `os.rename` would silently overwrite."""
     paths = os.fsencode(origin), os.fsencode(target)
@@ -124,9 +133,9 @@ def try_lock(path: str) -> int | None:
     descriptor = os.open(path, os.O_RDWR | os.O_CREAT | _NO_FOLLOW, 0o666)
     try:
         if sys.platform == "win32":
-            import msvcrt
+            from guisync.system import windows
 
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+            windows.try_lock(descriptor)
         else:
             import fcntl
 

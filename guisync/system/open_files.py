@@ -26,17 +26,9 @@ def is_open_for_writing(path: str) -> bool:
             finally:
                 os.close(descriptor)
     elif sys.platform == "win32":
-        import _winapi
+        from guisync.system import windows
 
-        try:
-            share_reading_only = 1
-            _winapi.CloseHandle(
-                _winapi.CreateFile(
-                    path, _winapi.GENERIC_READ, share_reading_only, 0, _winapi.OPEN_EXISTING, 0, 0
-                )
-            )
-        except OSError as error:
-            return error.winerror == 32  # ERROR_SHARING_VIOLATION
+        return windows.is_open_for_writing(path)
     return False
 
 

@@ -25,7 +25,7 @@ from guisync.words.problems import Cause
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair, row
 from tests.support.servers import PROGRAMS
-from tests.support.systems import posix_only
+from tests.support.systems import posix_only, with_inodes
 from tests.support.units import add_rows, commit, commits, git, rows_in, writer
 from tests.support.waiting import eventually
 
@@ -79,6 +79,7 @@ def test_only_the_touched_folder_is_listed_and_there_is_no_echo(kept, pair, monk
     assert (kept.steps, len(kept.outcomes), listed) == (["b: update dir 3/f"], 2, {"", "dir 3"})
 
 
+@with_inodes
 def test_moves_stay_moves(kept, pair):
     pair.start({"old/deep/f": "one", "g": "two", "x/1": "1", "y/1": "22"})
     kept.start()
@@ -236,6 +237,7 @@ def test_on_battery_large_files_wait(kept, pair, monkeypatch):
     kept.agrees()
 
 
+@posix_only
 def test_background_runs_are_gentle_and_sync_now_is_not(kept, pair, monkeypatch):
     manners, run = [], keeper_module.run_unattended
 

@@ -43,6 +43,7 @@ def test_a_stored_mirror_is_not_run_backwards_by_accident(guisync, pair):
     assert "set to mirror the other way" in ran.err
 
 
+@with_inodes
 def test_plan_changes_nothing(guisync, pair):
     pair.start({"old": "x" * 2000, "both": "base"})
     pair.a.rename("old", "new")
@@ -106,6 +107,7 @@ def test_the_safety_stops_name_their_flags(guisync, pair):
     )
 
 
+@posix_only
 def test_names_cannot_control_the_terminal(guisync, pair):
     pair.a.write("a\x1b[2Jb\nc\udcff", "one")
     assert guisync("sync", pair.a, pair.b).out == "copy     USB: a\\x1b[2Jb\\nc\\xff\n"
@@ -148,6 +150,7 @@ def test_a_legacy_locale_sees_the_same_names(pair):
     assert (ran.stdout, ran.stderr) == ("", "Nothing was changed.\n")
 
 
+@posix_only
 def test_a_terminal_gets_a_progress_bar(pair):
     pair.a.fill({f"{n}": "x" for n in range(4000)})
     ours, theirs = os.openpty()
@@ -162,6 +165,7 @@ def test_a_terminal_gets_a_progress_bar(pair):
     assert b" of 4,000 items" in shown
 
 
+@posix_only
 def test_the_window_needs_a_display(guisync, monkeypatch):
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
         monkeypatch.delenv(name, raising=False)

@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 from guisync.cli import commands
+from tests.support.systems import posix_only
 
 
 def test_an_unexpected_error_goes_to_the_log_and_not_the_screen(guisync, home, monkeypatch):
@@ -19,6 +20,7 @@ def test_a_display_that_is_not_there_is_explained():
     assert (ran.returncode, "Check that DISPLAY" in ran.stderr) == (3, True)
 
 
+@posix_only
 def test_a_broken_system_library_of_qt_is_explained(tmp_path):
     (tmp_path / "libEGL.so.1").write_text("not a library")
     environment = os.environ | {"LD_LIBRARY_PATH": str(tmp_path)}

@@ -6,6 +6,7 @@ import pytest
 
 from guisync.model.options import Policy
 from tests.support.folders import Folder
+from tests.support.systems import posix_only
 
 TREE = {
     "keep.txt": "1",
@@ -224,6 +225,7 @@ def test_a_profile_syncs_just_what_unison_does(guisync, pair, tmp_path, rules):
     assert pair.a.tree() != pair.b.tree() == theirs.tree() != {}
 
 
+@posix_only
 def test_a_profiles_dates_and_atomic_folders_carry_over(guisync, pair, tmp_path, home):
     text = f"root = {pair.a}\nroot = {pair.b}\ntimes = true\natomic = Name vault\n"
     (file := tmp_path / "mine.prf").write_text(text)
@@ -232,6 +234,7 @@ def test_a_profiles_dates_and_atomic_folders_carry_over(guisync, pair, tmp_path,
     assert (options.times, options.units) == (True, ("**/vault",))
 
 
+@posix_only
 @pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
 def test_a_stray_byte_changes_nothing_else_in_a_job(guisync, pair, tmp_path, home, mark):
     text = f"root = {pair.a}\nroot = {pair.b}\nignore = Path Privé\n".encode()

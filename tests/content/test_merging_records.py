@@ -12,8 +12,10 @@ from guisync.content.text.merge import TextMerge
 from tests.support.edited_text import git_merge
 from tests.support.effort import is_thorough
 from tests.support.records import stories
+from tests.support.systems import posix_only
 
 
+@posix_only
 def test_no_automatic_merge_of_records_is_wrong(tmp_path):
     outcomes = Counter()
     for story in stories(random.Random(1), 36_000 if is_thorough() else 900):

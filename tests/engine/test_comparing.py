@@ -4,6 +4,7 @@ import time
 import pytest
 
 from tests.support.pairs import swap_lookalikes
+from tests.support.systems import with_inodes
 
 
 def test_a_run_with_no_changes_reads_nothing(any_pair, reads):
@@ -39,6 +40,7 @@ def test_files_that_were_paired_unread_are_still_followed(any_pair, no_bases):
     assert any_pair.synced_steps() == ["a: update edited", "b: move moved -> elsewhere"]
 
 
+@with_inodes
 def test_a_file_paired_unread_is_renamed_here_and_edited_there(pair, no_bases):
     equal_trees(pair, {"draft": "one"})
     pair.sync()
@@ -86,6 +88,7 @@ def test_a_new_timestamp_is_no_change_and_is_read_once(any_pair, reads):
     assert reads.count("f") == 1
 
 
+@with_inodes
 def test_an_edit_that_keeps_size_and_time_is_seen(pair):
     pair.start({"f": "one"})
     pair.a.write_keeping_mtime("f", "two")
@@ -108,6 +111,7 @@ def test_an_edit_in_the_same_tick_as_the_scan_is_seen(pair, no_inodes):
     assert pair.steps() == ["b: update f"]
 
 
+@with_inodes
 def test_comparing_by_size_reads_nothing_and_hides_nothing_from_later_runs(pair, reads):
     pair.start({"same size": "one", "grown": "two"})
     pair.a.fill({"same size": "six", "grown": "eleven", "new": "abc"})

@@ -4,6 +4,7 @@ import pytest
 
 from guisync.planning.editing import requests
 from tests.support.pairs import Ring, on_disks, row
+from tests.support.systems import posix_only
 
 THEN = 1_262_304_000
 
@@ -27,6 +28,7 @@ def test_it_travels_without_a_copy_and_can_be_undone(any_pair, mode):
     assert any_pair.synced_steps(mode=mode, times=True) == ["b: touch photo"]
 
 
+@posix_only
 def test_it_combines_with_a_rename_and_permissions_and_gives_way_to_an_edit(pair):
     pair.start({"photo": "pixels", "note": "one"})
     for name in ("photo", "note"):

@@ -6,6 +6,7 @@ from guisync.planning.editing.candidates import rank_candidates
 from guisync.words.errors import EditRefusedError
 from tests.support.folders import prose
 from tests.support.pairs import reason, row
+from tests.support.systems import with_inodes
 
 
 def edited(preview, make, *paths):
@@ -113,6 +114,7 @@ def test_breaking_a_match_keeps_the_other_sides_edit(pair):
     assert pair.agreed_tree() == {"f": "edited", "g": "one"}
 
 
+@with_inodes
 @pytest.mark.parametrize("mode", ["two-way", "mirror"])
 def test_a_match_between_different_contents_is_a_rename_and_an_update(pair, mode):
     pair.start({"scan": "abc", "keep": "k"})
@@ -228,6 +230,7 @@ def test_edits_survive_a_new_comparison_while_their_files_are_unchanged(pair):
     assert row(preview, "both").status is Status.CONFLICT
 
 
+@with_inodes
 def test_a_choice_for_a_rename_covers_the_content_too(pair):
     pair.start({"f": prose("x")})
     for side, name in ((pair.a, "left"), (pair.b, "right")):

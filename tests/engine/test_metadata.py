@@ -3,6 +3,7 @@ import os
 import pytest
 
 from tests.support.pairs import on_disks
+from tests.support.systems import posix_only
 
 
 def test_copies_keep_times_and_permissions(pair):
@@ -18,6 +19,7 @@ def test_copies_keep_times_and_permissions(pair):
         assert (pair.b / path).lstat().st_mtime_ns == (pair.a / path).lstat().st_mtime_ns
 
 
+@posix_only
 @on_disks
 def test_a_change_of_permissions_copies_nothing(any_pair):
     any_pair.start({"dir/f": "one"})
@@ -46,6 +48,7 @@ def test_two_changes_of_permissions_combine(any_pair):
     assert any_pair.a.mode("f") == any_pair.b.mode("f") == 0o700
 
 
+@posix_only
 @pytest.mark.parametrize(("mode", "steps"), [("two-way", []), ("mirror", ["b: chmod f"])])
 def test_permissions_that_differ_from_the_start(pair, mode, steps):
     for side in (pair.a, pair.b):

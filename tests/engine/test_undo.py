@@ -8,6 +8,7 @@ from guisync.engine.monitor import Monitor
 from guisync.words.errors import BadInputError
 from tests.support.folders import prose
 from tests.support.pairs import OnTick
+from tests.support.systems import with_inodes
 
 
 def test_undo_takes_a_whole_run_back(any_pair):
@@ -134,6 +135,7 @@ def test_a_file_restored_in_a_mirror_stays(any_pair):
     assert any_pair.agreed_tree() == tree
 
 
+@with_inodes
 def test_an_undo_that_failed_is_tried_again_and_not_the_run_before(pair, guisync):
     pair.start({"dir/doc": "one", "dir/other": "1", "kept": "x"})
     pair.a.rename("dir", "moved")
@@ -190,6 +192,7 @@ def test_the_undo_of_a_restore_can_be_retried(pair):
     assert pair.steps() == []
 
 
+@with_inodes
 def test_undos_stack_across_a_folder_that_was_made_anew(any_pair):
     pair = any_pair
     pair.start(tree := {"old/sub/f": "one", "keep": "two"})

@@ -15,6 +15,7 @@ from guisync.engine.monitor import Monitor
 from guisync.replicas.indexed import replica
 from guisync.system.workers import Limits, OverLimitError, WorkerError, isolated, no_tick
 from guisync.words.errors import CancelledError
+from tests.support.systems import posix_only, with_inodes
 from tests.support.waiting import eventually
 
 AMPLE = Limits(seconds=60, memory=1 << 30)
@@ -29,7 +30,7 @@ def running_workers():
     ("work", "job", "limits", "outcome"),
     [
         (int, ("x",), AMPLE, ValueError),
-        (ctypes.string_at, (1,), AMPLE, WorkerError),
+        pytest.param(ctypes.string_at, (1,), AMPLE, WorkerError, marks=posix_only),
         (time.sleep, (600,), AMPLE._replace(seconds=0.2), OverLimitError),
         (exec, ("x = b'x' * 10**8\nwhile x: pass",), Limits(60, 50 << 20), OverLimitError),
     ],
@@ -70,6 +71,7 @@ def test_a_worker_ends_with_its_parent():
     eventually(lambda: not worker.is_running() or worker.status() == "zombie")
 
 
+@with_inodes
 def test_a_large_folder_is_surveyed_by_a_worker(pair, monkeypatch):
     pair.start({"dir/f": "one", ".DS_Store/x": "litter", "g": "two"} | {".guisyncignore": "!.DS*"})
     pair.a.write("dir/f", "edited")

@@ -1,6 +1,7 @@
 """Random trees, and random things that people do to them. Few names, so that they collide."""
 
 import os
+import posixpath
 import shutil
 import tempfile
 from contextlib import contextmanager, nullcontext, suppress
@@ -13,6 +14,7 @@ from guisync.facade.engine import Engine
 from guisync.system import files
 from tests.support.folders import Folder, prose
 from tests.support.pairs import YES_TO_ALL, TestPair
+from tests.support.systems import WINDOWS
 
 # A folder with the last of them is a unit.
 NAMES = ("a", "b", "c", "d.app")
@@ -57,7 +59,7 @@ def scratch(inodes=True):
         ) as top,
         nullcontext()
         if inodes is None
-        else mock.patch.object(files, "keeps_inodes", lambda _: inodes),
+        else mock.patch.object(files, "keeps_inodes", lambda _: inodes and not WINDOWS),
     ):
         pair = TestPair(Engine(Path(top, "home")), Folder(Path(top, "A")), Folder(Path(top, "B")))
         pair.defaults = YES_TO_ALL
@@ -98,7 +100,7 @@ class Mutator:
 
     def _apply_one(self, folder, verb, first, second, name):
         everything, folders, regular = _listing(folder)
-        target = os.path.join(["", *folders][second % (len(folders) + 1)], name)
+        target = posixpath.join(["", *folders][second % (len(folders) + 1)], name)
         free = not os.path.lexists(folder / target)
         thing, other = (
             everything[n % len(everything)] if everything else None for n in (first, second)
@@ -108,7 +110,7 @@ class Mutator:
             folder.write(target, self._content() if verb == "file" else "")
         elif verb == "folder" and free:
             folder.mkdir(target)
-        elif verb == "link" and free:
+        elif verb == "link" and free and not WINDOWS:
             folder.link(target, f"nowhere {self._content()[:24]}")
         elif verb == "duplicate" and free and file:
             shutil.copy2(folder / file, folder / target)
@@ -131,7 +133,7 @@ class Mutator:
         elif verb == "retype" and thing:
             folder.delete(thing)
             folder.write(thing if thing in folders else f"{thing}/{name}", self._content())
-        elif verb == "chmod" and file:
+        elif verb == "chmod" and file and not WINDOWS:
             (folder / file).chmod(folder.mode(file) ^ (0o100, 0o040)[second % 2])
         elif verb == "touch" and file:
             folder.touch(file)
@@ -143,7 +145,7 @@ def _nested(one, other):
 
 def _listing(folder):
     paths = sorted(
-        str(path.relative_to(folder.root))
+        path.relative_to(folder.root).as_posix()
         for path in folder.root.rglob("*")
         if ".guisync" not in path.parts
     )

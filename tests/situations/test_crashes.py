@@ -17,6 +17,7 @@ from tests.random_trees.mutations import scratch
 from tests.support.effort import steps
 from tests.support.faults import crash_at, fail_at
 from tests.support.pairs import swap_lookalikes
+from tests.support.systems import posix_only
 
 AFTER = {
     "1": "three",
@@ -128,6 +129,7 @@ def test_a_crash_at_every_step_of_an_undo():
     assert number > 50
 
 
+@posix_only
 def test_real_kills_at_random_moments(pair):
     chance = random.Random(5)
     pair.start({f"d{n % 8}/{n}": f"first {n}" for n in range(400)})

@@ -13,6 +13,7 @@ from tests.random_trees.mutations import scratch
 from tests.support.effort import steps
 from tests.support.faults import crash_at
 from tests.support.pairs import here_and_over_ssh
+from tests.support.systems import posix_only
 from tests.support.units import add_rows, crash_after_adding_rows, rows_in, writer
 
 
@@ -155,6 +156,7 @@ def test_an_earlier_state_is_not_put_beside_a_later_log(pair):
     assert rows_in(b) == 405
 
 
+@posix_only
 def test_a_log_is_not_taken_for_the_database_that_it_went_into(pair):
     add_rows(pair.a / "old", 1)
     insert = "INSERT INTO rows (text) VALUES " + ",".join(f"('line {n}\n')" for n in range(3000))

@@ -8,6 +8,7 @@ from guisync.model.changes import Status
 from guisync.model.paths import DEEPEST_PATH
 from tests.support.drives import Drive
 from tests.support.pairs import on_disks
+from tests.support.systems import posix_only
 
 COMPOSED, DECOMPOSED = (unicodedata.normalize(form, "café") for form in ("NFC", "NFD"))
 
@@ -95,13 +96,12 @@ def test_both_forms_side_by_side_are_two_files(pair):
     "name",
     [
         "n" * 255,
-        "\udcff\udcfe",
-        "line\nbreak",
         "-rf",
-        " edges ",
-        "<b>",
         "'; DROP TABLE items",
-        "a\\b",
+        *(
+            pytest.param(name, marks=posix_only)
+            for name in ("\udcff\udcfe", "line\nbreak", " edges ", "<b>", "a\\b")
+        ),
     ],
 )
 def test_odd_names(pair, name):
@@ -144,6 +144,7 @@ def test_read_only_files_and_folders(pair, unprivileged):
     assert [pair.b.mode(path) for path in ("ro", "to/sub", "ro/edit")] == [0o555, 0o555, 0o444]
 
 
+@posix_only
 def test_pipes_and_sockets_are_listed_and_skipped(pair, monkeypatch):
     pair.a.write("f", "one")
     os.mkfifo(pair.a / "pipe")
@@ -187,6 +188,7 @@ def test_a_drive_that_turns_read_only_keeps_its_history(any_pair):
         assert pair.conflicts() == []
 
 
+@posix_only
 def test_the_deepest_path_works_and_a_deeper_one_is_reported(pair):
     deepest = "d"
     for _ in range(DEEPEST_PATH - 1):

@@ -12,6 +12,7 @@ def test_a_locked_document_is_not_replaced(pair, lock):
     assert pair.synced_steps() == ["b: update report.docx"]
 
 
+@posix_only
 def test_a_file_that_is_open_for_writing_is_not_replaced(pair):
     pair.start({"f": "one"})
     pair.a.write("f", "edited")

@@ -5,6 +5,7 @@ import pytest
 from guisync.content.ignore import IgnoreRules, literal_pattern
 from guisync.words.errors import StoppedError
 from tests.support.pairs import with_empty_folders
+from tests.support.systems import posix_only
 
 
 @pytest.mark.parametrize("meanwhile", ["nothing", "edit", "delete"])
@@ -152,6 +153,7 @@ def test_a_stray_byte_changes_no_other_rule(pair, mark, stray):
     assert pair.steps() == ["b: copy .guisyncignore", "b: copy f"]
 
 
+@posix_only
 @pytest.mark.parametrize("rule", [b"Icon\r\r\n", b"Icon[\r]\n"])
 def test_the_macs_icon_file_is_ignored_as_in_git(pair, rule):
     pair.a.fill({"Icon\r": "", "Icon": "one", ".guisyncignore": b"/.guisyncignore\n" + rule})

@@ -13,6 +13,7 @@ from guisync.words.errors import (
 from tests.support.drives import Drive
 from tests.support.folders import Folder
 from tests.support.pairs import OnTick, TestPair, on_disks
+from tests.support.systems import posix_only
 
 
 def test_an_unplugged_drive_stops_the_run(exfat_pair, exfat):
@@ -136,6 +137,7 @@ def test_deleting_most_files_must_be_confirmed(pair, files, deleted, stops):
     assert len(pair.b.tree()) == files - deleted
 
 
+@posix_only
 def test_a_root_inside_the_other_is_refused(pair, tmp_path):
     pair.a.mkdir("inner")
     (tmp_path / "shortcut").symlink_to(pair.a.root)

@@ -6,6 +6,9 @@ from guisync.engine.history.old_versions import list_old_versions, restore
 from guisync.engine.monitor import Monitor
 from guisync.replicas.indexed.batches import Batches
 from tests.support.pairs import on_disks
+from tests.support.systems import posix_only
+
+pytestmark = posix_only
 
 
 def open_to_others(top, secret):

@@ -10,6 +10,7 @@ from guisync.replicas.local.replica import LocalReplica
 from guisync.words.errors import OutdatedPlanError, StoppedError
 from tests.support.drives import Drive
 from tests.support.pairs import OnTick
+from tests.support.systems import with_inodes
 
 MB = 1 << 20
 
@@ -80,6 +81,7 @@ def test_targets_that_change_after_the_preview_are_left_alone(any_pair):
     assert pair.conflicts() == ["both-created", "both-edited", "same-name"]
 
 
+@with_inodes
 def test_a_target_rewritten_with_its_old_size_and_time(pair):
     pair.start({"f": "one", "g": "two"})
     pair.a.delete("f")
@@ -105,6 +107,7 @@ def test_a_source_that_changes_during_the_copy(pair):
     assert (pair.b.tree(), pair.b.debris()) == ({"f": "old"}, set())
 
 
+@with_inodes
 def test_work_inside_a_folder_goes_on_when_its_rename_fails(pair):
     pair.start({"old/f": "one"})
     pair.a.rename("old", "new")

@@ -7,6 +7,7 @@ import pytest
 from guisync.system import files
 from tests.support.folders import prose
 from tests.support.pairs import reason, with_empty_folders
+from tests.support.systems import with_inodes
 
 
 def test_a_moved_file_is_one_rename(any_pair):
@@ -16,6 +17,7 @@ def test_a_moved_file_is_one_rename(any_pair):
     assert any_pair.agreed_tree() == {"docs/final.txt": "one", "docs/other.txt": "two"}
 
 
+@with_inodes
 def test_a_folder_of_ten_thousand_files_is_one_rename_and_is_not_read(pair, reads):
     pair.start({f"2024/{n % 20}/{n}.jpg": str(n) for n in range(10_000)})
     pair.b.rename("2024", "Summer")
@@ -48,6 +50,7 @@ def test_a_cycle_is_renames_only(any_pair):
     assert any_pair.agreed_tree() == {"2": "one", "3": "two", "1": "six"}
 
 
+@with_inodes
 def test_a_cycle_of_files_with_one_size_and_time(pair):
     for name, content in {"1": "one", "2": "two"}.items():
         pair.a.write(name, content, mtime=1_600_000_000)
@@ -98,6 +101,7 @@ def test_a_renamed_binary_file_with_an_insertion(any_pair):
     assert any_pair.synced_steps() == ["b: move IMG_1.jpg -> beach.jpg", "b: update beach.jpg"]
 
 
+@with_inodes
 def test_a_tiny_file_renamed_and_edited_is_known_by_its_inode(pair):
     pair.start({"note": "hello world"})
     pair.a.rename("note", "greeting")
@@ -105,6 +109,7 @@ def test_a_tiny_file_renamed_and_edited_is_known_by_its_inode(pair):
     assert pair.synced_steps() == ["b: move note -> greeting", "b: update greeting"]
 
 
+@with_inodes
 @pytest.mark.parametrize("paired_unread", [False, True])
 def test_a_rename_that_inode_size_and_date_prove_reads_nothing(
     pair, reads, no_bases, paired_unread
@@ -120,6 +125,7 @@ def test_a_rename_that_inode_size_and_date_prove_reads_nothing(
     assert reads == []
 
 
+@with_inodes
 def test_a_later_file_with_the_same_inode_size_and_date_is_read(pair, monkeypatch):
     pair.a.write("old", "1234567", mtime=1_600_000_000)
     pair.start({"keep": "k"})
@@ -131,6 +137,7 @@ def test_a_later_file_with_the_same_inode_size_and_date_is_read(pair, monkeypatc
     assert pair.synced_steps() == ["b: copy new", "b: delete old"]
 
 
+@with_inodes
 def test_a_write_that_hides_behind_a_rename_and_the_old_date_is_found_by_verify(pair):
     pair.a.write("old", "1234567", mtime=1_600_000_000)
     pair.start({"keep": "k"})

@@ -7,6 +7,7 @@ import shutil
 import pytest
 
 from tests.support.pairs import here_and_over_ssh
+from tests.support.systems import posix_only
 
 SIZE = 100_000
 everywhere = pytest.mark.parametrize("any_pair", ["plain", "ssh", "webdav", "s3"], indirect=True)
@@ -40,6 +41,7 @@ def test_a_duplicated_folder_while_its_original_moves(any_pair):
     assert sent(any_pair) == 0
 
 
+@posix_only
 def test_files_that_were_paired_unread_serve_too(pair, no_bases):
     pair.a.write("album/1", noise(1))
     shutil.copytree(pair.a / "album", pair.b / "album")

@@ -11,7 +11,7 @@ from guisync.engine.history import undoing
 from guisync.replicas.local import staging
 from guisync.words.problems import Cause
 from tests.support.pairs import OnTick, Ring
-from tests.support.systems import IS_ROOT
+from tests.support.systems import IS_ROOT, posix_only, with_inodes
 
 TREE = {f"trip/day {n % 7}/{n}.txt": f"note {n}" for n in range(60)}
 
@@ -76,6 +76,7 @@ def test_a_worker_tells_why_a_file_failed(pair, workers, monkeypatch):
     assert [problem.cause for _, problem in pair.sync(preview).failed] == [Cause.CHANGED]
 
 
+@posix_only
 def test_the_run_goes_on_when_those_processes_die(pair, workers):
     killed = []
 
@@ -108,6 +109,7 @@ def test_a_time_that_is_far_off(pair, year):
     assert pair.synced_steps() == ["b: copy new/inside", "b: copy top", "b: mkdir new"]
 
 
+@with_inodes
 def test_cancelling_after_the_last_step_cancels_nothing(pair):
     pair.a.fill(TREE)
     monitor = OnTick("Remembering text for later merges", 1, lambda: monitor.cancel())

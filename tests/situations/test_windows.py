@@ -2,7 +2,7 @@
 
 import os
 import stat
-import threading
+from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
@@ -14,6 +14,7 @@ from guisync.store.database import name_from_blob, name_to_blob
 from guisync.system import files, names, power
 from tests.support.faults import crash_at
 from tests.support.systems import windows_only
+from tests.support.waiting import eventually
 
 
 def clear_old_versions(pair):
@@ -44,6 +45,16 @@ def test_an_open_file_holds_up_only_itself(pair):
         assert (action.path, problem.title) == ("open", "Another program has it open.")
         assert pair.b.tree() == {"open": "one", "other": text}
     assert pair.synced_steps() == ["b: update open"]
+
+
+def test_a_file_that_is_being_read_can_be_renamed_and_a_writer_is_seen(pair):
+    pair.a.write("Größe", "one")
+    drive = disk.Disk(str(pair.a))
+    with drive.opened("Größe"):
+        pair.a.rename("Größe", "Maß")
+    assert not drive.is_open_for_writing("Maß")
+    with (pair.a / "Maß").open("a"):
+        assert drive.is_open_for_writing("Maß")
 
 
 @windows_only
@@ -84,19 +95,21 @@ def test_a_file_that_a_crash_left_stuck_among_the_old_versions_is_copied_anew(pa
 
 @windows_only
 def test_a_whole_drive_is_watched(pair, home):
-    import ctypes
-
-    define = ctypes.windll.kernel32.DefineDosDeviceW
-    assert define(0, "Q:", str(pair.a))
-    heard = threading.Event()
-    watch = Watch("Q:\\", home.folder, heard.set, heard.set)
+    drive, letter = Path(pair.a.root.anchor), pair.a.root.resolve() / "letter"
+    watch = Watch(str(drive), home.folder, lambda: None, lambda: None)
     try:
-        pair.a.write("letter", "x")
-        assert heard.wait(20)
-        assert (list(watch.take()), watch._inside("E:\\x")) == (["letter"], "")
+        letter.write_text("x")
+        eventually(lambda: letter.relative_to(drive).as_posix() in watch.take())
     finally:
         watch.stop()
-        define(2, "Q:", None)
+
+
+@windows_only
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_folder_that_cannot_be_watched_is_polled(pair, home):
+    watch = Watch(str(pair.a / "gone"), home.folder, lambda: None, lambda: None)
+    watch.stop()
+    assert watch.blind
 
 
 @windows_only

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.running import Ran
+from tests.support.systems import needs
 
 # One commit for each release.
 RELEASES = ["48dd61f"]
@@ -21,6 +22,7 @@ class Release:
     """Its source, with the test helpers of that time, is unpacked in `folder`."""
 
     def __init__(self, commit, folder):
+        needs("git")
         command = ["git", "-C", _PROJECT, "archive", commit, "guisync", "tests/support"]
         archive = subprocess.run(command, capture_output=True, check=False)
         if archive.returncode:

@@ -8,6 +8,7 @@ import pytest
 WINDOWS = sys.platform == "win32"
 IS_ROOT = not WINDOWS and os.geteuid() == 0
 posix_only = pytest.mark.skipif(WINDOWS, reason="Windows does not have what it is about")
+with_inodes = pytest.mark.skipif(WINDOWS, reason="guisync has no inodes or change times there")
 windows_only = pytest.mark.skipif(not WINDOWS, reason="it is about Windows")
 
 

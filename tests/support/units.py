@@ -8,25 +8,30 @@ import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from tests.support.systems import needs
+
 _SETTINGS = ("user.name=t", "user.email=t@example.invalid", "init.defaultBranch=main")
 _ROWS = """
     WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < ?)
     INSERT INTO rows (text) SELECT ? || hex(randomblob(30)) FROM numbers
 """
 _WRITER = f"""
-import os, select, sqlite3, sys
+import os, sqlite3, sys, threading
+ended = threading.Event()
+threading.Thread(target=lambda: (os.read(0, 1), ended.set()), daemon=True).start()
 db = sqlite3.connect(sys.argv[1], isolation_level=None, timeout=60)
 db.executescript(sys.argv[2])
 before = db.total_changes
 while True:
     db.execute({_ROWS!r}, (5, "live"))
     print(flush=True) if db.total_changes == before + 5 else None
-    if select.select([sys.stdin], [], [], None if sys.argv[3] == "once" else 0.002)[0]:
+    if ended.wait(None if sys.argv[3] == "once" else 0.002):
         os._exit(0)
 """
 
 
 def git(folder, *arguments):
+    needs("git")
     settings = [word for setting in _SETTINGS for word in ("-c", setting)]
     command = ["git", "-C", str(folder), *settings, *map(str, arguments)]
     ran = subprocess.run(command, capture_output=True, text=True, check=False)

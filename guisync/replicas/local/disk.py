@@ -127,7 +127,7 @@ class Disk(Storage):
     @contextmanager
     def opened(self, path: str, expect: Stat | None = None) -> Iterator[int]:
         """A descriptor for reading a regular file, which must not change until it is closed."""
-        descriptor = os.open(self.full(path), files.READ_FLAGS)
+        descriptor = files.open_to_read(self.full(path))
         try:
             status = os.fstat(descriptor)
             found = self.stat_of(status)
@@ -153,7 +153,7 @@ class Disk(Storage):
         return self._beginning(file) if file.growing else super().content(file)
 
     def _beginning(self, file: Original) -> Iterator[bytes]:
-        with open(os.open(self.full(file.path), files.READ_FLAGS), "rb") as stream:
+        with open(files.open_to_read(self.full(file.path)), "rb") as stream:
             for start in range(0, file.stat.size, CHUNK_SIZE):
                 yield stream.read(min(CHUNK_SIZE, file.stat.size - start))
 

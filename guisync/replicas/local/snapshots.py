@@ -42,7 +42,7 @@ def snapshots_of(disk: Disk, live: Live, tick: Tick) -> list[Snapshot] | None:
 
 
 def _open(disk: Disk, path: str, opened: ExitStack) -> int:
-    descriptor = os.open(disk.full(path), files.READ_FLAGS)
+    descriptor = files.open_to_read(disk.full(path))
     opened.callback(os.close, descriptor)
     return descriptor
 
