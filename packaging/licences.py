@@ -45,7 +45,7 @@ def _of_python_packages(paths: set[Path]) -> Iterator[tuple[str, Path]]:
     for package in metadata.distributions():
         files = [Path(os.path.normpath(file.locate())) for file in package.files or ()]
         if not paths.isdisjoint(files):
-            texts = [file for file in files if file.name.upper().startswith(_TEXTS)]
+            texts = [f for f in files if f.name.upper().startswith(_TEXTS) or "licenses" in f.parts]
             for number, file in enumerate(texts or [f for f in files if f.name == "METADATA"], 1):
                 yield f"{package.name}/{number} {file.name}", file
 

@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+from tests.support.systems import posix_only, with_inodes
+
 
 def test_sync_prints_its_steps_and_remembers_the_pair(guisync, pair):
     pair.a.write("f", "one")

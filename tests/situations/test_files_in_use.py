@@ -1,5 +1,7 @@
 import pytest
 
+from tests.support.systems import posix_only
+
 
 @pytest.mark.parametrize("lock", [".~lock.report.docx#", "~$report.docx"])
 def test_a_locked_document_is_not_replaced(pair, lock):
