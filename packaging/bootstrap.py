@@ -14,6 +14,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
@@ -102,6 +103,8 @@ def missing_packages(window: bool, tests: bool) -> list[str]:
 
 
 def install_system_packages(packages: list[str]) -> None:
+    if not packages:
+        return
     install = ["apt-get", "install", "-y", "--no-install-recommends", *packages]
     if not shutil.which("apt-get"):
         sys.exit(f"Install what Debian calls {', '.join(packages)}, then run this again.")
@@ -189,9 +192,13 @@ def main() -> int:
     under_wine = tests and arguments[:1] == ["--windows"]
     if under_wine and not Path("/usr/lib/wine/wine64").exists():
         packages.append("wine64")
-    if packages:
-        install_system_packages(packages)
-    install_environment(tests)
+    # Side by side, since each mostly waits. The environment needs only what makes it.
+    with ThreadPoolExecutor() as pool:
+        system = pool.submit(install_system_packages, packages)
+        if not is_root() or "python3-venv" in packages:
+            system.result()
+        install_environment(tests)
+        system.result()
     if under_wine:
         return subprocess.call([PYTHON, PROJECT / "packaging/wine.py", *arguments[1:]])
     if tests:

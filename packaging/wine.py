@@ -24,6 +24,7 @@ TEST_TOOLS = ("Babel", "hypothesis", "openpyxl", "pytest", "python-docx")
 _NOISE = re.compile(rb"wine: Read access denied for device .*\n")
 ENVIRONMENT = os.environ | {
     "WINEPREFIX": str(TOP / "wine"),
+    "HOME": str(TOP / "home"),  # or its Documents and Pictures would be your own
     "WINEDEBUG": "-all",
     "PYTHONUTF8": "1",
     "PYTHONPYCACHEPREFIX": f"Z:{TOP}/compiled",
@@ -43,6 +44,7 @@ def set_up() -> None:
     if not shutil.which("micromamba"):
         sys.exit("Windows' Python comes from conda-forge. Install micromamba, then run this again.")
     shutil.rmtree(TOP, ignore_errors=True)
+    (TOP / "home").mkdir(parents=True)
     packages = PYTHON.parent / "Lib" / "site-packages"
     create = ["micromamba", "create", "-qy", "--platform", "win-64", "-c", "conda-forge"]
     pip = [sys.executable, "-m", "pip", "install", "-q", "--disable-pip-version-check", "--upgrade"]
@@ -52,7 +54,8 @@ def set_up() -> None:
         [*pip, *wheels, "--no-compile", "--target", str(packages), *requirements()],
         [str(WINE), "winecfg", "-v", "win10"],
     ):
-        if subprocess.call(command, stdin=subprocess.DEVNULL, env=ENVIRONMENT):
+        environment = ENVIRONMENT if command[0] == str(WINE) else None
+        if subprocess.call(command, stdin=subprocess.DEVNULL, env=environment):
             sys.exit(f"Setting up failed at: {' '.join(command)}")
     (packages / "guisync.pth").write_text(f"Z:{PROJECT}\n")
     stamp.write_text(wanted)

@@ -107,7 +107,8 @@ def test_one_folder_is_not_paired_with_itself_by_two_ways(home):
 
 
 def test_the_hosts_of_a_config(tmp_path, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
     monkeypatch.delenv("GUISYNC_SSH", raising=False)
     assert configured_hosts() == []
     config = 'Host nas  "work" # two\r\n HostName h\r\nInclude more/*\r\nhost=*.org !x last\r\n'

@@ -13,6 +13,7 @@ from guisync.replicas.cloud.names import decoded, encoded
 from guisync.words.errors import BadInputError
 from tests.support.folders import Folder
 from tests.support.servers import PROGRAMS
+from tests.support.systems import needs
 from tests.support.tampering import tamper_with_listing
 
 SFTP_SERVERS = ("/usr/lib/openssh/sftp-server", "/usr/libexec/openssh/sftp-server")
@@ -20,6 +21,7 @@ SFTP_SERVERS = ("/usr/lib/openssh/sftp-server", "/usr/libexec/openssh/sftp-serve
 
 @pytest.fixture
 def configure(tmp_path, monkeypatch):
+    needs("rclone")
     monkeypatch.setenv("RCLONE_CONFIG", str(tmp_path / "rclone.conf"))
     return (tmp_path / "rclone.conf").write_text
 

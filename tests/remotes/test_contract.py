@@ -6,6 +6,7 @@ from guisync.words.errors import StoppedError
 from tests.support.clouds import CLOUDS
 from tests.support.folders import prose
 from tests.support.pairs import OnTick
+from tests.support.systems import posix_only
 
 
 @pytest.fixture(params=["local", "ssh", *CLOUDS], autouse=True)
@@ -26,6 +27,7 @@ def synced(pair, **options):
     return pair.describe(result.done)
 
 
+@posix_only
 def test_new_files_go_both_ways_whatever_their_names(pair):
     pair.a.fill({"a b/ü.txt": "one", "-rf": "two", "$(id) 'x' %41 #?&.txt": "three", "none": ""})
     pair.b.fill({"deep/er/file": "four"})

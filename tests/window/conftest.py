@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QDesktopServices
@@ -180,7 +182,9 @@ def prepared(qapp):
 def opened(monkeypatch):
     """The paths that the desktop is asked to open."""
     paths = []
-    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: paths.append(url.toLocalFile()))
+    monkeypatch.setattr(
+        QDesktopServices, "openUrl", lambda url: paths.append(os.path.normpath(url.toLocalFile()))
+    )
     return paths
 
 

@@ -4,6 +4,7 @@ from guisync.system.mounts import Mount
 from guisync.ui.pair_setup import places
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
+from tests.support.systems import posix_only
 
 
 def test_sync_all_does_what_needs_no_look(user, home, tmp_path):
@@ -38,6 +39,7 @@ def test_sync_all_does_what_needs_no_look(user, home, tmp_path):
     assert page.summary.text() == "2 pairs need you."
 
 
+@posix_only
 def test_a_pair_is_made_in_four_clicks(user, tmp_path, monkeypatch):
     pictures, drive = Folder(tmp_path / "home/Pictures"), Folder(tmp_path / "STICK")
     pictures.write("one.txt", "one")
@@ -63,7 +65,7 @@ def test_no_folder_is_made_on_a_drive_that_is_away(user, pair, tmp_path):
         user.type(picker.field, str(path))
     user.click("Pair and compare")
     assert "Make it and compare" not in user.buttons()
-    assert "away/Photos" in user.window.new_pair.notice.label.text()
+    assert str(tmp_path / "away/Photos") in user.window.new_pair.notice.label.text()
 
 
 def test_large_files_are_left_out(user, pair):

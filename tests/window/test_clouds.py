@@ -23,13 +23,14 @@ from tests.support.folders import Folder
 from tests.support.onedrive import OneDrive
 from tests.support.relay import Relay
 from tests.support.servers import PROGRAMS, free_port, listening
-from tests.support.systems import IS_ROOT
+from tests.support.systems import IS_ROOT, needs
 
 PASSWORD = "open sesame 42"
 
 
 @pytest.fixture
 def config(tmp_path, monkeypatch):
+    needs("rclone")
     monkeypatch.setenv("RCLONE_CONFIG", str(tmp_path / "rclone.conf"))
     (tmp_path / "rclone.conf").touch()
     return tmp_path / "rclone.conf"

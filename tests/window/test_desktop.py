@@ -11,6 +11,7 @@ from guisync.ui.desktop.instance import Instance
 from guisync.ui.desktop.tray import Tray, TrayState
 from tests.support.folders import Folder
 from tests.support.pairs import TestPair
+from tests.support.systems import WINDOWS
 
 
 @pytest.fixture
@@ -50,9 +51,8 @@ def test_it_goes_on_in_the_tray_and_calls_only_for_a_conflict(user, pair, notifi
     pair.a.write("g", "two")
     until(user, lambda: user.page.controller.auto.recent and tray.state is TrayState.IN_SYNC)
     tray.menu.aboutToShow.emit()
-    (recent,) = (
-        action.menu() for action in tray.menu.actions() if action.text() == "Recent changes"
-    )
+    entries = {action.text(): action for action in tray.menu.actions()}
+    recent = entries["Recent changes"].menu()
     assert [action.text() for action in recent.actions()] == ["g (copy in USB, just now)"]
     assert notifications == []
 
@@ -100,7 +100,9 @@ def test_start_at_login(user, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
     user.start()
     user.pick_from_menu_bar("Pair", "Start at login")
-    assert '"-m" "guisync" "tray"' in (tmp_path / "config/autostart/guisync.desktop").read_text()
+    assert login.starts_at_login()
+    entry = tmp_path / "config/autostart/guisync.desktop"
+    assert WINDOWS or '"-m" "guisync" "tray"' in entry.read_text()
     user.pick_from_menu_bar("Pair", "Start at login")
     assert not login.starts_at_login()
 

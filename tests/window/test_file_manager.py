@@ -4,6 +4,8 @@ import pytest
 from PySide6.QtCore import ClassInfo, QObject, Slot
 from PySide6.QtDBus import QDBusConnection
 
+from tests.support.systems import needs, posix_only
+
 SERVICE = "org.freedesktop.FileManager1"
 
 
@@ -21,6 +23,7 @@ class FileManager(QObject):
 @pytest.fixture
 def desktop_bus(tmp_path, monkeypatch):
     """A real bus with nothing on it, which guisync takes for the desktop's."""
+    needs("D-Bus")
     (config := tmp_path / "bus.conf").write_text(
         '<busconfig><listen>unix:tmpdir=/tmp</listen><policy context="default">'
         '<allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/>'
@@ -54,6 +57,7 @@ def test_the_file_is_selected_and_not_opened(user, pair, qtbot, desktop_bus, ope
     assert (manager.shown, opened) == ([f"{pair.b.root.as_uri()}/tools/run%20%231.sh"], [])
 
 
+@posix_only
 @pytest.mark.parametrize("with_bus", [True, False])
 def test_its_folder_is_opened_if_nothing_can_select(user, pair, qtbot, opened, request, with_bus):
     if with_bus:
