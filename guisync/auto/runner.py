@@ -39,6 +39,7 @@ from guisync.words.errors import (
     UnexpectedError,
     UnreachableError,
 )
+from guisync.words.language import tr
 from guisync.words.problems import Cause, Problem
 
 __all__ = ["AutoSyncRunner", "AutomaticRun", "Standing"]
@@ -242,13 +243,23 @@ class AutoSyncRunner:
 
     def _carry_out(self, order: Order) -> None:
         scopes = self._scopes(order)
-        if scopes:
+        if self._is_removed():
+            self._announce(trouble=tr("The pair has been removed."))
+            self.stop(wait=False)
+        elif scopes:
             self._announce(working=True, reason=None)
             run = threading.Thread(target=self._run, args=(order, scopes), name="automatic run")
             run.start()
             run.join()
         with self._changing(interrupt=False):
             self.monitor = None
+
+    def _is_removed(self) -> bool:
+        """As it may have been on the command line. A run would store it again."""
+        own = self.standing.pair.id
+        with suppress(GuisyncError):  # which the run will come upon too
+            return own is not None and all(pair.id != own for pair in self._home.pairs())
+        return False
 
     def _scopes(self, order: Order) -> Scopes | None:
         """None if all that has happened is the echo of our own writes."""

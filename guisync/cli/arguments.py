@@ -103,6 +103,7 @@ def _add_pairs(commands: _Commands) -> None:
     actions = _Commands(
         commands.add("pairs", "list, add, change or remove pairs"), "action", "pairs"
     )
+    actions.add("list", "list the pairs, as `pairs` alone does")
     add = actions.add("add", "store a pair with its settings, and sync nothing yet")
     change = actions.add("set", "change a pair's settings, or with no option show them")
     remove = actions.add("remove", "forget a pair and its history; its files stay as they are")
@@ -163,11 +164,14 @@ def _add_syncing(commands: _Commands) -> None:
 
 def _add_mending(commands: _Commands) -> None:
     resolve = commands.add_for_a_path(
-        "resolve", "settle one conflict, and sync nothing else", "PAIR PATH --keep a|b|both"
+        "resolve",
+        "settle one conflict or take back one change, and sync nothing else",
+        "PAIR PATH --keep a|b|both",
     )
     resolve.add_argument(
         "--keep",
         required=True,
+        type=str.lower,
         choices=("a", "b", "both"),
         help="the first folder's version, the second's, or both",
     )
@@ -185,7 +189,9 @@ def _add_mending(commands: _Commands) -> None:
         "restore", "bring back an old version of a file", "PAIR PATH [--run N] [--from a|b]"
     )
     restore.add_argument("--run", type=int, metavar="N", help="the one that run N took away")
-    restore.add_argument("--from", dest="side", choices=("a", "b"), help="the one in this folder")
+    restore.add_argument(
+        "--from", dest="side", type=str.lower, choices=("a", "b"), help="the one in this folder"
+    )
     verify = commands.add_for_a_pair("verify", "read every file, and list those that are damaged")
     verify.add_argument("--repair", action="store_true", help="replace them from the sound side")
     commands.add_for_a_pair(

@@ -2,7 +2,8 @@
 
 import os
 from argparse import Namespace
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from guisync.cli.options import with_given_options
@@ -15,8 +16,9 @@ from guisync.model.pair import Pair
 from guisync.model.paths import objection_to_path
 from guisync.words.errors import (
     BadInputError,
+    FolderAwayError,
 )
-from guisync.words.wording import quoted
+from guisync.words.wording import printable, quoted
 
 
 def stored_pair(home: Engine, arguments: Namespace) -> Pair:
@@ -51,7 +53,7 @@ def for_this_run(pair: Pair, arguments: Namespace) -> Pair:
         Location.of(arguments.a).normalised()
     ):
         pair = _turned_around(pair, arguments)
-    return replace(pair, options=with_given_options(pair.options, arguments))
+    return replace(pair, options=with_given_options(pair, arguments))
 
 
 def given_pair(home: Engine, arguments: Namespace) -> Pair:
@@ -106,14 +108,31 @@ def _inside(pair: Pair, path: str) -> str:
     return path
 
 
-def create_second_folder(home: Engine, pair: Pair) -> None:
-    """Only of a new pair. Later on a missing folder is a drive that is away."""
+@contextmanager
+def second_folder(home: Engine, pair: Pair, *, create: bool) -> Iterator[None]:
+    """Make it, or say how to. Only for a new pair: later a missing one is a drive that is away."""
     first, second = pair.locations
-    if not pair.state.uuids and home.can_create(second):
+
+    def is_to_be_made() -> bool:
+        return not pair.state.uuids and home.can_create(second)
+
+    if create and is_to_be_made():
+        if not second.is_remote and ":" in (name := second.split_last()[1]):
+            raise BadInputError(
+                f"{quoted(name)} would be a folder on this computer.",
+                f"For a cloud, write rclone:{printable(name)}. For SSH, put user@ before it.",
+            )
         home.check_pairable(pair)
         home.folders_in(first)  # which says so if that one is missing
         home.create(second)
         say(f"Made the folder {quoted(second)}.")
+    try:
+        yield
+    except FolderAwayError as error:
+        if create or not is_to_be_made():
+            raise
+        advice = f"{error.advice} To have it made, add --create."
+        raise FolderAwayError(error.title, advice) from None
 
 
 def warn_of_another_mode(pair: Pair, arguments: Namespace) -> None:

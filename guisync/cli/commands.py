@@ -139,6 +139,11 @@ def _undo(arguments: Namespace) -> int:
         locations, run = pair.locations, find_run(home.runs(pair), arguments.run)
         with watched() as monitor, home.open(pair) as connection:
             result = connection.undo(run.id, monitor)
+        if result.done:
+            say(
+                f"This takes back run {run.id}. The next sync would do the same again, unless you "
+                "let the other folder win with `guisync resolve PAIR PATH --keep a|b`."
+            )
     return output.report_run(result, labels_for(locations), None, arguments.json)
 
 

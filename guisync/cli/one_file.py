@@ -8,7 +8,7 @@ from guisync.cli.choosing import pair_and_path
 from guisync.cli.output import ExitStatus, print_json, say
 from guisync.cli.progress import watched
 from guisync.facade.engine import Engine, Kept, RunResult, in_turn, latest_of_each
-from guisync.facade.plans import Preview, conflict_at, only_settling, plan_file
+from guisync.facade.plans import Preview, only_keeping, plan_file
 from guisync.model.changes import Choice
 from guisync.model.options import Policy
 from guisync.model.pair import Pair
@@ -34,13 +34,12 @@ def resolve(arguments: Namespace) -> int:
     with watched() as monitor, home.open(replace(pair, options=asking)) as connection:
 
         def compare_and_settle() -> tuple[Preview, RunResult]:
-            preview = connection.compare(monitor)
-            if (conflict := conflict_at(preview.plan, path)) is None:
+            preview = only_keeping(connection.compare(monitor), path, _CHOICES[arguments.keep])
+            if preview is None:
                 raise BadInputError(
-                    f"There is no conflict at {quoted(path)}.",
-                    "`guisync plan` lists the conflicts.",
+                    f"There is no conflict at {quoted(path)}, and no change there to take back.",
+                    "`guisync plan` lists both.",
                 )
-            preview = only_settling(preview, conflict, _CHOICES[arguments.keep])
             allowed = arguments.allow_mass_delete
             return preview, connection.sync(preview, monitor, allow_mass_delete=allowed)
 
@@ -94,12 +93,15 @@ def restore(arguments: Namespace) -> int:
         ]
         if not kept:
             raise BadInputError(
-                f"No such old version of {quoted(path)} is kept.", "`guisync versions` lists them."
+                f"No such old version of {quoted(path)} is kept.",
+                "`guisync versions PAIR` lists them. If the file is still in one of the folders, "
+                "`guisync resolve` brings it to the other.",
             )
         if arguments.run is None and any(each.version.path != path for each in kept):
             raise BadInputError(
                 f"{quoted(path)} is a folder.",
-                "Say with --run which run's old versions are to come back into it.",
+                "Say with --run which run's old versions are to come back into it: "
+                f"{', '.join(sorted({str(each.run) for each in kept if each.run}, key=int))}.",
             )
         result = connection.restore([each[:2] for each in latest_of_each(kept)], monitor)
     status = output.report_run(result, pair.labels, None, arguments.json)

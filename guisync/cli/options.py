@@ -1,9 +1,11 @@
 """The flags for a pair's options, which a run takes for itself and `pairs` stores."""
 
 import argparse
+import os
 from dataclasses import replace
 
 from guisync.model.options import CompareBy, Mode, Options, Policy, Trigger
+from guisync.model.pair import Pair
 
 # Each has a --no- form too. They are named as their options are, but for the first two.
 _SWITCHES = {
@@ -115,7 +117,16 @@ def add_options_for_keeping(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def with_given_options(options: Options, arguments: argparse.Namespace) -> Options:
+def _as_pattern(text: str, pair: Pair) -> str:
+    """A full path in one of the folders is meant as that path, though as a pattern it fits none."""
+    for root in (os.path.join(at, "") for at in pair.locations if not at.is_remote):
+        if text.startswith(root) and text != root:
+            return "/" + text.removeprefix(root).replace(os.sep, "/")
+    return text
+
+
+def with_given_options(pair: Pair, arguments: argparse.Namespace) -> Options:
+    options = pair.options
     said = {name: value for name, value in vars(arguments).items() if value is not None}
     given = {name: value for name, value in said.items() if name in options.plain()}
     if "gitignore" in said:
@@ -128,6 +139,6 @@ def with_given_options(options: Options, arguments: argparse.Namespace) -> Optio
         given["trigger"] = Trigger.DRIVE
     return replace(
         Options.from_plain(options.plain() | given),
-        ignore=(*options.ignore, *given.get("ignore", ())),
-        units=(*options.units, *given.get("units", ())),
+        ignore=(*options.ignore, *(_as_pattern(text, pair) for text in given.get("ignore", ()))),
+        units=(*options.units, *(_as_pattern(text, pair) for text in given.get("units", ()))),
     )

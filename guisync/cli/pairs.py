@@ -6,20 +6,22 @@ from dataclasses import replace
 
 from guisync.cli import output
 from guisync.cli.choosing import (
-    create_second_folder,
+    second_folder,
 )
 from guisync.cli.options import with_given_options
 from guisync.cli.output import ExitStatus, say
 from guisync.facade.engine import Engine
 from guisync.model.location import locations_of
-from guisync.model.options import Options
+from guisync.model.options import Options, Trigger
 from guisync.model.pair import Pair
 from guisync.words.wording import printable, quoted
 
 
 def pairs(arguments: Namespace) -> int:
     home = Engine()
-    act = {None: _list, "add": _add, "set": _set, "remove": _remove}[arguments.action]
+    act = {None: _list, "list": _list, "add": _add, "set": _set, "remove": _remove}[
+        arguments.action
+    ]
     act(home, arguments)
     return ExitStatus.DONE
 
@@ -31,13 +33,11 @@ def _list(home: Engine, arguments: Namespace) -> None:
 
 
 def _add(home: Engine, arguments: Namespace) -> None:
-    options = with_given_options(Options(), arguments)
-    pair = home.completed(Pair("", locations_of(arguments.a, arguments.b), options))
-    pair = replace(pair, name=arguments.new_name)
+    pair = home.completed(Pair("", locations_of(arguments.a, arguments.b)))
+    pair = replace(pair, name=arguments.new_name, options=with_given_options(pair, arguments))
     home.check_storable(pair)
-    if arguments.create:
-        create_second_folder(home, pair)
-    home.check_present(pair)
+    with second_folder(home, pair, create=arguments.create):
+        home.check_present(pair)
     output.print_pairs([home.save(pair)], arguments.json)
     say("The pair is stored. Nothing has been synced yet.")
 
@@ -49,7 +49,7 @@ def _set(home: Engine, arguments: Namespace) -> None:
         ignore=() if arguments.clear_ignore else before.options.ignore,
         units=() if arguments.clear_units else before.options.units,
     )
-    options = with_given_options(options, arguments)
+    options = with_given_options(replace(before, options=options), arguments)
     options = replace(
         options,
         ignore=tuple(dict.fromkeys(options.ignore)),
@@ -68,7 +68,8 @@ def _set(home: Engine, arguments: Namespace) -> None:
     if not arguments.json:
         usual = Options().plain()
         for option, value in pair.options.plain().items():
-            if value != usual[option]:
+            is_timed = option == "every_minutes" and pair.options.trigger is Trigger.TIMER
+            if value != usual[option] or is_timed:
                 print(f"  {option}: {printable(json.dumps(value, ensure_ascii=False))}")
 
 
@@ -77,4 +78,4 @@ def _remove(home: Engine, arguments: Namespace) -> None:
     home.part_ways(pair)
     if arguments.json:
         output.print_pairs([pair], as_json=True)
-    say(f"The pair {quoted(pair.name)} is removed. Its files are as they were.")
+    say(f"The pair {quoted(pair.name)} and its history are removed. Its files are as they were.")

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from guisync.cli import output
 from guisync.cli.choosing import (
     all_pairs,
-    create_second_folder,
     given_pair,
+    second_folder,
     warn_of_another_mode,
 )
 from guisync.cli.output import ExitStatus, print_json, say
@@ -26,6 +26,7 @@ from guisync.words.errors import (
     MassDeleteError,
 )
 from guisync.words.language import counted
+from guisync.words.wording import quoted
 
 Report = dict[str, object]  # what is printed, if JSON is asked for
 
@@ -76,9 +77,11 @@ def _for_all(
 def _sync(home: Engine, arguments: Namespace) -> tuple[int, Report]:
     pair = given_pair(home, arguments)
     warn_of_another_mode(pair, arguments)
-    if arguments.create:
-        create_second_folder(home, pair)
-    with watched() as monitor, home.open(pair, afresh=arguments.pair_afresh) as connection:
+    with (
+        second_folder(home, pair, create=arguments.create),
+        watched() as monitor,
+        home.open(pair, afresh=arguments.pair_afresh) as connection,
+    ):
 
         def compare_and_sync() -> tuple[Preview, RunResult]:
             preview = connection.compare(monitor)
@@ -91,6 +94,9 @@ def _sync(home: Engine, arguments: Namespace) -> tuple[int, Report]:
     if not arguments.json:
         output.print_actions(result.done, connection.pair.labels, as_json=False)
     status = output.sum_up(result, connection.pair.labels, preview.plan)
+    if connection.pair.state.conflicts:
+        a, b = connection.pair.labels
+        say(f"`guisync resolve` settles one: --keep a for {quoted(a)}, b for {quoted(b)}, or both.")
     if arguments.json:
         return status, output.plain_result(result, preview.plan)
     return status, {"cancelled": result.cancelled}

@@ -13,8 +13,8 @@ from guisync.auto.schedule import POLLING
 from guisync.cli import output
 from guisync.cli.choosing import (
     all_pairs,
-    create_second_folder,
     for_this_run,
+    second_folder,
     stored_pair,
     warn_of_another_mode,
 )
@@ -51,10 +51,9 @@ def _runner(home: Engine, arguments: Namespace, teller: "_Teller") -> AutoSyncRu
         pair = home.pair_named(arguments.a)
     else:
         home.check_pairable(pair := stored_pair(home, arguments))
-        if arguments.create:
-            create_second_folder(home, for_this_run(pair, arguments))
-        if pair.id is None:
-            home.check_present(pair)
+        with second_folder(home, for_this_run(pair, arguments), create=arguments.create):
+            if pair.id is None:
+                home.check_present(pair)
     warn_of_another_mode(for_this_run(pair, arguments), arguments)
 
     def overrides(stored: Pair) -> Pair:

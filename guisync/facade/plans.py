@@ -3,7 +3,7 @@
 from guisync.engine.compare.comparing import Preview
 from guisync.engine.files import plan_file
 from guisync.engine.repairing import damaged, repair_choices, repairs_only
-from guisync.engine.settling import conflict_at, only_settling
+from guisync.engine.settling import only_keeping
 from guisync.planning.editing import requests, suggestions
 from guisync.planning.editing.candidates import Candidate, rank_candidates
 from guisync.planning.explaining import advice, overview
@@ -37,12 +37,11 @@ __all__ = [
     "changes_in",
     "check_deletions",
     "choice_text",
-    "conflict_at",
     "damaged",
     "explain",
     "first_of",
     "gathered",
-    "only_settling",
+    "only_keeping",
     "overview",
     "plan_file",
     "rank_candidates",

@@ -63,7 +63,8 @@ def kept(pair, monkeypatch):
     monkeypatch.setattr(keeper_module, "_CONDITIONS_LAST", 0.1)
     kept = Kept(pair)
     yield kept
-    kept.runner.stop()
+    if kept.runner:
+        kept.runner.stop()
 
 
 def test_only_the_touched_folder_is_listed_and_there_is_no_echo(kept, pair, monkeypatch):
@@ -405,6 +406,7 @@ def test_what_runs_have_left_is_forgotten_however_often_they_come(kept, pair, mo
     assert len(kept.runner._left) <= 1
 
 
+@posix_only
 def test_old_versions_take_up_no_watches(kept, pair):
     def watches():
         texts = (Path(f"/proc/self/fdinfo/{n}") for n in os.listdir("/proc/self/fdinfo"))

@@ -108,12 +108,20 @@ def test_all_pairs_get_their_turn_though_one_is_away(guisync, work, tmp_path):
 def test_watching_all_pairs(guisync, work, tmp_path):
     c, d = Folder(tmp_path / "c"), Folder(tmp_path / "d")
     guisync("pairs", "add", "Other", c, d)
-    with subprocess.Popen([*GUISYNC, "watch", "--all", "--json"], stdout=subprocess.PIPE) as watch:
+    with subprocess.Popen(
+        [*GUISYNC, "watch", "--all", "--json"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as watch:
         try:
             assert {json.loads(watch.stdout.readline())["name"] for _ in "12"} == {"Work", "Other"}
             work.b.write("one", "1")
             c.write("two", "2")
             eventually(lambda: (work.a / "one").exists() and (d / "two").exists())
+            while b'"two"' not in watch.stdout.readline():  # until that run has ended
+                pass
+            assert guisync("pairs", "remove", "Other").status == 0
+            c.write("three", "3")
+            next(line for line in watch.stderr if b"has been removed" in line)
+            assert not (d / "three").exists()
         finally:
             watch.terminate()
     assert watch.returncode == 0
@@ -140,6 +148,31 @@ def test_resolving_goes_by_the_order_of_the_folders_and_makes_what_it_needs(guis
     ran = guisync("resolve", work.b, work.a, work.b / "renamed", "--keep", "b")
     assert ran.status == 0, ran.err
     assert set(work.b.tree()) == {"filed/away/notes", "dir/x", "dir/y"}
+
+
+def test_resolving_takes_back_a_deletion_that_was_synced_and_undone(guisync, work):
+    before = work.a.tree()
+    work.a.delete("dir")
+    guisync("sync", "Work")
+    assert "guisync resolve" in guisync("undo", "Work").err
+    work.a.write("new", "x")
+    assert guisync("resolve", "Work", "dir", "--keep", "a").status == 2
+    assert guisync("resolve", "Work", "dir", "--keep", "B").status == 0
+    assert (work.a.tree(), work.b.tree()) == (before | {"new": "x"}, before)
+
+
+def test_a_full_path_can_be_ignored(guisync, work):
+    work.a.fill({"secret/x": "1", "dir/secret": "2"})
+    guisync("pairs", "set", "Work", "--ignore", work.a / "secret")
+    guisync("sync", "Work")
+    assert {path for path in work.b.tree() if "secret" in path} == {"dir/secret"}
+
+
+def test_a_remote_without_its_prefix_is_not_made_here(guisync, pair, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ran = guisync("pairs", "add", "Oops", pair.a, "nas:Papers", "--create")
+    assert (ran.status, "rclone:nas:Papers" in ran.err) == (2, True)
+    assert "--create" in guisync("sync", pair.a, "Papers").err
 
 
 def test_old_versions_are_listed_and_restored_by_their_run(guisync, work):

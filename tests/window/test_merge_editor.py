@@ -203,7 +203,7 @@ def test_scrolling_stays_aligned_and_find_and_the_base_follow(user, pair):
 @pytest.mark.parametrize(
     ("script", "outcome"),
     [
-        ("open(r, 'w').write(open(a).read() + open(b).read())", ""),
+        ("open(r, 'wb').write(open(a, 'rb').read() + open(b, 'rb').read())", ""),
         ("open(r, 'w').write('<<<<<<< a\\n')", "still has conflict markers"),
         ("pass", "ended without saving"),
     ],

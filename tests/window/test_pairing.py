@@ -1,4 +1,4 @@
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
@@ -25,7 +25,8 @@ def drop(target, *folders):
         Qt.MouseButton.LeftButton,
         Qt.KeyboardModifier.ShiftModifier,
     )
-    QApplication.sendEvent(target, QDragEnterEvent(QPointF(5, 5), *how))
+    point = QPoint if WINDOWS else QPointF  # Wine needs an older Qt
+    QApplication.sendEvent(target, QDragEnterEvent(point(5, 5), *how))
     QApplication.sendEvent(target, event := QDropEvent(QPointF(5, 5), *how))
     assert event.dropAction() is Qt.DropAction.CopyAction
 

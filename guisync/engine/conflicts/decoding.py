@@ -9,7 +9,8 @@ from guisync.content.formats.findings import Choices, Files, Findings, Obstacle
 from guisync.content.formats.pictures import Picture
 from guisync.content.formats.registry import Format
 from guisync.engine.monitor import Monitor
-from guisync.system.workers import Arguments, Limits, OverLimitError, WorkerError, isolated
+from guisync.system.workers import Arguments, Limits, OverLimitError, isolated
+from guisync.words.errors import CancelledError
 from guisync.words.language import number_text, tr
 
 Result = TypeVar("Result")
@@ -47,7 +48,9 @@ def merged_unasked(
 def _decoded(work: Callable[..., Result], job: Arguments, monitor: Monitor) -> Result | str:
     try:
         return isolated(work, job, monitor.tick, LIMITS)
-    except (unreadable.UnreadableError, WorkerError) as error:
+    except CancelledError:
+        raise
+    except Exception as error:  # a damaged file can make a decoder raise anything
         _log.warning("A file could not be decoded: %r", error)
         return _reason(error)
 

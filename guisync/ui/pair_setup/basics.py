@@ -101,9 +101,12 @@ class Basics(QWidget):
 
     def _refresh(self) -> None:
         paths = locations_of(self.pickers[0].path, self.pickers[1].path)
+        labels = labels_for(paths)
+        # Two folders of one name go by those above them, which here would sound like all of those.
+        are_own = all(at.known_as().name == label for at, label in zip(paths, labels, strict=True))
         a, b = (
-            map(quoted, labels_for(paths))
-            if self.complete
+            map(quoted, labels)
+            if self.complete and are_own
             else (tr("the first folder"), tr("the second folder"))
         )
         for mode, label in self._sentences.items():
