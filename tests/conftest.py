@@ -71,7 +71,6 @@ def no_inodes(monkeypatch):
 
 @pytest.fixture(scope="session")
 def running_sshd(tmp_path_factory):
-    needs("sshd")
     with Sshd(tmp_path_factory.mktemp("sshd")) as server:
         yield server
 

@@ -75,7 +75,10 @@ def test_partial_modes_keep_to_their_limits(tree, in_a, in_b, mode, renames_only
         diverge(pair, tree, in_a, in_b)
         source, before = pair.a.tree(), contents(pair.a.tree(), pair.b.tree())
 
-        steps = pair.synced_steps(mode=mode, renames_only=renames_only)
+        options = {"mode": mode, "renames_only": renames_only}
+        if renames_only and any(".app -> " in step for step in pair.steps(**options)):
+            pair.sync(**options)  # renamed, it is no unit, and only then can its files leave it
+        steps = pair.synced_steps(**options)
         ops = {step.split()[1] for step in steps}
         outside_units = {step.split()[1] for step in steps if ".app/" not in step}
         assert mode == "two-way" or pair.a.tree() == source

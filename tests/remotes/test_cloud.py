@@ -19,8 +19,8 @@ def pair(request, pair, clouds):
     return pair
 
 
-@pytest.mark.parametrize(("refusals", "failed"), [(1, []), (2, ["down", "up"])])
-def test_a_refused_transfer_is_tried_once_more(pair, monkeypatch, refusals, failed):
+@pytest.mark.parametrize(("refusals", "failed"), [(5, []), (6, ["down", "up"])])
+def test_a_transfer_into_a_locked_folder_is_tried_again(pair, monkeypatch, refusals, failed):
     pair.start({"stays": "here"})
     pair.a.write("up", "to the cloud")
     pair.b.write("down", "from it")

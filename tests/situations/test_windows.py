@@ -95,13 +95,14 @@ def test_a_file_that_a_crash_left_stuck_among_the_old_versions_is_copied_anew(pa
 
 @windows_only
 def test_a_whole_drive_is_watched(pair, home):
-    drive, letter = Path(pair.a.root.anchor), pair.a.root.resolve() / "letter"
-    watch = Watch(str(drive), home.folder, lambda: None, lambda: None)
+    letter = Path(pair.a.root.anchor, f"letter {os.getpid()}")
+    watch = Watch(letter.anchor, home.folder, lambda: None, lambda: None)
     try:
         letter.write_text("x")
-        eventually(lambda: letter.relative_to(drive).as_posix() in watch.take())
+        eventually(lambda: letter.name in watch.take())
     finally:
         watch.stop()
+        letter.unlink()
 
 
 @windows_only

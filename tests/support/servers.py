@@ -12,6 +12,8 @@ import time
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 
+from tests.support.systems import needs
+
 PROGRAMS = Path(sys.executable).parent
 
 
@@ -40,6 +42,7 @@ class Sshd(AbstractContextManager):
     PASSPHRASE = "open sesame"
 
     def __init__(self, folder, more=""):
+        needs("sshd")
         self.folder, self.port, self._names = folder, free_port(), itertools.count()
         host_key = make_key(folder / "host")
         keys = make_key(folder / "key") + make_key(folder / "locked", self.PASSPHRASE)

@@ -7,6 +7,7 @@ from guisync.model.changes import ConflictKind
 from guisync.model.options import Mode, Policy
 from guisync.ui import theme
 from tests.support.demo import diverge_in_every_way
+from tests.support.systems import WINDOWS
 
 
 def choose(user, picker, folder):

@@ -1,10 +1,12 @@
 """Requests about one folder on one of rclone's remotes, in our own paths and types."""
 
 import logging
+import random
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
+from itertools import count
 from typing import Any
 
 from guisync.model.files import NO_STAT, Kind, Stat, storable_time
@@ -15,6 +17,7 @@ from guisync.words.problems import Cause, ProblemError
 
 FOLDER, SPECIAL = Found(Kind.FOLDER, NO_STAT, None), Found(Kind.SPECIAL, NO_STAT, None)
 SECOND = 10**9
+_TRIES_WHILE_LOCKED = 5
 _log = logging.getLogger(__name__)
 
 # One end of a transfer: a folder as rclone writes it, and a path in that.
@@ -159,7 +162,7 @@ class Remote:
         # it has to look for the one that is to be replaced.
         first = {"IgnoreTimes" if replacing else "NoCheckDest": True}
         method = "operations/copyfile"
-        _twice_if_refused(
+        _again_if_refused(
             lambda: self._transfer(method, origin, target, counting, Inplace=in_place, **first),
             # The first try may have left something there.
             lambda: self._transfer(
@@ -172,7 +175,7 @@ class Remote:
             ends = self.end(origin), self.end(target)
             self._transfer("operations/movefile", *ends, None, NoCheckDest=True)
 
-        _twice_if_refused(move, move)
+        _again_if_refused(move, move)
 
     def move_folder(self, origin: str, target: str) -> None:
         """Whole if the server can do that, and else file by file. It replaces nothing."""
@@ -190,13 +193,18 @@ class Remote:
             self.forget_folder_ids()
 
 
-def _twice_if_refused(first: Callable[[], None], second: Callable[[], None]) -> None:
-    """A WebDAV server may refuse for a moment, while it has a folder locked for another request."""
-    try:
-        first()
-    except ProblemError as error:
-        _log.warning("A transfer is tried again: %s", error)
-        second()
+def _again_if_refused(first: Callable[[], None], again: Callable[[], None]) -> None:
+    """Once, or a few times while a WebDAV server has a folder locked for another request."""
+    for number in count():
+        try:
+            (again if number else first)()
+        except ProblemError as error:
+            if number >= (_TRIES_WHILE_LOCKED if "423 Locked" in str(error) else 1):
+                raise
+            _log.warning("A transfer is tried again: %s", error)
+            time.sleep(random.uniform(0, 0.1 * number))  # so that they do not meet again
+        else:
+            break
 
 
 def mark_of(digest: str) -> int:

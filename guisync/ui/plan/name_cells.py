@@ -74,6 +74,12 @@ def _centred(size: QSize, area: QRect) -> QRect:
     )
 
 
+def _shortened(text: str, metrics: QFontMetrics, room: int) -> str:
+    """The top folders go first, since neighbouring rows share those."""
+    keeps_name = "/" in text and metrics.horizontalAdvance("…/" + text.rpartition("/")[2]) < room
+    return metrics.elidedText(text, Qt.TextElideMode.ElideLeft if keeps_name else _ELIDE, room)
+
+
 def _paint_marked(painter: QPainter, area: QRect, font: QFont, parts: cells.Marked) -> None:
     """Where room is short, the marked part is the last to give way."""
     bold = QFont(font)
@@ -85,7 +91,7 @@ def _paint_marked(painter: QPainter, area: QRect, font: QFont, parts: cells.Mark
         if (excess := sum(widths) - area.width()) > 0:
             least = (10 if number == 2 else 5) * metrics[number].averageCharWidth()
             room = max(least, widths[number] - excess)
-            texts[number] = metrics[number].elidedText(texts[number], _ELIDE, room)
+            texts[number] = _shortened(texts[number], metrics[number], room)
     left = area.left()
     for number, text in enumerate(texts):
         size = QSize(metrics[number].horizontalAdvance(text), metrics[number].height())
