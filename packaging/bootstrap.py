@@ -162,21 +162,26 @@ def set_up(command: list[str]) -> None:
 
 
 def run_checks(pytest_arguments: list[str]) -> int:
-    tools = PYTHON.parent
-    checks = (
-        [["pytest", *pytest_arguments]]
-        if pytest_arguments
-        else [
-            ["ruff", "check"],
-            ["ruff", "format", "--check"],
-            *(["mypy", "--platform", system] for system in ("linux", "win32", "darwin")),
-            ["lint-imports"],
-            # One more than there are cores, since many tests wait for a server.
-            ["pytest", "-q", "-n", str((os.cpu_count() or 1) + 1), "--dist", "worksteal", "-rs"],
-            ["python", "packaging/check_install.py", "wheel"],
-        ]
-    )
-    return max(abs(subprocess.call([tools / tool, *rest], cwd=PROJECT)) for tool, *rest in checks)
+    def run(tool: str, *arguments: str) -> int:
+        return abs(subprocess.call([PYTHON.parent / tool, *arguments], cwd=PROJECT))
+
+    if pytest_arguments:
+        return run("pytest", *pytest_arguments)
+    checks = [
+        ["ruff", "check"],
+        ["ruff", "format", "--check"],
+        *(["mypy", "--platform", system] for system in ("linux", "win32", "darwin")),
+        ["lint-imports"],
+        ["python", "packaging/check_install.py", "wheel"],
+    ]
+    # Many tests wait for a server. So there is one worker more than there are cores, and the other
+    # checks run meanwhile.
+    workers = str((os.cpu_count() or 1) + 1)
+    with ThreadPoolExecutor() as pool:
+        others = pool.submit(lambda: max(run(*check) for check in checks))
+        return max(
+            run("pytest", "-q", "-n", workers, "--dist", "worksteal", "-rs"), others.result()
+        )
 
 
 def main() -> int:

@@ -12,7 +12,7 @@ from guisync.replicas.local.disk import Disk
 from guisync.system import files
 from tests.support.clouds import CLOUDS, Clouds
 from tests.support.drives import Drive, permissions_enforced
-from tests.support.effort import is_thorough, with_one_cloud_each
+from tests.support.effort import is_thorough, with_some_variants_each
 from tests.support.folders import Folder
 from tests.support.office import LibreOffice
 from tests.support.pairs import DISKS, TestPair
@@ -33,14 +33,14 @@ _COMMON = {
     "report_multiple_bugs": False,
     "suppress_health_check": list(HealthCheck),
 }
-settings.register_profile("quick", max_examples=8 if WINDOWS else 30, derandomize=True, **_COMMON)
+settings.register_profile("quick", max_examples=8 if WINDOWS else 20, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=1500, **_COMMON)
 settings.load_profile("quick")
 
 
 def pytest_collection_modifyitems(items):
     if not is_thorough():
-        items[:] = with_one_cloud_each(items)
+        items[:] = with_some_variants_each(items)
 
 
 def pytest_collection_finish():

@@ -80,12 +80,12 @@ def edit_again(pair):
 
 @pytest.mark.parametrize(("first", "meanwhile"), [(1, None), (2, edit_again)])
 def test_a_crash_at_every_step(first, meanwhile):
-    stop_at_every_step(crash_at, steps(first, quick_stride=4), meanwhile=meanwhile)
+    stop_at_every_step(crash_at, steps(first, quick_stride=7), meanwhile=meanwhile)
 
 
 def test_a_crash_at_every_step_without_inodes_or_hard_links():
     with mock.patch.object(os, "link", side_effect=PermissionError):
-        stop_at_every_step(crash_at, steps(3, quick_stride=4), inodes=False)
+        stop_at_every_step(crash_at, steps(3, quick_stride=7), inodes=False)
 
 
 @pytest.mark.parametrize(
@@ -100,12 +100,12 @@ def test_a_crash_at_every_step_without_inodes_or_hard_links():
 def test_an_error_at_every_step(first, code, lasting):
     stop_at_every_step(
         lambda number, run: fail_at(number, code, run, lasting=lasting),
-        steps(first, quick_stride=7),
+        steps(first, quick_stride=13),
     )
 
 
 def test_a_crash_at_every_step_of_a_swap_of_lookalikes():
-    for number in steps(quick_stride=3):
+    for number in steps(quick_stride=5):
         with scratch(inodes=False) as pair:
             swap_lookalikes(pair)
             if not crash_at(number, partial(pair.sync, pair.preview())):
@@ -116,7 +116,7 @@ def test_a_crash_at_every_step_of_a_swap_of_lookalikes():
 
 
 def test_a_crash_at_every_step_of_an_undo():
-    for number in steps(quick_stride=3):
+    for number in steps(quick_stride=5):
         with scratch() as pair:
             busy_run(pair)
             before, plan = (pair.a.tree(), pair.b.tree()), pair.steps()

@@ -11,7 +11,7 @@ from guisync.engine.history import undoing
 from guisync.replicas.local import staging
 from guisync.words.problems import Cause
 from tests.support.pairs import OnTick, Ring
-from tests.support.systems import IS_ROOT, posix_only, with_inodes
+from tests.support.systems import IS_ROOT, posix_only
 
 TREE = {f"trip/day {n % 7}/{n}.txt": f"note {n}" for n in range(60)}
 
@@ -109,10 +109,9 @@ def test_a_time_that_is_far_off(pair, year):
     assert pair.synced_steps() == ["b: copy new/inside", "b: copy top", "b: mkdir new"]
 
 
-@with_inodes
 def test_cancelling_after_the_last_step_cancels_nothing(pair):
     pair.a.fill(TREE)
-    monitor = OnTick("Remembering text for later merges", 1, lambda: monitor.cancel())
+    monitor = OnTick("Remembering content for later merges", 1, lambda: monitor.cancel())
     assert pair.sync(monitor=monitor).complete
     assert monitor.cancelled
 

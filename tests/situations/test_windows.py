@@ -50,7 +50,7 @@ def test_an_open_file_holds_up_only_itself(pair):
 def test_a_file_that_is_being_read_can_be_renamed_and_a_writer_is_seen(pair):
     pair.a.write("Größe", "one")
     drive = disk.Disk(str(pair.a))
-    with drive.opened("Größe"):
+    with open(files.open_to_read(drive.full("Größe")), "rb"):
         pair.a.rename("Größe", "Maß")
     assert not drive.is_open_for_writing("Maß")
     with (pair.a / "Maß").open("a"):

@@ -6,6 +6,7 @@ import zlib
 from hypothesis import settings
 
 from tests.support.clouds import CLOUDS
+from tests.support.pairs import DISKS
 
 
 def is_thorough():
@@ -17,15 +18,24 @@ def steps(first=1, quick_stride=1):
     return itertools.count(1) if is_thorough() else itertools.count(first, quick_stride)
 
 
-def with_one_cloud_each(tests):
-    """Of a test that runs on several clouds, one is kept. The contract runs on all."""
+def with_some_variants_each(tests):
+    """Of a test that runs on many kinds of folder, one cloud and two disks are kept.
+
+    The contract runs on all.
+    """
     names = {test.nodeid for test in tests}
 
-    def is_spared(name):
+    def is_spared(name, kinds, how_many):
         function, _, case = name.partition("[")
-        own = next((cloud for cloud in CLOUDS if cloud in case), None)
-        variants = [f"{function}[{case.replace(own, cloud)}" for cloud in CLOUDS] if own else [name]
+        own = next((kind for kind in kinds if kind in case), None)
+        variants = [f"{function}[{case.replace(own, kind)}" for kind in kinds] if own else [name]
         variants = [variant for variant in variants if variant in names]
-        return name != variants[zlib.crc32(function.encode()) % len(variants)]
+        first = zlib.crc32(function.encode()) % len(variants)
+        return name not in (variants * 2)[first : first + how_many]
 
-    return [t for t in tests if t.path.name == "test_contract.py" or not is_spared(t.nodeid)]
+    return [
+        test
+        for test in tests
+        if test.path.name == "test_contract.py"
+        or not (is_spared(test.nodeid, CLOUDS, 1) or is_spared(test.nodeid, DISKS, 2))
+    ]
