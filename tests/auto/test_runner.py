@@ -229,7 +229,7 @@ def test_on_battery_large_files_wait(kept, pair, monkeypatch):
     monkeypatch.setattr(busy_files, "_SMALL_FILE", 10)
     kept.start()
     kept.conditions = Conditions(on_battery=True)
-    time.sleep(0.5)
+    eventually(lambda: kept.runner._conditions.on_battery)
     pair.a.fill({"large": "x" * 11, "small": "x"})
     # The small file may be too fresh for the run that first holds back the large one.
     eventually(lambda: kept.steps and kept.runner.standing.reason is Reason.POWER)

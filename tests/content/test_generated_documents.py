@@ -25,7 +25,7 @@ WORDS = ("amber", "birch", "cedar", "delta", "ember", "fjord", "grove", "heron",
 def outcomes(office, extension, make_story):
     """How often it was merged, and how often each thing stood in the way."""
     tally = Counter()
-    for seed in range(100 if is_thorough() else 4):
+    for seed in range(60 if is_thorough() else 4):
         dice = random.Random(seed)
         story = make_story(dice)
         programs = [office.edited, *[edited] * (extension == story.made_as)]

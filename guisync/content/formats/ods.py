@@ -126,6 +126,16 @@ def _singled_out(runs: list[_Run], number: int, repeat: str, blank: Element) -> 
     return next(piece.element for piece in pieces if piece.start == number)
 
 
+def _is_left_by_sorting(element: Element) -> bool:
+    """LibreOffice remembers the range that was sorted last, under a name of its own."""
+    return name_of(element) == "database-ranges" and all(
+        said.get("name", "").startswith("__Anonymous_Sheet_DB__")
+        and said.get("display-filter-buttons") != "true"
+        and not children(area, "filter")
+        for area, said in ((area, attributes_of(area)) for area in element)
+    )
+
+
 def _blank_row() -> Element:
     etree.SubElement(row := etree.Element(_ROW), _CELL)
     return row
@@ -148,7 +158,9 @@ class _Ods(Workbook):
             if name in _HOLDERS:
                 size = sum(int(each.get(_ROWS) or each.get(_COLUMNS) or 1) for each in part)
                 note(self.features, Feature(What.TABLES, name, where), size)
-            elif name not in ("table", "table-row", "table-column"):
+            elif name not in ("table", "table-row", "table-column") and not _is_left_by_sorting(
+                part
+            ):
                 feature = Feature(_BESIDE_THE_CELLS.get(name, What.OTHER), name, where)
                 note(self.features, feature, self._document.meaning(part))
 

@@ -64,6 +64,8 @@ _NOISE = Noise(
         ),
         # A chart's copy of its cells, and the numbers by which it names its own parts.
         *("numCache", "strCache", "multiLvlStrCache", "axId", "crossAx"),
+        # Where a drawing ends within its cell, which drifts with the heights of the rows.
+        "rowOff",
     ),
     defaults={
         **dict.fromkeys((*_OFF, *_MORE_OFF, *_RULES_OFF), ("0",)),

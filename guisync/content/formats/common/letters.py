@@ -32,7 +32,6 @@ from guisync.content.formats.common.paragraphs import (
     leaves,
     marked_words,
     pieces_of,
-    row_said,
     row_text,
 )
 from guisync.content.formats.common.table_matching import RowMatcher, match_columns
@@ -53,6 +52,8 @@ from guisync.content.formats.findings import (
 )
 from guisync.model.changes import Choice
 from guisync.model.files import SIDES, Side
+
+_TELLING = 20  # characters
 
 Open = Callable[[bytes], Letter]
 
@@ -140,9 +141,11 @@ class _Walk:
                 self._in_both(a, b, base, (*path, line), where)
                 edits.keep(a.element, b.element)
             else:
-                side = self._holder(
-                    line, [(b.text, b.said) if b else None for b in blocks], path, where
-                )
+                # Formatting goes with a deleted paragraph, but not with one joined to another.
+                lacking = texts[Side.A if a is None else Side.B]
+                counts = base is not None and _lives_on(base.text, lacking)
+                said = [(b.text, counts and b.said) if b else None for b in blocks]
+                side = self._holder(line, said, path, where)
                 self._whole(edits, line, side, [(b.element, [b]) if b else None for b in blocks])
         edits.finish()
 
@@ -295,9 +298,7 @@ class _Walk:
                 self._row((a, b, base), columns, (*path, line))
                 edits.keep(a.element, b.element)
                 continue
-            side = self._holder(
-                line, [row and (row_text(row), row_said(row)) for row in rows], path, ""
-            )
+            side = self._holder(line, [row and (row_text(row), None) for row in rows], path, "")
             if (
                 self._host is not None
                 and line[self._host.other] != line.base
@@ -361,6 +362,11 @@ class _Walk:
                     rows[lead.other].cells[origin]
                 ) != cell_text(cell):
                     refuse(What.COLUMNS, cell_text(cell))
+
+
+def _lives_on(text: str, others: Sequence[str]) -> bool:
+    ends = {text[:_TELLING].strip(), text[-_TELLING:].strip()} - {""}
+    return any(end in other for end in ends for other in others)
 
 
 def _values(table: TextTable) -> list[list[str]]:
