@@ -25,12 +25,10 @@ def stored_pair(home: Engine, arguments: Namespace) -> Pair:
     if arguments.a is None:
         raise BadInputError("A pair is required.", "Give its name or its two folders, or --all.")
     if arguments.b is None:
-        return _up_to_date(home, home.pair_named(arguments.a))
-    return _up_to_date(home, home.pair_for(arguments.a, arguments.b), is_located=True)
-
-
-def _up_to_date(home: Engine, pair: Pair, *, is_located: bool = False) -> Pair:
-    pair, proposal = home.exchange_settings(pair if is_located else home.located(pair))
+        pair = home.located(home.pair_named(arguments.a))
+    else:
+        pair = home.pair_for(arguments.a, arguments.b)
+    pair, proposal = home.exchange_settings(pair)
     if proposal:
         say(proposal.text)
     return pair

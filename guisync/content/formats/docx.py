@@ -2,15 +2,16 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from copy import deepcopy
-from itertools import groupby
 from typing import Self
 
 from lxml import etree
 
 from guisync.content.formats.common.features import Feature, features_of_office_package, note
-from guisync.content.formats.common.letter_editing import Letter
+from guisync.content.formats.common.letter_editing import Letter, write_atoms
 from guisync.content.formats.common.letters import compare_letters, merge_letters
 from guisync.content.formats.common.package import (
+    OF_RELATIONSHIP,
+    RELATIONSHIP_ID,
     Element,
     Package,
     child,
@@ -64,7 +65,6 @@ _READ_ELSEWHERE = (
     ),
     *("chart", "people", "commentsIds", "commentsExtensible"),
 )
-_RELATIONSHIP = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}"
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 
 
@@ -190,7 +190,7 @@ class _Docx(Letter):
             elif name in _WRAPPERS:
                 link = (
                     name,
-                    self._related(f"{_RELATIONSHIP}id", part.get(f"{_RELATIONSHIP}id", "")),
+                    self._related(RELATIONSHIP_ID, part.get(RELATIONSHIP_ID, "")),
                     part.get(f"{W}anchor"),
                 )
                 yield from self._atoms_in(part, style, (*wrappers, part), (*links, link))
@@ -224,7 +224,7 @@ class _Docx(Letter):
 
     def rewrite(self, paragraph: Paragraph, atoms: Sequence[Atom]) -> None:
         paragraph.element[:] = children(paragraph.element, "pPr")
-        _write(paragraph.element, atoms, 0)
+        write_atoms(paragraph.element, atoms, _emptied, _append)
 
     def take_look(self, paragraph: Paragraph, donor: Self, given: Paragraph) -> None:
         for properties in children(paragraph.element, "pPr"):
@@ -238,7 +238,7 @@ class _Docx(Letter):
         copy = deepcopy(element)
         for part in list(copy.iter("*")):
             if name_of(part) == "sectPr" or any(
-                str(name).startswith(_RELATIONSHIP) for name in part.attrib
+                str(name).startswith(OF_RELATIONSHIP) for name in part.attrib
             ):
                 raise ObstacleError(
                     Obstacle(What.PAGE if name_of(part) == "sectPr" else What.LINKS)
@@ -269,28 +269,15 @@ class _Docx(Letter):
         return self._package.saved()
 
 
-def _write(holder: Element, atoms: Sequence[Atom], depth: int) -> None:
-    def wrapper_of(atom: Atom) -> bytes | None:
-        """Two runs that look alike become one."""
-        return (
-            etree.tostring(_emptied(atom.wrappers[depth])) if depth < len(atom.wrappers) else None
-        )
-
-    for wrapped, group in groupby(atoms, wrapper_of):
-        inside = list(group)
-        if wrapped:
-            holder.append(wrapper := _emptied(inside[0].wrappers[depth]))
-            _write(wrapper, inside, depth + 1)
-            continue
-        for atom in inside:
-            if atom.element is not None:
-                holder.append(atom.element)
-            elif atom.text in _ELEMENTS:
-                etree.SubElement(holder, W + _ELEMENTS[atom.text])
-            elif len(holder) and holder[-1].tag == f"{W}t":
-                holder[-1].text = (holder[-1].text or "") + atom.text
-            else:
-                etree.SubElement(holder, f"{W}t", {_SPACE: "preserve"}).text = atom.text
+def _append(holder: Element, atom: Atom) -> None:
+    if atom.element is not None:
+        holder.append(atom.element)
+    elif atom.text in _ELEMENTS:
+        etree.SubElement(holder, W + _ELEMENTS[atom.text])
+    elif len(holder) and holder[-1].tag == f"{W}t":
+        holder[-1].text = (holder[-1].text or "") + atom.text
+    else:
+        etree.SubElement(holder, f"{W}t", {_SPACE: "preserve"}).text = atom.text
 
 
 def _emptied(wrapper: Element) -> Element:

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import groupby, takewhile
+from itertools import takewhile
 from typing import Self
 
 from lxml import etree
 
 from guisync.content.formats.common.features import Feature, note
-from guisync.content.formats.common.letter_editing import Letter
+from guisync.content.formats.common.letter_editing import Letter, write_atoms
 from guisync.content.formats.common.letters import compare_letters, merge_letters
 from guisync.content.formats.common.opendocument import CONTENT, TABLE, TEXT, OpenDocument, text_in
 from guisync.content.formats.common.package import Element, attributes_of, children, name_of, remove
@@ -160,7 +160,7 @@ class _Odt(Letter):
 
     def rewrite(self, paragraph: Paragraph, atoms: Sequence[Atom]) -> None:
         paragraph.element[:], paragraph.element.text = [], None
-        _write(paragraph.element, atoms, 0)
+        write_atoms(paragraph.element, atoms, _emptied, _append)
 
     def take_look(self, paragraph: Paragraph, donor: Self, given: Paragraph) -> None:
         if _nesting(paragraph.element) != _nesting(given.element):
@@ -217,28 +217,16 @@ def _emptied(element: Element) -> Element:
     return etree.Element(element.tag, element.attrib)
 
 
-def _write(holder: Element, atoms: Sequence[Atom], depth: int) -> None:
-    def wrapper_of(atom: Atom) -> bytes | None:
-        return (
-            etree.tostring(_emptied(atom.wrappers[depth])) if depth < len(atom.wrappers) else None
-        )
-
-    for wrapped, group in groupby(atoms, wrapper_of):
-        inside = list(group)
-        if wrapped:
-            holder.append(wrapper := _emptied(inside[0].wrappers[depth]))
-            _write(wrapper, inside, depth + 1)
-            continue
-        for atom in inside:
-            text = (holder[-1].tail if len(holder) else holder.text) or ""
-            if atom.element is not None:
-                atom.element.tail = None
-                holder.append(atom.element)
-            elif atom.text in _ELEMENTS:
-                etree.SubElement(holder, TEXT + _ELEMENTS[atom.text])
-            elif atom.text == " " and text[-1:] in ("", " "):  # which would be swallowed
-                etree.SubElement(holder, f"{TEXT}s")
-            elif len(holder):
-                holder[-1].tail = text + atom.text
-            else:
-                holder.text = text + atom.text
+def _append(holder: Element, atom: Atom) -> None:
+    text = (holder[-1].tail if len(holder) else holder.text) or ""
+    if atom.element is not None:
+        atom.element.tail = None
+        holder.append(atom.element)
+    elif atom.text in _ELEMENTS:
+        etree.SubElement(holder, TEXT + _ELEMENTS[atom.text])
+    elif atom.text == " " and text[-1:] in ("", " "):  # which would be swallowed
+        etree.SubElement(holder, f"{TEXT}s")
+    elif len(holder):
+        holder[-1].tail = text + atom.text
+    else:
+        holder.text = text + atom.text

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from guisync.content.formats.archives import members_of
 from guisync.content.formats.common.opendocument import OpenDocument, text_in
-from guisync.content.formats.common.package import Package
+from guisync.content.formats.common.package import RELATIONSHIP_ID, Package
 from guisync.content.formats.common.prose import Placed, passages_of
 from guisync.content.formats.findings import Files, Findings, Remark, differing
 
-_RELATIONSHIP_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 _MEDIA = ("ppt/media/", "Pictures/", "Media/")
 
 
@@ -28,7 +27,7 @@ def _of_powerpoint(data: bytes) -> Iterator[Placed]:
     main = package.related("", "officeDocument") or ""
     relationships = package.relationships(main)
     for number, entry in enumerate(package.xml(main).iterfind("{*}sldIdLst/{*}sldId"), 1):
-        slide = relationships[entry.get(_RELATIONSHIP_ID, "")].target
+        slide = relationships[entry.get(RELATIONSHIP_ID, "")].target
         for part in filter(None, (slide, package.related(slide, "notesSlide"))):
             for paragraph in package.xml(part).iter("{*}p"):
                 yield (

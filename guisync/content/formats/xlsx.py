@@ -11,6 +11,7 @@ from lxml import etree
 from guisync.content.formats.common import excel_features
 from guisync.content.formats.common.excel_styles import ExcelStyles
 from guisync.content.formats.common.package import (
+    RELATIONSHIP_ID,
     Element,
     Package,
     child,
@@ -39,7 +40,6 @@ _REFERENCE = re.compile(
 _TRUTHS = {"TRUE()": "1", "FALSE()": "0"}  # as LibreOffice writes them
 _CALLED_TRUTH = re.compile(r'"[^"]*"|\b(TRUE|FALSE)\(\)')
 _BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "definedNames")
-_RELATIONSHIP_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 
 
 def compare(files: Files) -> Findings:
@@ -178,7 +178,7 @@ class _Xlsx(Workbook):
         self._room = MOST_CELLS
         relationships = package.relationships(self._part)
         for entry in children(child(package.xml(self._part), "sheets")):
-            kind, part, _ = relationships[entry.get(_RELATIONSHIP_ID, "")]
+            kind, part, _ = relationships[entry.get(RELATIONSHIP_ID, "")]
             if kind == "worksheet":
                 name = entry.get("name", "")
                 self._parts.append(part)

@@ -1,8 +1,11 @@
 """Changing the host's letter: what each format must be able to do, and how that is used."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import NoReturn, Self
+
+from lxml import etree
 
 from guisync.content.formats.common.features import (
     Features,
@@ -81,6 +84,28 @@ def refuse(what: What, text: str) -> NoReturn:
     raise ObstacleError(
         Obstacle(what, None, shown[:_LONGEST_WHERE] + "…" * (len(shown) > _LONGEST_WHERE))
     )
+
+
+def write_atoms(
+    holder: Element,
+    atoms: Sequence[Atom],
+    emptied: Callable[[Element], Element],
+    append: Callable[[Element, Atom], None],
+    depth: int = 0,
+) -> None:
+    """Each inside copies of its wrappers. Neighbours whose wrappers look alike share them."""
+
+    def wrapper_of(atom: Atom) -> bytes | None:
+        return etree.tostring(emptied(atom.wrappers[depth])) if depth < len(atom.wrappers) else None
+
+    for wrapped, group in groupby(atoms, wrapper_of):
+        inside = list(group)
+        if wrapped:
+            holder.append(wrapper := emptied(inside[0].wrappers[depth]))
+            write_atoms(wrapper, inside, emptied, append, depth + 1)
+        else:
+            for atom in inside:
+                append(holder, atom)
 
 
 def patched(

@@ -26,7 +26,8 @@ __all__ = ["Element"]
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, RuntimeError, EOFError, OSError)
 # Word and Excel put a file with a password into a container of this older kind.
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-_OF_RELATIONSHIP = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}"
+OF_RELATIONSHIP = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}"
+RELATIONSHIP_ID = f"{OF_RELATIONSHIP}id"
 _TRUTHS = {"true": "1", "false": "0", "on": "1", "off": "0"}
 
 
@@ -178,7 +179,7 @@ class Package:
         relationships = self.relationships(name)
 
         def resolve(attribute: str, value: str) -> Hashable:
-            if not (attribute.startswith(_OF_RELATIONSHIP) and value in relationships):
+            if not (attribute.startswith(OF_RELATIONSHIP) and value in relationships):
                 return value
             _, target, is_external = relationships[value]
             return target if is_external else self.meaning_of(target, noise, (*above, name))
