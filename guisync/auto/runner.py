@@ -345,7 +345,7 @@ class AutoSyncRunner:
             self._waiting_since = {
                 path: self._waiting_since.get(path, now) for path in outcome.being_written()
             }
-            self._left.append((now, outcome.result.left))
+            self._expect_echoes(now, outcome.result.left)
             for watch in self._watches:
                 watch.rules = outcome.rules
         away = (
@@ -361,6 +361,14 @@ class AutoSyncRunner:
             self.standing, pair=pair, working=False, trouble=trouble, waiting=waiting
         )
         self._tell(self.standing, outcome)
+
+    def _expect_echoes(self, now: float, left: list[dict[str, Stat | None]]) -> None:
+        for _, earlier in self._left:
+            # What this run took from a side is no longer there as an earlier one left it.
+            for source, target in zip(earlier, reversed(left), strict=False):
+                for path in source.keys() & target.keys():
+                    del source[path]
+        self._left.append((now, left))
 
     def _announce(self, **changes: Any) -> None:
         standing = replace(self.standing, **changes)

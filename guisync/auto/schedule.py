@@ -131,11 +131,13 @@ class Schedule:
             return
         self._postponed |= heavy
         self._retry_at = math.inf
+        # A run that changes brought about has not waited, so it is no reason to wait longer.
+        growth = 2 if order.retry or order.full else 1
         self._retry_after = (
-            min(LAST_RETRY, 2 * self._retry_after or FIRST_RETRY) if stopped or failed else 0
+            min(LAST_RETRY, growth * self._retry_after or FIRST_RETRY) if stopped or failed else 0
         )
         self._recheck_after = (
-            min(LAST_RECHECK, 2 * self._recheck_after or FIRST_RECHECK) if waiting else 0
+            min(LAST_RECHECK, growth * self._recheck_after or FIRST_RECHECK) if waiting else 0
         )
         if stopped:
             self._full_at = min(self._full_at, now + self._retry_after)

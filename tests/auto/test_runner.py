@@ -80,6 +80,19 @@ def test_only_the_touched_folder_is_listed_and_there_is_no_echo(kept, pair, monk
     assert (kept.steps, len(kept.outcomes), listed) == (["b: update dir 3/f"], 2, {"", "dir 3"})
 
 
+def test_deleting_again_what_a_run_has_just_deleted_is_no_echo(kept, pair, monkeypatch):
+    monkeypatch.setattr(keeper_module, "_ECHO_LASTS", 3600)
+    pair.start({"f": "one", "keep": "x"})
+    kept.start()
+    (pair.b / "f").unlink()
+    kept.agrees()
+    pair.a.write("f", "again")
+    kept.agrees()
+    (pair.a / "f").unlink()
+    kept.agrees()
+    assert kept.steps == ["a: delete f", "b: copy f", "b: delete f"]
+
+
 @with_inodes
 def test_moves_stay_moves(kept, pair):
     pair.start({"old/deep/f": "one", "g": "two", "x/1": "1", "y/1": "22"})
@@ -133,8 +146,10 @@ def test_git_and_sqlite_at_work_on_both_sides(kept, pair):
     kept.start()
 
     def are_quiet(names, rows):
-        """Only git's index may differ, once git has looked."""
-        trees = [side.tree() | {"repo/.git/index": ""} for side in (pair.a, pair.b)]
+        """Only what is no change may differ: git's index, and an empty log beside the database."""
+        trees = [
+            {"db-wal": ""} | side.tree() | {"repo/.git/index": ""} for side in (pair.a, pair.b)
+        ]
         if trees[0] != trees[1] or kept.runner.standing.working:
             return False
         for side in (pair.a, pair.b):

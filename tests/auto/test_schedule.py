@@ -95,6 +95,16 @@ def test_a_busy_file_is_looked_at_again_soon():
     assert [clock.run(waiting=True)[0] for _ in range(8)] == [0, 1, 2, 4, 8, 16, 30, 30]
 
 
+@pytest.mark.parametrize(("how", "wait"), [("waiting", 1), ("failed", 10)])
+def test_a_burst_of_changes_does_not_put_off_the_next_try(how, wait):
+    clock = Clock()
+    clock.run()
+    for _ in range(8):
+        clock.change()
+        clock.run(**{how: True})
+    assert clock.run()[0] == wait
+
+
 @pytest.mark.parametrize(
     ("thrifty", "reason"), [(BATTERY, Reason.POWER), (METERED, Reason.NETWORK)]
 )
