@@ -32,11 +32,12 @@ class Category(IntEnum):
 
 
 class Risk(Enum):
-    """Why a row that Sync will carry out is worth a look first."""
+    """Why a row is worth a look first."""
 
     DELETED = auto()
     REPLACED = auto()
     DOUBTFUL = auto()  # a match that rests on likeness
+    UNSETTLED = auto()
 
 
 class Action(NamedTuple):

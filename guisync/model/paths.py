@@ -40,6 +40,15 @@ def folders_above(path: str) -> list[str]:
     return ["/".join(names[:depth]) for depth in range(1, len(names))]
 
 
+def common_folder(folders: list[str]) -> str:
+    """The deepest that is each of them, or above it."""
+    shared = folders[0]
+    for folder in folders[1:]:
+        while shared and not f"{folder}/".startswith(f"{shared}/"):
+            shared = parent_path(shared)
+    return shared
+
+
 def after_move(path: str, origin: str, target: str) -> str:
     return target + path[len(origin) :] if f"{path}/".startswith(f"{origin}/") else path
 

@@ -11,6 +11,7 @@ from guisync.facade.engine import Engine
 from guisync.model.files import SIDES
 from guisync.model.location import Location
 from guisync.ui.pair_page.controller import PairController
+from guisync.ui.pair_page.status import status_of
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import MODES, place_icon
 from guisync.ui.widgets import (
@@ -72,7 +73,7 @@ class PairCard(QFrame):
 
     def refresh(self, spaces: Spaces) -> None:
         controller = self._controller
-        pair, status, need = controller.pair, controller.status(), need_of(controller)
+        pair, status, need = controller.pair, status_of(controller), need_of(controller)
         self._sign.show_icon(status.icon, status.tone)
         self._name.setText(printable(pair.name))
         state = status.word

@@ -84,9 +84,7 @@ class MainWindow(QMainWindow):
 
     def open_pair(self, pair: Pair) -> None:
         """Show a stored pair and compare it."""
-        controller = next(
-            (c for c in self._controllers if c.pair.id == pair.id), None
-        ) or self._add(pair)
+        controller = self._add(pair)
         controller.pair = pair
         self.sidebar.select(controller)
         controller.compare()
@@ -108,14 +106,17 @@ class MainWindow(QMainWindow):
 
     def _add_new_pairs(self) -> None:
         """Those that the command line has made meanwhile."""
-        if self._controllers and not self.new_pair.isVisible():
-            with suppress(GuisyncError):
-                known = {controller.pair.id for controller in self._controllers}
-                for pair in self._home.pairs():
-                    if pair.id not in known:
-                        self._add(pair)
+        with suppress(GuisyncError):
+            for pair in self._home.pairs():
+                self._add(pair)
+        if self.new_pair.isVisible():
+            self.sidebar.setVisible(bool(self._controllers))
 
     def _add(self, pair: Pair) -> PairController:
+        """Unless it is there already."""
+        for controller in self._controllers:
+            if controller.pair.id == pair.id:
+                return controller
         controller = PairController(self._home, pair, self)
         controller.removed.connect(lambda: self._remove(controller))
         controller.changed.connect(self._follow)

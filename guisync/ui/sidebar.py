@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
 
 from guisync.ui import theme
 from guisync.ui.pair_page.controller import PairController
+from guisync.ui.pair_page.status import status_of
 from guisync.ui.table import Index
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label, button, column, tooltip
@@ -28,7 +29,7 @@ class _Delegate(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         controller: PairController = index.data(_CONTROLLER)
-        status, area = controller.status(), option.rect.adjusted(0, 2, 0, -2)
+        status, area = status_of(controller), option.rect.adjusted(0, 2, 0, -2)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if option.state & QStyle.StateFlag.State_Selected:
@@ -113,6 +114,6 @@ class Sidebar(QFrame):
         for item in self._items():
             controller: PairController = item.data(_CONTROLLER)
             # Not painted as it stands, but read out by screen readers.
-            item.setText(f"{printable(controller.pair.name)}, {controller.status().word}")
+            item.setText(f"{printable(controller.pair.name)}, {status_of(controller).word}")
             item.setToolTip(tooltip("\n".join(map(printable, controller.pair.locations))))
         self.list.viewport().update()

@@ -1,5 +1,7 @@
 """The first page, and the short ways to make a pair."""
 
+from PySide6.QtWidgets import QWidget
+
 from guisync.system.mounts import Mount
 from guisync.ui.pair_setup import places
 from tests.support.folders import Folder
@@ -78,3 +80,15 @@ def test_large_files_are_left_out(user, pair):
     user.click("Save")
     user.click("Left out 1")
     assert user.rows() == [("large", "left out", "")]
+
+
+def test_a_first_pair_that_was_added_elsewhere_turns_up(user, home, pair, qtbot):
+    user.start()
+    qtbot.addWidget(terminal := QWidget())
+    terminal.show()
+    terminal.activateWindow()
+    qtbot.waitUntil(terminal.isActiveWindow)
+    home.save(pair.stored())
+    user.focus_window()
+    assert user.window.sidebar.isVisible()
+    assert user.statuses == ["Laptop, Not synced yet"]

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from guisync.content.formats.pictures import thumbnail
 from guisync.model.files import Side
 from guisync.ui.looking import thumbnails
-from guisync.ui.plan import cells
+from guisync.ui.plan.names import name_of
 from guisync.ui.resolver.image_view import ImageView
 from guisync.ui.resolver.text.diff_view import DiffView
 from tests.support.folders import prose
@@ -173,6 +173,10 @@ def test_an_old_version_is_shown_beside_todays_and_restored(user, pair):
     assert pair.b.tree() == {"notes.txt": "old\n"}
 
 
+def name_in(preview, path, side):
+    return name_of(preview.plan, row(preview, path), side, None)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "marked"),
     [
@@ -184,11 +188,7 @@ def test_an_old_version_is_shown_beside_todays_and_restored(user, pair):
 def test_the_renamed_part_is_marked(pair, old, new, marked):
     pair.start({old: "x", "Inbox/stays": "here"})
     pair.a.rename(old, new)
-    change = row(pair.preview(), new)
-    parts = [
-        cells.marked_lines(change, s, path, two_lines=False)[0]
-        for s, path in zip(Side, (new, old), strict=True)
-    ]
+    parts = [name_in(pair.preview(), new, side).on_one_line()[0] for side in Side]
     assert (tuple(part[1] for part in parts), ["".join(part) for part in parts]) == (
         marked,
         [new, old],
@@ -198,7 +198,7 @@ def test_the_renamed_part_is_marked(pair, old, new, marked):
 def test_beside_a_picture_the_folder_stands_below_the_name(pair):
     pair.start({"Inbox/a 1.jpg": "x", "Inbox/stays": "here"})
     pair.a.rename("Inbox/a 1.jpg", new := "2025/a 2.jpg")
-    lines = cells.marked_lines(row(pair.preview(), new), Side.A, new, two_lines=True)
+    lines = name_in(pair.preview(), new, Side.A).on_two_lines()
     assert lines == [("a ", "2", ".jpg"), ("", "2025", "")]
 
 
@@ -209,7 +209,7 @@ def test_numbers_sort_as_numbers_and_a_new_folder_counts_what_is_copied(user, pa
     pair.a.write("2025/new", "x")
     user.start(pair)
     assert [first for first, _, _ in user.rows()] == [
-        "2025  (1 of 3 files)",
+        "2025  (1 new file)",
         "2025/IMG_9",
         "2025/IMG_10",
     ]

@@ -36,7 +36,7 @@ def resized(user, pair):
 
 
 def test_a_resized_photo_is_matched_only_by_a_yes(user, pair, resized):
-    assert {"3 matches to check", "4 are deleted"} <= set(user.buttons())
+    assert {"3 matches to check", "4 will be deleted"} <= set(user.buttons())
     user.click("3 matches to check")
     reason, asked = user.page.plan_view.details.reason, []
     for key in (Key.Key_N, Key.Key_Y, Key.Key_Y):
@@ -61,7 +61,7 @@ def test_one_yes_answers_all_that_are_selected(user, resized):
     user.click("3 matches to check")
     user.press(Key.Key_A, Qt.KeyboardModifier.ControlModifier)
     user.press(Key.Key_Y)
-    assert {"Renames 3", "2 are deleted"} <= set(user.buttons())
+    assert {"Renames 3", "2 will be deleted"} <= set(user.buttons())
 
 
 def test_a_no_breaks_a_doubtful_match(user, resized):

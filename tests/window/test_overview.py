@@ -23,27 +23,28 @@ def reorganised(user, pair):
 
 def test_the_counts_agree(user, reorganised):
     assert reorganised.sentence.text() == (
-        "Sync changes only USB: 24 renames, 4 copies (3 are folders) and 1 delete.\n"
-        "1 conflict waits for you."
+        "USB gets 24 renames, 3 new folders, 1 new file and 1 delete. Laptop stays as it is."
     )
     counts = {"All 30", "Renames 24", "Copies 4", "Deletes 1", "Conflicts 1", "Sync 29"}
     assert counts <= set(user.buttons())
+    user.click("1 conflict waits for you")
+    assert user.rows() == [("both", "conflict", "both")]
     user.select("both")
-    user.press(Qt.Key.Key_1)
-    assert reorganised.sentence.text().endswith("folders), 1 delete and 1 settled conflict.")
+    user.press(Qt.Key.Key_2)
+    assert reorganised.sentence.text().endswith("1 new file and 1 delete. 1 conflict is settled.")
     assert {"All 30", "Sync 30"} <= set(user.buttons())
     assert user.statuses == ["Laptop, 30 to sync"]
 
 
 def test_what_is_risky_is_set_apart(user, reorganised):
-    user.click("1 is deleted")
+    user.click("1 will be deleted")
     assert [second for _, _, second in user.rows()] == ["Import/29.txt"]
-    for risk in ("3 are replaced", "3 matches to check"):
+    for risk in ("3 will be replaced", "3 matches to check"):
         user.click(risk)
         assert [first for first, _, _ in user.rows()] == [f"2025/9/{n}.txt" for n in range(3)]
     user.select("2025/9/0.txt")
     user.press(Qt.Key.Key_B)
-    assert {"2 matches to check", "2 are deleted"} <= set(user.buttons())
+    assert {"2 matches to check", "2 will be deleted"} <= set(user.buttons())
 
 
 def test_the_rows_are_narrowed_to_a_folder(user, reorganised):
@@ -75,13 +76,13 @@ def long_plan(user, pair):
 
 def test_many_files_in_one_folder_are_one_row_that_opens(user, long_plan):
     assert user.rows() == [
-        ("alone", "copy →", ""),
         ("Sorted/  (29 files)", "move files →", "Import/  (29 files)"),
         ("Work/  (12 files)", "update + delete →", "Work/  (13 files)"),
+        ("alone", "copy →", ""),
     ]
     user.select("Import/  (29 files)")
     user.press(Qt.Key.Key_Right)
-    assert [first for first, _, _ in user.rows()[2:5]] == ["0.txt", "1.txt", "2.txt"]
+    assert [first for first, _, _ in user.rows()[1:4]] == ["0.txt", "1.txt", "2.txt"]
     user.press(Qt.Key.Key_Space)
     assert {"Skipped 29", "Sync 14"} <= set(user.buttons())
     assert len(user.rows()) == 3 + 29
@@ -91,11 +92,54 @@ def test_many_files_in_one_folder_are_one_row_that_opens(user, long_plan):
     assert len(user.rows()) == 43
 
 
-def test_looking_at_rows_goes_through_groups(user, long_plan):
-    user.select("alone")
+@pytest.fixture
+def wide_plan(user, pair):
+    """Changes in too many folders to list them all."""
+    inside = [f"{n // 10}/{n % 10}/{name}" for n in range(50) for name in "abc"]
+    pair.start({f"{top}/{path}": top + path for top in ("Inbox", "Work") for path in inside})
+    pair.a.fill({f"Archive/{path[:3]}/kept": path for path in inside} | {"Inbox/kept": "kept"})
+    pair.a.fill({f"Inbox/{path[:3]}/kept": f"inbox {path}" for path in inside})
+    pair.sync()
+    for path in inside:
+        pair.a.rename(f"Inbox/{path}", f"Archive/{path}")
+        pair.b.write(f"Work/{path}", "edited")
+    pair.b.fill({"Work/4/new/x": "x", "Work/4/new/y": "y"})
+    pair.b.rename("Inbox/kept", "Inbox/renamed")
+    pair.a.write("Inbox/kept", "edited")
+    user.start(pair)
+    return user.page.plan_view
+
+
+def test_changes_in_many_folders_are_gathered_under_those_above(user, wide_plan):
+    assert wide_plan.filters.sentence.text() == (
+        "Laptop gets 150 updates, 2 new files and 1 new folder. USB gets 150 renames. "
+        "Both folders get 1 rename."
+    )
+    assert "Sync 304" in user.buttons()
+    assert user.rows() == [
+        ("Archive/  (150 files)", "move files →", "Inbox/  (150 files)"),
+        ("Work/  (150 files)", "← copy + update", "Work/  (152 files)"),
+        ("Inbox/kept", "← rename + update →", "Inbox/renamed"),
+    ]
+    user.select("Work/  (152 files)")
+    assert wide_plan.details.reason.text() == "Selected: 150 updates, 2 new files and 1 new folder."
+    user.press(Qt.Key.Key_Right)
+    user.select("4/  (32 files)")
+    user.press(Qt.Key.Key_Right)
+    opened = [second for _, _, second in user.rows()]
+    assert opened[6:8] == ["4/  (32 files)", "0/  (3 files)"]
+    assert opened[-2] == "new  (2 files)"
+    user.press(Qt.Key.Key_Space)
+    assert {"Skipped 33", "Sync 271"} <= set(user.buttons())
+    assert [second for _, _, second in user.rows()] == opened
+    assert user.tree.currentIndex().data() == "4/  (30 files)"
+
+
+def test_looking_at_rows_goes_through_groups(user, wide_plan):
+    user.select("Inbox/kept")
     user.press(Qt.Key.Key_Return)
     seen = []
-    for key in (Qt.Key.Key_Right, Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Right):
+    for key in [Qt.Key.Key_Left] * 7 + [Qt.Key.Key_Right] * 2:
         user.press(key)
-        seen.append(user.page.row_page.sides[0].name.text().removeprefix("Laptop: "))
-    assert seen == ["Sorted/0.txt", "alone", "Sorted/0.txt", "Sorted/1.txt"]
+        seen.append(user.page.row_page.sides[1].name.text().removeprefix("USB: Work/4/"))
+    assert seen == ["new", "9/c", "9/b", "9/a", "8/c", "8/b", "8/a", "8/b", "8/c"]

@@ -134,7 +134,7 @@ def test_the_demo_opens_on_pictures_and_three_conflicts(user):
     user.start()
     user.window.open_pair(make_demo(user.home))
     user.wait()
-    assert {"Conflicts 3", "3 are deleted"} <= set(user.buttons())
+    assert {"Conflicts 3", "3 will be deleted"} <= set(user.buttons())
     assert ("Albums/Norway/Arrival.jpg", "rename →", "Camera/IMG_0001.jpg") in user.rows()[:3]
 
 

@@ -3,14 +3,14 @@
 All of it counts rows, as the filters do. A file that is renamed and updated is one.
 """
 
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from guisync.model.changes import Category, Risk, Status
-from guisync.model.files import SIDES, Kind
+from guisync.model.files import CREATIONS, SIDES, Kind, Op, Side
 from guisync.model.paths import parent_path
 from guisync.planning.plan.change import Change
+from guisync.planning.plan.effect import Effect
 from guisync.planning.plan.tree import Plan
 from guisync.words.language import counted, tr
 from guisync.words.wording import listed, printable
@@ -20,9 +20,11 @@ _SYNCED = (Category.RENAME, Category.COPY, Category.DELETE)
 
 def risk_text(risk: Risk, number: int) -> str:
     if risk is Risk.DELETED:
-        return counted(number, "{n} is deleted", "{n} are deleted")
+        return counted(number, "{n} will be deleted", "{n} will be deleted")
     if risk is Risk.REPLACED:
-        return counted(number, "{n} is replaced", "{n} are replaced")
+        return counted(number, "{n} will be replaced", "{n} will be replaced")
+    if risk is Risk.UNSETTLED:
+        return counted(number, "{n} conflict waits for you", "{n} conflicts wait for you")
     return counted(number, "{n} match to check", "{n} matches to check")
 
 
@@ -35,38 +37,55 @@ def rows_to_sync(plan: Plan) -> int:
     return sum(plan.counts[kind] for kind in _SYNCED) + _settled_conflicts(plan)
 
 
-def counts_text(counts: Counter[Category], new_folders: int = 0) -> str:
-    """As in "2 renames and 1 copy". The only conflicts that are counted are settled ones."""
-    words: dict[Category, Callable[[int], str]] = {
-        Category.RENAME: lambda n: counted(n, "{n} rename", "{n} renames"),
-        Category.COPY: lambda n: counted(n, "{n} copy", "{n} copies"),
-        Category.DELETE: lambda n: counted(n, "{n} delete", "{n} deletes"),
-        Category.CONFLICT: lambda n: counted(n, "{n} settled conflict", "{n} settled conflicts"),
-        Category.PROBLEM: lambda n: counted(n, "{n} problem", "{n} problems"),
-        Category.SKIPPED: lambda n: counted(n, "{n} skipped", "{n} skipped"),
-        Category.LEFT_OUT: lambda n: counted(n, "{n} left out", "{n} left out"),
+def effects_text(effects: Counter[Effect]) -> str:
+    """As in "2 renames and 1 new file", with the most first."""
+    kinds: Counter[Category | Op] = Counter()
+    for effect, number in effects.items():
+        if effect.status is not Status.WAITING:  # those are counted with what they wait for
+            kinds[_kind_of(effect)] += number
+    texts: dict[Category | Op, str] = {
+        Category.RENAME: counted(kinds[Category.RENAME], "{n} rename", "{n} renames"),
+        Op.COPY: counted(kinds[Op.COPY], "{n} new file", "{n} new files"),
+        Op.MKDIR: counted(kinds[Op.MKDIR], "{n} new folder", "{n} new folders"),
+        Op.UPDATE: counted(kinds[Op.UPDATE], "{n} update", "{n} updates"),
+        Category.DELETE: counted(kinds[Category.DELETE], "{n} delete", "{n} deletes"),
+        Category.CONFLICT: counted(kinds[Category.CONFLICT], "{n} conflict", "{n} conflicts"),
+        Category.PROBLEM: counted(kinds[Category.PROBLEM], "{n} problem", "{n} problems"),
+        Category.SKIPPED: counted(kinds[Category.SKIPPED], "{n} skipped", "{n} skipped"),
+        Category.LEFT_OUT: counted(kinds[Category.LEFT_OUT], "{n} left out", "{n} left out"),
     }
-    parts = {kind: text(counts[kind]) for kind, text in words.items() if counts[kind]}
-    if new_folders:
-        folders = counted(new_folders, "{n} is a folder", "{n} are folders")
-        parts[Category.COPY] = f"{parts[Category.COPY]} ({folders})"
-    return listed(parts.values())
+    return listed(
+        texts[kind] for kind in sorted(texts, key=lambda kind: -kinds[kind]) if kinds[kind]
+    )
+
+
+def _kind_of(effect: Effect) -> Category | Op:
+    """Its category, with the copies told apart."""
+    if effect.category is not Category.COPY:
+        return effect.category
+    return next((op for op, _ in effect.ops if op in CREATIONS), Op.UPDATE)
 
 
 def in_a_sentence(plan: Plan) -> str:
-    counts = Counter({kind: plan.counts[kind] for kind in _SYNCED})
-    counts[Category.CONFLICT] = _settled_conflicts(plan)
-    what = counts_text(counts, plan.new_folders)
-    changed = [printable(plan.labels[side]) for side in SIDES if plan.totals[side].steps]
-    if not changed:
-        sentence = tr("Sync would change nothing.")
-    elif len(changed) == 1:
-        sentence = tr("Sync changes only {label}: {what}.", label=changed[0], what=what)
-    else:
-        sentence = tr("Sync changes both folders: {what}.", what=what)
-    waiting = len(plan.with_status(Status.CONFLICT))
-    open_ones = counted(waiting, "{n} conflict waits for you.", "{n} conflicts wait for you.")
-    return f"{sentence}\n{open_ones}" if waiting else sentence
+    """Each row that Sync carries out is counted once."""
+    labels = [printable(label) for label in plan.labels]
+    by_sides: dict[Side | None, Counter[Effect]] = defaultdict(Counter)
+    for effect, number in plan.effects.items():
+        if effect.category in _SYNCED:
+            sides = {side for _, side in effect.ops}
+            by_sides[sides.pop() if len(sides) == 1 else None][effect] = number
+    changed = [side for side in SIDES if plan.totals[side].steps]
+    sentences = [] if changed else [tr("Sync would change nothing.")]
+    for side in changed:
+        if what := effects_text(by_sides[side]):
+            sentences.append(tr("{label} gets {what}.", label=labels[side], what=what))
+    if what := effects_text(by_sides[None]):
+        sentences.append(tr("Both folders get {what}.", what=what))
+    if settled := _settled_conflicts(plan):
+        sentences.append(counted(settled, "{n} conflict is settled.", "{n} conflicts are settled."))
+    if len(changed) == 1:
+        sentences.append(tr("{label} stays as it is.", label=labels[changed[0].other]))
+    return " ".join(sentences)
 
 
 @dataclass(eq=False)

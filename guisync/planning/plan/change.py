@@ -11,6 +11,7 @@ from guisync.model.paths import in_natural_order
 from guisync.planning.comparison.items import Item, Version
 from guisync.planning.comparison.view import Clue, Evidence
 from guisync.planning.plan.decision import Decision
+from guisync.planning.plan.effect import Effect, effect_of
 
 # A photo whose tags were changed is more alike than this.
 _BEYOND_DOUBT = 0.95
@@ -27,11 +28,15 @@ class Change:
     parent: Change | None = None
     path: str = field(init=False)
     category: Category = field(init=False)
-    # To search and to sort by. They are spelled only for a plan that is shown.
+    # The rest is filled in by `describe`, and only for a plan that is shown.
+    # To search and to sort by.
     names: str = ""
     order: str = ""
-    # Of a file that may be shown in a group: the folder that it is in, on each side.
-    folders: tuple[str, str] | None = None
+    effect: Effect = field(init=False, repr=False)
+    # Of the version that counts: the one being copied, or else the larger. A new folder has none.
+    size: int = 0
+    # To group by: the folder that it is in, on each side. A conflict stays at the top.
+    folders: tuple[str, str] = ("", "")
 
     def __post_init__(self) -> None:
         node = self.nodes[0] or self.nodes[1]
@@ -85,6 +90,10 @@ class Change:
     def move(self) -> Action | None:
         return next((action for action in self.actions if action.op is Op.MOVE), None)
 
+    @property
+    def makes_folder(self) -> bool:
+        return bool(self.actions) and self.actions[0].op is Op.MKDIR
+
     def action(self, op: Op, side: Side) -> Action:
         return next(action for action in self.actions if action.op is op and action.side is side)
 
@@ -122,15 +131,23 @@ class Change:
         decision.why, decision.status = folder.why, folder.status
         return Change(decision, [action.for_file(own.node) for action in self.actions], None, self)
 
-    def spell_names(self) -> None:
-        """Its paths, first one that no edit changes, so that an edited row stays where it is."""
-        paths = dict.fromkeys([*[node.path for node in self.nodes if node], self.path])
+    def describe(self) -> None:
+        a, b = self.nodes
+        nodes = [node for node in (a, b) if node]
+        # First a path that no edit changes, so that an edited row stays where it is.
+        paths = dict.fromkeys([*[node.path for node in nodes], self.path])
         self.names = "\0".join(paths).casefold()
         self.order = in_natural_order(self.names)
-        a, b = self.nodes
-        a, b = a or b, b or a
-        if a and b and a.parent and b.parent and a.kind is not Kind.FOLDER and not self.conflict:
-            self.folders = (a.parent.path, b.parent.path)
+        status, present = self.status, (a is not None, b is not None)
+        ops = [(each.op, each.side) for each in self.actions] if status is Status.READY else []
+        self.effect = effect_of(
+            self.category, status, self.kind is Kind.FOLDER, present, tuple(ops)
+        )
+        if not self.makes_folder:
+            copied = max([action.size for action in self.actions], default=0)
+            self.size = copied or max([node.extent().size for node in nodes], default=0)
+        if nodes and nodes[0].parent and nodes[-1].parent and not self.conflict:
+            self.folders = (nodes[0].parent.path, nodes[-1].parent.path)
 
     def _categorise(self) -> Category:
         status = self.decision.status

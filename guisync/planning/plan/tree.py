@@ -15,6 +15,7 @@ from guisync.model.options import Options
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.plan.change import Change, ready_actions
 from guisync.planning.plan.decision import Decisions, Membership
+from guisync.planning.plan.effect import Effect
 from guisync.planning.plan.layout import PlannedPaths
 from guisync.planning.plan.totals import totals_of
 from guisync.words.problems import Cause
@@ -47,10 +48,25 @@ class Plan:
         return counts
 
     @cached_property
-    def new_folders(self) -> int:
-        """Among the rows that count as copies."""
-        rows, copy, make = self.changes.values(), Category.COPY, Op.MKDIR
-        return sum([c.category is copy and c.actions[0].op is make for c in rows if c.actions])
+    def effects(self) -> Counter[Effect]:
+        return self.effects_of(self.children_of(None))
+
+    def effects_of(self, rows: list[Change]) -> Counter[Effect]:
+        """With all that is inside them. None of them may be inside another."""
+        effects: Counter[Effect] = Counter()
+        folded, children = self._folded, self._children
+        while rows:
+            effects.update(map(attrgetter("effect"), rows))
+            for folder in folded.intersection(rows):
+                effects[folder.effect.on_folded_files()] += folder.folded.files
+            rows = [row for parent in children.keys() & rows for row in children[parent]]
+        return +effects
+
+    def size_of(self, rows: list[Change]) -> int:
+        """A new folder counts what is copied into it."""
+        folders = self.bytes_below.keys() & rows
+        inside = sum([self.bytes_below[folder] for folder in folders if folder.makes_folder])
+        return inside + sum(map(attrgetter("size"), rows))
 
     @cached_property
     def risks(self) -> dict[Risk, list[Change]]:
@@ -60,11 +76,16 @@ class Plan:
             Risk.DELETED: [c for c in rows if c.category is Category.DELETE],
             Risk.REPLACED: [c for c in dict.fromkeys(updated) if c.status is ready],
             Risk.DOUBTFUL: [c for c in rows if c.category is Category.RENAME and c.is_doubtful],
+            Risk.UNSETTLED: self.with_status(Status.CONFLICT),
         }
 
     @cached_property
     def folded(self) -> list[Change]:
         return [change for change in self.changes.values() if change.decision.item.fold]
+
+    @cached_property
+    def _folded(self) -> set[Change]:
+        return set(self.folded)
 
     @cached_property
     def conflicts(self) -> dict[Node, Change]:
@@ -116,7 +137,7 @@ class Plan:
     def _children(self) -> dict[Change | None, list[Change]]:
         for change in self.changes.values():
             if not change.names:
-                change.spell_names()
+                change.describe()
         children = grouped(self.changes.values(), attrgetter("parent"))
         for lost in [parent for parent in children if parent and not self.has(parent)]:
             children.setdefault(None, []).extend(children.pop(lost))
@@ -125,7 +146,7 @@ class Plan:
     def look_ahead(self) -> None:
         """Work out now, on this thread, what showing it is going to ask for."""
         _ = self.totals, self.counts, self.conflicts, self._stopped
-        _ = self.bytes_below, self.files_below, self.risks, self.new_folders
+        _ = self.bytes_below, self.files_below, self.risks, self.effects
         for change in self.folded:
             change.folded_with("\n")
         for view in self.comparison.views:
@@ -147,6 +168,16 @@ class Plan:
 
     def parent_of(self, change: Change) -> Change | None:
         return change.parent if self.has(change.parent) else None
+
+    def outermost(self, rows: list[Change]) -> list[Change]:
+        """Without those that are inside another of them."""
+        inside = set[Change]()
+        parents = self._children.keys() & rows
+        while parents:
+            below = {row for parent in parents for row in self._children[parent]}
+            parents = self._children.keys() & (below - inside)
+            inside |= below
+        return [row for row in rows if row not in inside]
 
     def children_of(self, parent: Change | None) -> list[Change]:
         """By name, and without those that are folded."""

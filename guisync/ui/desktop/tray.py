@@ -14,6 +14,7 @@ from guisync.auto.schedule import Reason
 from guisync.system.folders import resource
 from guisync.ui import theme
 from guisync.ui.pair_page.controller import PairController
+from guisync.ui.pair_page.status import status_of
 from guisync.ui.vocabulary import OPS, paths_of
 from guisync.ui.widgets import ago_text, caption
 from guisync.words.language import counted, tr
@@ -107,7 +108,7 @@ class Tray(QSystemTrayIcon):
         menu, controllers = self.menu, self._controllers
         menu.clear()
         for controller in controllers:
-            status = controller.status()
+            status = status_of(controller)
             text = caption(f"{controller.pair.name}: {status.word}")
             menu.addAction(
                 theme.icon(status.icon, status.tone),

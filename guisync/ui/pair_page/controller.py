@@ -9,24 +9,20 @@ from PySide6.QtCore import QObject, Qt, Signal
 from guisync.auto.runner import AutomaticRun
 from guisync.auto.schedule import Reason
 from guisync.facade.engine import Engine, Monitor, OpenPair, Proposal, RunResult
-from guisync.facade.plans import Change, Edit, Plan, Preview, Skip, overview
+from guisync.facade.plans import Change, Edit, Plan, Preview, Skip
 from guisync.model.options import CompareBy
 from guisync.model.pair import Pair
 from guisync.ui.collector import free_gently_when_unused
 from guisync.ui.pair_page.auto_sync import AutoSync
-from guisync.ui.theme import Tone
-from guisync.ui.vocabulary import Look
-from guisync.ui.widgets import ago_text
 from guisync.ui.worker import Worker
 from guisync.words.errors import (
     DifferentFolderError,
     FolderAwayError,
     GuisyncError,
     OutdatedPlanError,
-    StoppedError,
 )
-from guisync.words.language import counted, number_text, tr
-from guisync.words.wording import listed, printable, quoted
+from guisync.words.language import tr
+from guisync.words.wording import quoted
 
 Result = TypeVar("Result")
 # So many folded files get their rows in a moment, and so without being asked for.
@@ -66,7 +62,7 @@ class PairController(QObject):
         self.edits: tuple[Edit, ...] = tuple(home.skips(pair))
         self.undone_edits: tuple[Edit, ...] = ()
         self._to_unfold: list[Change] = []
-        self._away = False
+        self.away = False
         # What stopped the latest job, until a Compare or a run has gone well.
         self.error: GuisyncError | None = None
         # What the user has agreed to, which holds until the next sync.
@@ -83,70 +79,9 @@ class PairController(QObject):
     def labels(self) -> tuple[str, str]:
         return self.pair.labels
 
-    def status(self) -> Look:
-        state = self.pair.state
-        if self.worker.monitor and self.worker.monitor.paused:
-            return Look(tr("Paused"), "pause-circle-outline", Tone.QUIET)
-        if self.worker.title:
-            return Look(f"{self.worker.title}…", "sync", Tone.RENAME)
-        standing = self.auto.standing
-        if standing.working:
-            return Look(tr("Syncing…"), "sync", Tone.RENAME)
-        if self._away or standing.reason is Reason.AWAY:
-            return Look(tr("Folder away"), "folder-off-outline", Tone.QUIET)
-        if standing.trouble or isinstance(self.error, StoppedError):
-            return Look(tr("Needs you"), "alert-outline", Tone.WARNING)
-        if state.conflicts:
-            return Look(
-                counted(state.conflicts, "{n} conflict", "{n} conflicts"),
-                "alert-outline",
-                Tone.WARNING,
-            )
-        if state.problems:
-            return Look(
-                counted(state.problems, "{n} problem", "{n} problems"),
-                "alert-circle-outline",
-                Tone.DANGER,
-            )
-        if standing.reason:
-            return Look(standing.reason.value, "pause-circle-outline", Tone.QUIET)
-        if pending := state.pending - state.skipped:
-            if self.preview:  # beside a plan, it counts rows as that does, and not steps
-                plan = self.preview.plan
-                pending += overview.rows_to_sync(plan) - plan.step_count
-            return Look(tr("{pending} to sync", pending=number_text(pending)), "sync", Tone.RENAME)
-        if state.skipped:
-            word = counted(state.skipped, "{n} skipped", "{n} skipped")
-            return Look(word, "debug-step-over", Tone.QUIET)
-        if state.synced_at is None:
-            return Look(tr("Not synced yet"), "circle-outline", Tone.QUIET)
-        if state.left_out:
-            word = tr("Synced, except {names}", names=state.names_left_out())
-            return Look(word, "minus-circle-outline", Tone.QUIET)
-        return Look(
-            tr("Synced {when}", when=ago_text(state.synced_at)), "check-circle-outline", Tone.GOOD
-        )
-
-    def unplugging(self) -> str:
-        """A sentence if the pair has a drive, nothing is using it, and all is flushed."""
-        busy = self.auto.standing.working or self.auto.standing.reason is Reason.AWAY
-        names = (
-            []
-            if busy
-            else [printable(self.labels[side]) for side in self.home.drives_of(self.pair)]
-        )
-        return (
-            tr(
-                "guisync is done with {drives}: it is safe to eject and unplug.",
-                drives=listed(names),
-            )
-            if names
-            else ""
-        )
-
     def _follow_runner(self) -> None:
         if self.auto.standing.reason is not Reason.AWAY:
-            self._away = False
+            self.away = False
         self.changed.emit()
 
     def _after_automatic_run(self, outcome: AutomaticRun) -> None:
@@ -156,13 +91,13 @@ class PairController(QObject):
 
     def _fail(self, error: GuisyncError) -> None:
         if isinstance(error, FolderAwayError | DifferentFolderError | OutdatedPlanError):
-            self._away = not isinstance(error, OutdatedPlanError)
+            self.away = not isinstance(error, OutdatedPlanError)
             self.preview = None
         self.error = error
         self.failed.emit(error)
 
     def _take_state(self, pair: Pair) -> None:
-        self.pair, self._away = replace(self.pair, state=pair.state), False
+        self.pair, self.away = replace(self.pair, state=pair.state), False
         self.error = None
 
     def connected(

@@ -22,6 +22,7 @@ from guisync.ui.pair_page.controller import PairController
 from guisync.ui.pair_page.footer import Footer
 from guisync.ui.pair_page.header import Header
 from guisync.ui.pair_page.report_view import ReportView
+from guisync.ui.pair_page.status import status_of, unplugging
 from guisync.ui.pair_setup.settings import SettingsPage
 from guisync.ui.plan.view import PlanView
 from guisync.ui.theme import Tone
@@ -170,16 +171,16 @@ class PairPage(QWidget):
                 "check-circle-outline",
                 Tone.GOOD,
                 tr("In sync"),
-                sentences(tr("There is nothing to do."), controller.unplugging()),
+                sentences(tr("There is nothing to do."), unplugging(controller)),
             )
         elif controller.pair.options.trigger is not Trigger.HAND:
-            status = controller.status()
+            status = status_of(controller)
             away = controller.auto.standing.reason is Reason.AWAY
             remarks = [
                 tr("It goes on as soon as the drive or the server is back.") if away else "",
                 controller.auto.standing.trouble,
                 *controller.auto.remarks(),
-                controller.unplugging(),
+                unplugging(controller),
             ]
             show(
                 status.icon,

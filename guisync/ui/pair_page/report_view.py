@@ -11,6 +11,7 @@ from guisync.model.changes import Action, Category, Status
 from guisync.model.files import Op
 from guisync.ui import theme
 from guisync.ui.pair_page.controller import PairController, Report
+from guisync.ui.pair_page.status import unplugging
 from guisync.ui.table import Column, Table
 from guisync.ui.theme import Tone
 from guisync.ui.vocabulary import OPS, Look, paths_of
@@ -100,7 +101,7 @@ class ReportView(QWidget):
         title, icon, tone = _verdict(report, needs_you, bool(left))
         self._picture.show_icon(icon, tone)
         self.title.setText(title)
-        outlook = "" if result.stopped else self._controller.unplugging()
+        outlook = "" if result.stopped else unplugging(self._controller)
         if plan is None and result.done:
             outlook = tr("Compare to see how the two folders stand now.")
         self.summary.setText(sentences(_summary(report), outlook))

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
-from guisync.facade.plans import Change, Plan, explain, suggestions
+from guisync.facade.plans import Change, Plan, explain, overview, suggestions
 from guisync.model.files import SIDES, Kind, Node, Side
 from guisync.ui.locale import date_text
 from guisync.ui.looking.thumbnails import Thumbnails, ThumbnailView
@@ -15,7 +15,7 @@ from guisync.words.wording import printable, size_text
 
 _HINT = tr(
     "Select a row to see both sides, or double-click it to look inside. To make a match, drag a "
-    "new file onto one that vanished."
+    "new file onto one that vanished. What Sync deletes or replaces is kept under History."
 )
 
 
@@ -91,12 +91,11 @@ class Details(QFrame):
             by_side[suggestion.side.other] = plan.row_of(suggestion.side.other, suggestion.old)
         elif plan and single:
             self.reason.setText(explain(plan, single).full)
+        elif plan and chosen:
+            what = overview.effects_text(plan.effects_of(plan.outermost(chosen)))
+            self.reason.setText(tr("Selected: {what}.", what=what) if what else "")
         else:
-            self.reason.setText(
-                tr("{rows} selected.", rows=counted(len(chosen), "{n} row", "{n} rows"))
-                if chosen
-                else _HINT
-            )
+            self.reason.setText(_HINT)
         for side, shown in zip(SIDES, by_side, strict=True):
             self.sides[side].show_side(plan, shown, side)
             self.pictures[side].show_file(side, shown.nodes[side] if shown else None)

@@ -62,7 +62,8 @@ class Filters(QWidget):
         views = (self.pictures, self._by_folder, self._folders)
         self.setLayout(
             column(
-                row(self.sentence, *self.risks.values(), spacing=2, grow=self.sentence),
+                self.sentence,
+                row(*self.risks.values(), STRETCH, spacing=2),
                 row(*self.chips.values(), STRETCH, *views, self.search, spacing=2),
                 spacing=4,
             )

@@ -10,26 +10,25 @@ from PySide6.QtCore import QAbstractItemModel, QModelIndex, QObject, Qt
 from PySide6.QtGui import QFont
 
 from guisync.facade.plans import (
+    ROWS_WORTH_GROUPS,
     Change,
-    Folders,
     Group,
     Plan,
     Row,
     explain,
     first_of,
     gathered,
-    overview,
 )
-from guisync.model.changes import Category, Status
+from guisync.model.changes import Status
 from guisync.model.files import REMOVALS, Kind, Side
 from guisync.model.paths import in_natural_order
 from guisync.ui import theme
-from guisync.ui.plan import cells
+from guisync.ui.plan import cells, names
 from guisync.ui.plan.cells import SIDE_OF, PlanColumn
 from guisync.ui.table import TOP, Index
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import tooltip
-from guisync.words.language import counted, tr
+from guisync.words.language import tr
 from guisync.words.wording import printable, size_text
 
 _PAGE = 400
@@ -78,10 +77,11 @@ class PlanModel(QAbstractItemModel):
         self._fetched: dict[Row | None, int] = {}
         self._text = lru_cache(maxsize=4096)(self._make_text)
         flat = self._shown_in(None)
-        top: Sequence[Row] = gathered(flat) if self.by_folder else flat
-        self.groups: dict[Folders | None, Group] = {
-            row.folders: row for row in top if isinstance(row, Group)
-        }
+        top: Sequence[Row] = flat
+        self.all_groups: Group | None = None
+        if self.plan and self.by_folder and len(flat) > ROWS_WORTH_GROUPS:
+            self.all_groups = gathered(self.plan, flat)
+            top = self.all_groups.inside
         self._children[None] = self._sorted(top)
 
     def is_shown(self, change: Change | None) -> bool:
@@ -90,13 +90,17 @@ class PlanModel(QAbstractItemModel):
         return change in self._some
 
     def parent_of(self, row: Row) -> Row | None:
-        if isinstance(row, Group):
-            return None
-        return row.parent if self.is_shown(row.parent) else self.groups.get(row.folders)
+        if isinstance(row, Change) and self.is_shown(row.parent):
+            return row.parent
+        return self.all_groups.holder_of(row) if self.all_groups else None
+
+    def name_of(self, row: Row, side: Side) -> names.Name:
+        assert self.plan
+        return names.name_of(self.plan, row, side, self.parent_of(row))
 
     def children_of(self, parent: Row | None) -> Sequence[Row]:
         if parent not in self._children:
-            rows = parent.rows if isinstance(parent, Group) else self._shown_in(parent)
+            rows = parent.inside if isinstance(parent, Group) else self._shown_in(parent)
             self._children[parent] = self._sorted(rows)
         return self._children[parent]
 
@@ -123,7 +127,7 @@ class PlanModel(QAbstractItemModel):
         if column == PlanColumn.SIZE:
             return partial(cells.size_of, plan)
         if column == PlanColumn.WHY:
-            return partial(_why, plan)
+            return partial(cells.why_text, plan)
         side = SIDE_OF[PlanColumn(column)]
         return lambda row: in_natural_order(_path_of(row, side).casefold())
 
@@ -242,18 +246,8 @@ class PlanModel(QAbstractItemModel):
             size = cells.size_of(self.plan, row)
             return size_text(size) if size or first_of(row).kind is Kind.FILE else ""
         if column is PlanColumn.WHY:
-            return _why(self.plan, row)
-        if isinstance(row, Group):
-            return cells.group_text(row, SIDE_OF[column])
-        return cells.name_text(self.plan, row, SIDE_OF[column], self.parent_of(row))
-
-
-def _why(plan: Plan, row: Row) -> str:
-    if isinstance(row, Change):
-        return explain(plan, row).brief
-    if row.updates and set(row.counts) == {Category.RENAME}:
-        return counted(row.updates, "{n} also edited", "{n} also edited")
-    return overview.counts_text(row.counts)
+            return cells.why_text(self.plan, row)
+        return self.name_of(row, SIDE_OF[column]).text
 
 
 def _path_of(row: Row, side: Side) -> str:
@@ -268,7 +262,8 @@ def _decoration(plan: Plan, change: Row, column: PlanColumn, role: int) -> Any:
             return theme.icon(look.icon, look.tone)
         return theme.colour(look.tone) if role == _Role.ForegroundRole else None
     if isinstance(change, Group):
-        if role == _Role.DecorationRole and side is not None and change.files[side]:
+        is_there = side is not None and any(effect.present[side] for effect in change.effects)
+        if role == _Role.DecorationRole and is_there:
             return theme.icon("folder-multiple-outline", Tone.QUIET)
         is_quiet = role == _Role.ForegroundRole and (side is None or not change.ops)
         return theme.colour(Tone.QUIET) if is_quiet else None

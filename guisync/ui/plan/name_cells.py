@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QObject, QRect, QSize, Qt
+from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
@@ -10,7 +10,8 @@ from guisync.facade.plans import Row, first_of
 from guisync.model.files import Side
 from guisync.ui import theme
 from guisync.ui.looking.thumbnails import Thumbnails, paint_fitted
-from guisync.ui.plan import cells
+from guisync.ui.plan.model import PlanModel
+from guisync.ui.plan.names import Marked
 from guisync.ui.table import Index
 from guisync.ui.theme import Tone
 
@@ -22,9 +23,10 @@ _CENTRED = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 class NameDelegate(QStyledItemDelegate):
     def __init__(
-        self, parent: QObject, side: Side, thumbnails: Thumbnails, has_pictures: Callable[[], bool]
+        self, model: PlanModel, side: Side, thumbnails: Thumbnails, has_pictures: Callable[[], bool]
     ) -> None:
-        super().__init__(parent)
+        super().__init__(model)
+        self._model = model
         self._side, self._thumbnails, self._has_pictures = side, thumbnails, has_pictures
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
@@ -36,7 +38,7 @@ class NameDelegate(QStyledItemDelegate):
         change: Row = index.internalPointer()
         cell = QStyleOptionViewItem(option)
         self.initStyleOption(cell, index)
-        text, icon = cell.text, QIcon(cell.icon)
+        icon = QIcon(cell.icon)
         cell.text, cell.icon = "", QIcon()
         style = cell.widget.style() if cell.widget else QApplication.style()
         style.drawControl(QStyle.ControlElement.CE_ItemViewItem, cell, painter, cell.widget)
@@ -57,7 +59,8 @@ class NameDelegate(QStyledItemDelegate):
         inks = [cell.palette.color(ink)] * 2
         if not selected:
             inks[1] = theme.colour(Tone.QUIET)
-        lines = cells.marked_lines(change, self._side, text, two_lines=self._has_pictures())
+        name = self._model.name_of(change, self._side)
+        lines = name.on_two_lines() if self._has_pictures() else name.on_one_line()
         height = cell.fontMetrics.height()
         top = area.center().y() - height * len(lines) // 2 + 1
         for number, line in enumerate(lines):
@@ -80,25 +83,20 @@ def _shortened(text: str, metrics: QFontMetrics, room: int) -> str:
     return metrics.elidedText(text, Qt.TextElideMode.ElideLeft if keeps_name else _ELIDE, room)
 
 
-def _paint_marked(painter: QPainter, area: QRect, font: QFont, parts: cells.Marked) -> None:
+def _paint_marked(painter: QPainter, area: QRect, font: QFont, parts: Marked) -> None:
     """Where room is short, the marked part is the last to give way."""
-    bold = QFont(font)
-    bold.setWeight(QFont.Weight.DemiBold)
-    fonts = (font, bold, font)
-    metrics, texts = [QFontMetrics(each) for each in fonts], list(parts)
+    metrics, texts = QFontMetrics(font), list(parts)
+    painter.setFont(font)
     for number in (0, 2, 1):
-        widths = [m.horizontalAdvance(text) for m, text in zip(metrics, texts, strict=True)]
+        widths = [metrics.horizontalAdvance(text) for text in texts]
         if (excess := sum(widths) - area.width()) > 0:
-            least = (10 if number == 2 else 5) * metrics[number].averageCharWidth()
-            room = max(least, widths[number] - excess)
-            texts[number] = _shortened(texts[number], metrics[number], room)
+            least = (10 if number == 2 else 5) * metrics.averageCharWidth()
+            texts[number] = _shortened(texts[number], metrics, max(least, widths[number] - excess))
     left = area.left()
     for number, text in enumerate(texts):
-        size = QSize(metrics[number].horizontalAdvance(text), metrics[number].height())
-        box = _centred(size, area)
+        box = _centred(QSize(metrics.horizontalAdvance(text), metrics.height()), area)
         box.moveLeft(left)
         if number == 1 and text:
-            painter.fillRect(box, theme.colour(Tone.RENAME, 36))
-        painter.setFont(fonts[number])
+            painter.fillRect(box, theme.colour(Tone.RENAME, 60))
         painter.drawText(box, _CENTRED | Qt.TextFlag.TextDontClip, text)
-        left += size.width()
+        left += box.width()

@@ -5,7 +5,13 @@ from itertools import islice
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QTreeView
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QApplication,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeView,
+)
 
 from guisync.facade.plans import Change, Folders, Group, Plan, Row, changes_in, requests
 from guisync.model.files import SIDES, Kind, Side
@@ -14,7 +20,7 @@ from guisync.ui.looking.thumbnails import Thumbnails
 from guisync.ui.plan.cells import SIDE_OF, PlanColumn
 from guisync.ui.plan.model import PlanModel
 from guisync.ui.plan.name_cells import NameDelegate
-from guisync.ui.table import TOP
+from guisync.ui.table import TOP, Index
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label
 from guisync.words.errors import EditRefusedError
@@ -40,6 +46,12 @@ def _marks(change: Row) -> list[Mark]:
     return [(side, node.path) for side, node in zip(SIDES, change.nodes, strict=True) if node]
 
 
+class _CutAtTheEnd(QStyledItemDelegate):
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        option.textElideMode = Qt.TextElideMode.ElideRight
+
+
 class PlanTree(QTreeView):
     chosen_changed = Signal()
     dropped = Signal(Change, Change)
@@ -52,8 +64,9 @@ class PlanTree(QTreeView):
         self.setModel(self.plan_model)
         self.thumbnails, self.has_pictures = thumbnails, False
         for column, side in SIDE_OF.items():
-            names = NameDelegate(self, side, thumbnails, lambda: self.has_pictures)
+            names = NameDelegate(self.plan_model, side, thumbnails, lambda: self.has_pictures)
             self.setItemDelegateForColumn(column, names)
+        self.setItemDelegateForColumn(PlanColumn.WHY, _CutAtTheEnd(self))
         thumbnails.arrived.connect(self.viewport().update)
         self.setObjectName("plan")
         self.setAccessibleName(tr("The plan"))
@@ -155,7 +168,7 @@ class PlanTree(QTreeView):
         model, rows = self.plan_model, list[Row]()
         for mark in marks:
             if mark[0] is None:
-                rows += filter(None, [model.groups.get(mark[1])])
+                rows += filter(None, [model.all_groups and model.all_groups.find(mark[1])])
             elif model.plan:
                 rows += [c for c in model.plan.rows_at(mark[0], mark[1]) if model.is_shown(c)]
         return dict.fromkeys(rows)
