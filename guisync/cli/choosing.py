@@ -10,14 +10,11 @@ from guisync.cli.options import with_given_options
 from guisync.cli.output import say
 from guisync.facade.engine import Engine
 from guisync.model.files import Side
-from guisync.model.location import Location
+from guisync.model.location import Location, path_inside
 from guisync.model.options import Mode, Policy
 from guisync.model.pair import Pair
 from guisync.model.paths import objection_to_path
-from guisync.words.errors import (
-    BadInputError,
-    FolderAwayError,
-)
+from guisync.words.errors import BadInputError, FolderAwayError
 from guisync.words.wording import printable, quoted
 
 
@@ -93,13 +90,12 @@ def _are_a_pair(home: Engine, a: str, b: str) -> bool:
 
 def _inside(pair: Pair, path: str) -> str:
     if os.path.isabs(path):
-        roots = [os.path.join(at, "") for at in pair.locations if not at.is_remote]
-        root = next((root for root in roots if os.path.join(path, "").startswith(root)), None)
-        if root is None:
+        inside = path_inside(pair.locations, path)
+        if inside is None:
             raise BadInputError(
                 f"{quoted(path)} is in neither of the pair's folders.", "Give a path inside them."
             )
-        path = path[len(root) :]
+        path = inside
     path = os.path.normpath(path).replace(os.sep, "/")
     if path != "." and (objection := objection_to_path(path)):
         raise BadInputError(f"The path {quoted(path)} {objection}.", "Give one inside the pair.")

@@ -1,9 +1,10 @@
 """The flags for a pair's options, which a run takes for itself and `pairs` stores."""
 
 import argparse
-import os
+import shlex
 from dataclasses import replace
 
+from guisync.model.location import path_inside
 from guisync.model.options import CompareBy, Mode, Options, Policy, Trigger
 from guisync.model.pair import Pair
 
@@ -20,6 +21,19 @@ _SWITCHES = {
     "--ignore-links": "leave symbolic links alone",
     "--thin-versions": "thin out old versions, and let them give way (default for new pairs)",
 }
+# The flags that are not named as their options are.
+_FLAGS = {
+    "use_gitignore": "gitignore",
+    "ignore_litter": "sync-litter",
+    "units": "unit",
+    "max_bytes": "max-size",
+    "max_age_days": "max-age",
+    "keep_bytes": "keep-size",
+    "trigger": "auto",
+    "every_minutes": "every",
+}
+_MB, _GB = 10**6, 10**9
+_TYPED_IN = {"max_bytes": _MB, "speed_limit": _MB, "keep_bytes": _GB}
 
 
 def positive(text: str) -> int:
@@ -33,7 +47,7 @@ def _count(text: str) -> int:
 
 
 def _megabytes(text: str) -> int:
-    return _count(text) * 10**6
+    return _count(text) * _MB
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -111,7 +125,7 @@ def add_options_for_keeping(parser: argparse.ArgumentParser) -> None:
     add(
         "--keep-size",
         dest="keep_bytes",
-        type=lambda text: positive(text) * 10**9,
+        type=lambda text: positive(text) * _GB,
         metavar="GB",
         help="how much of them is kept in each folder (default 20)",
     )
@@ -119,10 +133,8 @@ def add_options_for_keeping(parser: argparse.ArgumentParser) -> None:
 
 def _as_pattern(text: str, pair: Pair) -> str:
     """A full path in one of the folders is meant as that path, though as a pattern it fits none."""
-    for root in (os.path.join(at, "") for at in pair.locations if not at.is_remote):
-        if text.startswith(root) and text != root:
-            return "/" + text.removeprefix(root).replace(os.sep, "/")
-    return text
+    inside = path_inside(pair.locations, text)
+    return f"/{inside}" if inside else text
 
 
 def with_given_options(pair: Pair, arguments: argparse.Namespace) -> Options:
@@ -142,3 +154,23 @@ def with_given_options(pair: Pair, arguments: argparse.Namespace) -> Options:
         ignore=(*options.ignore, *(_as_pattern(text, pair) for text in given.get("ignore", ()))),
         units=(*options.units, *(_as_pattern(text, pair) for text in given.get("units", ()))),
     )
+
+
+def as_flags(options: Options) -> list[str]:
+    """The options that are not as usual, as they would be typed."""
+    usual, flags = Options().plain(), []
+    for name, value in options.plain().items():
+        is_timer = name == "every_minutes"
+        if not (options.trigger is Trigger.TIMER if is_timer else value != usual[name]):
+            continue
+        flag = _FLAGS.get(name, name.replace("_", "-"))
+        if isinstance(value, bool):
+            is_on = not value if name == "ignore_litter" else value
+            flags.append(f"--{flag}" if is_on else f"--no-{flag}")
+        elif isinstance(value, tuple):
+            flags += [f"--{flag} {shlex.quote(pattern)}" for pattern in value]
+        elif name in _TYPED_IN:
+            flags.append(f"--{flag} {value / _TYPED_IN[name]:g}")
+        else:
+            flags.append(f"--{flag} {value}")
+    return flags

@@ -1,18 +1,14 @@
 """`pairs`: listing, adding, changing and removing them."""
 
-import json
 from argparse import Namespace
 from dataclasses import replace
 
 from guisync.cli import output
-from guisync.cli.choosing import (
-    second_folder,
-)
-from guisync.cli.options import with_given_options
+from guisync.cli.choosing import second_folder
+from guisync.cli.options import as_flags, with_given_options
 from guisync.cli.output import ExitStatus, say
 from guisync.facade.engine import Engine
 from guisync.model.location import locations_of
-from guisync.model.options import Options, Trigger
 from guisync.model.pair import Pair
 from guisync.words.wording import printable, quoted
 
@@ -66,11 +62,8 @@ def _set(home: Engine, arguments: Namespace) -> None:
         say(*([proposal.text] if proposal else []))
     output.print_pairs([pair], arguments.json)
     if not arguments.json:
-        usual = Options().plain()
-        for option, value in pair.options.plain().items():
-            is_timed = option == "every_minutes" and pair.options.trigger is Trigger.TIMER
-            if value != usual[option] or is_timed:
-                print(f"  {option}: {printable(json.dumps(value, ensure_ascii=False))}")
+        for flag in as_flags(pair.options):
+            print(f"  {printable(flag)}")
 
 
 def _remove(home: Engine, arguments: Namespace) -> None:

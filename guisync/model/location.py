@@ -214,3 +214,11 @@ def _is_one_folder(one: Location, other: Location) -> bool:
         if not (one.is_remote or other.is_remote):
             return os.path.samefile(one, other)
     return one.is_same(other)
+
+
+def path_inside(locations: Locations, full_path: str) -> str | None:
+    """What follows the one of the local folders that it begins with, if there is one."""
+    for root in (os.path.join(at, "") for at in locations if not at.is_remote):
+        if os.path.join(full_path, "").startswith(root):
+            return full_path[len(root) :].replace(os.sep, "/")
+    return None

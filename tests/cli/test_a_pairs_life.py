@@ -49,11 +49,33 @@ def test_a_stored_mirror_stays_one_until_it_is_changed_and_removed(guisync, pair
         2 * 10**9,
     ]
     assert stored["synced_at"]
-    assert '  mode: "mirror"\n' in guisync("pairs", "set", "C").out
+    assert "  --mode mirror\n" in guisync("pairs", "set", "C").out
 
     assert guisync("pairs", "remove", "C").status == 0
     assert guisync("pairs", "--json").json["pairs"] == []
     assert Folder(backup).tree() == {"kept": "1"}
+
+
+def test_settings_are_shown_as_they_are_typed(guisync, work):
+    typed = [
+        "--on-conflict keep-both",
+        "--merge-text",
+        "--ignore '*.iso'",
+        "--ignore 'two words'",
+        "--sync-litter",
+        "--gitignore",
+        "--max-size 500",
+        "--max-age 7",
+        "--unit '*.vault'",
+        "--keep-days 10",
+        "--keep-size 2",
+        "--no-thin-versions",
+        "--auto on-a-timer",
+        "--every 30",
+        "--speed-limit 3",
+    ]
+    shown = guisync("pairs", "set", "work", *shlex.split(" ".join(typed))).out
+    assert shown.splitlines()[-len(typed) :] == [f"  {flag}" for flag in typed]
 
 
 def test_a_pair_that_cannot_be_stored_makes_no_folder(guisync, work, tmp_path):
