@@ -198,8 +198,24 @@ def test_the_renamed_part_is_marked(pair, old, new, marked):
 def test_beside_a_picture_the_folder_stands_below_the_name(pair):
     pair.start({"Inbox/a 1.jpg": "x", "Inbox/stays": "here"})
     pair.a.rename("Inbox/a 1.jpg", new := "2025/a 2.jpg")
-    lines = name_in(pair.preview(), new, Side.A).on_two_lines()
+    lines = name_in(pair.preview(), new, Side.A).on_two_lines(lambda _: True)
     assert lines == [("a ", "2", ".jpg"), ("", "2025", "")]
+
+
+@pytest.mark.parametrize(
+    ("room", "lines"),
+    [
+        (30, [("Trip ", "2025-02-03 Oslo", ".jpg")]),
+        (16, [("Trip ", "2025-02-03 ", ""), ("", "Oslo", ".jpg")]),
+        (6, [("Trip ", "", ""), ("", "2025-02-03 Oslo", ".jpg")]),
+        (3, [("Trip ", "2025-02-03 Oslo", ".jpg")]),
+    ],
+)
+def test_beside_a_picture_a_long_name_takes_both_lines(pair, room, lines):
+    pair.start({"Trip 1.jpg": "x"})
+    pair.a.rename("Trip 1.jpg", new := "Trip 2025-02-03 Oslo.jpg")
+    name = name_in(pair.preview(), new, Side.A)
+    assert name.on_two_lines(lambda text: len(text) <= room) == lines
 
 
 def test_numbers_sort_as_numbers_and_a_new_folder_counts_what_is_copied(user, pair):

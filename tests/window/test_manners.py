@@ -59,7 +59,9 @@ def test_a_profile_is_imported(user, pair, tmp_path):
 def test_the_shortcuts_are_listed(user, pair):
     user.start(pair)
     user.press(Qt.Key.Key_F1)
-    assert "F5\tCompare" in user.dialog.text.toPlainText()
+    lines = [line.strip() for line in user.dialog.text.toPlainText().splitlines()]
+    for line in ("F5\tCompare", "Return\tLook closer", "N\tNo"):
+        assert lines.count(line) == 1
 
 
 def test_escape_goes_back(user, pair):

@@ -24,8 +24,9 @@ def show_shortcuts(window: QMainWindow) -> None:
 
 def _lines(actions: list[QAction]) -> list[str]:
     native = QKeySequence.SequenceFormat.NativeText
-    return [
-        f"    {keys}\t{action.iconText()}"
-        for action in dict.fromkeys(actions)
+    lines = (
+        f"    {keys}\t{action.iconText().removesuffix(f' ({keys})')}"
+        for action in actions
         if (keys := action.shortcut().toString(native))
-    ]
+    )
+    return list(dict.fromkeys(lines))

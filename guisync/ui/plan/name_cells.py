@@ -55,19 +55,22 @@ class NameDelegate(QStyledItemDelegate):
         else:
             mode = QIcon.Mode.Selected if selected else QIcon.Mode.Normal
             icon.paint(painter, _centred(_ICON, frame), mode=mode)
-        ink = QPalette.ColorRole.HighlightedText if selected else QPalette.ColorRole.Text
-        inks = [cell.palette.color(ink)] * 2
-        if not selected:
-            inks[1] = theme.colour(Tone.QUIET)
+        role = QPalette.ColorRole.HighlightedText if selected else QPalette.ColorRole.Text
         name = self._model.name_of(change, self._side)
-        lines = name.on_two_lines() if self._has_pictures() else name.on_one_line()
-        height = cell.fontMetrics.height()
+        metrics, left = cell.fontMetrics, frame.right() + _GAP
+        room, height = area.right() - left, metrics.height()
+        if self._has_pictures():
+            lines = name.on_two_lines(lambda text: metrics.horizontalAdvance(text) <= room)
+        else:
+            lines = name.on_one_line()
+        is_wrapped = "".join(map("".join, lines)) == name.path
         top = area.center().y() - height * len(lines) // 2 + 1
         for number, line in enumerate(lines):
-            painter.setPen(inks[number])
-            left = frame.right() + _GAP
-            place = QRect(left, top + number * height, area.right() - left, height)
-            _paint_marked(painter, place, cell.font, line)
+            is_quiet = number > 0 and not (selected or is_wrapped)
+            painter.setPen(theme.colour(Tone.QUIET) if is_quiet else cell.palette.color(role))
+            _paint_marked(
+                painter, QRect(left, top + number * height, room, height), cell.font, line
+            )
         painter.restore()
 
 

@@ -1,6 +1,7 @@
 """What a row is called on one side, and which part of that the other side does not share."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from guisync.facade.plans import Change, Group, Plan, Row
@@ -9,6 +10,7 @@ from guisync.words.language import counted, tr
 from guisync.words.wording import printable
 
 _WORDS = re.compile(r"\d+|[^\W\d_]+|.", re.DOTALL)
+_BREAKS = re.compile(r"[ _-](?=.)")
 
 
 class Marked(NamedTuple):
@@ -17,6 +19,22 @@ class Marked(NamedTuple):
     before: str
     marked: str = ""
     after: str = ""
+
+    def wrapped(self, fits: Callable[[str], bool]) -> list["Marked"]:
+        """On two lines, if it is too long for one and can be broken after a word."""
+        text = "".join(self)
+        if fits(text):
+            return [self]
+        breaks = [found.end() for found in _BREAKS.finditer(text)]
+        at = next((at for at in reversed(breaks) if fits(text[:at])), None)
+        return [self] if at is None else [self._part(0, at), self._part(at, len(text))]
+
+    def _part(self, start: int, end: int) -> "Marked":
+        text, mark_start = "".join(self), len(self.before)
+        first, last = (
+            min(max(at, start), end) for at in (mark_start, mark_start + len(self.marked))
+        )
+        return Marked(text[start:first], text[first:last], text[last:end])
 
 
 class Name(NamedTuple):
@@ -37,14 +55,14 @@ class Name(NamedTuple):
     def on_one_line(self) -> list[Marked]:
         return [_marked(self.path, self.theirs, self._ending)]
 
-    def on_two_lines(self) -> list[Marked]:
-        """A file's folder stands below its name."""
+    def on_two_lines(self, fits: Callable[[str], bool]) -> list[Marked]:
+        """A file's folder stands below its name. With nothing to stand there, the name may."""
         folder, _, name = self.path.rpartition("/")
         their_folder, _, their_name = self.theirs.rpartition("/")
         if folder and name:
             return [_marked(name, their_name), _marked(folder, their_folder, self._ending)]
-        lines = [_marked(self.path, their_name if name else self.theirs)]
-        return [*lines, Marked(self.contents)] if self.contents else lines
+        line = _marked(self.path, their_name if name else self.theirs)
+        return [line, Marked(self.contents)] if self.contents else line.wrapped(fits)
 
 
 def name_of(plan: Plan, row: Row, side: Side, parent: Row | None) -> Name:
