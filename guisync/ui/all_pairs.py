@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QProgressBar, QScrollArea, QWidget
 from guisync.facade.engine import Engine
 from guisync.model.files import SIDES
 from guisync.model.location import Location
+from guisync.ui.focus import Panel
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.pair_page.status import status_of
 from guisync.ui.theme import Tone
@@ -104,7 +105,7 @@ def need_of(controller: PairController) -> str:
     return tr("A run was undone. Open it to look at what is pending.") if state.undone else ""
 
 
-class AllPairsPage(QWidget):
+class AllPairsPage(Panel):
     opened = Signal(PairController)
 
     def __init__(self, home: Engine) -> None:
@@ -126,7 +127,7 @@ class AllPairsPage(QWidget):
         area.setWidget(inside)
         titles = column(Label(tr("All pairs"), "title"), self.summary, spacing=2)
         self.setLayout(column(row(titles, STRETCH, self._sync), area, margin=8, spacing=14))
-        self.setFocusProxy(self._sync)
+        self.main_part = self._sync
         clock = QTimer(self, interval=30_000)
         clock.timeout.connect(self._measure)
         clock.start()

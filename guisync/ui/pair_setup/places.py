@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QStandardPaths, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QWidget
 
 from guisync.system.mounts import mounts
 from guisync.ui import theme
+from guisync.ui.focus import Chip
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, caption, clear_layout, row, tooltip
 from guisync.words.wording import printable
@@ -57,13 +58,11 @@ class Places(QWidget):
         self._shown = places
         clear_layout(self._row)
         for path, icon in places.items():
-            place = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            place.setProperty("role", "chip")
             name, width = os.path.basename(path) or path, self.fontMetrics().averageCharWidth()
             shortened = self.fontMetrics().elidedText(
                 printable(name), Qt.TextElideMode.ElideRight, _LONGEST_NAME * width
             )
-            place.setText(caption(shortened))
+            place = Chip(caption(shortened), checkable=False)
             place.setIcon(theme.icon(icon, Tone.RENAME))
             place.setToolTip(tooltip(printable(path)))
             place.clicked.connect(lambda _=False, path=path: self.chosen.emit(path))

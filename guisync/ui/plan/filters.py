@@ -5,11 +5,12 @@ from collections.abc import Collection
 from operator import attrgetter
 
 from PySide6.QtCore import Qt, Signal, SignalInstance
-from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QToolButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QWidget
 
 from guisync.facade.plans import ROWS_WORTH_GROUPS, Change, Plan, overview
 from guisync.model.changes import Category, Risk, Status
 from guisync.ui import theme
+from guisync.ui.focus import Chip
 from guisync.ui.plan.folder_menu import FolderMenu
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, caption, column, row, search_field
@@ -47,7 +48,7 @@ class Filters(QWidget):
         for chip in self.risks.values():
             chip.setIcon(theme.icon("alert-outline", Tone.WARNING))
         self.sentence = Label(role="strong", wrap=True)
-        self._folders = _flat_button()
+        self._folders = Chip(checkable=False)
         self._folders.setIcon(theme.icon("file-tree-outline"))
         self._folders.clicked.connect(self._offer_folders)
         self._by_folder = _toggle("format-list-group", tr("Group the rows by folder"), self.changed)
@@ -69,9 +70,8 @@ class Filters(QWidget):
             )
         )
 
-    def _chip(self) -> QToolButton:
-        chip = _flat_button()
-        chip.setCheckable(True)
+    def _chip(self) -> Chip:
+        chip = Chip()
         self._group.addButton(chip)
         return chip
 
@@ -180,16 +180,8 @@ class Filters(QWidget):
         return found, counts
 
 
-def _flat_button() -> QToolButton:
-    made = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    made.setProperty("role", "chip")
-    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    return made
-
-
-def _toggle(icon: str, purpose: str, changed: SignalInstance) -> QToolButton:
-    made = _flat_button()
-    made.setCheckable(True)
+def _toggle(icon: str, purpose: str, changed: SignalInstance) -> Chip:
+    made = Chip()
     made.setIcon(theme.icon(icon))
     made.setToolTip(purpose)
     made.setAccessibleName(purpose)

@@ -2,10 +2,11 @@
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMenu, QStackedWidget
 
 from guisync.facade.plans import Plan, repair_choices
 from guisync.model.changes import Risk
+from guisync.ui.focus import Panel
 from guisync.ui.looking.lookalikes import Lookalikes
 from guisync.ui.looking.thumbnails import Thumbnails
 from guisync.ui.pair_page.controller import PairController
@@ -17,7 +18,7 @@ from guisync.ui.plan.tree import PlanTree
 from guisync.ui.widgets import column
 
 
-class PlanView(QWidget):
+class PlanView(Panel):
     def __init__(self, controller: PairController) -> None:
         super().__init__()
         self._controller = controller
@@ -82,7 +83,7 @@ class PlanView(QWidget):
         filters.offer_pictures(self.tree.has_pictures)
         view = self.grid if filters.pictures.isChecked() else self.tree
         self._rows.setCurrentWidget(view)
-        self.setFocusProxy(view)
+        self.main_part = view
 
     def _begin_checking(self) -> None:
         self.tree.choose(self.tree.plan_model.children_of(None)[:1])

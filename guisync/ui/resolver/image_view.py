@@ -12,10 +12,11 @@ from PySide6.QtGui import (
     QPen,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QButtonGroup, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QSlider, QWidget
 
 from guisync.content.formats.pictures import Picture
 from guisync.ui import theme
+from guisync.ui.focus import Chip, Panel
 from guisync.ui.looking.thumbnails import image_of
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, Label, button, column, row
@@ -163,17 +164,14 @@ def _first_difference(pictures: list[Picture]) -> float:
     return 1 - len(rest) / len(difference) if rest else 0
 
 
-class ImageView(QWidget):
+class ImageView(Panel):
     def __init__(self, pictures: list[Picture], labels: Sequence[str], *, is_page: bool) -> None:
         super().__init__()
         images = Images(pictures)
         self.canvas = Canvas(images, _first_difference(pictures) if is_page else None)
         group, chips = QButtonGroup(self), []
         for show in Show if len(pictures) > 1 else ():
-            chip = QToolButton()
-            chip.setText(show.value)
-            chip.setProperty("role", "chip")
-            chip.setCheckable(True)
+            chip = Chip(show.value)
             chip.setChecked(show is Show.SIDE_BY_SIDE)
             chip.clicked.connect(lambda _=False, show=show: self._show(show))
             group.addButton(chip)
@@ -209,7 +207,7 @@ class ImageView(QWidget):
                 tools, row(*self.captions), self.canvas, self.slider, spacing=4, grow=self.canvas
             )
         )
-        self.setFocusProxy(self.canvas)
+        self.main_part = self.canvas
         self._show(Show.SIDE_BY_SIDE)
 
     def _show(self, show: Show) -> None:

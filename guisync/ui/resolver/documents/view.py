@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from guisync.content.formats.findings import Findings, Mark
 from guisync.model.changes import Choice
 from guisync.model.files import SIDES
+from guisync.ui.focus import Panel
 from guisync.ui.resolver.documents.clash_bar import ClashBar
 from guisync.ui.resolver.documents.facts import FactsView
 from guisync.ui.resolver.documents.grid import GridView
@@ -24,7 +25,7 @@ Part = GridView | ProseView | FactsView
 _TAG_ROWS = 4
 
 
-class DocumentView(QWidget):
+class DocumentView(Panel):
     changed = Signal()
 
     def __init__(
@@ -37,6 +38,8 @@ class DocumentView(QWidget):
         self.tabs = QTabWidget(documentMode=True, tabBarAutoHide=True)
         self.parts: list[Part] = []
         self._add_tabs(findings, labels)
+        if self.tabs.count() == 1:  # or Tab would stop dead at the hidden bar
+            self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._changes = [(part, n) for part in self.parts for n in range(part.change_count)]
         self._at = -1
         self.count, self.story = Label(role="strong"), ElidedLabel(role="quiet")
@@ -49,7 +52,7 @@ class DocumentView(QWidget):
         tools.setVisible(
             bool(self._changes) and bool(findings.grids or findings.passages or self.can_merge)
         )
-        self.setFocusProxy(self.tabs.currentWidget())
+        self.main_part = self.tabs.currentWidget()
         self._refresh()
         # Once the parts have their size.
         QTimer.singleShot(0, self, self._begin)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QGridLayout, QToolButton, QWidget
 
 from guisync.content.text.merge import TextMerge
 from guisync.ui import widgets
+from guisync.ui.focus import Panel
 from guisync.ui.resolver.text.pane import Pane
 from guisync.ui.resolver.text.strips import Bands, Overview
 from guisync.ui.widgets import ElidedLabel, Label, row, search_field, tooltip
@@ -39,7 +40,7 @@ def tool_button(action: QAction, *, text: bool = False) -> QToolButton:
     return made
 
 
-class AlignedPanes(QWidget):
+class AlignedPanes(Panel):
     current_changed = Signal()
 
     def set_up(self, panes: list[Pane], main: Pane, wrap: bool) -> None:
@@ -78,7 +79,7 @@ class AlignedPanes(QWidget):
         steps[2].setShortcut(QKeySequence("Escape"))
         self.removeAction(steps[2])
         self.find_bar.addAction(steps[2])
-        self.setFocusProxy(main)
+        self.main_part = main
 
     def add_pane(self, pane: Pane) -> None:
         self.panes.append(pane)
