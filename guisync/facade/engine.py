@@ -18,6 +18,7 @@ from guisync.engine.files import renaming
 from guisync.engine.files.plan_file import read_plan_file
 from guisync.engine.files.replaying import narrow
 from guisync.engine.history import old_versions, undoing
+from guisync.engine.history.following import old_versions_by_todays_path
 from guisync.engine.history.kept import Kept, kept_at, latest_of_each
 from guisync.engine.history.story import Story, story_of
 from guisync.engine.monitor import Monitor, Progress
@@ -198,7 +199,7 @@ class OpenPair:
         return undoing.undo(self._connection, run, monitor)
 
     def old_versions(self) -> list[tuple[Side, OldVersion]]:
-        return old_versions.list_old_versions(self._connection)
+        return old_versions_by_todays_path(self._connection)
 
     def kept_at(self, path: str) -> list[Kept]:
         return kept_at(self._connection, path)

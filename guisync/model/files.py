@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 from typing import Annotated, NamedTuple
 
-from guisync.model.paths import InsidePath, Name
+from guisync.model.paths import InsidePath, Name, path_in_run_folder
 from guisync.model.vectors import Vectors
 from guisync.words.problems import Problem
 
@@ -214,9 +214,13 @@ class Record(NamedTuple):
 
 
 class OldVersion(NamedTuple):
-    path: InsidePath  # where it was
+    path: InsidePath  # where it was, or where its file has moved to since
     kept_at: InsidePath  # where it is
     replaced: float  # when
     kind: Kind
     stat: Stat
     mode: Permissions | None
+
+    @property
+    def former_path(self) -> str:
+        return path_in_run_folder(self.kept_at)

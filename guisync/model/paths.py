@@ -81,6 +81,10 @@ def run_folder_of(kept_at: str) -> str:
     return as_in_root(kept_at).removeprefix(f"{VERSIONS}/").partition("/")[0]
 
 
+def path_in_run_folder(kept_at: str) -> str:
+    return as_in_root(kept_at).removeprefix(f"{VERSIONS}/").partition("/")[2]
+
+
 def is_parked(path: str) -> bool:
     return parent_path(as_in_root(path)) == PARKING_PATH
 

@@ -259,6 +259,8 @@ class Replica(Protocol):
 
     def note_moves(self, moves: list[Move]) -> None: ...
 
+    def moves(self) -> list[Move]: ...
+
     def trail(self, path: str) -> tuple[Record, list[Move]] | None:
         """The record at this path, and its moves."""
 

@@ -203,16 +203,22 @@ class Index:
                 (_MOVES_KEPT,),
             )
 
-    def trail(self, path: str) -> tuple[Record, list[tuple[str, str, float]]] | None:
+    def moves(self, item: int | None = None) -> list[tuple[int, str, str, float]]:
+        """Of one item, or of all."""
+        query = "SELECT id, old, new, at FROM moves WHERE id = coalesce(?, id) ORDER BY rowid"
+        with self._database.reading() as db:
+            return [
+                (int(item), name_from_blob(old), name_from_blob(new), float(at))
+                for item, old, new, at in db.execute(query, (item,))
+            ]
+
+    def record_at(self, path: str) -> Record | None:
         found, folder = [], ROOT_ID
         for name in map(name_to_blob, path.split("/")):
             if not (found := self._records("parent = ? AND name = ? AND NOT gone", folder, name)):
                 return None
             folder = found[0].id
-        query = "SELECT old, new, at FROM moves WHERE id = ? ORDER BY rowid"
-        with self._database.reading() as db:
-            moves = db.execute(query, (found[0].id,))
-            return found[0], [(name_from_blob(o), name_from_blob(n), float(t)) for o, n, t in moves]
+        return found[0]
 
     def distrust_inodes(self) -> None:
         with self._database.writing() as db:

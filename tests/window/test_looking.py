@@ -173,6 +173,25 @@ def test_an_old_version_is_shown_beside_todays_and_restored(user, pair):
     assert pair.b.tree() == {"notes.txt": "old\n"}
 
 
+def test_an_old_version_goes_by_the_name_that_its_file_has_today(user, pair):
+    pair.start({"draft.txt": (old := prose("old"))})
+    pair.a.rename("draft.txt", "final.txt")
+    pair.a.write("final.txt", old + "new\n")
+    pair.sync()
+    user.start(pair)
+    user.click("History")
+    user.open_tab("Old versions")
+    tab = user.page.history.versions_tab
+    for name in ("draft", "final"):
+        user.type(tab.search, name)
+        assert [line[0] for line in user.table(tab.table)] == ["final.txt (was draft.txt)"]
+    user.select_in(tab.table, 0)
+    user.click("Look closer")
+    assert user.dialog.viewer.body.panes[1].toPlainText().strip().endswith("new")
+    user.click("Restore the old one", within=user.dialog)
+    assert pair.b.tree() == {"final.txt": old}
+
+
 def name_in(preview, path, side):
     return name_of(preview.plan, row(preview, path), side, None)
 

@@ -270,9 +270,12 @@ class IndexedReplica(ABC):
     def note_moves(self, moves: list[Move]) -> None:
         self._index.note_moves(moves)
 
+    def moves(self) -> list[Move]:
+        return [Move(*move) for move in self._index.moves()]
+
     def trail(self, path: str) -> tuple[Record, list[Move]] | None:
-        found = self._index.trail(path)
-        return found and (found[0], [Move(found[0].id, *move) for move in found[1]])
+        record = self._index.record_at(path)
+        return record and (record, [Move(*move) for move in self._index.moves(record.id)])
 
     def old_versions(self) -> list[OldVersion]:
         return list(old_versions.listed(self._storage))

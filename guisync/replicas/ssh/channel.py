@@ -15,7 +15,7 @@ from guisync.system.workers import Tick, no_tick
 from guisync.words.language import tr
 from guisync.words.problems import Problem, ProblemError, problem_of
 
-VERSION = 3
+VERSION = 4
 GREETING = b"guisync serve, protocol "
 LARGEST_FRAME = 2 << 20
 LARGEST_MESSAGE = 512 << 20  # unpacked

@@ -14,6 +14,10 @@ from guisync.words.language import counted, tr
 from guisync.words.wording import listed, printable, size_text
 
 
+def _names(version: Version) -> str:
+    return f"{version[1].path}\n{version[1].former_path}"
+
+
 class VersionsTab(QWidget):
     def __init__(self, controller: PairController, ask: Callable[[str, Answer], object]) -> None:
         super().__init__()
@@ -54,7 +58,7 @@ class VersionsTab(QWidget):
 
     def _filter(self) -> None:
         wanted = self.search.text().casefold()
-        self.table.show_entries([v for v in self._versions if wanted in v[1].path.casefold()])
+        self.table.show_entries([v for v in self._versions if wanted in _names(v).casefold()])
         self._clear.setEnabled(bool(self._versions))
 
     def _confirm_clearing(self) -> None:
