@@ -125,6 +125,7 @@ def _style_sheet() -> str:
         QFrame[role="sidebar"] {{ background: palette(base); border-right: 1px solid {line}; }}
         QToolButton[role="chip"] {{ border: 1px solid transparent; border-radius: 11px;
             padding: 3px 6px; }}
+        QToolButton[warns="true"] {{ border-color: {rgba(Tone.WARNING, 110)}; }}
         QToolButton[role="chip"]:hover {{ background: {rgba(Tone.QUIET, 40)}; }}
         QToolButton[role="chip"]:checked {{ background: {rgba(Tone.RENAME, 50)};
             border-color: {rgba(Tone.RENAME, 140)}; }}

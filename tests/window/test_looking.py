@@ -184,7 +184,7 @@ def test_an_old_version_goes_by_the_name_that_its_file_has_today(user, pair):
     tab = user.page.history.versions_tab
     for name in ("draft", "final"):
         user.type(tab.search, name)
-        assert [line[0] for line in user.table(tab.table)] == ["final.txt (was draft.txt)"]
+        assert [line[0] for line in user.table(tab.table)] == ["final.txt"]
     user.select_in(tab.table, 0)
     user.click("Look closer")
     assert user.dialog.viewer.body.panes[1].toPlainText().strip().endswith("new")

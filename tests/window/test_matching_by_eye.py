@@ -44,7 +44,7 @@ def test_a_resized_photo_is_matched_only_by_a_yes(user, pair, resized):
         user.press(key)
     assert asked[0] == (
         "It looks like “IMG_1.jpg”. Is it the same picture? "
-        "Either way, this smaller one takes its place."
+        "This one is smaller; Reverse keeps the larger."
     )
     assert asked[1].startswith("It looks like “IMG_2.jpg”, and was taken at the same moment.")
     assert not [text for text in user.buttons() if "to check" in text]
@@ -55,6 +55,20 @@ def test_a_resized_photo_is_matched_only_by_a_yes(user, pair, resized):
     ]
     user.click("Sync")
     assert set(pair.agreed_tree()) == {"a.jpg", "b.jpg", "burst.jpg", "other.jpg", "final.txt"}
+
+
+@pytest.mark.parametrize(
+    ("key", "in_a", "in_b"),
+    [(Key.Key_Space, {"a.jpg"}, {"IMG_1.jpg"}), (Key.Key_R, {"IMG_1.jpg"}, {"IMG_1.jpg"})],
+)
+def test_a_suggestion_is_skipped_or_reversed_as_a_whole(user, pair, resized, key, in_a, in_b):
+    user.click("3 matches to check")
+    sentence = user.page.plan_view.filters.sentence
+    assert sentence.text().endswith("2 pictures seem to give way to smaller copies.")
+    user.press(key)
+    assert sentence.text().endswith("1 picture seems to give way to a smaller copy.")
+    user.click("Sync")
+    assert [set(side.tree()) & {"a.jpg", "IMG_1.jpg"} for side in (pair.a, pair.b)] == [in_a, in_b]
 
 
 def test_one_yes_answers_all_that_are_selected(user, resized):
@@ -120,7 +134,10 @@ def test_a_story_has_the_versions_under_earlier_names(user, pair):
     user.dialog.accept()
     user.wait()
     versions = user.table(user.dialog.versions)
-    assert [(row[0], row[4]) for row in versions] == [("second", "7 bytes"), ("second", "3 bytes")]
+    assert [(row[0], row[4]) for row in versions] == [
+        ("second", "7 bytes"),
+        ("second", "3 bytes"),
+    ]
     user.select_in(user.dialog.versions, 1)
     user.click("Restore", within=user.dialog)
     assert pair.b.tree() == {"first": "another file, edited", "second": "one"}

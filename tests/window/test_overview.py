@@ -122,7 +122,9 @@ def test_changes_in_many_folders_are_gathered_under_those_above(user, wide_plan)
         ("Inbox/kept", "← rename + update →", "Inbox/renamed"),
     ]
     user.select("Work/  (152 files)")
-    assert wide_plan.details.reason.text() == "Selected: 150 updates, 2 new files and 1 new folder."
+    assert wide_plan.details.reason.text() == (
+        "Selected in “Work”: 150 updates, 2 new files and 1 new folder."
+    )
     user.press(Qt.Key.Key_Right)
     user.select("4/  (32 files)")
     user.press(Qt.Key.Key_Right)
@@ -133,6 +135,17 @@ def test_changes_in_many_folders_are_gathered_under_those_above(user, wide_plan)
     assert {"Skipped 33", "Sync 271"} <= set(user.buttons())
     assert [second for _, _, second in user.rows()] == opened
     assert user.tree.currentIndex().data() == "4/  (30 files)"
+    assert user.rows()[1][1] == "← update (some)"
+
+
+def test_many_counts_wrap_and_do_not_widen_the_window(user, wide_plan):
+    chips = list(wide_plan.filters.chips.values())
+    for chip in chips:
+        chip.setText(chip.text() + "0,000")
+        chip.show()
+    user.bot.waitUntil(lambda: chips[-1].y() > chips[0].y())
+    assert user.window.width() == 1024
+    assert chips[-1].geometry().bottom() < wide_plan.filters.height()
 
 
 def test_looking_at_rows_goes_through_groups(user, wide_plan):

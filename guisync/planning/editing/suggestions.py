@@ -1,6 +1,6 @@
 """New photos that look like ones that are to be deleted. Only the user's yes makes it a match."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from guisync.content.formats.pictures import Appearance, is_picture
@@ -8,7 +8,7 @@ from guisync.model.changes import Status
 from guisync.model.files import SIDES, Node, Nodes, Op, Side
 from guisync.planning.plan.change import Change
 from guisync.planning.plan.tree import Plan
-from guisync.words.language import tr
+from guisync.words.language import counted, tr
 from guisync.words.wording import quoted, sentences
 
 # Of the new ones, and of the deleted ones. Each takes up to a tenth of a second to decode.
@@ -28,14 +28,17 @@ class Suggestion(NamedTuple):
     def nodes(self) -> Nodes:
         return (self.new, self.old) if self.side is Side.A else (self.old, self.new)
 
+    @property
+    def is_smaller(self) -> bool:
+        return self.new.stat.size < _MUCH_SMALLER * self.old.stat.size
+
     def question(self) -> str:
         text = (
             tr("It looks like {old}, and was taken at the same moment. Is it the same photo?")
             if self.same_time
             else tr("It looks like {old}. Is it the same picture?")
         )
-        is_smaller = self.new.stat.size < _MUCH_SMALLER * self.old.stat.size
-        warning = tr("Either way, this smaller one takes its place.") if is_smaller else ""
+        warning = tr("This one is smaller; Reverse keeps the larger.") if self.is_smaller else ""
         return sentences(text.format(old=quoted(self.old.path)), warning)
 
     def rows_in(self, plan: Plan) -> tuple[Change, Change] | None:
@@ -45,6 +48,17 @@ class Suggestion(NamedTuple):
         if new and old and _only_does(new, Op.COPY, target) and _only_does(old, Op.DELETE, target):
             return new, old
         return None
+
+
+def in_a_sentence(found: Collection[Suggestion]) -> str:
+    """What may be lost, though it shows only as so many deletions and new files."""
+    if smaller := sum(suggestion.is_smaller for suggestion in found):
+        return counted(
+            smaller,
+            "{n} picture seems to give way to a smaller copy.",
+            "{n} pictures seem to give way to smaller copies.",
+        )
+    return ""
 
 
 def _only_does(change: Change, op: Op, side: Side) -> bool:

@@ -16,18 +16,13 @@ from guisync.words.wording import size_text
 Version = tuple[Side, OldVersion]
 
 
-def _file_text(version: Version) -> str:
-    path, former = version[1].path, version[1].former_path
-    return path if path == former else tr("{path} (was {former})", path=path, former=former)
-
-
 class VersionTable(Table[Version]):
     restoring = Signal()
 
     def __init__(self, controller: PairController) -> None:
         super().__init__(
             tr("Old versions"),
-            Column(tr("File"), _file_text),
+            Column(tr("File"), lambda v: v[1].path),
             Column(tr("From"), lambda v: controller.labels[v[0]], 14),
             Column(tr("Last edited"), lambda v: date_text(v[1].stat.mtime / 1e9), 23),
             Column(tr("Replaced or deleted"), lambda v: date_text(v[1].replaced), 23),

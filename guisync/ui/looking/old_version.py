@@ -34,6 +34,12 @@ class OldVersionDialog(QDialog):
         close = button(tr("Close"), self.reject)
         close.setDefault(True)
         buttons = row(STRETCH, button(tr("Restore the old one"), self.accept, "restore"), close)
-        title = ElidedLabel(printable(version.path), "strong")
+        path, former = printable(version.path), printable(version.former_path)
+        title = ElidedLabel(
+            path
+            if path == former
+            else tr("{path}, then called {former}", path=path, former=former),
+            "strong",
+        )
         self.setLayout(column(title, self.viewer, buttons, margin=14, grow=self.viewer))
         self.accepted.connect(restore)

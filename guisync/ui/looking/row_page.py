@@ -14,7 +14,7 @@ from guisync.ui.pair_page.controller import PairController
 from guisync.ui.plan import cells
 from guisync.ui.plan.details import SideFacts
 from guisync.ui.plan.view import PlanView
-from guisync.ui.widgets import STRETCH, ElidedLabel, Label, Picture, button, column, even_row, row
+from guisync.ui.widgets import STRETCH, Label, Picture, button, column, even_row, row
 from guisync.words.language import tr
 from guisync.words.wording import printable
 
@@ -26,7 +26,7 @@ class RowPage(QWidget):
         super().__init__()
         self._controller, self._tree = controller, plan_view.tree
         self._shown: Nodes | None = None  # whose files are in the viewer, or on their way
-        self._sign, self.action, self.reason = Picture(20), Label(role="strong"), ElidedLabel()
+        self._sign, self.action, self.reason = Picture(20), Label(role="strong"), Label(wrap=True)
         self.sides, self.viewer = (SideFacts(), SideFacts()), Viewer()
         self._previous = button(tr("Previous"), partial(self._move, -1), "chevron-left")
         self._next = button(tr("Next"), partial(self._move, 1), "chevron-right")

@@ -69,6 +69,8 @@ def _group_look(plan: Plan, group: Group) -> Look:
     words = " + ".join(look.word for look in looks) if len(looks) <= 2 else tr("mixed")
     if group.folders[Side.A] != group.folders[Side.B] and _only_renames(group):
         words = tr("move files")
+    if any(effect.status is Status.SKIPPED for effect in group.effects):
+        words = tr("{action} (some)", action=words)
     return lead._replace(word=_with_arrows(words, {side for _, side in group.ops}))
 
 

@@ -6,12 +6,13 @@ from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from guisync.facade.plans import Change, Plan, explain, overview, suggestions
 from guisync.model.files import SIDES, Kind, Node, Side
+from guisync.model.paths import common_folder
 from guisync.ui.locale import date_text
 from guisync.ui.looking.thumbnails import Thumbnails, ThumbnailView
 from guisync.ui.plan import cells
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, column, even_row, row
 from guisync.words.language import counted, tr
-from guisync.words.wording import printable, size_text
+from guisync.words.wording import printable, quoted, size_text
 
 _HINT = tr(
     "Select a row to see both sides, or double-click it to look inside. To make a match, drag a "
@@ -92,8 +93,7 @@ class Details(QFrame):
         elif plan and single:
             self.reason.setText(explain(plan, single).full)
         elif plan and chosen:
-            what = overview.effects_text(plan.effects_of(plan.outermost(chosen)))
-            self.reason.setText(tr("Selected: {what}.", what=what) if what else "")
+            self.reason.setText(_about_several(plan, chosen))
         else:
             self.reason.setText(_HINT)
         for side, shown in zip(SIDES, by_side, strict=True):
@@ -101,6 +101,15 @@ class Details(QFrame):
             self.pictures[side].show_file(side, shown.nodes[side] if shown else None)
         for tool in self._buttons:
             tool.setVisible(bool(tool.defaultAction().property("offered")))
+
+
+def _about_several(plan: Plan, chosen: list[Change]) -> str:
+    what = overview.effects_text(plan.effects_of(plan.outermost(chosen)))
+    if not what:
+        return ""
+    if folder := common_folder(list({row.folders[Side.A] for row in chosen})):
+        return tr("Selected in {folder}: {what}.", folder=quoted(folder), what=what)
+    return tr("Selected: {what}.", what=what)
 
 
 def _button(action: QAction, style: Qt.ToolButtonStyle) -> QToolButton:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 from posixpath import splitext
 
 from PySide6.QtCore import QModelIndex, QObject, Qt, Signal
@@ -70,6 +71,13 @@ class EditActions(QObject):
             add("", keys, "folder-open-outline", partial(self._reveal, side))
             for side, keys in zip(SIDES, ("Ctrl+1", "Ctrl+2"), strict=True)
         ]
+        self._purposes = {
+            self.yes: tr("It becomes one file that is renamed, and keeps its story."),
+            self.no: tr("They stay two files: one is new, and one is deleted."),
+            self.skip: tr("What is skipped stays as it is in both folders."),
+            self.reverse: tr("The other folder wins: a deleted file comes back, a new one goes."),
+            self.unmatch: tr("The rename becomes a new file and a deletion."),
+        }
         answers = [self.yes, self.no, self.look, self.resolve, *self.choices.values(), self.reopen]
         edits = [self.go_ahead, self.skip, self.reverse, self.unmatch, self.match]
         self.on_rows = [*answers, *edits, self.story]
@@ -91,9 +99,15 @@ class EditActions(QObject):
     def _editing(self, make: Callable[[Plan, list[Change]], Edit]) -> Callable[[], None]:
         def respond() -> None:
             if plan := self._tree.plan_model.plan:
-                self._submit(partial(make, plan, self._tree.chosen()))
+                self._submit(partial(make, plan, self._with_lookalikes(plan)))
 
         return respond
+
+    def _with_lookalikes(self, plan: Plan) -> list[Change]:
+        """A suggestion is shown as one row, so its deletion goes the way of its copy."""
+        rows, suggested = self._tree.chosen(), self._lookalikes.in_plan(plan)
+        others = (suggested[row].rows_in(plan) or () for row in rows if row in suggested)
+        return list(dict.fromkeys(chain(rows, *others)))
 
     def _submit(self, make: Callable[[], Edit]) -> None:
         try:
@@ -175,7 +189,9 @@ class EditActions(QObject):
             action.setProperty("offered", is_offered)
             action.setEnabled(self._available and (is_offered or explains_itself))
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            action.setToolTip(tooltip(f"{action.text().replace('&&', '&')} ({keys})"))
+            name = action.text().replace("&&", "&").removesuffix(f" ({keys})")
+            lines = filter(None, [f"{name} ({keys})", self._purposes.get(action)])
+            action.setToolTip(tooltip("\n".join(lines)))
 
     def _double_clicked(self, index: QModelIndex) -> None:
         """On a folder, that only opens or closes its row."""

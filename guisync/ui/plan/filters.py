@@ -1,20 +1,22 @@
 """Above the plan: what it does in a sentence, and the counted filters and the search."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from operator import attrgetter
 
 from PySide6.QtCore import Qt, Signal, SignalInstance
-from PySide6.QtWidgets import QButtonGroup, QSizePolicy, QWidget
+from PySide6.QtWidgets import QButtonGroup, QWidget
 
-from guisync.facade.plans import ROWS_WORTH_GROUPS, Change, Plan, overview
+from guisync.facade.plans import ROWS_WORTH_GROUPS, Change, Plan, overview, suggestions
 from guisync.model.changes import Category, Risk, Status
 from guisync.ui import theme
+from guisync.ui.flow import Flow
 from guisync.ui.focus import Chip
 from guisync.ui.plan.folder_menu import FolderMenu
 from guisync.ui.theme import Tone
-from guisync.ui.widgets import STRETCH, Label, caption, column, row, search_field
+from guisync.ui.widgets import Label, caption, column, row, search_field
 from guisync.words.language import number_text, tr
+from guisync.words.wording import sentences
 
 _TITLES: dict[Category | None, str] = {
     None: tr("All"),
@@ -47,6 +49,7 @@ class Filters(QWidget):
         self._group.buttonClicked.connect(self.changed)
         for chip in self.risks.values():
             chip.setIcon(theme.icon("alert-outline", Tone.WARNING))
+            chip.setProperty("warns", True)
         self.sentence = Label(role="strong", wrap=True)
         self._folders = Chip(checkable=False)
         self._folders.setIcon(theme.icon("file-tree-outline"))
@@ -56,16 +59,18 @@ class Filters(QWidget):
         self.pictures = _toggle("view-grid-outline", tr("Show before and after"), self.changed)
         self.pictures.setText(tr("Pictures"))
         self._by_folder.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
-        self._suggested: Collection[Change] = ()
+        self._suggested: Mapping[Change, suggestions.Suggestion] = {}
         self.search = search_field(tr("Search"))
-        self.search.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.search.textChanged.connect(self.changed)
-        views = (self.pictures, self._by_folder, self._folders)
+        self.search.setFixedWidth(20 * self.fontMetrics().averageCharWidth())
+        views = row(self.pictures, self._by_folder, self._folders, self.search, spacing=2)
+        views.setAlignment(Qt.AlignmentFlag.AlignTop)
+        counts = Flow(*self.chips.values(), spacing=2)
         self.setLayout(
             column(
                 self.sentence,
-                row(*self.risks.values(), STRETCH, spacing=2),
-                row(*self.chips.values(), STRETCH, *views, self.search, spacing=2),
+                Flow(*self.risks.values(), spacing=6),
+                row(counts, views, spacing=2, grow=counts),
                 spacing=4,
             )
         )
@@ -108,7 +113,9 @@ class Filters(QWidget):
     def _risky(self, plan: Plan, risk: Risk) -> list[Change]:
         return [*plan.risks[risk], *(self._suggested if risk is Risk.DOUBTFUL else ())]
 
-    def rows_of(self, plan: Plan, suggested: Collection[Change]) -> Collection[Change]:
+    def rows_of(
+        self, plan: Plan, suggested: Mapping[Change, suggestions.Suggestion]
+    ) -> Collection[Change]:
         """Count the plan's rows, and return those to show."""
         self._plan, self._suggested = plan, suggested
         self._describe(plan)
@@ -131,7 +138,8 @@ class Filters(QWidget):
 
     def _describe(self, plan: Plan) -> None:
         """All of it, whatever the filters show."""
-        self.sentence.setText(overview.in_a_sentence(plan))
+        lookalikes = suggestions.in_a_sentence(self._suggested.values())
+        self.sentence.setText(sentences(overview.in_a_sentence(plan), lookalikes))
         for risk in Risk:
             number = sum([1 + change.folded.files for change in self._risky(plan, risk)])
             self.risks[risk].setText(overview.risk_text(risk, number))

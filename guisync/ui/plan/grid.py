@@ -1,4 +1,4 @@
-"""A plan's pictures as tiles, before and after: an arrow points at the one that is replaced."""
+"""A plan's pictures as tiles: what the folder that changes has before the sync, and after it."""
 
 from collections.abc import Collection, Mapping
 from operator import attrgetter
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import QListView, QStyle, QStyledItemDelegate, QStyleOpti
 
 from guisync.content.formats.pictures import is_picture
 from guisync.facade.plans import Change, Plan
+from guisync.model.changes import Status
 from guisync.model.files import Kind, Node, Nodes, Side
 from guisync.ui import theme
 from guisync.ui.looking.lookalikes import Suggestion
@@ -31,9 +32,14 @@ from guisync.words.language import tr
 from guisync.words.wording import printable
 
 _PICTURE, _GAP, _ARROW = QSize(108, 81), 6, 16
-_ARROWS = ("chevron-left", "chevron-right")
 _EDGES = (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
 _CENTRED = Qt.AlignmentFlag.AlignCenter
+
+
+def _changed_side(change: Change) -> Side | None:
+    """If there is just one."""
+    sides = {action.side for action in change.actions} if change.status is Status.READY else set()
+    return sides.pop() if len(sides) == 1 else None
 
 
 class _Model(QAbstractListModel):
@@ -50,7 +56,11 @@ class _Model(QAbstractListModel):
         assert self.plan
         if change in self.suggested:
             return Look(tr("the same?"), "help", Tone.WARNING)
-        return cells.action_look(self.plan, change)
+        look = cells.action_look(self.plan, change)
+        if (side := _changed_side(change)) is None:
+            return look
+        words, label = look.word.strip("← →"), printable(self.plan.labels[side])
+        return look._replace(word=tr("{action} in {label}", action=words, label=label))
 
     def rowCount(self, parent: Index = TOP) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -84,19 +94,23 @@ class _Tiles(QStyledItemDelegate):
         painter.drawRoundedRect(tile.adjusted(1, 1, -1, -1), 6, 6)
         frame = QRect(tile.left() + _GAP, tile.top() + _GAP, _PICTURE.width(), _PICTURE.height())
         arrow = QRect(frame.right() + 1, frame.center().y() - _ARROW // 2, _ARROW, _ARROW)
-        pointing = _ARROWS[change.actions[0].side] if change.actions else "not-equal"
-        theme.icon(pointing, look.tone).paint(painter, arrow)
+        changed, nodes = _changed_side(change), self._model.nodes_of(change)
+        sign = "not-equal" if changed is None else "chevron-right"
+        theme.icon(sign, look.tone).paint(painter, arrow)
         text = QRect(frame.left(), frame.bottom() + _GAP, tile.width() - 2 * _GAP, line)
-        for side, node in zip(Side, self._model.nodes_of(change), strict=True):
+        before = Side.A if changed is None else changed
+        for side, edge in zip((before, before.other), _EDGES, strict=True):
+            node = nodes[side]
             self._paint_picture(painter, frame, side, node)
             name = printable(node.name) if node else ""
             name = option.fontMetrics.elidedText(name, Qt.TextElideMode.ElideMiddle, text.width())
             painter.setPen(option.palette.color(QPalette.ColorRole.Text))
-            painter.drawText(text, _EDGES[side], name)
+            painter.drawText(text, edge, name)
             frame.translate(_PICTURE.width() + _ARROW, 0)
             text.translate(0, line)
         painter.setPen(theme.colour(look.tone))
-        painter.drawText(text, _CENTRED, look.word)
+        words = option.fontMetrics.elidedText(look.word, Qt.TextElideMode.ElideRight, text.width())
+        painter.drawText(text, _CENTRED, words)
         painter.restore()
 
     def _paint_picture(

@@ -17,6 +17,7 @@ from guisync.ui.theme import Tone
 
 _ICON, _PICTURE = QSize(16, 16), QSize(48, 36)
 _GAP = 6
+INDENT = 16
 _ELIDE = Qt.TextElideMode.ElideMiddle
 _CENTRED = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
@@ -43,7 +44,9 @@ class NameDelegate(QStyledItemDelegate):
         style = cell.widget.style() if cell.widget else QApplication.style()
         style.drawControl(QStyle.ControlElement.CE_ItemViewItem, cell, painter, cell.widget)
         selected = bool(cell.state & QStyle.StateFlag.State_Selected)
-        area = cell.rect.adjusted(4, 0, -4, 0)
+        # The view itself indents only its first column.
+        indent = _depth(index) * INDENT if index.column() else 0
+        area = cell.rect.adjusted(4 + indent, 0, -4, 0)
         frame = _centred(_PICTURE if self._has_pictures() else _ICON, area)
         frame.moveLeft(area.left())
         node = first_of(change).nodes[self._side]
@@ -72,6 +75,13 @@ class NameDelegate(QStyledItemDelegate):
                 painter, QRect(left, top + number * height, room, height), cell.font, line
             )
         painter.restore()
+
+
+def _depth(index: Index) -> int:
+    depth = 0
+    while (index := index.parent()).isValid():
+        depth += 1
+    return depth
 
 
 def _centred(size: QSize, area: QRect) -> QRect:

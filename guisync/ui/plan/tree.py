@@ -19,7 +19,7 @@ from guisync.ui import theme
 from guisync.ui.looking.thumbnails import Thumbnails
 from guisync.ui.plan.cells import SIDE_OF, PlanColumn
 from guisync.ui.plan.model import PlanModel
-from guisync.ui.plan.name_cells import NameDelegate
+from guisync.ui.plan.name_cells import INDENT, NameDelegate
 from guisync.ui.table import TOP, Index
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import Label
@@ -73,7 +73,7 @@ class PlanTree(QTreeView):
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        self.setIndentation(16)
+        self.setIndentation(INDENT)
         self.header().setSortIndicatorClearable(True)
         self.header().setSectionsMovable(False)
         self.header().setSectionsClickable(True)
