@@ -36,9 +36,7 @@ class OldVersionDialog(QDialog):
         buttons = row(STRETCH, button(tr("Restore the old one"), self.accept, "restore"), close)
         path, former = printable(version.path), printable(version.former_path)
         title = ElidedLabel(
-            path
-            if path == former
-            else tr("{path}, then called {former}", path=path, former=former),
+            path if path == former else tr("{path} (formerly {former})", path=path, former=former),
             "strong",
         )
         self.setLayout(column(title, self.viewer, buttons, margin=14, grow=self.viewer))
