@@ -75,6 +75,7 @@ def test_only_the_touched_folder_is_listed_and_there_is_no_echo(kept, pair, monk
         Scanner, "_entries", lambda self, path: listed.add(path) or entries(self, path)
     )
     pair.a.save_by_replacing("dir 3/f", "saved")
+    eventually(lambda: kept.steps)  # on Windows, reading the file meanwhile would hold the run up
     kept.agrees()
     time.sleep(1)
     assert (kept.steps, len(kept.outcomes), listed) == (["b: update dir 3/f"], 2, {"", "dir 3"})

@@ -7,7 +7,7 @@ from guisync.model.changes import ConflictKind
 from guisync.model.options import Mode, Policy
 from guisync.ui import theme
 from tests.support.demo import diverge_in_every_way
-from tests.support.systems import WINDOWS
+from tests.support.systems import WINDOWS, needs
 
 
 def choose(user, picker, folder):
@@ -109,6 +109,7 @@ def test_a_pair_is_remembered_changed_and_removed(user, pair):
 
 
 def test_changing_the_mode_in_the_header_compares_again(user, pair):
+    needs("a Qt later than 6.8, where the click returns while the menu is open")
     pair.b.write("f", "one")
     user.start(pair)
     assert user.rows() == [("", "← copy", "f")]

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 
 from guisync.ui.plan.cells import PlanColumn
 from tests.support.folders import prose
+from tests.support.systems import posix_only, with_inodes
 
 CONTROL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 ROWS = [
@@ -49,6 +50,7 @@ def test_filters_search_and_sorting(user):
     assert user.rows()[:2] == [ROWS[2], ROWS[0]]
 
 
+@with_inodes
 def test_selecting_a_row_shows_both_sides_and_the_reason(user):
     user.select("final.txt")
     details = user.page.plan_view.details
@@ -174,6 +176,7 @@ def test_a_long_plan_is_handed_over_lazily_but_selected_whole(user, pair):
     assert "Skipped 1,004" in user.buttons()
 
 
+@posix_only
 def test_names_are_shown_as_text(user, pair):
     pair.a.write("<b>x\ny\udcff", "one")
     user.click("Compare")

@@ -5,6 +5,7 @@ import os
 from PySide6.QtCore import Qt
 
 from tests.support.drives import Drive
+from tests.support.systems import posix_only
 from tests.support.units import commit, commits
 
 MB = 1 << 20
@@ -73,6 +74,7 @@ def test_a_full_drive_offers_to_make_room_and_the_newer_retention(user, pair):
         assert runs[2:4] == ["1 deletion (can no longer be undone in full)"] * 2
 
 
+@posix_only
 def test_what_is_left_out_is_named_wherever_a_pair_looks_done(user, pair):
     pair.a.write("f", "one")
     os.mkfifo(pair.a / "pipe")

@@ -67,10 +67,12 @@ def visit():
 if __name__ == "__main__":
     adopt_system_locale()  # before the demo's words are made
     from guisync.engine import demo
+    from guisync.ui.desktop import drive_offers
     from guisync.ui.pair_setup import places
     from tests.support.demo import diverge_in_every_way
 
     places.drives = places.usual_folders = dict  # their names are not our words
+    drive_offers.mounts = list  # the drives of whoever runs this are not searched
 
     demo._diverge, run = diverge_in_every_way, QApplication.exec
     QApplication.exec = lambda _: (QTimer.singleShot(0, visit), run())[1]
