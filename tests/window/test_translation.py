@@ -14,6 +14,7 @@ from babel.messages.mofile import write_mo
 
 import guisync
 from tests.support.folders import read_tree
+from tests.support.systems import needs
 
 
 @pytest.fixture
@@ -31,6 +32,7 @@ def in_german(tmp_path):
 
 
 def test_every_screen_is_translated_and_has_local_numbers(in_german, home):
+    needs("a desktop whose language the environment can set")
     command = [sys.executable, "-m", "tests.window.visit_every_screen"]
     texts = json.loads(
         subprocess.check_output(command, cwd=Path(__file__).parents[2], env=in_german, timeout=120)

@@ -3,9 +3,8 @@
 import json
 import sys
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtGui import QAction
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QComboBox, QTabBar, QWidget
 
 from guisync.cli.main import main
@@ -14,12 +13,18 @@ from guisync.ui.locale import adopt_system_locale
 words = set()
 
 
+def wait():
+    """Not by QTest.qWait, which in PySide 6.8 keeps the other threads from running."""
+    QTimer.singleShot(20, (loop := QEventLoop()).quit)
+    loop.exec()
+
+
 def read(window):
     from guisync.ui.worker import Worker  # not before the language is set
 
-    QTest.qWait(20)
+    wait()
     while any(worker.busy for worker in window.findChildren(Worker)):
-        QTest.qWait(20)
+        wait()
     for thing in (*window.findChildren(QWidget), *window.findChildren(QAction)):
         if not thing.objectName().startswith(("qt_", "Scroll")):
             words.update(map(thing.property, ("text", "placeholderText", "accessibleName")))
