@@ -186,9 +186,14 @@ def _add_mending(commands: _Commands) -> None:
         )
     commands.add_for_a_path("versions", "list the old versions that runs have kept", "PAIR [PATH]")
     restore = commands.add_for_a_path(
-        "restore", "bring back an old version of a file", "PAIR PATH [--run N] [--from a|b]"
+        "restore",
+        "bring back an old version of a file",
+        "PAIR PATH [--run N] [--at TIME] [--from a|b]",
     )
     restore.add_argument("--run", type=int, metavar="N", help="the one that run N took away")
+    restore.add_argument(
+        "--at", default="", metavar="TIME", help="the one that `versions` lists with this time"
+    )
     restore.add_argument(
         "--from", dest="side", type=str.lower, choices=("a", "b"), help="the one in this folder"
     )

@@ -86,25 +86,50 @@ def restore(arguments: Namespace) -> int:
     home = Engine()
     pair, path = _with_a_path(home, arguments)
     with watched() as monitor, home.open(pair) as connection:
-        kept = [
-            each
-            for each in connection.kept_at(path)
-            if arguments.run in (None, each.run) and arguments.side in (None, each.side.letter)
-        ]
-        if not kept:
-            raise BadInputError(
-                f"No such old version of {quoted(path)} is kept.",
-                "`guisync versions PAIR` lists them. If the file is still in one of the folders, "
-                "`guisync resolve` brings it to the other.",
-            )
+        kept = _chosen(connection.kept_at(path), path, arguments)
         if arguments.run is None and any(each.version.path != path for each in kept):
             raise BadInputError(
                 f"{quoted(path)} is a folder.",
                 "Say with --run which run's old versions are to come back into it: "
                 f"{', '.join(sorted({str(each.run) for each in kept if each.run}, key=int))}.",
             )
-        result = connection.restore([each[:2] for each in latest_of_each(kept)], monitor)
+        latest = latest_of_each(kept)
+        _check_one_side_is_meant(latest, kept, pair)
+        result = connection.restore([each[:2] for each in latest], monitor)
     status = output.report_run(result, pair.labels, None, arguments.json)
     if result.done:
-        say("The next sync passes that on to the other folder.")
+        say("The next sync passes that on, unless the other folder has changed it too.")
     return status
+
+
+def _chosen(kept: list[Kept], path: str, arguments: Namespace) -> list[Kept]:
+    if not kept:
+        raise BadInputError(
+            f"No old version of {quoted(path)} is kept.",
+            "`guisync versions PAIR` lists them. If the file is still in one of the folders, "
+            "`guisync resolve` brings it to the other.",
+        )
+    chosen = [
+        each
+        for each in kept
+        if arguments.run in (None, each.run) and arguments.side in (None, each.side.letter)
+        if output.when_text(each.version.replaced).startswith(arguments.at)
+    ]
+    if not chosen:
+        raise BadInputError(
+            f"No old version of {quoted(path)} is of that run, time or folder.",
+            "`guisync versions PAIR PATH` lists those that there are.",
+        )
+    return chosen
+
+
+def _check_one_side_is_meant(latest: list[Kept], kept: list[Kept], pair: Pair) -> None:
+    """A merge keeps what each side had, and neither is the later one."""
+    meant = {(each.version.path, each.run): each.side for each in latest}
+    for side, version, run in kept:
+        if run and meant.get((version.path, run), side) is not side:
+            a, b = map(printable, pair.labels)
+            raise BadInputError(
+                f"Run {run} kept a version of {quoted(version.path)} in each folder.",
+                f"Choose with --from a for the one in {a}, or --from b for the one in {b}.",
+            )

@@ -64,6 +64,7 @@ def _set(home: Engine, arguments: Namespace) -> None:
     if not arguments.json:
         for flag in as_flags(pair.options):
             print(f"  {printable(flag)}")
+        say("Settings that are not shown have their defaults; see `guisync pairs set --help`.")
 
 
 def _remove(home: Engine, arguments: Namespace) -> None:

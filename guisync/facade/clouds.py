@@ -1,5 +1,5 @@
-"""The remotes in rclone's config, and adding one."""
+"""The remotes in rclone's config, adding one, and changing its password."""
 
-from guisync.replicas.cloud.accounts import NewRemote, providers, remote_names
+from guisync.replicas.cloud.accounts import NewRemote, change_password, providers, remote_names
 
-__all__ = ["NewRemote", "providers", "remote_names"]
+__all__ = ["NewRemote", "change_password", "providers", "remote_names"]

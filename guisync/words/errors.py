@@ -49,6 +49,10 @@ class UnreachableError(FolderAwayError):
     """A remote cannot be reached at the moment."""
 
 
+class LoginRefusedError(StoppedError):
+    """A cloud would not take the name or the password."""
+
+
 class NoGuisyncThereError(StoppedError):
     """`instead` is the same folder, reached by SFTP."""
 

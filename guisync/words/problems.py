@@ -162,6 +162,17 @@ class Cause(Enum):
     BAD_DELTA = _Words(tr("It was not rebuilt correctly from its old version."), tr("Try again."))
     BAD_REFERENCE = _Words(tr("The other side referred to content that is not here."))
     RCLONE = _Words(tr("rclone says: {said}."))
+    LOGIN_REFUSED = _Words(tr("The server refused the name or the password."))
+    NO_ANSWER = _Words(tr("Nothing answers at that address."), tr("Check it, and the network."))
+    NO_HTTPS = _Words(
+        tr("The server at that address does not encrypt."),
+        tr("If you trust the network, put http:// before the address."),
+    )
+    NO_SUCH_CLOUD = _Words(
+        tr("No cloud has that name."),
+        tr("Use the name that you gave it, or add it in the window or with `rclone config`."),
+    )
+    FOLDER_LOCKED = _Words(tr("The server keeps the folder locked."), tr("Try again later."))
     RCLONE_SILENT = _Words(tr("rclone has stopped answering."))
     RATE_LIMIT = _Words(tr("The server keeps asking for fewer requests."), tr("Try again later."))
     CUT_OFF = _Words(tr("It was cancelled half way."), tr("The next run clears that up."))

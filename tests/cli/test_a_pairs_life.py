@@ -197,6 +197,21 @@ def test_a_remote_without_its_prefix_is_not_made_here(guisync, pair, tmp_path, m
     assert "--create" in guisync("sync", pair.a, "Papers").err
 
 
+def test_restore_asks_which_side_of_a_merge_and_takes_a_time(guisync, work):
+    lines = [f"line {n}\n" for n in range(20)]
+    work.a.write("notes", "".join(lines))
+    guisync("sync", "Work")
+    work.a.write("notes", "".join(["first\n", *lines]))
+    work.b.write("notes", theirs := "".join([*lines, "the last\n"]))
+    assert guisync("sync", "Work", "--merge-text").status == 0
+    ran = guisync("restore", "Work", "notes")
+    assert (ran.status, "--from a for the one in Laptop" in ran.err) == (2, True)
+    assert "that run, time or folder" in guisync("restore", "Work", "notes", "--at", "1999").err
+    when = guisync("versions", "Work", "notes").out.split("\t")[1]
+    assert guisync("restore", "Work", "notes", "--at", when, "--from", "b").status == 0
+    assert work.b.tree()["notes"] == theirs
+
+
 def test_old_versions_are_listed_and_restored_by_their_run(guisync, work):
     runs = []
     for text in ("second", "the third"):

@@ -6,6 +6,7 @@ import pytest
 
 from guisync.model.changes import Status
 from guisync.model.location import Location
+from guisync.replicas.cloud.complaints import error_from
 from guisync.replicas.cloud.rclone import Rclone, take_rclone
 from guisync.words.errors import BadInputError, StoppedError, UnreachableError
 from guisync.words.problems import Cause, ProblemError
@@ -30,7 +31,7 @@ def test_a_transfer_into_a_locked_folder_is_tried_again(pair, monkeypatch, refus
         if method == "operations/copyfile":
             tries[target := (parameters["dstFs"], parameters["dstRemote"])] += 1
             if tries[target] <= refusals and {"up", "down"} & {*map(str, parameters.values())}:
-                raise ProblemError(Cause.RCLONE, said="423 Locked")
+                raise error_from("423 Locked")
         return call(self, method, *tick, **parameters)
 
     monkeypatch.setattr(Rclone, "call", refusing)

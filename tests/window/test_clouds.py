@@ -17,6 +17,7 @@ from guisync.replicas.cloud import rclone
 from guisync.ui import worker
 from guisync.ui.add_cloud.dialog import AddCloudDialog
 from guisync.ui.pair_setup.remote_dialog import CloudDialog
+from guisync.ui.plan.dialogs import LineDialog
 from guisync.words.errors import BadInputError
 from tests.support.clouds import serve_samba
 from tests.support.folders import Folder
@@ -150,6 +151,7 @@ def test_mistakes_are_named_and_leave_nothing_in_the_config(user, pair, config, 
     for values, complaint in (
         ({}, "Fill in “Address”"),
         ({"url": f"http://127.0.0.1:{free_port()}"}, "Nothing answers at that address"),
+        ({"url": address}, "put http:// before the address"),
         ({"url": f"http://{address}", "user": "me", "pass_": "wrong"}, "refused the name or"),
     ):
         fill(user, dialog, **values)
@@ -157,6 +159,37 @@ def test_mistakes_are_named_and_leave_nothing_in_the_config(user, pair, config, 
         assert complaint in dialog.notice.label.text()
     user.click("Cancel", within=dialog)
     assert (dialog.isVisible(), config.read_text().strip()) == (False, "")
+
+
+def test_a_password_that_has_changed_is_given_anew(user, pair, config, served, serve):
+    dialog = begin(user, pair, "WebDAV")
+    fill(user, dialog, url=f"http://{serve('webdav')}", user="me", pass_=PASSWORD)
+    user.click("Connect", within=dialog)
+    sync_into_a_new_folder(user)
+    facade.change_password("WebDAV", "no longer right")
+    pair.a.write("later", "y")
+    user.click("Compare")
+    assert "refused the name or the password. Give a new one under Settings" in user.notice
+    assert not user.page.report_view.isVisible()
+    user.click("Settings")
+    user.click("Cloud", within=user.page.settings.basics.pickers[1])
+    user.click("Connect", within=(browser := user.dialog))
+    user.click("New password", within=browser)
+    user.type((asking := browser.findChild(LineDialog)).field, PASSWORD)
+    user.click("Connect", within=asking)
+    assert [browser.folders.item(n).text() for n in range(browser.folders.count())] == ["photos"]
+    assert PASSWORD not in config.read_text()
+    user.click("Cancel", within=browser)
+    user.focus_window()
+    user.click("Cancel")
+    user.click("Compare")
+    user.click("Sync")
+    assert (served / "photos/later").read_text() == "y"
+
+
+def test_a_cloud_that_is_not_there_is_named_as_the_cause(guisync, pair, config):
+    ran = guisync("sync", pair.a, "rclone:nas:Papers")
+    assert (ran.status, "No cloud has that name." in ran.err) == (3, True)
 
 
 def test_a_name_in_use_is_not_written_over(config):

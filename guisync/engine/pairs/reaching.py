@@ -8,9 +8,9 @@ from guisync.model.location import CloudLocation, Location, SftpLocation, SshLoc
 from guisync.model.paths import is_state_folder, objection_to_form
 from guisync.replicas.local.replica import LocalReplica
 from guisync.replicas.protocol import Replica
-from guisync.words.errors import BadInputError, StoppedError
+from guisync.words.errors import BadInputError, LoginRefusedError, StoppedError
 from guisync.words.language import tr
-from guisync.words.problems import problem_of
+from guisync.words.problems import Cause, problem_of
 from guisync.words.wording import quoted
 
 if TYPE_CHECKING:
@@ -63,6 +63,8 @@ def folders_in(location: Location, path: str, home: Path) -> list[str]:
         with _browser_at(location, home) as browser:
             names = browser.subfolders(path)
     except OSError as error:
+        problem = problem_of(error)
+        kind = LoginRefusedError if problem.cause is Cause.LOGIN_REFUSED else StoppedError
         title = tr("{location} cannot be listed.", location=quoted(location))
-        raise StoppedError(title, str(problem_of(error))) from error
+        raise kind(title, str(problem)) from error
     return sorted((name for name in names if not is_state_folder(name)), key=str.casefold)

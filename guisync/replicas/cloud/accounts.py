@@ -12,12 +12,14 @@ from guisync.replicas.cloud.requests import Requests, while_asking
 from guisync.system.call_context import set_to, while_waiting
 from guisync.words.errors import BadInputError, StoppedError, UnreachableError
 from guisync.words.language import tr
-from guisync.words.problems import ProblemError, problem_of
+from guisync.words.problems import problem_of
 from guisync.words.wording import quoted
 
 _HIDDEN_FROM_DIALOGUES = 2
 # Whether this computer has a browser.
 _OWN_ANSWERS = {"config_is_local": "true"}
+_QUIETLY = {"nonInteractive": True, "obscure": True, "noOutput": True}
+_PASSWORDS = ("pass", "secret_access_key")
 _SECRET_WORDS = ("secret", "token", "pass", "_key", "key_pem")
 
 
@@ -31,6 +33,17 @@ def _ask(method: str, **parameters: object) -> dict[str, Any]:
 
 def remote_names() -> list[str]:
     return sorted(map(str, _ask("config/listremotes").get("remotes") or ()), key=str.casefold)
+
+
+def change_password(name: str, password: str) -> None:
+    known = _ask("config/get", name=name)
+    setting = next((setting for setting in _PASSWORDS if setting in known), None)
+    if setting is None:
+        raise BadInputError(
+            tr("{name} has no password to change.", name=quoted(name)),
+            tr("Sign in anew with `rclone config`."),
+        )
+    _ask("config/update", name=name, parameters={setting: password}, opt=_QUIETLY)
 
 
 def providers() -> list[Provider]:
@@ -100,7 +113,7 @@ class NewRemote:
         )
 
     def _go_on(self, method: str, options: dict[str, object], **more: object) -> Question | None:
-        options |= {"nonInteractive": True, "obscure": True, "noOutput": True}
+        options |= _QUIETLY
         rclone = take_rclone()
         try:
             reply = self._call(rclone, method, name=self.name, opt=options, **more)
@@ -153,12 +166,6 @@ class NewRemote:
 
 
 def _advice_on(error: OSError) -> str:
-    said = error.problem.details.get("said", "") if isinstance(error, ProblemError) else ""
-    refusals = ("401 ", "530 ", "unable to authenticate", "logon is invalid", "SignatureDoesNot")
-    if any(sign in said for sign in (*refusals, "InvalidAccessKeyId")):
-        return tr("The server refused the name or the password.")
-    if "dial tcp" in said:
-        return tr("Nothing answers at that address. Check it, and the network.")
     if isinstance(error, FileNotFoundError):
         return tr("The server has no folder at that address.")
     return str(error)

@@ -2,7 +2,6 @@
 
 import atexit
 import base64
-import errno
 import http.client
 import json
 import logging
@@ -20,6 +19,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
+from guisync.replicas.cloud.complaints import error_from
 from guisync.system.call_context import ask_user, askpass
 from guisync.system.process import UNSEEN, end_tied, installed_program, tied_to_us
 from guisync.system.workers import Tick, no_tick
@@ -49,8 +49,6 @@ _NOT_FOR_US = re.compile(
     r"|DRY_RUN|INTERACTIVE|IGNORE_|UPDATE|IMMUTABLE|BACKUP_DIR|SUFFIX|(COMPARE|COPY)_DEST"
     r"|NAME_TRANSFORM|MAX_(DELETE|TRANSFER|DURATION)|LINKS|SIZE_ONLY|CHECKSUM|USE_SERVER_MOD)"
 )
-# rclone's own words, and those of FTP servers that answer with another code than it expects.
-_NOT_FOUND = re.compile(r"(directory|object) not found$|: (450|501) \"?No such")
 _STARTING_TIME = 20
 _TRIES_OF_A_PASSWORD = 3
 _log = logging.getLogger(__name__)
@@ -183,9 +181,7 @@ class Rclone:
             return reply
         said = str(reply.get("error"))
         _log.debug("%s failed: %s", method, said)
-        if _NOT_FOUND.search(said):
-            raise FileNotFoundError(errno.ENOENT, said)
-        raise ProblemError(Cause.RCLONE, said=said[-300:])
+        raise error_from(said)
 
 
 def _settings() -> dict[str, str]:

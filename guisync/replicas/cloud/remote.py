@@ -199,7 +199,8 @@ def _again_if_refused(first: Callable[[], None], again: Callable[[], None]) -> N
         try:
             (again if number else first)()
         except ProblemError as error:
-            if number >= (_TRIES_WHILE_LOCKED if "423 Locked" in str(error) else 1):
+            is_locked = error.problem.cause is Cause.FOLDER_LOCKED
+            if number >= (_TRIES_WHILE_LOCKED if is_locked else 1):
                 raise
             _log.warning("A transfer is tried again: %s", error)
             time.sleep(random.uniform(0, 0.1 * number))  # so that they do not meet again

@@ -26,7 +26,7 @@ from guisync.system.log import tolerated
 from guisync.system.workers import Tick
 from guisync.words.errors import FolderAwayError, UnreachableError
 from guisync.words.language import tr
-from guisync.words.problems import Cause, ProblemError
+from guisync.words.problems import Cause, ProblemError, problem_of
 from guisync.words.wording import quoted
 
 # Staging a larger file there costs little, and keeps its place from standing empty for long.
@@ -88,6 +88,8 @@ class CloudStorage(Storage):
             advice = str(error)
             if "is a file not a directory" in advice:  # rclone takes a refusal in S3 for that
                 advice = tr("Either the server refuses your key, or that is a file.")
+            elif problem_of(error).cause is Cause.LOGIN_REFUSED:
+                advice += " " + tr("Give a new one under Settings ▸ Cloud, or by `rclone config`.")
             elif "initialise SFTP" in advice:
                 advice = tr("The connection has ended. Nothing is lost: sync again to go on.")
             title = tr("{root} cannot be reached.", root=quoted(self.root))

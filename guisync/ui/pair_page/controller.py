@@ -93,6 +93,8 @@ class PairController(QObject):
         if isinstance(error, FolderAwayError | DifferentFolderError | OutdatedPlanError):
             self.away = not isinstance(error, OutdatedPlanError)
             self.preview = None
+            if self.report and self.report.result.complete:  # it would still say "In sync"
+                self.report = None
         self.error = error
         self.failed.emit(error)
 

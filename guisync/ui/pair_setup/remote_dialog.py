@@ -15,12 +15,13 @@ from guisync.system.ssh_config import configured_hosts
 from guisync.ui import theme
 from guisync.ui.add_cloud.dialog import AddCloudDialog
 from guisync.ui.notice import Notice
+from guisync.ui.plan.dialogs import LineDialog
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, button, column, row
 from guisync.ui.worker import Worker
-from guisync.words.errors import GuisyncError, NoGuisyncThereError
+from guisync.words.errors import GuisyncError, LoginRefusedError, NoGuisyncThereError
 from guisync.words.language import tr
-from guisync.words.wording import printable
+from guisync.words.wording import printable, quoted
 
 
 def offer_sftp(notice: Notice, error: NoGuisyncThereError, take: Callable[[], object]) -> None:
@@ -220,8 +221,23 @@ class CloudDialog(RemoteDialog):
 
     def _fail(self, error: GuisyncError) -> None:
         """A user may be let into one bucket or share, and not be shown the list of them."""
-        super()._fail(error)
+        answers = [(tr("New password…"), self._ask_for_password)]
+        self.notice.complain(error, *(answers if isinstance(error, LoginRefusedError) else []))
         self.start_in.setVisible(self.remotes.count() > 0)
+
+    def _ask_for_password(self) -> None:
+        name = self.remotes.currentText()
+
+        def change(password: str) -> None:
+            self._worker.submit(
+                lambda _: clouds.change_password(name, password), lambda _: self._start()
+            )
+
+        question = tr("What is the password or the secret key of {name}?", name=quoted(name))
+        hint = tr("It takes the place of the one that rclone keeps on this computer.")
+        dialog = LineDialog(self, tr("New password"), question, hint, "", tr("Connect"), change)
+        dialog.field.setEchoMode(QLineEdit.EchoMode.Password)
+        dialog.open()
 
     def _refresh(self) -> None:
         super()._refresh()
