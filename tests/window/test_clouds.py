@@ -175,7 +175,9 @@ def test_a_password_that_has_changed_is_given_anew(user, pair, config, served, s
     user.click("Cloud", within=user.page.settings.basics.pickers[1])
     user.click("Connect", within=(browser := user.dialog))
     user.click("New password", within=browser)
-    user.type((asking := browser.findChild(LineDialog)).field, PASSWORD)
+    user.click("Connect", within=(asking := browser.findChild(LineDialog)))
+    assert asking.notice.label.text().startswith("Type the password")
+    user.type(asking.field, PASSWORD)
     user.click("Connect", within=asking)
     assert [browser.folders.item(n).text() for n in range(browser.folders.count())] == ["photos"]
     assert PASSWORD not in config.read_text()

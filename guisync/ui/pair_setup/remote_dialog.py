@@ -19,7 +19,7 @@ from guisync.ui.plan.dialogs import LineDialog
 from guisync.ui.theme import Tone
 from guisync.ui.widgets import STRETCH, ElidedLabel, Label, button, column, row
 from guisync.ui.worker import Worker
-from guisync.words.errors import GuisyncError, LoginRefusedError, NoGuisyncThereError
+from guisync.words.errors import BadInputError, GuisyncError, LoginRefusedError, NoGuisyncThereError
 from guisync.words.language import tr
 from guisync.words.wording import printable, quoted
 
@@ -229,6 +229,8 @@ class CloudDialog(RemoteDialog):
         name = self.remotes.currentText()
 
         def change(password: str) -> None:
+            if not password:
+                raise BadInputError(tr("Type the password, or press Cancel to keep the old one."))
             self._worker.submit(
                 lambda _: clouds.change_password(name, password), lambda _: self._start()
             )
