@@ -1,9 +1,14 @@
 """Two folders that the sides have given one name, and a second sync after open conflicts."""
 
+from itertools import count
+
 import pytest
 
+from guisync.engine.compare import scanning
 from guisync.model.changes import Choice
+from guisync.planning.comparison.items import Comparison
 from guisync.planning.editing import requests
+from tests.random_trees.mutations import scratch
 from tests.support.pairs import on_disks
 
 
@@ -77,3 +82,22 @@ def test_a_second_sync_does_nothing_that_the_first_held_back(any_pair):
     conflicts = any_pair.conflicts()
     any_pair.synced_steps()
     assert any_pair.conflicts() == conflicts != []
+
+
+@pytest.mark.parametrize("step", [1000, -1000], ids=["ids go up", "ids go down"])
+def test_a_folder_made_at_the_old_path_of_an_open_conflict_is_not_taken_for_it(monkeypatch, step):
+    first_ids = count(10**6, step)
+    monkeypatch.setattr(
+        scanning,
+        "Comparison",
+        lambda views, options, first, _, began: Comparison(
+            views, options, first, next(first_ids), began
+        ),
+    )
+    with scratch(inodes=False) as pair:
+        pair.start({"old/file": "text", "stays": "here"})
+        pair.a.rename("old", "moved")
+        pair.a.fill({"old/": ""})
+        pair.b.delete("old")
+        assert pair.synced_steps() == ["b: mkdir old"]
+        assert pair.conflicts() == ["rename-delete"]

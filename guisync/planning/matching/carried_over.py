@@ -6,7 +6,7 @@ out otherwise, and a second sync would do what the first held back.
 
 from typing import NamedTuple
 
-from guisync.model.files import Kind, Node
+from guisync.model.files import Kind, Node, Record, Side
 from guisync.model.options import Mode
 from guisync.model.paths import parent_path
 from guisync.model.vectors import Stamp
@@ -50,6 +50,17 @@ def carry_over(comparison: Comparison, leftovers: Leftovers) -> None:
         if node not in view.ids and leftover.id not in view.nodes:
             view.assign(node, leftover.id, leftover.evidence)
         comparison.carried_over.add(node)
+
+
+def displaced(comparison: Comparison, side: Side, records: list[Record]) -> set[int]:
+    """Of a side's records, those of open items whose old place the sync has given to another."""
+    view, other = comparison.views[side], comparison.views[side.other]
+    open_ids = {other.ids[node] for node in comparison.carried_over if node in other.ids}
+    open_ids -= view.nodes.keys()
+    if not open_ids:
+        return set()
+    taken = {record.place for record in records if record.id not in open_ids}
+    return {record.id for record in records if record.id in open_ids and record.place in taken}
 
 
 def _may_be_folded(view: View, path: str) -> bool:

@@ -10,6 +10,7 @@ from guisync.model.paths import join_path
 from guisync.planning.comparison.items import Comparison
 from guisync.planning.comparison.view import Clue, Evidence
 from guisync.planning.matching.alike import match_alike
+from guisync.planning.matching.carried_over import displaced
 from guisync.planning.matching.duplicates import pair_by_paths
 from guisync.planning.matching.folders import Candidate, elect_folders, is_matched_stock
 from guisync.planning.matching.reader import Reader, ensure_digests
@@ -32,6 +33,7 @@ class MoveDetector:
 
     def _take_stock(self) -> None:
         present = [record for record in self._view.records.values() if not record.gone]
+        self._displaced = displaced(self._comparison, self.side, present)
         self._records_in = grouped(present, lambda record: record.parent)
         self._loose_records = [record.id for record in present]
         self._loose_nodes = list(self._view.root.walk())
@@ -136,12 +138,14 @@ class MoveDetector:
             folder_id, folder = pending.pop()
             children = folder.children or {} if folder else {}
             for record in self._records_in.get(folder_id, ()):
-                node = children.get(record.name)
+                is_displaced = record.id in self._displaced
+                node = None if is_displaced else children.get(record.name)
                 if record.kind is Kind.FOLDER:
                     path = self._old_paths[record.id] = join_path(
                         self._old_paths[folder_id], record.name
                     )
-                    self._folder_ids[path] = record.id
+                    if not is_displaced:
+                        self._folder_ids[path] = record.id
                     if folder_id in self._old_units or self._comparison.unit_rules.of_folder(path):
                         self._old_units[record.id] = self._old_units.get(folder_id, len(path))
                     pending.append((record.id, node))
@@ -289,9 +293,8 @@ class MoveDetector:
 
     def _match_by_place(self) -> None:
         view = self._view
-        records = grouped(
-            self._records(folders=False) + self._records(folders=True), lambda r: r.place
-        )
+        loose = self._records(folders=False) + self._records(folders=True)
+        records = grouped([r for r in loose if r.id not in self._displaced], lambda r: r.place)
         if not records:
             return
         for node in self._nodes(*Kind):
