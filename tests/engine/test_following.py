@@ -45,6 +45,17 @@ def test_a_rename_that_was_undone_is_not_followed(pair):
     assert listed(pair) == [("draft", "draft")]
 
 
+@pytest.mark.parametrize(("new", "when"), [("../outside", 4e9), ("draft/draft", float("inf"))])
+def test_a_move_that_cannot_be_is_not_followed(pair, new, when):
+    pair.start({"draft": "one"})
+    pair.a.write("draft", "two!")
+    pair.sync()
+    (pair.b / "../outside").write_text("not ours")
+    with pair.connected() as connection:
+        connection.replicas[1].note_moves([Move(1, "draft", new, when)])
+    assert listed(pair) == [("draft", "draft")]
+
+
 @pytest.mark.parametrize(("since", "today"), [(1, "c"), (2, "b"), (3, "a")])
 def test_only_later_moves_count_and_a_swap_is_one_step(since, today):
     moves = [Move(1, "a", "b", 1), Move(2, "b", "a", 1), Move(1, "b", "c", 2), Move(2, "a", "b", 2)]

@@ -1,14 +1,14 @@
 """Following old versions through the renames that their files have had since."""
 
 from bisect import bisect_left
-from math import inf, nextafter
+from math import inf, isfinite, nextafter
 from operator import attrgetter
 
 from guisync.engine.history.old_versions import list_old_versions
 from guisync.engine.pairs.connection import Connection
 from guisync.model.files import SIDES, OldVersion, Side
 from guisync.model.grouping import grouped
-from guisync.model.paths import after_move, folders_above
+from guisync.model.paths import after_move, folders_above, objection_to_path
 from guisync.replicas.protocol import Move, Replica
 
 _TIME = attrgetter("time")
@@ -28,13 +28,15 @@ def old_versions_by_todays_path(connection: Connection) -> list[tuple[Side, OldV
 def _followed(replica: Replica, versions: list[OldVersion]) -> list[OldVersion]:
     if not versions:
         return []
-    moves = grouped(sorted(replica.moves(), key=_TIME), attrgetter("old"))
+    sound = [move for move in replica.moves() if isfinite(move.time)]
+    moves = grouped(sorted(sound, key=_TIME), attrgetter("old"))
     paths = [_path_after(moves, version.path, version.replaced) for version in versions]
-    moved = list(set(paths) - {version.path for version in versions})
-    # The file may have been deleted since, or its rename undone.
-    gone = {path for path, found in zip(moved, replica.look(moved), strict=True) if not found}
+    # The file may have been deleted since, or its rename undone. And a drive's index may lie.
+    changed = {path for path, version in zip(paths, versions, strict=True) if path != version.path}
+    moved = [path for path in changed if not objection_to_path(path)]
+    there = {path for path, found in zip(moved, replica.look(moved), strict=True) if found}
     return [
-        version if path in gone else version._replace(path=path)
+        version._replace(path=path) if path in there else version
         for version, path in zip(versions, paths, strict=True)
     ]
 
