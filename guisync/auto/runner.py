@@ -228,6 +228,7 @@ class AutoSyncRunner:
             if isinstance(decision, Order) and not self._holds and not self._stopping:
                 self._schedule.started(decision)
                 self.monitor = Monitor()
+                self._announce(polling_because=blind)  # also if one run follows another at once
                 return decision
             reason, until = (
                 (None, latest) if isinstance(decision, Order) else (decision.reason, decision.until)
