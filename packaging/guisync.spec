@@ -16,8 +16,8 @@ found = Analysis(
     [str(project / "packaging/frozen_start.py")],
     pathex=[str(project)],
     datas=[(str(project / "resources"), "guisync/resources"), (str(project / "LICENSE"), ".")],
-    # Formats are imported by name.
-    hiddenimports=collect_submodules("guisync.content.formats"),
+    # Formats are imported by name, and of QtAwesome only a font is read.
+    hiddenimports=[*collect_submodules("guisync.content.formats"), "qtawesome"],
     # readline is under the GPL. The rest is drawn in by optional imports, and never used.
     excludes=["readline", "tkinter", "pytest", "hypothesis", "mypy", "setuptools", "rich"],
 )

@@ -3,10 +3,11 @@
 from enum import Enum
 from functools import cache
 
-import qtawesome
 from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QIconEngine, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
+
+from guisync.ui.glyphs import paint_glyph
 
 
 class Tone(Enum):
@@ -74,26 +75,24 @@ class _IconEngine(QIconEngine):
     def clone(self) -> QIconEngine:
         return _IconEngine(self._name, self._tone)
 
-    def _glyph(self, mode: QIcon.Mode) -> QIcon:
+    def _ink(self, mode: QIcon.Mode) -> QColor:
         palette = QApplication.palette()
         if mode is QIcon.Mode.Disabled:
-            ink = palette.color(QPalette.ColorGroup.Disabled, QPalette.ColorRole.Text)
-        elif mode is QIcon.Mode.Selected:
-            ink = palette.color(QPalette.ColorRole.HighlightedText)
-        else:
-            ink = colour(self._tone) if self._tone else palette.color(QPalette.ColorRole.Text)
-        return glyph(self._name, ink.name())
+            return palette.color(QPalette.ColorGroup.Disabled, QPalette.ColorRole.Text)
+        if mode is QIcon.Mode.Selected:
+            return palette.color(QPalette.ColorRole.HighlightedText)
+        return colour(self._tone) if self._tone else palette.color(QPalette.ColorRole.Text)
 
     def paint(self, painter: QPainter, rect: QRect, mode: QIcon.Mode, state: QIcon.State) -> None:
-        self._glyph(mode).paint(painter, rect)
+        paint_glyph(painter, rect, self._name, self._ink(mode))
 
     def pixmap(self, size: QSize, mode: QIcon.Mode, state: QIcon.State) -> QPixmap:
-        return self._glyph(mode).pixmap(size, 1.0)
-
-
-@cache
-def glyph(name: str, ink: str) -> QIcon:
-    return QIcon(qtawesome.icon(f"mdi6.{name}", color=ink))
+        made = QPixmap(size)
+        made.fill(Qt.GlobalColor.transparent)
+        if not made.isNull():
+            with QPainter(made) as painter:
+                self.paint(painter, made.rect(), mode, state)
+        return made
 
 
 def _style_sheet() -> str:

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMenu, QSystemTrayIcon, QWidget
 from guisync.auto.schedule import Reason
 from guisync.system.folders import resource
 from guisync.ui import theme
+from guisync.ui.glyphs import paint_glyph
 from guisync.ui.pair_page.controller import PairController
 from guisync.ui.pair_page.status import status_of
 from guisync.ui.vocabulary import OPS, paths_of
@@ -55,7 +56,7 @@ def _icon(state: TrayState) -> QIcon:
         painter.setPen(QColor("white"))
         painter.setBrush(QColor(colour))
         painter.drawEllipse(QRect(24, 24, 39, 39))
-        theme.glyph(sign, "white").paint(painter, QRect(27, 27, 33, 33))
+        paint_glyph(painter, QRect(27, 27, 33, 33), sign, QColor("white"))
     return QIcon(picture)
 
 
