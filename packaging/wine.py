@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from itertools import chain
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parent.parent
@@ -22,7 +23,11 @@ ONLY_ON_WINDOWS = ("colorama",)
 TEST_TOOLS = ("Babel", "hypothesis", "openpyxl", "pytest", "python-docx")
 # Wine says this whenever the drives are listed.
 _NOISE = re.compile(rb"wine: Read access denied for device .*\n")
+# Off the screen, Qt finds no fonts there, and without one no text has a width to click on.
+_FONTS = Path("/usr/share/fonts")
+_FONT = next(chain(_FONTS.rglob("DejaVuSans.ttf"), _FONTS.rglob("*.[ot]tf")), _FONTS / "none")
 ENVIRONMENT = os.environ | {
+    "WINEQT_QPA_FONTDIR": f"Z:{_FONT.parent}",  # Wine passes QT_ settings on only under this name
     "WINEPREFIX": str(TOP / "wine"),
     "HOME": str(TOP / "home"),  # or its Documents and Pictures would be your own
     "WINEDEBUG": "-all",
